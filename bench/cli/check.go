@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/plan"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 const checkHelp = `Check says whether benchmarks regressed, and sets the exit code.
@@ -170,7 +170,7 @@ func (f *checkFlags) write(report *gate.Report) error {
 		if path == toStdout {
 			shown = format
 		} else if path != "" {
-			err = errors.Join(err, atomicfile.Write(path, format))
+			err = errors.Join(err, files.Write(path, format))
 		}
 	}
 	return errors.Join(shown(f.cmd.OutOrStdout()), err)

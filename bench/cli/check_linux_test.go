@@ -9,9 +9,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/testenv"
-	"github.com/lockbench/lockbench/internal/testenv/gitrepo"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
+	"github.com/lockbench/lockbench/internal/sys/testenv/gitrepo"
 )
 
 func TestInterruptedCheckLeavesNothing(t *testing.T) {

@@ -6,10 +6,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/testenv"
-	"github.com/lockbench/lockbench/internal/testenv/gitrepo"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
+	"github.com/lockbench/lockbench/internal/sys/testenv/gitrepo"
 )
 
 func TestCheckGivesEachSharedCaseItsWant(t *testing.T) {

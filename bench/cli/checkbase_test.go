@@ -7,10 +7,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/testenv"
-	"github.com/lockbench/lockbench/internal/testenv/gitrepo"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
+	"github.com/lockbench/lockbench/internal/sys/testenv/gitrepo"
 )
 
 // These benchmarks report times of their own making, so a loaded machine changes no verdict.

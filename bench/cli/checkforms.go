@@ -12,18 +12,18 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/gate/live"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/suggest"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/check"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // measureFlags are the flags that choose a form of check and steer its measuring.
 type measureFlags struct {
 	cmd                  *cobra.Command
 	sweep                *sweepFlags
-	opts                 live.Options
+	opts                 check.Options
 	bench, main, against string
 }
 
@@ -83,7 +83,7 @@ func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, e
 			return nil, err
 		}
 	}
-	return live.Catalogue(f.cmd.Context(), f.opts, live.Sweep{Main: cmp.Or(f.main, ownPackage()), Flags: f.sweep.args()})
+	return check.Catalogue(f.cmd.Context(), f.opts, check.Sweep{Main: cmp.Or(f.main, ownPackage()), Flags: f.sweep.args()})
 }
 
 // refuse returns an error if any of the flags was given: ignoring it would mislead.
@@ -143,7 +143,7 @@ func (f *measureFlags) checkBenchmarks(packages []string) (*gate.Report, error) 
 	if len(packages) == 0 {
 		packages = []string{"."}
 	}
-	return live.Benchmarks(f.cmd.Context(), f.opts, live.GoTest{Bench: f.bench, Packages: packages, GoTest: shared})
+	return check.Benchmarks(f.cmd.Context(), f.opts, check.GoTest{Bench: f.bench, Packages: packages, GoTest: shared})
 }
 
 func (f *measureFlags) checkContenders() (*gate.Report, error) {
@@ -155,11 +155,11 @@ func (f *measureFlags) checkContenders() (*gate.Report, error) {
 		return nil, plan.BadFlag("against", f.against, errors.New("must be one contender, with --impl naming those to judge"))
 	}
 	if known := plan.ContenderNames(f.sweep.catalogue); f.main == "" && !slices.Contains(known, f.against) {
-		return nil, plan.BadFlag("against", f.against, fmt.Errorf("no such contender; %s", suggest.Hint(f.against, known)))
+		return nil, plan.BadFlag("against", f.against, fmt.Errorf("no such contender; %s", human.Hint(f.against, known)))
 	}
 	err := f.sweep.set.Set("impl", *impls+","+f.against)
-	spec := live.Rivals{
-		Sweep: live.Sweep{Main: f.main, Flags: f.sweep.args()},
+	spec := check.Rivals{
+		Sweep: check.Sweep{Main: f.main, Flags: f.sweep.args()},
 		Impls: strings.Fields(strings.ReplaceAll(*impls, ",", " ")), Against: f.against,
 	}
 	if err == nil && f.main == "" {
@@ -168,10 +168,10 @@ func (f *measureFlags) checkContenders() (*gate.Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	if f.main == "" && live.CanBuild(f.cmd.Context(), f.opts.Dir, ownPackage()) {
+	if f.main == "" && check.CanBuild(f.cmd.Context(), f.opts.Dir, ownPackage()) {
 		spec.Main = ownPackage()
 	}
-	return live.Contenders(f.cmd.Context(), f.opts, spec)
+	return check.Contenders(f.cmd.Context(), f.opts, spec)
 }
 
 // ownPackage returns the import path of this program.

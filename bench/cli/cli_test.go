@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/child"
+	"github.com/lockbench/lockbench/internal/measure/child"
 )
 
 func TestMain(m *testing.M) {

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/suggest"
-	"github.com/lockbench/lockbench/internal/sweep"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/sweep"
 )
 
 // rootCommand returns the sweep, with every other command under it.
@@ -43,7 +43,7 @@ func (a *app) rootCommand() *cobra.Command {
 				names = append(names, sub.Name())
 			}
 		}
-		return fmt.Errorf("%q: no such command; %s", args[0], suggest.Hint(args[0], names))
+		return fmt.Errorf("%q: no such command; %s", args[0], human.Hint(args[0], names))
 	}
 	return root
 }
@@ -82,7 +82,7 @@ func explainFlag(cmd *cobra.Command, err error) error {
 		}
 		var names []string
 		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
-		if nearest, ok := suggest.Nearest(name, names); ok {
+		if nearest, ok := human.Nearest(name, names); ok {
 			return fmt.Errorf("%s: no such flag; did you mean --%s?", typed, nearest)
 		}
 		return fmt.Errorf("%s: no such flag; see %s --help", typed, cmd.CommandPath())

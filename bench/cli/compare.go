@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/table"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/show/table"
 )
 
 func (a *app) compareCommand() *cobra.Command {

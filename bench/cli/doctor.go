@@ -7,8 +7,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/human"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 func (a *app) doctorCommand() *cobra.Command {

@@ -11,11 +11,10 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/group"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/progress"
-	"github.com/lockbench/lockbench/internal/results"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // printPlan is --dry-run.
@@ -47,7 +46,7 @@ func printPlan(w io.Writer, p results.Plan, duration time.Duration, asJSON bool)
 	}
 	fmt.Fprintf(out, "preset %s; passes: %s; seed %d; pin %s\n", p.Preset, strings.Join(passes, ", "), p.Seed, p.Pin)
 	fmt.Fprintf(out, "%s, %s of %v each: about %s\n",
-		human.Count(len(p.Cells), "cell"), human.Count(p.Count, "sample"), p.Benchtime, progress.Rounded(duration))
+		human.Count(len(p.Cells), "cell"), human.Count(p.Count, "sample"), p.Benchtime, human.Rounded(duration))
 	return out.Flush()
 }
 

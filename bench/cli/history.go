@@ -9,10 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/history"
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/plan"
+	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/plan"
 )
 
 func (a *app) historyCommand() *cobra.Command {

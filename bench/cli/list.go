@@ -11,11 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/java"
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/progress"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/measure/java"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // A listing is the output of list. Its JSON form is a promise to scripts.
@@ -116,7 +115,7 @@ func (l listing) print(w io.Writer) error {
 	}
 	fmt.Fprintln(out, "presets, with their size on this host:")
 	for _, p := range l.Presets {
-		fmt.Fprintf(out, "  --preset %s\t%s\t%s\t%s\n", p.Name, human.Count(p.Cells, "cell"), progress.Rounded(p.Duration), p.Doc)
+		fmt.Fprintf(out, "  --preset %s\t%s\t%s\t%s\n", p.Name, human.Count(p.Cells, "cell"), human.Rounded(p.Duration), p.Doc)
 	}
 	return out.Flush()
 }

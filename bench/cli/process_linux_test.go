@@ -12,25 +12,25 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/results"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A process is the command running on its own, so that a test can signal it.
-type process struct {
+// A command is the command running on its own, so that a test can signal it.
+type command struct {
 	*exec.Cmd
 	log strings.Builder
 }
 
 // start starts the command behind a shell's set-up line.
-func start(t *testing.T, setup string, args ...string) *process {
+func start(t *testing.T, setup string, args ...string) *command {
 	t.Helper()
 	self, err := os.Executable()
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := &process{Cmd: exec.CommandContext(t.Context(), "sh", append([]string{"-c", setup + "\nexec \"$@\"", "sh", self}, args...)...)}
+	p := &command{Cmd: exec.CommandContext(t.Context(), "sh", append([]string{"-c", setup + "\nexec \"$@\"", "sh", self}, args...)...)}
 	p.Env = append(os.Environ(), beCommand+"=1", "TMPDIR="+t.TempDir())
 	p.Stderr = &p.log
 	if err := p.Start(); err != nil {
@@ -39,7 +39,7 @@ func start(t *testing.T, setup string, args ...string) *process {
 	return p
 }
 
-func (p *process) wantExit(t *testing.T, want int, message string) {
+func (p *command) wantExit(t *testing.T, want int, message string) {
 	t.Helper()
 	_ = p.Wait() // The code is checked next.
 	if code := p.ProcessState.ExitCode(); code != want || !strings.Contains(p.log.String(), message) {
@@ -47,7 +47,7 @@ func (p *process) wantExit(t *testing.T, want int, message string) {
 	}
 }
 
-func (p *process) signal(t *testing.T, s syscall.Signal) {
+func (p *command) signal(t *testing.T, s syscall.Signal) {
 	t.Helper()
 	if err := p.Process.Signal(s); err != nil {
 		t.Fatal(err)
@@ -78,7 +78,7 @@ func stat(pid string) (state string, parent int) {
 }
 
 // measuringChild returns the id of p's child that is taking a sample, or "".
-func (p *process) measuringChild() string {
+func (p *command) measuringChild() string {
 	entries, _ := os.ReadDir("/proc")
 	for _, e := range entries {
 		if _, parent := stat(e.Name()); parent == p.Process.Pid {

@@ -14,15 +14,14 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/child"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/java"
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/profile"
-	"github.com/lockbench/lockbench/internal/profile/profiler"
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/suggest"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/java"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/profiler"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // A profileJob is one use of the profile command: a sweep that profiles every cell.
@@ -115,7 +114,7 @@ func (j *profileJob) choose() error {
 	}
 	for _, impl := range j.pair {
 		if names := plan.ContenderNames(j.catalogue); !slices.Contains(names, impl) && !java.IsContender(impl) {
-			return plan.BadFlag("diff", j.diff, fmt.Errorf("no contender is called %q; %s", impl, suggest.Hint(impl, names)))
+			return plan.BadFlag("diff", j.diff, fmt.Errorf("no contender is called %q; %s", impl, human.Hint(impl, names)))
 		}
 		defaults["impl"] = j.diff
 	}

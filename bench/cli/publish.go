@@ -9,21 +9,21 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/atomicfile"
-	"github.com/lockbench/lockbench/internal/chart"
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/report"
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/table"
-	"github.com/lockbench/lockbench/internal/verdict"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/report"
+	"github.com/lockbench/lockbench/internal/show/table"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // publish derives the run's tables, plots and report from its samples.
 // One that fails does not stop the others.
 func publish(run *results.Run) error {
 	write := func(name string, fill func(io.Writer) error) error {
-		return atomicfile.Write(filepath.Join(run.Dir, name), fill)
+		return files.Write(filepath.Join(run.Dir, name), fill)
 	}
 	errs := []error{
 		write(results.BenchFile, run.WriteBench),

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/shell"
-	"github.com/lockbench/lockbench/internal/sweep"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/sweep"
+	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // describeResumed returns the stored run. Flags need not be given again, but
@@ -63,5 +63,5 @@ func (j *sweepJob) resumeCommand(name string) string {
 	if again = append(again, "--resume", "--name", name); j.out.out != "." {
 		again = append(again, "--out", j.out.out)
 	}
-	return shell.Join(again...)
+	return process.Join(again...)
 }

@@ -9,12 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/human"
-	"github.com/lockbench/lockbench/internal/plan"
-	"github.com/lockbench/lockbench/internal/progress"
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/shell"
-	"github.com/lockbench/lockbench/internal/sweep"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/sweep"
+	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A sweepJob is one use of the root command.
@@ -133,7 +132,7 @@ func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
 		return meta, "", err
 	}
 	command := append([]string{programName()}, j.repeatArgs()...)
-	meta.Name, meta.Date, meta.Command = filepath.Base(dir), time.Now().UTC().Truncate(time.Second), shell.Join(command...)
+	meta.Name, meta.Date, meta.Command = filepath.Base(dir), time.Now().UTC().Truncate(time.Second), process.Join(command...)
 	meta.Commit = sweep.Commit(j.cmd.Context())
 	meta.Warnings = slices.Clone(j.catalogue.Warnings)
 	return meta, dir, nil
@@ -162,7 +161,7 @@ func (j *sweepJob) announce(w *results.Writer, cells int, duration time.Duration
 		fmt.Fprintf(log, "Resuming %s, which holds %s.\n", w.Dir, human.Count(len(w.Records), "sample"))
 		return
 	}
-	fmt.Fprintf(log, "Measuring %s on %s; about %s.\n", human.Count(cells, "cell"), w.Meta.Machines[0].Host, progress.Rounded(duration))
+	fmt.Fprintf(log, "Measuring %s on %s; about %s.\n", human.Count(cells, "cell"), w.Meta.Machines[0].Host, human.Rounded(duration))
 }
 
 // measureAll takes the samples, and closes w.

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/exit"
-	"github.com/lockbench/lockbench/internal/results"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
 // toySweep returns the flags of a very short sweep into out/results/run, followed by more.

@@ -27,7 +27,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/gate"
+	"github.com/lockbench/lockbench/internal/judge/gate"
 )
 
 var (

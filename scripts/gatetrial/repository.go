@@ -16,11 +16,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/child"
-	"github.com/lockbench/lockbench/internal/gate"
-	"github.com/lockbench/lockbench/internal/host"
-	"github.com/lockbench/lockbench/internal/reader"
-	"github.com/lockbench/lockbench/internal/stats"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
+	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 //go:embed testdata
@@ -51,7 +51,7 @@ func newRepository(ctx context.Context) (_ *repository, err error) {
 		return nil, err
 	}
 	for _, args := range []string{"init", "add .", "-c user.name=trial -c user.email=trial@example.com -c commit.gpgsign=false commit -m base"} {
-		if _, err := child.Output(ctx, dir, nil, "git", strings.Fields(args)...); err != nil {
+		if _, err := process.Output(ctx, dir, nil, "git", strings.Fields(args)...); err != nil {
 			return nil, err
 		}
 	}
@@ -71,7 +71,7 @@ func (r *repository) edit(planted map[string]float64, functions int) error {
 
 // measureContention records evidence that the contended cells do contend.
 func (r *repository) measureContention(ctx context.Context) error {
-	out, err := child.Output(ctx, r.dir, nil, "go", "test", "-bench=Contended", "-benchtime=20ms", "-count=5")
+	out, err := process.Output(ctx, r.dir, nil, "go", "test", "-bench=Contended", "-benchtime=20ms", "-count=5")
 	if err != nil {
 		return fmt.Errorf("go test: %w\n%s", err, out)
 	}

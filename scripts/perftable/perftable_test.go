@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/results"
-	"github.com/lockbench/lockbench/internal/stats"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // latchRun has one comparison for each entry of times, which maps a contender to

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/results"
+	"github.com/lockbench/lockbench/internal/data/results"
 )
 
 // uncontended holds BenchmarkUncontended's measures by unit and contender.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/testenv"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
 	"github.com/lockbench/lockbench/workloads/suite"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/testenv"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
 )
 
 // TestExamples builds the examples, a module of their own, as a user would, and sweeps with each.

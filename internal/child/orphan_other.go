@@ -1,8 +1,0 @@
-//go:build unix && !linux
-
-package child
-
-import "syscall"
-
-// dieWithParent is Linux only. Elsewhere a child exits when its standard input closes.
-func dieWithParent(*syscall.SysProcAttr) {}

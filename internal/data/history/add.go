@@ -1,0 +1,284 @@
+package history
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/git"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// An Addition is what to record.
+type Addition struct {
+	Paths           []string // run folders and files of results
+	Parent, Release string   // reports of `check --base --json`
+
+	Commit string    // overrides the commit that the inputs name; the default is theirs, else HEAD
+	Date   time.Time // places a commit that git does not know
+	CPUs   int       // the usable CPUs behind a file; the default is its largest -N suffix
+}
+
+// An adder turns inputs into entries.
+type adder struct {
+	Addition
+	log      io.Writer
+	entries  []*entry
+	failures int
+}
+
+// Add records add in the store dir, and says on stdout what it did. It reads
+// every input before it writes, so a bad one changes nothing. If a benchmark
+// failed, it records the rest and returns an error with the code [exit.Failed].
+func Add(ctx context.Context, stdout, stderr io.Writer, dir string, add Addition) error {
+	a := adder{Addition: add, log: stderr}
+	for _, path := range add.Paths {
+		read := a.readFile
+		if results.IsRun(path) {
+			read = a.readRun
+		}
+		if err := read(ctx, path); err != nil {
+			return err
+		}
+	}
+	if err := errors.Join(a.readCheck(ctx, Parent, add.Parent), a.readCheck(ctx, Release, add.Release)); err != nil {
+		return err
+	}
+	for _, e := range a.entries {
+		added, err := e.save(dir)
+		if err != nil {
+			return fmt.Errorf("--store %s: %w", dir, err)
+		}
+		verb := "added"
+		if !added {
+			verb = "already has"
+		}
+		fmt.Fprintf(stdout, "%s %s for %s, %s\n", verb, human.Count(len(e.rows), "value"), Short(e.commit.Hash), caption(e.kind, e.scope()))
+	}
+	if a.failures > 0 {
+		return exit.Errorf(exit.Failed, "the input holds %s; all else is recorded", human.Count(a.failures, "failure"))
+	}
+	return nil
+}
+
+// commitOf decides which commit the input at path measured. The input itself
+// says named, and was made at when; either may be unknown.
+func (a *adder) commitOf(ctx context.Context, path, named string, dirty bool, when time.Time) (Commit, error) {
+	ref := cmp.Or(a.Commit, named, "HEAD")
+	if dirty && a.Commit == "" {
+		fmt.Fprintf(a.log, "%s: measured with uncommitted changes, and recorded as %s all the same\n", path, Short(ref))
+	}
+	if c, ok := lookUp(ctx, ref); ok {
+		return c, nil
+	}
+	_, err := git.Resolve(ctx, "", "HEAD")
+	inRepository := err == nil
+	switch {
+	case ctx.Err() != nil:
+		return Commit{}, ctx.Err()
+	case ref == "HEAD":
+		return Commit{}, fmt.Errorf("%s: it names no commit, and git finds none in this folder; name one with --commit", path)
+	case !commitName.MatchString(ref):
+		return Commit{}, fmt.Errorf("--commit %q: git does not know it, and any other name may hold only letters, digits and . _ + -", ref)
+	case inRepository && a.Commit != "" && a.Date.IsZero():
+		return Commit{}, fmt.Errorf("--commit %s: git does not know it; fetch it, or give its place in history with --date", ref)
+	}
+	c := Commit{Hash: ref, Time: cmp.Or(a.Date, when, time.Now())}
+	if a.Date.IsZero() {
+		fmt.Fprintf(a.log, "git does not know %s, so it is placed at %s; --date sets that\n", Short(ref), c.Time.Format(time.RFC3339))
+	}
+	return c, nil
+}
+
+func (a *adder) readRun(ctx context.Context, dir string) error {
+	run, err := results.Open(dir)
+	if err != nil {
+		return err
+	}
+	if !run.Finished {
+		return fmt.Errorf("%s: the run is unfinished; finish it with --resume, or record what it has by naming its %s", dir, results.BenchFile)
+	}
+	var text bytes.Buffer
+	if err := run.WriteBench(&text); err != nil {
+		return err
+	}
+	batches, err := a.gather(&text, dir)
+	if err != nil {
+		return err
+	}
+	named, dirty := strings.CutSuffix(run.Commit, "-dirty")
+	commit, err := a.commitOf(ctx, dir, named, dirty, run.Date)
+	if err != nil {
+		return err
+	}
+	for _, b := range batches {
+		info := run.Hosts[0]
+		for _, other := range run.Hosts {
+			if human.OneLine(other.String()) == b.name {
+				info = other
+			}
+		}
+		e := b.entry(commit, info)
+		if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
+			e.host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
+		}
+		a.entries = append(a.entries, e)
+	}
+	return nil
+}
+
+func (a *adder) readFile(ctx context.Context, path string) error {
+	source, err := reader.Source(path)
+	if err != nil {
+		return err
+	}
+	defer source.Close()
+	batches, err := a.gather(source, path)
+	if err != nil {
+		return err
+	}
+	commit, err := a.commitOf(ctx, path, "", false, time.Time{})
+	if err != nil {
+		return err
+	}
+	for _, b := range batches {
+		info := host.Info{OS: b.os, Arch: b.arch, CPU: cmp.Or(b.cpu, "unknown CPU"), CPUs: max(b.procs, 1)}
+		if b.os == "" && b.arch == "" && b.cpu == "" {
+			info = host.Detect()
+			fmt.Fprintf(a.log, "%s: it names no host, so it is taken to be from this one\n", path)
+		}
+		info.CPUs = cmp.Or(a.CPUs, info.CPUs)
+		a.entries = append(a.entries, b.entry(commit, info))
+	}
+	return nil
+}
+
+// A hostKey is what a file of results says of its host.
+type hostKey struct{ os, arch, cpu, name string }
+
+// A batch is the samples that one input has from one host.
+type batch struct {
+	hostKey
+	procs   int // the largest -N suffix
+	units   reader.Units
+	order   []metric
+	samples map[metric][]float64
+}
+
+type metric struct {
+	reader.ID
+	unit string
+}
+
+// gather keeps hosts apart, which [reader.Read] would pool.
+func (a *adder) gather(r io.Reader, name string) ([]*batch, error) {
+	var batches []*batch
+	byHost := make(map[hostKey]*batch)
+	f, err := reader.Scan(r, name, func(r *reader.Result) {
+		key := hostKey{r.Config.Get("goos"), r.Config.Get("goarch"), r.Config.Get("cpu"), r.Config.Get(results.HostKey)}
+		for _, v := range r.Values {
+			if !reader.Finite(v.Value) {
+				continue
+			}
+			if byHost[key] == nil {
+				byHost[key] = &batch{hostKey: key, samples: make(map[metric][]float64)}
+				batches = append(batches, byHost[key])
+			}
+			byHost[key].add(metric{r.ID, v.Unit}, v.Value)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	if len(batches) == 0 {
+		return nil, cmp.Or(f.NoResults(), fmt.Errorf("%s: every value is NaN or infinite", name))
+	}
+	for _, w := range f.Warnings {
+		fmt.Fprintln(a.log, w)
+	}
+	for _, failure := range f.Failures {
+		fmt.Fprintf(a.log, "%s: %v\n", name, failure)
+	}
+	a.failures += len(f.Failures)
+	for _, b := range batches {
+		b.units = f.Units
+	}
+	return batches, nil
+}
+
+func (b *batch) add(m metric, value float64) {
+	if b.samples[m] == nil {
+		_, procs := reader.SplitProcs(m.Name)
+		b.order, b.procs = append(b.order, m), max(b.procs, procs)
+	}
+	b.samples[m] = append(b.samples[m], value)
+}
+
+func (b *batch) entry(commit Commit, info host.Info) *entry {
+	e := &entry{kind: Absolute, commit: commit, host: human.OneLine(info.String()), cpus: info.CPUs}
+	var source []byte
+	for _, m := range b.order {
+		samples := b.samples[m]
+		e.rows = append(e.rows, row{m.ID, m.unit, b.units.Better(m.unit), stats.Median(samples), math.NaN(), math.NaN(), len(samples)})
+		source = fmt.Appendln(source, m.ID, m.unit, samples)
+	}
+	e.source = digest(source)
+	return e
+}
+
+func (a *adder) readCheck(ctx context.Context, kind Kind, path string) error {
+	if path == "" {
+		return nil
+	}
+	flag := fmt.Sprintf("--%s %s", kind, path)
+	source, err := reader.Source(path)
+	if err != nil {
+		return fmt.Errorf("--%s %w", kind, err)
+	}
+	defer source.Close()
+	report, err := gate.ReadReport(source)
+	if err != nil {
+		return fmt.Errorf("%s: %w", flag, err)
+	}
+	if !report.Paired || !commitName.MatchString(report.Old.Commit) {
+		return fmt.Errorf("%s: only the ratios of `check --base REF --json` are paired between commits, and so carry across hosts", flag)
+	}
+	e := &entry{kind: kind, base: report.Old.Commit}
+	if kind == Release {
+		e.label = human.Printable(report.Old.Label)
+	}
+	if e.commit, err = a.commitOf(ctx, path, report.New.Commit, report.New.Dirty, time.Time{}); err != nil {
+		return err
+	}
+	for _, r := range report.Rows {
+		id, ratio := reader.ID{Pkg: human.Text(r.Package), Name: human.Text(r.Name)}, float64(r.Ratio)
+		if !reader.Finite(ratio) || ratio <= 0 {
+			fmt.Fprintf(a.log, "%s: left out %s of %s: from %g to %g has no ratio\n", path, r.Unit, id, r.Old, r.New)
+			continue
+		}
+		low, high := float64(r.Low), float64(r.High)
+		if math.Abs(float64(r.New-r.Old)) < gate.Slack(r.Unit) {
+			ratio, low, high = 1, 1, 1
+		}
+		e.rows = append(e.rows, row{id, human.Text(r.Unit), directions[r.Better], ratio, low, high, r.NewSamples})
+	}
+	for _, failure := range report.Failed {
+		fmt.Fprintf(a.log, "%s: %v\n", path, reader.Failure{ID: reader.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
+	}
+	a.failures += len(report.Failed)
+	e.source = digest(fmt.Append(nil, e.rows))
+	a.entries = append(a.entries, e)
+	return nil
+}

@@ -1,0 +1,103 @@
+package history
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// searchIncrements searches ratios to the parent. Their product wanders even
+// if no commit changes anything, so it tests the ratios and not the product:
+// one that stands out is a step, and a stretch that leans one way is a drift.
+func (s *search) searchIncrements(t *Trend) {
+	ratios := t.Points
+	n := len(ratios)
+	moves := make([]float64, n)
+	for i, p := range ratios {
+		moves[i] = math.Log(p.Value)
+	}
+	lean := stats.Median(moves)
+	scatter := make([]float64, n)
+	for i, move := range moves {
+		scatter[i] = move - lean
+	}
+	noise := s.spread(scatter)
+
+	t.Points = append(make([]Point, 0, n+1), Point{Commit: &Commit{Hash: ratios[0].base}, Value: 1, Level: 1})
+	for i, p := range ratios {
+		p.Value *= t.Points[i].Value
+		p.Level = p.Value
+		t.Points = append(t.Points, p)
+	}
+	found := func(drift bool, from, to int, move, p float64) {
+		before := t.Points[from].Value
+		t.Changes = append(t.Changes, Change{Drift: drift, From: from, To: to, Before: before, After: before * math.Exp(move), P: p})
+	}
+
+	steps := s.newTest(float64(n), float64(n))
+	for i, r := range ratios {
+		// As in a check, the ratio's own interval must lie past half the threshold.
+		// With few commits the noise is unknown, and that interval is all there is.
+		past := math.Log(r.low) >= s.threshold/2 || math.Log(r.high) <= -s.threshold/2
+		p := s.alpha
+		if n >= minCommits {
+			p = steps.p(scatter[i] / noise)
+		}
+		if past && math.Abs(moves[i]) >= s.threshold && p <= s.alpha {
+			found(false, i, i+1, moves[i], p)
+			moves[i] = 0
+		} else {
+			moves[i] = min(max(moves[i], lean-clipSize*noise), lean+clipSize*noise)
+		}
+	}
+	if n >= minCommits {
+		drifts := s.newTest(float64(n), 4*float64(n))
+		for _, l := range s.leaningStretches(moves, noise, drifts.critical()) {
+			found(true, l.from, l.to, l.sum, drifts.p(l.errors))
+		}
+	}
+	slices.SortStableFunc(t.Changes, func(a, b Change) int { return a.From - b.From })
+}
+
+type stretch struct {
+	from, to    int
+	sum, errors float64
+}
+
+// leaningStretches returns disjoint stretches of moves whose sums are too large for noise, surest first.
+func (s *search) leaningStretches(moves []float64, noise, critical float64) []stretch {
+	n := len(moves)
+	sums := make([]float64, n+1)
+	for i, move := range moves {
+		sums[i+1] = sums[i] + move
+	}
+	// Long tails make sums vary more than a quartile suggests.
+	squares := 0.0
+	for i, move := range moves[1:] {
+		squares += (move - moves[i]) * (move - moves[i]) / 2
+	}
+	noise = max(noise, math.Sqrt(squares/float64(n-1)))
+
+	var leaning []stretch
+	for length := n; length >= minCommits/2; length = length * 7 / 8 {
+		for end := n; ; end = max(end-max(length/8, 1), length) {
+			sum := sums[end] - sums[end-length]
+			if errors := math.Abs(sum) / noise / math.Sqrt(float64(length)); errors >= critical && math.Abs(sum) >= s.threshold {
+				leaning = append(leaning, stretch{end - length, end, sum, errors})
+			}
+			if end == length {
+				break
+			}
+		}
+	}
+	slices.SortStableFunc(leaning, func(a, b stretch) int { return cmp.Compare(b.errors, a.errors) })
+	var kept []stretch
+	for _, l := range leaning {
+		if !slices.ContainsFunc(kept, func(k stretch) bool { return l.from < k.to && k.from < l.to }) {
+			kept = append(kept, l)
+		}
+	}
+	return kept
+}

@@ -1,0 +1,205 @@
+package history
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// levels searches values that each stand alone: a host's, or ratios to a release.
+//
+//  1. Pull outliers in toward a running median.
+//  2. Cut the series into flat and sloped pieces, at a price for each cut and slope.
+//  3. If what is left over is correlated, the machine itself wanders: raise the price and cut again.
+//  4. A large jump between pieces is a step. A large rise or fall made of slopes and small jumps is a drift.
+type levels struct {
+	*search
+	trend  *Trend
+	scale  scale
+	y      []float64
+	noise  float64 // the standard deviation from one commit to the next
+	spikes int     // lone outliers
+	run    int     // the fewest points that make a level
+}
+
+const (
+	spikeSize = 4 // standard deviations from the running median that make a value an outlier
+	clipSize  = 3 // and to which any value is pulled in
+	// slopePlaces is how many drifts a trend is taken to offer. Slopes over nearby
+	// stretches are nearly the same test, so it need not grow with the length.
+	slopePlaces = 8
+)
+
+func (s *search) searchLevels(peers []*Trend) {
+	var series []*levels
+	spikes, points := 0, 0
+	for _, t := range peers {
+		l := s.newLevels(t)
+		series, spikes, points = append(series, l), spikes+l.spikes, points+len(l.y)
+	}
+	series = slices.DeleteFunc(series, func(l *levels) bool { return !l.clip(float64(spikes) / float64(points)) })
+
+	// A trend that took wandering for changes shows too little of it. Most do not.
+	wanders := make([]float64, len(series))
+	for i, l := range series {
+		m, _, _ := l.fit(1)
+		wanders[i] = m.variance / (l.noise * l.noise)
+	}
+	wander := stats.Median(wanders)
+	for _, l := range series {
+		l.findChanges(wander)
+	}
+	for _, t := range peers {
+		if t.Kind == Release {
+			t.startAtRelease()
+		}
+	}
+}
+
+func (s *search) newLevels(t *Trend) *levels {
+	l := &levels{search: s, trend: t, scale: newScale(t.Points), y: make([]float64, len(t.Points))}
+	var moves []float64
+	for i, p := range t.Points {
+		t.Points[i].Level = p.Value
+		if l.y[i] = l.scale.in(p.Value); i > 0 {
+			moves = append(moves, (l.y[i]-l.y[i-1])/math.Sqrt2)
+		}
+	}
+	l.noise = s.spread(moves)
+	if len(l.y) >= minCommits {
+		// The last two may be the start of a step, and the first two the end of one.
+		for i, median := range runningMedian(l.y, 5)[2 : len(l.y)-2] {
+			if math.Abs(l.y[i+2]-median) > spikeSize*l.noise {
+				l.spikes++
+			}
+		}
+	}
+	return l
+}
+
+// shortestRun returns how long a level must last before it is more than a run
+// of outliers: so long that, at their rate, they are unlikely to fill half a window anywhere.
+func (l *levels) shortestRun(peerSpikeRate float64) int {
+	n := float64(len(l.y))
+	rate := min(max(float64(l.spikes)/n, peerSpikeRate), 0.3)
+	run := minCommits / 2
+	for rate > 0 && 2*run <= len(l.y) {
+		filled := distuv.Binomial{N: float64(2*run - 1), P: 1 - rate}.CDF(float64(run - 1))
+		if n*filled < l.alpha/float64(l.trends) {
+			break
+		}
+		run++
+	}
+	return run
+}
+
+// runningMedian keeps its window whole at the ends, by holding it still.
+func runningMedian(xs []float64, window int) []float64 {
+	medians := make([]float64, len(xs))
+	sorted := slices.Sorted(slices.Values(xs[:window]))
+	for i := range xs {
+		if entering := i + window/2; entering >= window && entering < len(xs) {
+			at, _ := slices.BinarySearch(sorted, xs[entering-window])
+			sorted = slices.Delete(sorted, at, at+1)
+			at, _ = slices.BinarySearch(sorted, xs[entering])
+			sorted = slices.Insert(sorted, at, xs[entering])
+		}
+		medians[i] = sorted[window/2]
+	}
+	return medians
+}
+
+// clip pulls outliers in, and reports whether the trend is long enough to search.
+func (l *levels) clip(peerSpikeRate float64) bool {
+	if l.run = l.shortestRun(peerSpikeRate); len(l.y) < 2*l.run {
+		l.trend.TooShort = true
+		return false
+	}
+	for i, median := range runningMedian(l.y, 2*l.run-1) {
+		l.y[i] = min(max(l.y[i], median-clipSize*l.noise), median+clipSize*l.noise)
+	}
+	return true
+}
+
+// fit takes the noise to be so correlated that each point is worth 1/wander of one.
+func (l *levels) fit(wander float64) (m *model, steps, slopes test) {
+	n := float64(len(l.y))
+	// The peers help to estimate the wander, so it costs fewer degrees of freedom than points.
+	worth := n / math.Sqrt(wander)
+	steps, slopes = l.newTest(worth, n), l.newTest(worth, slopePlaces)
+	return fit(l.y, wander*l.noise*l.noise, l.run, steps.critical(), slopes.critical()), steps, slopes
+}
+
+func (l *levels) findChanges(wander float64) {
+	t, n := l.trend, len(l.y)
+	m, steps, slopes := l.fit(wander)
+	for _, piece := range m.pieces {
+		for i := piece.from; i < piece.to; i++ {
+			t.Points[i].Level = l.scale.out(piece.at(i))
+		}
+	}
+
+	found := func(drift bool, from, to int, before, after, p float64) bool {
+		sure := math.Abs(after-before) >= l.threshold && p <= l.alpha
+		if sure {
+			t.Changes = append(t.Changes, Change{Drift: drift, From: from, To: to, Before: l.scale.out(before), After: l.scale.out(after), P: p})
+		}
+		return sure
+	}
+	path, start := m.path(), 0
+	findDrifts := func(end int) {
+		for _, swing := range swings(path[start:end], l.threshold) {
+			if from, to := start+swing[0], start+swing[1]; to-from > 1 {
+				found(true, from, to, path[from], path[to], slopes.p(m.errorsBetween(from, to)))
+			}
+		}
+		start = end
+	}
+	for i, piece := range m.pieces[1:] {
+		cut := piece.from
+		first, last := m.cutRange(i + 1)
+		if found(false, first-1, last, path[cut-1], path[cut], steps.p(m.errorsBetween(cut-1, cut))) {
+			findDrifts(cut)
+		}
+	}
+	findDrifts(n)
+	if t.Kind == Release {
+		// The release is the level before the first commit, and may differ from it already.
+		found(false, -1, 0, 0, path[0], slopes.p(path[0]/math.Sqrt(m.variance*m.pieces[0].leverage(0))))
+	}
+	slices.SortStableFunc(t.Changes, func(a, b Change) int { return a.From - b.From })
+}
+
+// swings returns the stretches over which path rises or falls by at least
+// size, with no move of that size the other way. Each is as short as it can be.
+func swings(path []float64, size float64) (found [][2]int) {
+	lowest, highest := 0, 0 // before the first swing; after it, only the tip matters
+	way := 0.0
+	tip, tipEnd := 0, 0 // the first and last index at the current extreme
+	for i, y := range path {
+		switch move := (y - path[tip]) * way; {
+		case way == 0:
+			if y <= path[lowest] {
+				lowest = i
+			}
+			if y >= path[highest] {
+				highest = i
+			}
+			if y-path[lowest] >= size {
+				found, way, tip, tipEnd = append(found, [2]int{lowest, i}), +1, i, i
+			} else if path[highest]-y >= size {
+				found, way, tip, tipEnd = append(found, [2]int{highest, i}), -1, i, i
+			}
+		case move > 0:
+			found[len(found)-1][1], tip, tipEnd = i, i, i
+		case move == 0:
+			tipEnd = i
+		case move <= -size:
+			found, way, tip, tipEnd = append(found, [2]int{tipEnd, i}), -way, i, i
+		}
+	}
+	return found
+}

@@ -1,0 +1,103 @@
+package history
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/sys/files"
+)
+
+// SVG draws the trend, its fitted level and its changes.
+func (t *Trend) SVG() ([]byte, error) { return t.figure().SVG() }
+
+func (t *Trend) figure() chart.Figure {
+	values, level := chart.Line{Name: "measured"}, chart.Line{Name: "fitted level", Plain: true}
+	panel := chart.Panel{X: chart.Axis{Label: "commit"}, Y: chart.Axis{Label: t.Unit, Unit: t.Unit}}
+	const labels = 6
+	every, fitted := (len(t.Points)+labels-1)/labels, false
+	for i, p := range t.Points {
+		x := float64(i)
+		values.Points = append(values.Points, chart.Point{X: x, Y: p.Value})
+		level.Points = append(level.Points, chart.Point{X: x, Y: p.Level})
+		fitted = fitted || p.Level != p.Value
+		if (len(t.Points)-1-i)%every == 0 {
+			panel.X.Ticks = append(panel.X.Ticks, chart.Tick{Value: x, Label: Short(p.Commit.Hash)})
+		}
+	}
+	if panel.Lines = []chart.Line{values}; fitted {
+		panel.Lines = append(panel.Lines, level)
+	}
+	if t.Kind != Absolute {
+		panel.Y = chart.Axis{Label: t.Unit + " as a ratio to " + Short(t.Points[0].Commit.Hash)}
+	}
+	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption()}
+	if word := directionName(t.Better); word != "-" {
+		figure.Subtitle += "; " + word + " is better"
+	}
+	const mostNotes = 8
+	for i, c := range t.Changes {
+		mark := chart.Mark{From: float64(c.From), To: float64(c.To), Label: c.size()}
+		if c.To-c.From == 1 {
+			mark.From, mark.To = mark.From+0.5, 0
+		}
+		panel.Marks = append(panel.Marks, mark)
+		if i >= len(t.Changes)-mostNotes {
+			figure.Notes = append(figure.Notes, t.Describe(c))
+		}
+	}
+	figure.Panels = []chart.Panel{panel}
+	return figure
+}
+
+// WritePlots draws at most so many trends into dir, as SVG and PNG, and
+// returns how many it drew. Those with the largest changes come first.
+func WritePlots(dir string, trends []*Trend, most int) (int, error) {
+	trends = slices.Clone(trends)
+	slices.SortStableFunc(trends, func(a, b *Trend) int { return cmp.Compare(b.largestChange(), a.largestChange()) })
+	trends = trends[:min(most, len(trends))]
+	if len(trends) == 0 {
+		return 0, nil
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return 0, err
+	}
+	for _, t := range trends {
+		figure := t.figure()
+		for extension, draw := range map[string]func() ([]byte, error){".svg": figure.SVG, ".png": figure.PNG} {
+			picture, err := draw()
+			if err == nil {
+				err = files.Write(filepath.Join(dir, t.fileName()+extension), func(w io.Writer) error {
+					_, err := w.Write(picture)
+					return err
+				})
+			}
+			if err != nil {
+				return 0, fmt.Errorf("plot of %s: %w", t.Title(), err)
+			}
+		}
+	}
+	return len(trends), nil
+}
+
+func (t *Trend) largestChange() (largest float64) {
+	for _, c := range t.Changes {
+		largest = max(largest, math.Abs(c.After-c.Before)/max(math.Abs(c.After), math.Abs(c.Before)))
+	}
+	return largest
+}
+
+var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9=]+`)
+
+// fileName is readable, safe on any system, and differs for any two trends.
+func (t *Trend) fileName() string {
+	name := strings.Trim(unsafeInName.ReplaceAllString(t.Name+" "+t.Unit, "-"), "-")
+	return fmt.Sprintf("%.100s-%s-%.6s", name, t.Kind, digest(fmt.Appendln(nil, t.ID, t.Unit, t.Scope)))
+}

@@ -1,0 +1,218 @@
+package history
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// The defaults of [Options].
+const (
+	DefaultAlpha     = 0.05
+	DefaultThreshold = 0.03
+)
+
+// Options chooses trends, and says what counts as a change. Zero fields take defaults.
+type Options struct {
+	Bench     *regexp.Regexp // matches "package.name"
+	Unit      string         // in any spelling; the default is every unit that says something new
+	Alpha     float64        // the chance of any false change among all the trends
+	Threshold float64        // the smallest change to report, as a fraction
+}
+
+// A Trend is one benchmark's values in one unit, over commits.
+type Trend struct {
+	reader.ID
+	Unit           string
+	Better         reader.Direction
+	Kind           Kind
+	Scope          string // the kind of host, or the release
+	Oversubscribed bool   // its -N suffix is above the host's usable CPUs
+	Points         []Point
+	Changes        []Change // oldest first
+	TooShort       bool     // for its outliers, so it was not searched
+}
+
+// A Point is a commit's value: the median, if it was measured more than once.
+// In a Parent trend it is the product of the ratios so far.
+type Point struct {
+	Commit *Commit
+	Value  float64
+	Level  float64 // the value with its noise taken out
+
+	base      string  // the commit that a ratio is to
+	low, high float64 // the ratio's own interval
+}
+
+// A Change is a step or a drift.
+type Change struct {
+	Drift         bool
+	From, To      int     // indexes of Points; the change lies in From..To, as git reads that
+	Before, After float64 // levels
+	P             float64 // corrected for the whole search
+	Worse         bool
+}
+
+// scope names what an entry's values may be lined up with.
+func (e *entry) scope() string {
+	switch {
+	case e.kind == Absolute:
+		return e.host
+	case e.kind == Parent:
+		return ""
+	case e.label == "" || strings.HasPrefix(e.base, e.label):
+		return Short(e.base)
+	}
+	return fmt.Sprintf("%s (%s)", e.label, Short(e.base))
+}
+
+func caption(kind Kind, scope string) string {
+	switch kind {
+	case Parent:
+		return "paired with each parent"
+	case Release:
+		return "paired with " + scope
+	default:
+		return "on " + scope
+	}
+}
+
+// Trends returns the chosen trends with their changes: those of each host, then the paired ones.
+func (s *Store) Trends(opts Options) []*Trend {
+	trends := choose(s.lineUp(), opts)
+	search := search{
+		alpha:     cmp.Or(opts.Alpha, DefaultAlpha),
+		threshold: math.Log1p(cmp.Or(opts.Threshold, DefaultThreshold)),
+		trends:    len(trends),
+	}
+	search.run(trends)
+	for _, t := range trends {
+		t.Changes = slices.DeleteFunc(t.Changes, func(c Change) bool {
+			return t.Kind == Absolute && math.Abs(c.After-c.Before) < gate.Slack(t.Unit)
+		})
+		for i, c := range t.Changes {
+			t.Changes[i].Worse = (c.After-c.Before)*float64(t.Better) < 0
+		}
+	}
+	return trends
+}
+
+// lineUp puts each row of the store in its trend, in the order of the commits.
+func (s *Store) lineUp() []*Trend {
+	commits := orderCommits(s.entries)
+	entries := slices.SortedStableFunc(slices.Values(s.entries), func(a, b *entry) int {
+		return cmp.Or(commits[a.commit.Hash].order-commits[b.commit.Hash].order, strings.Compare(a.base, b.base))
+	})
+	type scopeKey struct {
+		kind Kind
+		id   string
+	}
+	type scope struct {
+		name   string
+		trends map[metric]*Trend
+	}
+	var trends []*Trend
+	scopes := make(map[scopeKey]*scope)
+	for _, e := range entries {
+		key := scopeKey{e.kind, e.host}
+		if e.kind == Release {
+			key.id = e.base // One release may have been given by several names.
+		}
+		if scopes[key] == nil {
+			scopes[key] = &scope{e.scope(), make(map[metric]*Trend)}
+		}
+		in, commit := scopes[key], commits[e.commit.Hash]
+		for _, r := range e.rows {
+			t := in.trends[metric{r.ID, r.unit}]
+			if t == nil {
+				_, procs := reader.SplitProcs(r.Name)
+				t = &Trend{ID: r.ID, Unit: r.unit, Kind: e.kind, Scope: in.name, Oversubscribed: e.cpus > 0 && procs > e.cpus}
+				in.trends[metric{r.ID, r.unit}] = t
+				trends = append(trends, t)
+			}
+			t.Better = cmp.Or(r.better, t.Better)
+			t.Points = append(t.Points, Point{Commit: commit, Value: r.value, base: e.base, low: r.low, high: r.high})
+		}
+	}
+	for _, t := range trends {
+		t.mergeRepeats()
+		if t.Kind == Parent {
+			t.dropOverlaps(commits)
+		}
+	}
+	slices.SortStableFunc(trends, func(a, b *Trend) int {
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Scope, b.Scope))
+	})
+	return trends
+}
+
+// mergeRepeats leaves one point for each commit and base. Its interval spans all of theirs.
+func (t *Trend) mergeRepeats() {
+	merged := t.Points[:0]
+	for rest := t.Points; len(rest) > 0; {
+		p, n := rest[0], 1
+		for n < len(rest) && rest[n].Commit == p.Commit && rest[n].base == p.base {
+			n++
+		}
+		if n > 1 {
+			values := make([]float64, n)
+			for i, q := range rest[:n] {
+				values[i], p.low, p.high = q.Value, min(p.low, q.low), max(p.high, q.high)
+			}
+			p.Value = stats.Median(values)
+		}
+		merged, rest = append(merged, p), rest[n:]
+	}
+	t.Points = merged
+}
+
+// dropOverlaps removes a ratio whose range of commits an earlier one already
+// covers in part, since their product would count those commits twice.
+func (t *Trend) dropOverlaps(commits map[string]*Commit) {
+	kept := t.Points[:0]
+	for _, p := range t.Points {
+		if len(kept) > 0 {
+			last, base := kept[len(kept)-1], commits[p.base]
+			if last.Commit == p.Commit || last.base == p.base || base != nil && base.order < last.Commit.order {
+				continue
+			}
+		}
+		kept = append(kept, p)
+	}
+	t.Points = kept
+}
+
+// startAtRelease makes the release itself the first point.
+func (t *Trend) startAtRelease() {
+	t.Points = slices.Insert(t.Points, 0, Point{Commit: &Commit{Hash: t.Points[0].base}, Value: 1, Level: 1})
+	for i := range t.Changes {
+		t.Changes[i].From++
+		t.Changes[i].To++
+	}
+}
+
+// choose keeps the trends that opts asks for. By default it leaves out a rate,
+// or a unit with no direction, of a benchmark that has a time.
+func choose(trends []*Trend, opts Options) []*Trend {
+	_, unit := reader.Tidy(1, opts.Unit)
+	timed := make(map[reader.ID]bool)
+	for _, t := range trends {
+		timed[t.ID] = timed[t.ID] || t.Unit == "sec/op"
+	}
+	return slices.DeleteFunc(trends, func(t *Trend) bool {
+		switch {
+		case opts.Bench != nil && !opts.Bench.MatchString(t.String()) && !opts.Bench.MatchString(t.Name) && !opts.Bench.MatchString("Benchmark"+t.Name):
+			return true
+		case unit != "":
+			return t.Unit != unit
+		}
+		return timed[t.ID] && (t.Unit == "ops/s" || t.Unit == "B/s" || t.Better == reader.Unknown)
+	})
+}

@@ -1,0 +1,56 @@
+package human
+
+import "strings"
+
+// longest bounds the work spent on a name that is plainly no typing slip.
+const longest = 100
+
+// Hint returns `did you mean "x"?` if one of known is near name, and otherwise lists them.
+func Hint(name string, known []string) string {
+	if nearest, ok := Nearest(name, known); ok {
+		return `did you mean "` + nearest + `"?`
+	}
+	if len(known) == 0 {
+		return "there are none"
+	}
+	return "choose from " + strings.Join(known, ", ")
+}
+
+// Nearest returns the one of known that name was most likely meant to be.
+func Nearest(name string, known []string) (nearest string, ok bool) {
+	if name == "" || len(name) > longest {
+		return "", false
+	}
+	name = strings.ToLower(name)
+	best := len(name)/3 + 2
+	for _, k := range known {
+		d := distance([]rune(name), []rune(strings.ToLower(k)))
+		if strings.HasPrefix(k, name) || strings.HasPrefix(name, k) {
+			d = min(d, 1)
+		}
+		if d < best {
+			nearest, best, ok = k, d, true
+		}
+	}
+	return nearest, ok
+}
+
+// distance is the Levenshtein distance.
+func distance(a, b []rune) int {
+	row := make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		diagonal := row[0]
+		row[0] = i + 1
+		for j := range b {
+			replace := diagonal
+			if a[i] != b[j] {
+				replace++
+			}
+			diagonal, row[j+1] = row[j+1], min(replace, row[j]+1, row[j+1]+1)
+		}
+	}
+	return row[len(b)]
+}

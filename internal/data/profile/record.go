@@ -1,0 +1,229 @@
+package profile
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"os"
+	"runtime"
+	runtimepprof "runtime/pprof"
+	"runtime/trace"
+	"slices"
+	"time"
+
+	pprof "github.com/google/pprof/profile"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/files"
+)
+
+// The sampling rates. The runtime scales each sample up to an unbiased total,
+// so these trade precision for how much the profile slows what it measures.
+const (
+	cpuHertz      = 500
+	blockRate     = 100 * time.Microsecond
+	mutexFraction = 8
+	allocRate     = 8 << 10 // bytes
+)
+
+// A recorder takes one kind of profile. Its first two methods run on one of the
+// workload's goroutines while the others work, so they do as little as they can.
+type recorder interface {
+	open()
+	close()
+	// save runs after every goroutine has left.
+	save(dir string, s bench.Sample) error
+}
+
+// Record prepares this process to profile one sample. Give watch to the
+// request, and the sample to finish, which writes the kind's file into dir.
+// It changes the runtime's profiling rates, and so is for a child alone.
+func Record(dir string, kind Kind) (watch func() (stop func()), finish func(bench.Sample) error) {
+	r, err := newRecorder(dir, kind)
+	if err != nil {
+		return nil, func(bench.Sample) error { return err }
+	}
+	watch = func() func() {
+		r.open()
+		return r.close
+	}
+	finish = func(s bench.Sample) error {
+		if s.Failure != nil {
+			return nil // A wrong contender is never a number, nor a profile.
+		}
+		return r.save(dir, s)
+	}
+	return watch, finish
+}
+
+func newRecorder(dir string, kind Kind) (recorder, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return nil, err
+	}
+	switch kind {
+	case CPU:
+		return new(cpuRecorder), nil
+	case Block:
+		runtime.SetBlockProfileRate(int(blockRate))
+		return &waitRecorder{kind: Block}, nil
+	case Mutex:
+		runtime.SetMutexProfileFraction(mutexFraction)
+		return &mutexRecorder{waitRecorder: waitRecorder{kind: Mutex}}, nil
+	case Allocs:
+		return &allocsRecorder{before: allocations()}, nil
+	case Trace:
+		file, err := os.Create(Trace.File(dir))
+		return &traceRecorder{file: file}, err
+	}
+	return nil, fmt.Errorf("no profile is of the kind %q", kind)
+}
+
+type cpuRecorder struct {
+	data bytes.Buffer
+	used time.Duration
+	err  error
+}
+
+func (r *cpuRecorder) open() {
+	// The first rate to be set stands. The runtime remarks on the second, to
+	// a standard error that is shown only if the child dies.
+	runtime.SetCPUProfileRate(cpuHertz)
+	r.err = runtimepprof.StartCPUProfile(&r.data)
+	r.used = -cpuTime()
+}
+
+func (r *cpuRecorder) close() {
+	r.used += cpuTime()
+	runtimepprof.StopCPUProfile()
+}
+
+func (r *cpuRecorder) save(dir string, s bench.Sample) error {
+	p, err := pprof.Parse(&r.data)
+	if err := cmp.Or(r.err, err); err != nil {
+		return err
+	}
+	// A kernel with a slow tick delivers fewer samples than were asked for.
+	// They still give the shares, and the process's clock gives the total.
+	var sampled float64
+	for _, sample := range p.Sample {
+		sampled += float64(sample.Value[1])
+	}
+	if r.used > 0 && sampled > 0 {
+		for _, sample := range p.Sample {
+			sample.Value[1] = int64(float64(sample.Value[1]) / sampled * float64(r.used))
+		}
+	}
+	return write(dir, CPU, p, s)
+}
+
+// A waitRecorder takes the block or mutex profile, which must be on before any
+// goroutine waits. Of a wait that began earlier, the first takes no notice and
+// the second takes the machine's uptime.
+type waitRecorder struct {
+	kind   Kind
+	before []byte
+}
+
+func (r *waitRecorder) open() { r.before = snapshot(r.kind) }
+
+// close leaves the profile running. The runtime records a wait when it ends,
+// and a starved goroutine's ends only after the window.
+func (r *waitRecorder) close() {}
+
+func (r *waitRecorder) save(dir string, s bench.Sample) error {
+	p, err := difference(snapshot(r.kind), r.before)
+	if err != nil {
+		return err
+	}
+	return write(dir, r.kind, p, s)
+}
+
+type mutexRecorder struct {
+	waitRecorder
+	holders holderSampler
+}
+
+func (r *mutexRecorder) open() {
+	r.waitRecorder.open()
+	r.holders.start()
+}
+
+func (r *mutexRecorder) close() { r.holders.stop() }
+
+func (r *mutexRecorder) save(dir string, s bench.Sample) error {
+	ns, _ := s.Value(bench.UnitTime)
+	return errors.Join(r.waitRecorder.save(dir, s), write(dir, Holders, r.holders.profile(ns*float64(s.Ops)), s))
+}
+
+// allocsRecorder samples only while the window is open.
+type allocsRecorder struct{ before []byte }
+
+func (r *allocsRecorder) open()  { runtime.MemProfileRate = allocRate }
+func (r *allocsRecorder) close() { runtime.MemProfileRate = 0 }
+
+func (r *allocsRecorder) save(dir string, s bench.Sample) error {
+	p, err := difference(allocations(), r.before)
+	if err != nil {
+		return err
+	}
+	// What is still in use does not grow with the operations, so it cannot be scaled.
+	p.SampleType = p.SampleType[:2]
+	for _, sample := range p.Sample {
+		sample.Value = sample.Value[:2]
+	}
+	return write(dir, Allocs, p, s)
+}
+
+// allocations returns the profile of all allocations so far, and leaves sampling off.
+func allocations() []byte {
+	runtime.GC()                       // An allocation shows after the next collection.
+	runtime.MemProfileRate = allocRate // The profile is scaled by the rate at the time of writing.
+	data := snapshot(Allocs)
+	runtime.MemProfileRate = 0
+	return data
+}
+
+type traceRecorder struct {
+	file *os.File
+	err  error
+}
+
+func (r *traceRecorder) open()  { r.err = trace.Start(r.file) }
+func (r *traceRecorder) close() { trace.Stop() }
+
+func (r *traceRecorder) save(string, bench.Sample) error { return errors.Join(r.err, r.file.Close()) }
+
+func snapshot(kind Kind) []byte {
+	var data bytes.Buffer
+	_ = runtimepprof.Lookup(string(kind)).WriteTo(&data, 0) // A buffer takes every write.
+	return data.Bytes()
+}
+
+// difference subtracts one snapshot from a later one.
+func difference(after, before []byte) (*pprof.Profile, error) {
+	a, errA := pprof.ParseData(after)
+	b, errB := pprof.ParseData(before)
+	if err := cmp.Or(errA, errB); err != nil {
+		return nil, err
+	}
+	b.Scale(-1)
+	return pprof.Merge([]*pprof.Profile{a, b})
+}
+
+// write stores p without the harness's own entries, scaled to storedOps operations.
+func write(dir string, kind Kind, p *pprof.Profile, s bench.Sample) error {
+	p.Sample = slices.DeleteFunc(p.Sample, func(sample *pprof.Sample) bool { return overhead(kind, frames(sample)) })
+	factor := storedOps / float64(max(s.Ops, 1))
+	for _, sample := range p.Sample {
+		for i, v := range sample.Value {
+			sample.Value[i] = int64(math.Round(float64(v) * factor))
+		}
+	}
+	ns, _ := s.Value(bench.UnitTime)
+	p.DurationNanos = int64(ns * storedOps)
+	p.Comments = append(p.Comments, fmt.Sprintf("Scaled from %d operations to a million: read ms as ns/op, and MB as about B/op.", s.Ops))
+	return files.Write(kind.File(dir), func(w io.Writer) error { return p.Compact().Write(w) })
+}

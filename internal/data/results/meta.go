@@ -1,0 +1,111 @@
+// Package results stores a run in its folder and reads it back.
+//
+// A run has two sources. run.json says what was planned and where it ran, and
+// samples.jsonl gains a line as each sample finishes. Every other file of the
+// folder is derived from those two.
+package results
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// Format is the version of run.json and samples.jsonl that this build writes.
+const Format = 1
+
+// The files of a run's folder.
+const (
+	MetaFile      = "run.json"
+	SamplesFile   = "samples.jsonl"
+	BenchFile     = "bench.txt"
+	BenchstatFile = "benchstat.txt"
+	SummaryFile   = "summary.csv"
+	FailuresFile  = "failures.txt"
+	ReportFile    = "report.html"
+	ProfilesDir   = "profiles"
+)
+
+// Meta is the content of run.json.
+type Meta struct {
+	Format  int       `json:"format"`
+	Name    string    `json:"name"`
+	Date    time.Time `json:"date"`
+	Command string    `json:"command"`          // repeats the run, quoted for a POSIX shell
+	Commit  string    `json:"commit,omitempty"` // ends in "-dirty" if files had changed
+	Shard   Shard     `json:"shard,omitzero"`
+	// Finished is false while the plan still has samples to take.
+	Finished bool `json:"finished"`
+	// Samples is how many were on disk when this was written. A copy with fewer was cut short.
+	Samples int `json:"samples,omitempty"`
+	// Machines has one entry, or one for each part of a merged run.
+	Machines []Machine `json:"machines"`
+	Warnings []string  `json:"warnings,omitempty"`
+	Plan     Plan      `json:"plan"`
+}
+
+// A Shard is part Index of Count, from 1. The zero Shard is the whole plan.
+type Shard struct {
+	Index int `json:"index"`
+	Count int `json:"count"`
+}
+
+// String returns the shard as --shard spells it.
+func (s Shard) String() string { return fmt.Sprintf("%d/%d", s.Index, s.Count) }
+
+// A Machine is a host and the program that measured on it.
+type Machine struct {
+	Host      host.Info `json:"host"`
+	GoVersion string    `json:"go"`
+	Version   string    `json:"version"` // of benchrun
+	Binary    string    `json:"binary"`  // SHA-256 of the executable
+	// LoopsPerNs is the calibration of busy work, shared by every Go child.
+	LoopsPerNs float64 `json:"loops_per_ns"`
+	// Java and JavaLoopsPerNs are set if Java contenders ran.
+	Java           string  `json:"java,omitempty"`
+	JavaLoopsPerNs float64 `json:"java_loops_per_ns,omitempty"`
+	// Facts come from the catalogue, such as the goroutine identity in use.
+	Facts map[string]string `json:"facts,omitempty"`
+}
+
+// A Plan says what a run measures. Every shard holds the whole plan.
+type Plan struct {
+	Preset    string        `json:"preset"`
+	Count     int           `json:"count"`
+	Benchtime time.Duration `json:"benchtime_ns"`
+	Budget    time.Duration `json:"budget_ns,omitempty"`
+	Seed      uint64        `json:"seed"`
+	Waits     bool          `json:"waits,omitempty"`
+	Confirm   bool          `json:"confirm,omitempty"`
+	Pin       host.Pin      `json:"pin,omitempty"`
+	// LeftOut has a line for each kind of cell that was asked for but cannot run.
+	LeftOut []string `json:"left_out,omitempty"`
+	// Floor is the cell of the empty contender, if the catalogue has one.
+	Floor bench.Cell `json:"floor,omitzero"`
+	// Cells lists a comparison's contenders next to each other.
+	Cells []bench.Cell `json:"cells"`
+}
+
+// The passes of a sweep beyond those of package bench. A child measures each
+// as [bench.PassTime].
+const (
+	// PassConfirm races the leaders of a recommendation again.
+	PassConfirm bench.Pass = "confirm"
+	// PassFloor measures [Plan.Floor].
+	PassFloor bench.Pass = "floor"
+)
+
+// A Record is one line of samples.jsonl.
+// Machine, Cell, Pass and Round identify it. Samples of one comparison that
+// agree in Machine, Pass and Round ran back to back: they are a pair.
+type Record struct {
+	Machine   int           `json:"machine,omitempty"` // index into Meta.Machines
+	Cell      string        `json:"cell"`              // as bench.Cell.String gives it
+	Pass      bench.Pass    `json:"pass"`
+	Round     int           `json:"round"`
+	Benchtime time.Duration `json:"benchtime_ns"`
+	CPUs      []int         `json:"cpus,omitempty"` // those that the sample was bound to
+	bench.Sample
+}

@@ -1,0 +1,34 @@
+package results_test
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
+)
+
+// The reference run is a real run of format 1, so this keeps that format readable.
+// If the format changes, keep a copy of this run for the test.
+func TestReferenceRunOpensWhole(t *testing.T) {
+	dir := results.Dir(testenv.Root(t), "reference")
+	run, err := results.Open(dir)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if run.Format != 1 || !run.Finished || run.Plan.Preset != "standard" || len(run.Failed()) > 0 {
+		t.Errorf("format %d, finished %v, preset %s, %d failed cells", run.Format, run.Finished, run.Plan.Preset, len(run.Failed()))
+	}
+	stored := func(name string) string {
+		return strings.ReplaceAll(string(must(os.ReadFile(filepath.Join(dir, name)))), "\r\n", "\n")
+	}
+	if lines := strings.Count(stored(results.SamplesFile), "\n"); len(run.Records) != lines {
+		t.Errorf("%d samples from %d lines", len(run.Records), lines)
+	}
+	var text strings.Builder
+	if err := run.WriteBench(&text); err != nil || text.String() != stored(results.BenchFile) {
+		t.Errorf("the samples no longer give the bench.txt that is stored beside them (%v)", err)
+	}
+}

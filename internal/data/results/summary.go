@@ -1,0 +1,87 @@
+package results
+
+import (
+	"encoding/csv"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// WriteSummary writes a CSV row for each cell: the median of every measure,
+// the 95% interval of the time, and what is wrong with the cell, if anything.
+// A figure that was not measured is left empty.
+func (r *Run) WriteSummary(w io.Writer) error {
+	var units []string
+	for _, u := range r.Units {
+		units = append(units, u.Name)
+	}
+	units = append(units, diagnosticUnits...)
+
+	out := csv.NewWriter(w)
+	write := func(text, numbers []string) {
+		for i := range text {
+			text[i] = CSVText(text[i])
+		}
+		_ = out.Write(append(text, numbers...)) // Error reports it below.
+	}
+	write(slices.Concat(
+		[]string{"name", "workload", "impl", "params", "host", "flags", "failure"},
+		[]string{"rate", "goroutines", "cores", "samples", "ns/op-low", "ns/op-high"}, units), nil)
+	for s := range r.Series() {
+		write(s.summaryText(r.Hosts[s.Host].String()), s.summaryNumbers(units))
+	}
+	out.Flush()
+	return out.Error()
+}
+
+func (s *Series) summaryText(host string) []string {
+	var params, flags []string
+	for _, p := range s.Cell.Params {
+		params = append(params, p.Name+"="+p.Value)
+	}
+	if s.Oversubscribed {
+		flags = append(flags, "oversubscribed")
+	}
+	for _, flag := range []bench.Flag{bench.Uncontended, bench.FewRan} {
+		if s.Flagged(flag) {
+			flags = append(flags, string(flag))
+		}
+	}
+	failure := ""
+	if f := s.Failure(); f != nil {
+		failure = string(f.Kind) + ": " + human.OneLine(f.Message)
+	}
+	return []string{s.Cell.String(), s.Cell.Workload, s.Cell.Impl, strings.Join(params, " "), host, strings.Join(flags, " "), failure}
+}
+
+func (s *Series) summaryNumbers(units []string) []string {
+	rate, low, high := "", "", ""
+	if s.Cell.Rate > 0 {
+		rate = strconv.Itoa(s.Cell.Rate)
+	}
+	if iv := stats.MedianInterval(s.Values(bench.UnitTime), 0.05); iv.Bounded() {
+		low, high = decimal(iv.Lo), decimal(iv.Hi)
+	}
+	row := []string{rate, strconv.Itoa(s.Cell.Goroutines), strconv.Itoa(s.Cell.Cores), strconv.Itoa(len(s.Pass(bench.PassTime))), low, high}
+	for _, unit := range units {
+		median := ""
+		if values := s.Values(unit); len(values) > 0 {
+			median = decimal(stats.Median(values))
+		}
+		row = append(row, median)
+	}
+	return row
+}
+
+// CSVText keeps a spreadsheet from reading s as a formula.
+func CSVText(s string) string {
+	if rest := strings.TrimLeft(s, " "); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+		return "'" + s
+	}
+	return s
+}

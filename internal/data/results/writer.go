@@ -1,0 +1,152 @@
+package results
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/lockbench/lockbench/internal/sys/files"
+)
+
+// errLocked is what lock returns when another process holds the file.
+var errLocked = errors.New("another process is writing this run")
+
+// A Writer adds samples to a run. While it is open, no other process can.
+type Writer struct {
+	Meta    Meta // stored by save and Close
+	Dir     string
+	Records []Record // all that the run holds
+	samples *os.File
+}
+
+// Create starts a run in dir, which must not exist.
+func Create(dir string, meta Meta) (*Writer, error) {
+	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
+		return nil, err
+	}
+	if err := os.Mkdir(dir, 0o777); errors.Is(err, fs.ErrExist) {
+		return nil, fmt.Errorf("%s exists, and a run never overwrites another", dir)
+	} else if err != nil {
+		return nil, err
+	}
+	samples, err := openLocked(dir, os.O_CREATE)
+	if err != nil {
+		return nil, errors.Join(err, os.RemoveAll(dir))
+	}
+	meta.Format = Format
+	w := &Writer{Meta: meta, Dir: dir, samples: samples}
+	if err := w.save(); err != nil {
+		return nil, errors.Join(err, samples.Close(), os.RemoveAll(dir))
+	}
+	return w, nil
+}
+
+// Resume opens the run in dir for more samples, and drops a torn last line.
+// If accept refuses the run, nothing is changed.
+func Resume(dir string, accept func(Meta) error) (*Writer, error) {
+	if _, err := ReadMeta(dir); err != nil {
+		return nil, err
+	}
+	samples, err := openLocked(dir, 0)
+	if err != nil {
+		return nil, err
+	}
+	w := &Writer{Dir: dir, samples: samples}
+	if err := w.load(accept); err != nil {
+		return nil, errors.Join(err, samples.Close())
+	}
+	return w, nil
+}
+
+func openLocked(dir string, flag int) (*os.File, error) {
+	// Not O_APPEND: Windows cannot truncate such a file, and the lock makes us the only writer.
+	f, err := os.OpenFile(filepath.Join(dir, SamplesFile), os.O_RDWR|flag, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	if err := lock(f); err != nil {
+		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), f.Close())
+	}
+	return f, nil
+}
+
+// load reads the run, and leaves the samples file at the end of a whole line.
+func (w *Writer) load(accept func(Meta) error) (err error) {
+	if w.Meta, err = ReadMeta(w.Dir); err != nil {
+		return err
+	}
+	if err := accept(w.Meta); err != nil {
+		return err
+	}
+	var torn bool
+	if w.Records, torn, err = readRecords(w.samples.Name()); err != nil {
+		return err
+	}
+	if len(w.Records) < w.Meta.Samples {
+		w.Meta.Finished = false
+	}
+	data, err := io.ReadAll(w.samples)
+	if err != nil {
+		return err
+	}
+	whole := int64(bytes.LastIndexByte(data, '\n') + 1)
+	switch {
+	case bytes.HasPrefix(data, []byte{0xff, 0xfe}) || bytes.HasPrefix(data, []byte{0xfe, 0xff}):
+		return fmt.Errorf("%s: has been saved as UTF-16; save it as UTF-8 to add samples", w.samples.Name())
+	case torn:
+		if err := w.samples.Truncate(whole); err != nil {
+			return err
+		}
+		_, err = w.samples.Seek(whole, io.SeekStart)
+	case whole < int64(len(data)):
+		_, err = w.samples.WriteString("\n")
+	}
+	return err
+}
+
+// Append stores a sample. Once it returns, the sample outlives this process.
+func (w *Writer) Append(r Record) error {
+	line, err := json.Marshal(r)
+	if err != nil {
+		return fmt.Errorf("store a sample of %s: %w", r.Cell, err)
+	}
+	if _, err := w.samples.Write(append(line, '\n')); err != nil {
+		return err
+	}
+	w.Records = append(w.Records, r)
+	return nil
+}
+
+// save makes the samples so far and w.Meta outlive a loss of power.
+func (w *Writer) save() error {
+	// Samples first: run.json must not say "finished" ahead of them.
+	if err := w.samples.Sync(); err != nil {
+		return err
+	}
+	w.Meta.Samples = len(w.Records)
+	return files.Write(filepath.Join(w.Dir, MetaFile), func(out io.Writer) error {
+		enc := json.NewEncoder(out)
+		enc.SetEscapeHTML(false)
+		enc.SetIndent("", "\t")
+		return enc.Encode(w.Meta)
+	})
+}
+
+// Run groups the samples so far.
+func (w *Writer) Run() (*Run, error) {
+	run, err := New(w.Meta, w.Records)
+	if err == nil {
+		run.Dir = w.Dir
+	}
+	return run, err
+}
+
+// Close saves the run and lets another process write it.
+func (w *Writer) Close() error {
+	return errors.Join(w.save(), w.samples.Close())
+}

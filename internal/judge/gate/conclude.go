@@ -1,0 +1,165 @@
+package gate
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+)
+
+// Conclude sets the verdict. It returns an error if nothing was comparable.
+func (r *Report) Conclude() error {
+	r.Failed, r.Missing = r.unmuted(r.Failed, "failed"), r.unmuted(r.Missing, "is missing")
+	t := r.tally()
+	broken := len(r.blocking()) > 0
+	if len(r.Rows) == 0 && len(r.Skipped) == 0 && !broken && (!r.Paired || len(r.Added)+len(r.Missing) == 0) {
+		return errors.New(strings.Join(append([]string{"nothing to compare: " + r.whyNoRows()}, r.Notes...), "\n"))
+	}
+	switch {
+	case t.regressed > 0:
+		r.Verdict, r.ExitCode = Regressed, exit.Regression
+	case broken:
+		r.Verdict, r.ExitCode = Broken, exit.Failed
+	case 2*t.unjudged > t.all || r.policy.Strict && t.unjudged+t.undecided > 0:
+		r.Verdict, r.ExitCode = Inconclusive, exit.Failed
+	default:
+		r.Verdict, r.ExitCode = Passed, exit.OK
+	}
+	r.Summary = r.summarize(t)
+	if r.Advisory {
+		r.ExitCode = exit.OK
+	}
+	return nil
+}
+
+func (r *Report) whyNoRows() string {
+	if len(r.policy.Units) > 0 {
+		return "no benchmark has a judged result in --unit " + strings.Join(r.policy.Units, ",") + " on both sides"
+	}
+	return "no benchmark has a unit with a known direction on both sides"
+}
+
+func (r *Report) unmuted(entries []Entry, what string) []Entry {
+	return slices.DeleteFunc(entries, func(e Entry) bool {
+		_, muted := r.policy.limit(e.id(), "")
+		if muted {
+			r.Notef("%s %s, but is muted", e.id(), what)
+		}
+		return muted
+	})
+}
+
+// A tally counts benchmarks, not rows: a steady allocs/op must not outvote a
+// time that nobody could judge.
+type tally struct{ all, regressed, accepted, unjudged, undecided, improved int }
+
+func (r *Report) tally() tally {
+	seen := make(map[reader.ID]tally)
+	for _, row := range r.Rows {
+		if row.Muted {
+			continue
+		}
+		t := seen[row.id()]
+		switch {
+		case row.Accepted:
+			t.accepted++
+		case row.Verdict == Regression:
+			t.regressed++
+		case row.Verdict == Noisy, row.Verdict == TooFew:
+			t.unjudged++
+		case row.Verdict == Undecided:
+			t.undecided++
+		case row.Verdict == Improvement:
+			t.improved++
+		}
+		seen[row.id()] = t
+	}
+	sum := tally{all: len(seen)}
+	for _, t := range seen {
+		switch {
+		case t.regressed > 0:
+			sum.regressed++
+		case t.accepted > 0:
+			sum.accepted++
+		case t.unjudged > 0:
+			sum.unjudged++
+		case t.undecided > 0:
+			sum.undecided++
+		case t.improved > 0:
+			sum.improved++
+		}
+	}
+	return sum
+}
+
+func (r *Report) summarize(t tally) string {
+	var parts []string
+	for _, part := range []struct {
+		n    int
+		what string
+	}{
+		{t.regressed, "regressed"},
+		{t.accepted, "regressed and accepted"},
+		{len(r.Failed), "failed"},
+		{len(r.Missing), "missing"},
+		{t.unjudged, "could not be judged"},
+		{t.undecided, "undecided"},
+		{t.improved, "improved"},
+		{t.all - t.regressed - t.accepted - t.unjudged - t.undecided - t.improved, "ok"},
+		{len(r.Added), "new"},
+		{len(r.Skipped), "skipped as identical"},
+	} {
+		if part.n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", part.n, part.what))
+		}
+	}
+	if len(parts) == 0 {
+		parts = []string{"every benchmark is muted"}
+	}
+	summary := string(r.Verdict) + ": " + strings.Join(parts, ", ")
+	if r.Advisory && r.Verdict != Passed {
+		summary += " (advisory, so the exit code is 0)"
+	}
+	return summary
+}
+
+// Err returns nil if the exit code is 0, and otherwise an error that carries
+// the code and names the first benchmarks to blame.
+func (r *Report) Err() error {
+	if r.ExitCode == exit.OK {
+		return nil
+	}
+	var names []string
+	for _, row := range r.Rows {
+		if !row.Muted && !row.Accepted && (row.Verdict == Regression || row.Verdict.unclear() && r.Verdict == Inconclusive) {
+			names = append(names, row.id().String())
+		}
+	}
+	what := "could not judge"
+	switch r.Verdict {
+	case Regressed:
+		what = "found a regression in"
+	case Broken:
+		what = "has no good result for"
+		for _, e := range r.blocking() {
+			names = append(names, e.id().String())
+		}
+	}
+	const most = 3
+	if names = slices.Compact(names); len(names) > most {
+		names = append(names[:most], fmt.Sprint(len(names)-most, " more"))
+	}
+	return exit.Errorf(r.ExitCode, "check %s %s", what, human.Printable(human.List(names)))
+}
+
+// blocking returns the failed and missing benchmarks that fail the check.
+func (r *Report) blocking() []Entry {
+	if r.policy.AllowMissing {
+		return r.Failed
+	}
+	return slices.Concat(r.Failed, r.Missing)
+}

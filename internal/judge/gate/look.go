@@ -1,0 +1,104 @@
+package gate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// shareAlpha returns one row's part of the report's error rate.
+func (r *Report) shareAlpha(all []*contest) stats.Looks {
+	var shares float64
+	for _, c := range all {
+		for _, t := range c.trials {
+			if !t.Muted {
+				shares += t.share
+			}
+		}
+	}
+	return stats.Looks(r.Alpha / max(shares, 1))
+}
+
+// countShare is the part of a row's error rate that goes to a count of
+// allocations. Most never vary, so the times make better use of the rest.
+const countShare = 1.0 / 16
+
+// look judges a cell at the error rate alpha, and reports whether it is settled.
+//
+// A row's interval must hold against two kinds of chance: the machine's noise,
+// which more pairs average out, and the luck of the layouts, which they do not.
+// So it spans both the interval over the pairs and the one over the layouts.
+// Looking again hardly changes a layout's luck, so the second is taken at the
+// rate of the last look every time.
+func (r *Report) look(c *contest, looks stats.Looks, alpha float64) (settled bool) {
+	settled = true
+	heldByLayouts := false
+	for _, t := range c.trials {
+		ratio := stats.Interval{Estimate: math.NaN(), Hi: math.Inf(1)}
+		if t.steady() && len(t.before) >= stats.MinPairs(alpha) {
+			ratio = stats.Interval{Estimate: 1, Lo: 1, Hi: 1}
+		} else if !t.negative() {
+			ratio = stats.PairedRatio(t.before, t.after, alpha*t.share)
+		}
+		fewest := stats.MinPairs(alpha * t.share)
+		done := t.judge(ratio, fewest, r.policy)
+		// Layout moves times, never counts.
+		if len(c.uses) > 1 && Slack(t.Unit) == 0 && ratio.Bounded() {
+			across := t.acrossLayouts(looks.Last(), r.Alpha)
+			ratio.Lo, ratio.Hi = min(ratio.Lo, across.Lo), max(ratio.Hi, across.Hi)
+			doneByPairs := done
+			if done = t.judge(ratio, fewest, r.policy); doneByPairs && !done && !t.Muted {
+				heldByLayouts = true
+				t.Note = fmt.Sprintf("varies among its %d code layouts", len(c.uses))
+			}
+		}
+		settled = settled && (done || t.Muted)
+	}
+	if c.heldLooks++; !heldByLayouts {
+		c.heldLooks = 0
+	}
+	return settled
+}
+
+// acrossLayouts returns the interval over the layouts, for a row already judged
+// by its pairs. The end that could claim a change has the error rate strict. The
+// end that only clears the row has lenient, which need not be shared among rows:
+// a change passes only if every row that it slowed is cleared.
+func (t *trial) acrossLayouts(strict, lenient float64) stats.Interval {
+	across := stats.GroupedRatio(t.before, t.after, t.layouts, strict)
+	if t.Verdict == Improvement {
+		return across
+	}
+	if clearing := stats.GroupedRatio(t.before, t.after, t.layouts, lenient); t.Better == lower {
+		across.Hi = clearing.Hi
+	} else {
+		across.Lo = clearing.Lo
+	}
+	return across
+}
+
+// lookLast judges a cell that was still open when the budget ran out.
+func (r *Report) lookLast(c *contest, looks stats.Looks) {
+	if c.pairs == 0 {
+		// Its units are unknown, but it must count as not judged.
+		unit := bench.UnitTime
+		if len(r.policy.Units) > 0 {
+			unit = r.policy.Units[0]
+		}
+		r.openTrial(c, Value{Unit: Tidy(unit), Better: reader.Lower})
+	}
+	r.look(c, looks, looks.Last())
+	for _, t := range c.trials {
+		switch {
+		case t.Muted:
+		case t.Verdict == TooFew:
+			r.Notef("too few samples: this report needs %d pairs of %s; raise --budget, shorten --benchtime or choose fewer benchmarks",
+				stats.MinPairs(looks.Last()*t.share), t.Unit)
+		case t.Verdict == Noisy:
+			r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
+		}
+	}
+}

@@ -1,0 +1,164 @@
+package gate
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// A Row is the verdict on one unit of one benchmark.
+type Row struct {
+	Package string `json:"package,omitempty"`
+	Name    string `json:"name"`
+	Unit    string `json:"unit"`
+	Better  string `json:"better"` // "lower" or "higher"
+	Old     Number `json:"old"`    // median
+	New     Number `json:"new"`
+	// Ratio is new over old, and Low and High bound it.
+	Ratio     Number  `json:"ratio"`
+	Low       Number  `json:"low"`
+	High      Number  `json:"high"`
+	Threshold float64 `json:"threshold"`
+	// Detectable is the smallest worsening that an interval this wide would
+	// have shown as a regression.
+	Detectable    Number  `json:"detectable"`
+	OldSamples    int     `json:"old_samples"`
+	NewSamples    int     `json:"new_samples"`
+	Verdict       Verdict `json:"verdict"`
+	Muted         bool    `json:"muted"`
+	Accepted      bool    `json:"accepted"` // a regression that was intended
+	SourceChanged bool    `json:"source_changed"`
+	Note          string  `json:"note,omitempty"`
+	// Pairs holds the old and new value of each pair, if they were measured now.
+	Pairs [][2]float64 `json:"pairs,omitempty"`
+}
+
+// A Verdict is what a row's interval shows, for a threshold t.
+type Verdict string
+
+// The verdicts on a row.
+const (
+	Regression  Verdict = "regression"  // worse by more than t, and surely by more than t/2
+	Improvement Verdict = "improvement" // the same, for the better
+	OK          Verdict = "ok"          // surely no worse than t; or surely worse than t/2, but estimated within t
+	Undecided   Verdict = "undecided"   // the interval holds both t/2 and t, but rules out 2t
+	Noisy       Verdict = "noisy"       // it does not even rule out 2t
+	TooFew      Verdict = "too-few"     // no interval exists at this error rate
+)
+
+const (
+	lower  = "lower"
+	higher = "higher"
+)
+
+// Slack returns the difference below which a count is the runtime's or the set-up's,
+// spread over the operations. Near zero, such a difference is any percentage.
+func Slack(unit string) float64 {
+	switch unit {
+	case "allocs/op":
+		return 0.1
+	case "B/op":
+		return 8
+	}
+	return 0
+}
+
+// unclear reports whether more samples could still show a regression.
+func (v Verdict) unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
+
+func (row *Row) id() reader.ID { return reader.ID{Pkg: row.Package, Name: row.Name} }
+
+// A trial is a row with its samples.
+type trial struct {
+	Row
+	before, after []float64
+
+	// Only pairs have these.
+	layouts []int   // of each pair
+	share   float64 // of the error rate of a look
+}
+
+// newTrial returns the trial of one unit, or nil if the policy does not judge it.
+// A sweep is judged on fewer units, because most of its others repeat the time.
+func (r *Report) newTrial(id reader.ID, unit string, better reader.Direction, sweep bool) *trial {
+	if !r.policy.judges(unit, sweep) {
+		return nil
+	}
+	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: r.policy.better(unit, better)}}
+	if t.Better == "" {
+		r.Notef("%s is not judged: nothing says whether higher or lower is better (set better for it in %s)", unit, ConfigFile)
+		return nil
+	}
+	t.Threshold, t.Muted = r.policy.limit(id, unit)
+	return t
+}
+
+// steady reports whether every sample of both sides has one value.
+func (t *trial) steady() bool {
+	return len(t.before) > 0 && len(t.after) > 0 &&
+		slices.Min(t.before) == slices.Max(t.after) && slices.Max(t.before) == slices.Min(t.after)
+}
+
+// negative reports whether a sample is below zero, where ratios mean nothing.
+func (t *trial) negative() bool {
+	below := func(x float64) bool { return x < 0 }
+	return slices.ContainsFunc(t.before, below) || slices.ContainsFunc(t.after, below)
+}
+
+// judge fills in the row from the ratio of its samples, and reports whether more
+// samples could be spared. fewest is the count below which no interval exists.
+func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled bool) {
+	t.Old, t.New = Number(stats.Median(t.before)), Number(stats.Median(t.after))
+	t.OldSamples, t.NewSamples = len(t.before), len(t.after)
+	t.Ratio, t.Low, t.High = Number(ratio.Estimate), Number(ratio.Lo), Number(ratio.Hi)
+	t.Note = ""
+
+	// From here on, a change is a fraction that is positive for the worse.
+	change, least, most := ratio.Estimate-1, ratio.Lo-1, ratio.Hi-1
+	if t.Better == higher {
+		change, least, most = -change, -most, -least
+	}
+	limit := t.Threshold + 1e-12 // A change of exactly the threshold is within it.
+	t.Detectable = Number(t.detectable(ratio))
+	switch {
+	case t.negative():
+		t.Verdict, t.Note = Noisy, "a negative value has no ratio"
+		nan := Number(math.NaN())
+		t.Ratio, t.Low, t.High, t.Detectable = nan, nan, nan, nan
+		settled = true
+	case !ratio.Bounded() && min(t.OldSamples, t.NewSamples) < fewest:
+		t.Verdict = TooFew
+	case (most > limit || least < -limit) && math.Abs(float64(t.New-t.Old)) < Slack(t.Unit):
+		t.Verdict, t.Note, settled = OK, fmt.Sprintf("within %g %s", Slack(t.Unit), t.Unit), true
+	case change > limit && least > limit/2:
+		t.Verdict, settled = Regression, true
+	case change < -limit && most < -limit/2:
+		t.Verdict, settled = Improvement, true
+	case least > limit/2:
+		t.Verdict, t.Note, settled = OK, "worse, but within the threshold", most <= limit
+	case most <= limit:
+		t.Verdict, settled = OK, true
+	case most <= 2*limit:
+		t.Verdict = Undecided
+	default:
+		t.Verdict = Noisy
+	}
+	t.Accepted = t.Verdict == Regression && policy.Accept != nil && matches(policy.Accept, t.id())
+	return settled
+}
+
+// detectable slides the interval until its better end is at half the threshold.
+func (t *trial) detectable(ratio stats.Interval) float64 {
+	switch {
+	case ratio.Lo == ratio.Hi:
+		return t.Threshold
+	case !ratio.Bounded():
+		return math.NaN()
+	case t.Better == higher:
+		return max(t.Threshold, 1-(1-t.Threshold/2)*ratio.Estimate/ratio.Hi)
+	}
+	return max(t.Threshold, (1+t.Threshold/2)*ratio.Estimate/ratio.Lo-1)
+}

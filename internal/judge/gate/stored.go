@@ -1,0 +1,240 @@
+package gate
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// Stored judges two result files or run folders.
+func Stored(policy Policy, oldPath, newPath string) (*Report, error) {
+	r := NewReport(policy, Side{Label: oldPath}, Side{Label: newPath})
+	before, err := r.open(oldPath)
+	if err != nil {
+		return nil, err
+	}
+	after, err := r.open(newPath)
+	if err != nil {
+		return nil, err
+	}
+	pairs, err := r.match(before, after)
+	if err != nil {
+		return nil, err
+	}
+	r.judgeUnpaired(pairs, before.Units, after.Units)
+	if err := r.Conclude(); err != nil {
+		return nil, err
+	}
+	r.Notef("these results are unpaired, so they cannot rule out drift of the machine between the two runs; check --base can")
+	return r, nil
+}
+
+// open reads results, and records their warnings and failures.
+func (r *Report) open(path string) (*reader.File, error) {
+	read := reader.Open
+	if results.IsRun(path) {
+		read = r.openRun
+	}
+	f, err := read(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := f.NoResults(); err != nil {
+		return nil, err
+	}
+	for _, w := range f.Warnings {
+		r.Notef("%s", w)
+	}
+	seen := make(map[reader.ID]bool)
+	for _, failure := range f.Failures {
+		if !seen[failure.ID] {
+			seen[failure.ID] = true
+			r.Failed = append(r.Failed, NewEntry(failure.ID, "in "+f.Name+": "+failure.Message))
+		}
+	}
+	return f, nil
+}
+
+// openRun reads a run from its samples, because an interrupted one has no bench.txt.
+func (r *Report) openRun(dir string) (*reader.File, error) {
+	run, err := results.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	if len(run.Hosts) > 1 {
+		return nil, fmt.Errorf("%s holds %d unlike hosts, whose samples cannot be pooled: check each host's run", dir, len(run.Hosts))
+	}
+	if !run.Finished {
+		r.Notef("%s is an unfinished run", dir)
+	}
+	var text bytes.Buffer
+	if err := run.WriteBench(&text); err != nil {
+		return nil, err
+	}
+	return reader.Read(&text, dir)
+}
+
+type benchmarkPair struct{ before, after *reader.Benchmark }
+
+// match pairs benchmarks by package and name, and records those left over.
+func (r *Report) match(before, after *reader.File) ([]benchmarkPair, error) {
+	unmatched := make(map[reader.ID]*reader.Benchmark, len(after.Benchmarks))
+	for _, b := range after.Benchmarks {
+		unmatched[b.ID] = b
+	}
+	failed, skipped := make(map[reader.ID]bool), make(map[reader.ID]bool)
+	for _, f := range after.Failures {
+		failed[f.ID] = true
+	}
+	for _, id := range after.Skipped {
+		skipped[id] = true
+	}
+	var pairs []benchmarkPair
+	for _, b := range before.Benchmarks {
+		switch bare := withoutProcs(b.ID); {
+		case unmatched[b.ID] != nil:
+			pairs = append(pairs, benchmarkPair{b, unmatched[b.ID]})
+			delete(unmatched, b.ID)
+		case skipped[b.ID] || skipped[bare]:
+			r.Missing = append(r.Missing, NewEntry(b.ID, "skipped in "+after.Name))
+		case !failed[b.ID] && !failed[bare]:
+			r.Missing = append(r.Missing, NewEntry(b.ID, "not in "+after.Name))
+		}
+	}
+	for _, b := range after.Benchmarks {
+		if unmatched[b.ID] != nil {
+			r.Added = append(r.Added, NewEntry(b.ID, ""))
+		}
+	}
+	hint := nearMiss(r.Missing, r.Added)
+	if len(pairs) == 0 && len(r.Failed) == 0 {
+		hint = cmp.Or(hint, fmt.Sprintf("one has %s and the other %s", before.Benchmarks[0].ID, after.Benchmarks[0].ID))
+		return nil, fmt.Errorf("nothing to compare: %s and %s have no benchmark in common: %s", before.Name, after.Name, hint)
+	}
+	if hint != "" {
+		r.Notef("%s", hint)
+	}
+	return pairs, nil
+}
+
+func withoutProcs(id reader.ID) reader.ID {
+	id.Name, _ = reader.SplitProcs(id.Name)
+	return id
+}
+
+// nearMiss explains a missing benchmark that is present under almost its name.
+func nearMiss(missing, added []Entry) string {
+	byBareID, byName := make(map[reader.ID]Entry), make(map[string]Entry)
+	for _, e := range added {
+		byBareID[e.id()], byBareID[withoutProcs(e.id())], byName[e.Name] = e, e, e
+	}
+	for _, e := range missing {
+		for _, id := range []reader.ID{e.id(), withoutProcs(e.id())} {
+			if twin, ok := byBareID[id]; ok {
+				return fmt.Sprintf("%s and %s differ in their GOMAXPROCS suffix, and results at different GOMAXPROCS are not comparable: run both with one -cpu value", e.Name, twin.Name)
+			}
+		}
+		if twin, ok := byName[e.Name]; ok {
+			return fmt.Sprintf("%s is in package %q on one side and %q on the other", e.Name, e.Package, twin.Package)
+		}
+	}
+	return ""
+}
+
+func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits reader.Units) {
+	var trials []*trial
+	for _, p := range pairs {
+		r.noteHosts(p)
+		trials = append(trials, r.unpairedTrials(p, oldUnits, newUnits)...)
+	}
+	// A row with nothing to test cannot be wrong, so it takes no share of alpha.
+	certain := func(t *trial) bool {
+		n := min(len(t.before), len(t.after))
+		return n > 0 && (oldUnits.Exact(t.Unit) || newUnits.Exact(t.Unit)) || n > 1 && t.steady()
+	}
+	tests := 0
+	for _, t := range trials {
+		if !t.Muted && !certain(t) {
+			tests++
+		}
+	}
+	alpha := r.Alpha / float64(max(tests, 1))
+	fewest := stats.MinSamples(alpha)
+	for _, t := range trials {
+		ratio := stats.Interval{Estimate: math.NaN(), Hi: math.Inf(1)}
+		if !t.negative() {
+			ratio = stats.UnpairedRatio(t.before, t.after, alpha)
+		}
+		if certain(t) {
+			ratio.Lo, ratio.Hi = ratio.Estimate, ratio.Estimate
+		}
+		t.judge(ratio, fewest, r.policy)
+		r.Rows = append(r.Rows, t.Row)
+		if t.Verdict == TooFew && !t.Muted {
+			r.Notef("too few samples: this report needs at least %d a side; measure with --count %[1]d or more (go test: -count %[1]d, JMH: -f %[1]d)", fewest)
+		}
+	}
+}
+
+func (r *Report) noteHosts(p benchmarkPair) {
+	for _, key := range []string{"goos", "goarch", "cpu"} {
+		if a, b := p.before.Config.Get(key), p.after.Config.Get(key); a != b && a != "" && b != "" {
+			r.Notef("the runs differ in %s (%s, then %s), which may explain any change", key, a, b)
+		}
+	}
+}
+
+func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits reader.Units) []*trial {
+	var trials []*trial
+	sweep := isSweep(p.after)
+	for _, m := range slices.Concat(p.before.Metrics, p.after.Metrics) {
+		before, after := p.before.Metric(m.Unit), p.after.Metric(m.Unit)
+		if before == nil || after == nil {
+			r.noteOneSided(m.Unit, after != nil, sweep)
+			continue
+		}
+		if m != before {
+			continue // It was met among the old metrics.
+		}
+		if t := r.newTrial(p.after.ID, m.Unit, cmp.Or(newUnits.Better(m.Unit), oldUnits.Better(m.Unit)), sweep); t != nil {
+			t.before, t.after = r.independent(before), r.independent(after)
+			trials = append(trials, t)
+		}
+	}
+	return trials
+}
+
+func (r *Report) noteOneSided(unit string, inNew, sweep bool) {
+	side := r.Old
+	if inNew {
+		side = r.New
+	}
+	if r.policy.judges(unit, sweep) {
+		r.Notef("%s is not judged where only %s has it", unit, side.Label)
+	}
+}
+
+// isSweep recognises a cell of benchrun's own, in a run folder or a copy of its bench.txt.
+func isSweep(b *reader.Benchmark) bool {
+	return strings.Contains(b.Name, "/impl=") && strings.Contains(b.Name, "/goroutines=") && b.Metric(bench.UnitThroughput) != nil
+}
+
+// independent returns the values to test. The iterations of one JMH fork share
+// its compiled code, so a fork counts once, unless it is all there is.
+func (r *Report) independent(m *reader.Metric) []float64 {
+	if len(m.ForkMeans) > 1 {
+		return m.ForkMeans
+	}
+	if len(m.ForkMeans) == 1 {
+		r.Notef("results from one JMH fork are judged by its iterations, which hide the variation between JVMs: use more forks")
+	}
+	return m.Values
+}

@@ -1,0 +1,87 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+const (
+	// Threshold is the difference within which two contenders tie.
+	Threshold = 0.05
+	// Confidence is the level of every interval.
+	Confidence = 0.95
+
+	alpha = 1 - Confidence
+)
+
+// Caveat goes with every table of verdicts.
+const Caveat = "Exploratory: each 95% interval holds for its own row, not for the whole report."
+
+// An Estimate is a cell's median and its interval. With too few samples for an
+// interval, Low and High are the range of the samples.
+type Estimate struct {
+	Center, Low, High float64
+	N                 int
+}
+
+// Measure estimates a cell's figure in a unit, if it has one.
+func Measure(s *results.Series, unit string) (Estimate, bool) { return Median(s.Values(unit)) }
+
+// Median estimates the median of the values, if there are any.
+func Median(values []float64) (Estimate, bool) {
+	if len(values) == 0 {
+		return Estimate{}, false
+	}
+	iv := stats.MedianInterval(values, alpha)
+	if !iv.Bounded() {
+		iv.Lo, iv.Hi = slices.Min(values), slices.Max(values)
+	}
+	return Estimate{iv.Estimate, iv.Lo, iv.Hi, len(values)}, true
+}
+
+// A Ratio compares two contenders over samples that ran back to back.
+// With too few pairs its interval is from zero to infinity.
+type Ratio struct {
+	Center, Low, High float64
+	Pairs             int
+}
+
+// pairedRatio estimates xs over base, with the given error rate.
+func pairedRatio(xs, base []float64, alpha float64) Ratio {
+	if len(xs) == 0 {
+		return Ratio{Center: 1, High: math.Inf(1)}
+	}
+	iv := stats.PairedRatio(base, xs, alpha)
+	return Ratio{iv.Estimate, iv.Lo, iv.Hi, len(xs)}
+}
+
+// advantage says how many times better a is than b.
+func advantage(a, b *results.Series, unit results.Unit) Ratio {
+	as, bs := a.Pairs(b, unit.Name)
+	if unit.Better == results.Higher {
+		return pairedRatio(as, bs, alpha)
+	}
+	return pairedRatio(bs, as, alpha)
+}
+
+// Bounded reports whether there were enough pairs for an interval.
+func (r Ratio) Bounded() bool { return r.Low > 0 || !math.IsInf(r.High, 1) }
+
+// level reports a tie. It outranks above and below: a difference can be
+// certain and still too small to matter.
+func (r Ratio) level() bool { return r.Low >= 1/(1+Threshold) && r.High <= 1+Threshold }
+func (r Ratio) above() bool { return r.Low > 1 && !r.level() }
+func (r Ratio) below() bool { return r.High < 1 && !r.level() }
+
+// String gives "2.3× (2.1–2.5)".
+func (r Ratio) String() string {
+	if !r.Bounded() {
+		return fmt.Sprintf("%s (no interval from %s)", human.Times(r.Center), human.Count(r.Pairs, "pair"))
+	}
+	return fmt.Sprintf("%s (%s–%s)", human.Times(r.Center), human.Factor(r.Low), human.Factor(r.High))
+}

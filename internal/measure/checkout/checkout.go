@@ -1,0 +1,101 @@
+// Package checkout copies a commit and the working tree to a scratch folder.
+// It only reads the user's repository: no worktree, stash or index is touched.
+package checkout
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/sys/git"
+)
+
+// A Pair holds two trees: the commit's at index 0 and the working tree's at 1.
+//
+// They take turns at one path. So the same source gives the same binary and
+// shares Go's build cache, and neither side is measured with a longer path. The
+// alternative, -trimpath, would rebuild every dependency, and would break a
+// benchmark that finds its files through runtime.Caller.
+type Pair struct {
+	Root   string // of the user's repository
+	Base   string // the commit
+	Head   string // the working tree's commit
+	Dirty  bool   // the working tree differs from Head
+	GoWork string // the value of GOWORK in either tree
+
+	prefix  string // from Root to the user's folder
+	scratch string
+	current int // the tree that is at path
+}
+
+// New copies ref, and the working tree that holds dir, into the folder scratch.
+// Files that git ignores are left out.
+func New(ctx context.Context, dir, ref, scratch string) (*Pair, error) {
+	p := &Pair{scratch: scratch, current: 1}
+	where, err := git.Output(ctx, dir, nil, "rev-parse", "--show-toplevel", "--show-prefix")
+	if err != nil {
+		return nil, fmt.Errorf("--base %s: needs a git repository: %w", ref, err)
+	}
+	p.Root, p.prefix, _ = strings.Cut(where, "\n")
+	if p.Base, err = resolve(ctx, p.Root, ref); err != nil {
+		return nil, err
+	}
+	p.Head, _ = resolve(ctx, p.Root, "HEAD") // A branch may have no commit yet.
+	changes, err := git.Output(ctx, p.Root, nil, "status", "--porcelain")
+	if err != nil {
+		return nil, err
+	}
+	p.Dirty = changes != ""
+
+	// In this order, a scratch folder inside the repository is still empty when listed.
+	if err := copyWorkingTree(ctx, p.Root, p.path()); err != nil {
+		return nil, fmt.Errorf("copy the working tree: %w", err)
+	}
+	if err := export(ctx, p.Root, p.Base, p.parked(0), filepath.Join(scratch, "index")); err != nil {
+		return nil, fmt.Errorf("copy %s: %w", ref, err)
+	}
+	return p, p.keepModulePaths(ctx, dir)
+}
+
+func (p *Pair) path() string { return filepath.Join(p.scratch, "tree") }
+
+func (p *Pair) parked(side int) string { return filepath.Join(p.scratch, fmt.Sprint("parked-", side)) }
+
+// Dir returns the user's folder within the tree in use.
+func (p *Pair) Dir() string { return filepath.Join(p.path(), p.prefix) }
+
+// Use puts one of the trees in place. Nothing may be running in the other.
+func (p *Pair) Use(side int) error {
+	if side == p.current {
+		return nil
+	}
+	if err := os.Rename(p.path(), p.parked(p.current)); err != nil {
+		return err
+	}
+	p.current = side
+	return os.Rename(p.parked(side), p.path())
+}
+
+// Locate returns the absolute path that stands for path in the tree in use.
+// A path outside the repository stands for itself.
+func (p *Pair) Locate(path string) string {
+	for _, spelling := range []string{path, resolveLinks(path)} {
+		if rel, err := filepath.Rel(p.Root, spelling); err == nil && filepath.IsLocal(rel) {
+			return filepath.Join(p.path(), rel)
+		}
+	}
+	return path
+}
+
+// resolveLinks follows symbolic links, as git does in the path of a repository.
+func resolveLinks(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	if parent := filepath.Dir(path); parent != path {
+		return filepath.Join(resolveLinks(parent), filepath.Base(path))
+	}
+	return path
+}

@@ -1,0 +1,116 @@
+package checkout
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/mod/modfile"
+
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// keepModulePaths makes both copies find the modules that the original finds:
+// "replace x => ../x" may lead out of the repository, and go.work is often
+// ignored or lies above it.
+func (p *Pair) keepModulePaths(ctx context.Context, dir string) error {
+	files, err := process.Output(ctx, dir, nil, "go", "env", "GOMOD", "GOWORK")
+	if err != nil {
+		return err
+	}
+	goMod, goWork, _ := strings.Cut(strings.ReplaceAll(files, "\r", ""), "\n")
+	p.GoWork = "off"
+	for side := range 2 {
+		if err := p.Use(side); err != nil {
+			return err
+		}
+		if err := p.moveModule(goMod); err != nil {
+			return err
+		}
+		if goWork != "" && goWork != "off" {
+			if err := p.moveWorkspace(goWork); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// moveModule rewrites the copy of a go.mod, if a replacement needs it.
+func (p *Pair) moveModule(original string) error {
+	path := p.Locate(original)
+	data, err := os.ReadFile(path)
+	if path == original || err != nil {
+		return nil //nolint:nilerr // There is no copy on this side, which the build reports if it matters.
+	}
+	f, err := modfile.Parse(path, data, nil)
+	if err != nil {
+		return nil //nolint:nilerr // The user's Go may be newer than this parser, and has the last word.
+	}
+	for _, r := range f.Replace {
+		if to := p.relocate(r.New.Path, original, path); r.New.Version == "" && to != r.New.Path {
+			if err := f.AddReplace(r.Old.Path, r.Old.Version, to, ""); err != nil {
+				return err
+			}
+		}
+	}
+	return os.WriteFile(path, modfile.Format(f.Syntax), 0o666)
+}
+
+// moveWorkspace gives the tree in use a go.work: its own, or else the user's.
+func (p *Pair) moveWorkspace(original string) error {
+	if p.GoWork = p.Locate(original); p.GoWork == original {
+		p.GoWork = filepath.Join(p.path(), "go.work")
+	}
+	data, err := os.ReadFile(p.GoWork)
+	if err != nil {
+		if data, err = os.ReadFile(original); err != nil {
+			return err
+		}
+	}
+	f, err := modfile.ParseWork(original, data, nil)
+	if err != nil {
+		return err
+	}
+	var dirs []string
+	for _, use := range f.Use {
+		dirs = append(dirs, use.Path)
+	}
+	f.SetUse(nil)
+	for _, dir := range dirs {
+		goMod := filepath.Join(absolute(dir, original), "go.mod")
+		if _, err := os.Stat(p.Locate(goMod)); err != nil {
+			continue // The commit is older than this module.
+		}
+		if err := p.moveModule(goMod); err != nil {
+			return err
+		}
+		f.AddNewUse(p.relocate(dir, original, p.GoWork), "")
+	}
+	for _, r := range f.Replace {
+		if r.New.Version == "" {
+			if err := f.AddReplace(r.Old.Path, r.Old.Version, p.relocate(r.New.Path, original, p.GoWork), ""); err != nil {
+				return err
+			}
+		}
+	}
+	f.Cleanup()
+	return os.WriteFile(p.GoWork, modfile.Format(f.Syntax), 0o666)
+}
+
+// relocate returns what the copy of a file must say where the original says dir.
+func (p *Pair) relocate(dir, original, copied string) string {
+	if want := p.Locate(absolute(dir, original)); want != absolute(dir, copied) {
+		return want
+	}
+	return dir
+}
+
+// absolute resolves a folder that the given file names.
+func absolute(dir, file string) string {
+	if filepath.IsAbs(dir) {
+		return filepath.Clean(dir)
+	}
+	return filepath.Join(filepath.Dir(file), dir)
+}

@@ -1,0 +1,207 @@
+// Package child takes each sample in a fresh process.
+//
+// The parent starts a program with LOCKBENCH_CHILD set and writes one JSON
+// request to its standard input. The child writes one JSON reply to the file
+// that the request names, never to standard output, where a user's code may
+// print. The parent keeps standard input open, so its end means that the
+// parent has died.
+package child
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+const (
+	marker = "LOCKBENCH_CHILD"
+	// protocol is the version of the request and the reply. A check runs
+	// another commit's binary, so the two ends may differ. New fields that an
+	// older child can ignore do not change it.
+	protocol = 1
+	// grace is how long a child gets to report its own hang, before the parent steps in.
+	grace = 10 * time.Second
+)
+
+// A Request asks a child for one sample.
+type Request struct {
+	bench.Request
+	// Profile, if set, is the kind of profile of the window to leave in ProfileDir.
+	Profile    string `json:"profile,omitempty"`
+	ProfileDir string `json:"profile_dir,omitempty"`
+}
+
+type envelope struct {
+	Protocol int    `json:"protocol"`
+	Reply    string `json:"reply"`
+	Request
+}
+
+type reply struct {
+	Protocol int `json:"protocol"`
+	bench.Sample
+}
+
+// A Command starts a program that answers requests: this one, another commit's, or Java.
+type Command struct {
+	Path string
+	Args []string
+	Dir  string
+
+	self os.FileInfo // the file at Path when Self found it
+}
+
+// Self returns the command that runs this program again.
+func Self() (Command, error) {
+	path, err := os.Executable()
+	if err != nil {
+		return Command{}, fmt.Errorf("find this program, to run it again: %w", err)
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return Command{}, fmt.Errorf("find this program, to run it again: %w", err)
+	}
+	return Command{Path: path, self: info}, nil
+}
+
+// program returns the file to run. A user may build again during a long sweep,
+// and samples of the new code must not join those of the old.
+func (c Command) program() (string, error) {
+	if c.self == nil {
+		return c.Path, nil
+	}
+	now, err := os.Stat(c.Path)
+	switch {
+	case err == nil && os.SameFile(now, c.self) && now.ModTime().Equal(c.self.ModTime()):
+		return c.Path, nil
+	case runtime.GOOS == "linux":
+		return "/proc/self/exe", nil // Still the old file.
+	}
+	return "", fmt.Errorf("%s was replaced or removed during the run", c.Path)
+}
+
+// Patience is the default for [bench.Request.Patience]. Each goroutine may need
+// a whole time slice before it sees that the sample is over.
+func Patience(goroutines int) time.Duration {
+	return 5*time.Second + time.Duration(min(goroutines, 10_000))*10*time.Millisecond
+}
+
+// Sample measures req in a new process, bound to cpus if there are any.
+// A child that hangs or dies gives a failed sample. An error means that ctx
+// ended or that this host could not run a child.
+func (c Command) Sample(ctx context.Context, req Request, cpus []int) (bench.Sample, error) {
+	if IsChild() {
+		return bench.Sample{}, errors.New("a child never starts a child: call cli.Main first in main, or in TestMain")
+	}
+	req.Patience = cmp.Or(req.Patience, Patience(req.Cell.Goroutines))
+	// A shutdown or a scheduler signals every process, and may reach the child
+	// first. A failure stored then would bar the cell from the resumed run too.
+	// And a suspended job looks slow or hung, though never wrong.
+	stopWatching := process.WatchForPause()
+	sample, err := c.attempt(ctx, req, cpus)
+	spoilable := err == nil && (sample.Failure == nil || sample.Failure.Kind == bench.Hung)
+	if paused := stopWatching(); paused && spoilable || errors.Is(err, errEndedFromOutside) {
+		sample, err = c.attempt(ctx, req, cpus)
+	}
+	if errors.Is(err, errEndedFromOutside) {
+		return sample, nil // Twice is the cell's own doing, as when it uses up the memory.
+	}
+	return sample, err
+}
+
+// errEndedFromOutside comes with the sample of a crash that may not be the cell's fault.
+var errEndedFromOutside = errors.New("the child was told to end")
+
+func (c Command) attempt(ctx context.Context, req Request, cpus []int) (bench.Sample, error) {
+	program, err := c.program()
+	if err != nil {
+		return bench.Sample{}, err
+	}
+	temp, err := filepath.Abs(os.TempDir()) // The child may work in another folder.
+	if err != nil {
+		return bench.Sample{}, err
+	}
+	replyFile, err := os.CreateTemp(temp, "benchrun-reply-")
+	if err != nil {
+		return bench.Sample{}, err
+	}
+	defer os.Remove(replyFile.Name())
+	defer replyFile.Close()
+
+	cmd := exec.Command(program, c.Args...)
+	cmd.Dir = c.Dir
+	cmd.Env = append(cmd.Environ(), marker+"=1", "GOTRACEBACK=all", "GOMAXPROCS="+strconv.Itoa(req.Cell.Cores),
+		"GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE")) // A -race build would sleep a second after each sample.
+	stderr := new(tail)
+	cmd.Stderr = stderr
+	stdin, err := cmd.StdinPipe()
+	if err != nil {
+		return bench.Sample{}, err
+	}
+	go func() {
+		// If this fails the child is dead, and its missing reply says so.
+		_ = json.NewEncoder(stdin).Encode(envelope{protocol, replyFile.Name(), req})
+	}()
+
+	limit := 2*req.Benchtime + req.Patience + grace
+	timedOut, runErr := process.Run(ctx, cmd, cpus, limit)
+	switch {
+	case ctx.Err() != nil:
+		return bench.Sample{}, ctx.Err()
+	case cmd.ProcessState == nil:
+		return bench.Sample{}, fmt.Errorf("start a child: %w", runErr)
+	case timedOut && runErr != nil: // After Ctrl-Z the limit passes, though the child ended long ago.
+		return failed(bench.Hung, fmt.Sprintf("no reply within %v", limit.Round(time.Second)), stderr.String()), nil
+	case cmd.ProcessState.ExitCode() == exitCannotAnswer && strings.Contains(stderr.String(), cannotAnswer):
+		_, why, _ := strings.Cut(stderr.String(), cannotAnswer)
+		return bench.Sample{}, errors.New(cannotAnswer + strings.TrimSpace(why))
+	case process.ToldToEnd(cmd.ProcessState):
+		return crashed(cmd.ProcessState, stderr.String()), errEndedFromOutside
+	}
+	var answer reply
+	if err := json.NewDecoder(replyFile).Decode(&answer); err != nil || !cmd.ProcessState.Success() {
+		return crashed(cmd.ProcessState, stderr.String()), nil
+	}
+	return answer.Sample, nil
+}
+
+// lastWords finds the line with which Go or Java begins to die.
+var lastWords = regexp.MustCompile(`(?m)^(panic: |fatal error: |Exception in thread |WARNING: DATA RACE).*`)
+
+func crashed(state *os.ProcessState, stderr string) bench.Sample {
+	if at := lastWords.FindStringIndex(stderr); at != nil {
+		return failed(bench.Crashed, strings.TrimSpace(stderr[at[0]:at[1]]), stderr[at[0]:])
+	}
+	return failed(bench.Crashed, "the process ended with no reply: "+state.String(), stderr)
+}
+
+func failed(kind bench.FailureKind, message, dump string) bench.Sample {
+	return bench.Sample{Failure: &bench.Failure{Kind: kind, Message: message, Dump: dump}}
+}
+
+// tail keeps the end of what is written to it: at least tailSize bytes, at most twice that.
+type tail struct{ kept []byte }
+
+const tailSize = 2 << 20
+
+func (t *tail) Write(p []byte) (int, error) {
+	if t.kept = append(t.kept, p...); len(t.kept) > 2*tailSize {
+		t.kept = append(t.kept[:0], t.kept[len(t.kept)-tailSize:]...)
+	}
+	return len(p), nil
+}
+
+func (t *tail) String() string { return string(t.kept) }

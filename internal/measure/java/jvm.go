@@ -1,0 +1,114 @@
+package java
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+//go:embed driver/*.java
+var driver embed.FS
+
+const install = "the Java contenders need a JDK of version 17 or later: " +
+	"install one (Debian and Ubuntu: apt install default-jdk-headless; macOS: brew install openjdk) and put java and javac on the PATH"
+
+// rehearsing bounds what the driver spends on warming the JIT before a sample.
+const rehearsing = 20 * time.Second
+
+// A JVM is the driver, compiled and calibrated for one run.
+type JVM struct {
+	Version    string
+	LoopsPerNs float64
+
+	command child.Command
+	dir     string
+}
+
+// Start compiles the driver into a temporary folder, and calibrates its busy work.
+func Start(ctx context.Context) (*JVM, error) {
+	j, err := compile(ctx, "Driver", driver)
+	if err != nil {
+		return nil, err
+	}
+	s, err := j.Sample(ctx, bench.Request{Pass: "calibrate"}, nil)
+	if err == nil && s.Failure != nil {
+		err = fmt.Errorf("the Java driver does not run: %s\n%s\n%s", s.Failure.Message, s.Failure.Dump, install)
+	}
+	if err != nil {
+		j.Close()
+		return nil, err
+	}
+	j.LoopsPerNs, _ = s.Value("loops/ns")
+	return j, nil
+}
+
+func compile(ctx context.Context, mainClass string, sources ...fs.FS) (_ *JVM, err error) {
+	for _, name := range []string{"java", "javac"} {
+		if _, err := exec.LookPath(name); err != nil {
+			return nil, fmt.Errorf("%s is not on the PATH; %s", name, install)
+		}
+	}
+	dir, err := os.MkdirTemp("", "benchrun-java-")
+	if err != nil {
+		return nil, err
+	}
+	j := &JVM{dir: dir, command: child.Command{Path: "java", Dir: dir, Args: []string{
+		"-XX:-UsePerfData", "-XX:CompileCommand=dontinline,Work::spin", "-cp", ".", mainClass,
+	}}}
+	defer func() {
+		if err != nil {
+			j.Close()
+		}
+	}()
+	args := []string{"-d", ".", "-encoding", "UTF-8", "--release", "17", "-J-XX:TieredStopAtLevel=1"}
+	for _, source := range sources {
+		if err := os.CopyFS(dir, source); err != nil {
+			return nil, err
+		}
+		names, _ := fs.Glob(source, "*/*.java") // The pattern is valid.
+		for _, name := range names {
+			args = append(args, filepath.FromSlash(name))
+		}
+	}
+	if _, err := j.tool(ctx, "javac", args...); err != nil {
+		return nil, err
+	}
+	version, err := j.tool(ctx, "java", "--version")
+	j.Version, _, _ = strings.Cut(version, "\n")
+	j.Version = strings.TrimSpace(j.Version)
+	return j, err
+}
+
+func (j *JVM) tool(ctx context.Context, name string, args ...string) (string, error) {
+	var stdout, stderr strings.Builder
+	cmd := exec.Command(name, args...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = j.dir, &stdout, &stderr
+	if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
+		return "", fmt.Errorf("%s: %w\n%s%s", name, err, &stderr, install)
+	}
+	return stdout.String(), nil
+}
+
+// Sample measures req in a new JVM. The cell must spell out every parameter,
+// and the calibration must be a JVM's.
+func (j *JVM) Sample(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+	if req.Patience == 0 {
+		req.Patience = child.Patience(req.Cell.Goroutines) + rehearsing
+	}
+	return j.command.Sample(ctx, child.Request{Request: req}, cpus)
+}
+
+// Close removes the compiled driver.
+func (j *JVM) Close() {
+	_ = os.RemoveAll(j.dir) // What is left is only a few temporary files.
+}

@@ -1,0 +1,228 @@
+package profiler
+
+import (
+	"context"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+func TestMain(m *testing.M) {
+	if child.IsChild() {
+		child.Serve(func(req child.Request) (bench.Sample, error) {
+			watch, finish := profile.Record(req.ProfileDir, profile.Kind(req.Profile))
+			req.Watch = watch
+			sample := planted.Measure(req.Request)
+			return sample, finish(sample)
+		})
+	}
+	os.Exit(m.Run())
+}
+
+var planted = bench.Catalogue{Workloads: []bench.Workload{{Name: "planted", Contenders: []bench.Contender{
+	contender("hot", new(sync.Mutex), plantedHotFunction),
+	contender("mutex-hold", new(sync.Mutex), plantedLongHold),
+	contender("chan-hold", make(chanLock, 1), plantedLongHold),
+	contender("crash", new(sync.Mutex), func() { panic("planted") }),
+}}}}
+
+type chanLock chan struct{}
+
+func (c chanLock) Lock()   { c <- struct{}{} }
+func (c chanLock) Unlock() { <-c }
+
+// A faultyLock does something costly each time that it is taken.
+type faultyLock struct {
+	sync.Locker
+	fault func()
+}
+
+func (l faultyLock) Lock() {
+	l.Locker.Lock()
+	l.fault()
+}
+
+const (
+	plantedBytes = 4096
+	workers      = 4
+)
+
+var garbage []byte
+
+// plantedHotFunction must stay hot itself, not in the race detector's hooks.
+//
+//go:norace
+func plantedHotFunction() {
+	garbage = make([]byte, plantedBytes)
+	for i := range 200_000 {
+		garbage[0] += byte(i) * garbage[0]
+	}
+}
+
+// plantedLongHold sleeps, so that no CPU profile can see it.
+func plantedLongHold() { time.Sleep(2 * time.Millisecond) }
+
+func contender(name string, under sync.Locker, fault func()) bench.Contender {
+	lock := faultyLock{under, fault}
+	return bench.Contender{Name: name, Setup: func(t *bench.Trial) {
+		t.Go(t.Goroutines, func(w *bench.Worker) {
+			for w.Next() {
+				lock.Lock()
+				w.Acquired()
+				lock.Unlock()
+				w.Done()
+			}
+		})
+	}}
+}
+
+func record(t *testing.T, o Options, impls ...string) ([]*profile.Cell, error) {
+	t.Helper()
+	run := resultstest.Spec{Workloads: []string{"planted"}, Impls: impls, Goroutines: []int{workers}, Cores: []int{1}}.Run(t)
+	run.Dir = t.TempDir()
+	self, err := child.Self()
+	if err != nil {
+		t.Fatal(err)
+	}
+	recordErr := o.Record(t.Context(), io.Discard, self, run, run.Comparisons)
+	cells, err := profile.Load(run.Dir)
+	if err != nil || len(cells) != 1 {
+		t.Fatalf("loaded %d cells: %v, after %v", len(cells), err, recordErr)
+	}
+	return cells, recordErr
+}
+
+func wantFirst(t *testing.T, entries []profile.Entry, name string) {
+	t.Helper()
+	if len(entries) == 0 || !strings.Contains(entries[0].Name, name) {
+		t.Errorf("want %s first in %v", name, entries)
+	}
+}
+
+func TestPlantedHotFunctionIsAtTheTop(t *testing.T) {
+	t.Parallel()
+	cells, err := record(t, Options{Window: 400 * time.Millisecond}, "hot")
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := cells[0]
+	wantFirst(t, c.Hot, "plantedHotFunction")
+	if b := c.Breakdown; b[profile.Lock] < b.CPU()/2 {
+		t.Errorf("the contender's code is not most of %v", b)
+	}
+	allocs, err := c.Flame(profile.Allocs)
+	if err != nil || allocs.PerOp < plantedBytes/2 || allocs.PerOp > plantedBytes*2 {
+		t.Errorf("an operation allocates %d bytes, but the profile says %+v, %v", plantedBytes, allocs, err)
+	}
+	t.Run("served", func(t *testing.T) { testServe(t, c) })
+}
+
+func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
+	t.Parallel()
+	for impl, site := range map[string]string{"mutex-hold": "sync.(*Mutex).Lock", "chan-hold": "runtime.chansend"} {
+		t.Run(impl, func(t *testing.T) {
+			t.Parallel()
+			cells, err := record(t, Options{Window: 400 * time.Millisecond}, impl)
+			if err != nil {
+				t.Fatal(err)
+			}
+			wantFirst(t, cells[0].Holds, "plantedLongHold")
+			wantFirst(t, cells[0].Waits, site)
+			// A wait that began before profiling did would count from the machine's start.
+			if mutex, err := cells[0].Flame(profile.Mutex); err != nil || mutex.PerOp > 100*workers*cells[0].NsPerOp {
+				t.Errorf("the mutex profile holds %+v, %v", mutex, err)
+			}
+			// The other three wait out each hold.
+			if parked := time.Duration(cells[0].Breakdown[profile.Parked]); parked < 2*time.Millisecond {
+				t.Errorf("parked for only %v an operation", parked)
+			}
+		})
+	}
+}
+
+func TestFailedCellDoesNotStopTheOthers(t *testing.T) {
+	t.Parallel()
+	cells, err := record(t, Options{Window: 20 * time.Millisecond, Trace: true}, "crash", "chan-hold")
+	if exit.Code(err) != exit.Failed || !strings.Contains(err.Error(), "impl=crash") {
+		t.Errorf("got %v", err)
+	}
+	if trace, err := os.ReadFile(profile.Trace.File(cells[0].Dir)); err != nil || !strings.HasPrefix(string(trace), "go 1.") {
+		t.Errorf("no execution trace: %v", err)
+	}
+}
+
+func testServe(t *testing.T, c *profile.Cell) {
+	listener, err := Listen(t.Context(), ":0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
+		t.Errorf("listening on %v", listener.Addr())
+	}
+	ctx, stop := context.WithCancel(t.Context())
+	served := make(chan error, 1)
+	go func() { served <- Serve(ctx, listener, []*profile.Cell{c}, [][2]*profile.Cell{{c, c}}) }()
+	for _, test := range []struct {
+		path, host string
+		status     int
+		want       string
+	}{
+		{"/", "", http.StatusOK, `href="/2/cpu/flamegraph"`},
+		{"/1/cpu/flamegraph", "", http.StatusOK, "minus hot"},
+		{"/2/cpu/flamegraph", "", http.StatusOK, "plantedHotFunction"},
+		{"/2/allocs/top", "localhost", http.StatusOK, "plantedHotFunction"},
+		{"/2/holders/flamegraph", "", http.StatusOK, "delay"},
+		{"/2/cpu/nothing", "", http.StatusNotFound, ""},
+		{"/", "elsewhere.test", http.StatusForbidden, "localhost only"},
+	} {
+		req, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+listener.Addr().String()+test.path, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		req.Host = test.host
+		resp, err := http.DefaultClient.Do(req)
+		if err != nil {
+			t.Fatal(err)
+		}
+		page, err := io.ReadAll(resp.Body)
+		resp.Body.Close()
+		if err != nil || resp.StatusCode != test.status || !strings.Contains(string(page), test.want) {
+			t.Errorf("%s: status %d, %v, and no %q in %.200s", test.path, resp.StatusCode, err, test.want, page)
+		}
+	}
+	stop()
+	if err := <-served; err != nil {
+		t.Error(err)
+	}
+}
+
+func TestMostContended(t *testing.T) {
+	run := resultstest.Spec{
+		Workloads: []string{"a", "b"}, Cores: []int{1, 2, 4}, Rates: []int{0, 1000}, Hosts: []host.Info{resultstest.Host(2)},
+		Edit: func(c bench.Cell, r *results.Record) {
+			if c.Workload == "b" && c.Impl == "chan" && c.Goroutines == 64 {
+				r.Flags = []bench.Flag{bench.FewRan}
+			}
+		},
+	}.Run(t)
+	var got []string
+	for _, c := range mostContended(run) {
+		got = append(got, c.Cell.String())
+	}
+	if want := "A/goroutines=64-2 B/goroutines=16-2"; strings.Join(got, " ") != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

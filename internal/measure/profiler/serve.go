@@ -1,0 +1,121 @@
+package profiler
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"html/template"
+	"net"
+	"net/http"
+	"net/url"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
+)
+
+// Listen opens an address such as 127.0.0.1:0. With no host it takes loopback.
+func Listen(ctx context.Context, address string) (net.Listener, error) {
+	host, port, err := net.SplitHostPort(address)
+	if err != nil {
+		return nil, errors.New("must be host:port, such as 127.0.0.1:0")
+	}
+	return new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port))
+}
+
+// Serve serves pprof's pages for the cells' profiles, and for the difference
+// of each pair, until ctx ends.
+func Serve(ctx context.Context, listener net.Listener, cells []*profile.Cell, pairs [][2]*profile.Cell) error {
+	handler := site(cells, pairs)
+	if addr, ok := listener.Addr().(*net.TCPAddr); ok && addr.IP.IsLoopback() {
+		handler = localOnly(handler)
+	}
+	server := &http.Server{Handler: handler, ReadHeaderTimeout: 10 * time.Second}
+	defer context.AfterFunc(ctx, func() { _ = server.Close() })() // Serve reports what matters.
+	if err := server.Serve(listener); ctx.Err() == nil {
+		return err
+	}
+	return nil
+}
+
+// localOnly refuses a page from elsewhere whose name has been pointed at
+// loopback: pprof's pages show source code.
+func localOnly(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		host := (&url.URL{Host: r.Host}).Hostname()
+		if host != "localhost" && !net.ParseIP(host).IsLoopback() {
+			http.Error(w, "this server answers to localhost only", http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}
+
+// A row is one line of the index, with a link for each kind of profile.
+type row struct {
+	Name  string
+	Links []link
+}
+
+type link struct {
+	Kind profile.Kind
+	Path string
+}
+
+func site(cells []*profile.Cell, pairs [][2]*profile.Cell) http.Handler {
+	mux := http.NewServeMux()
+	var rows []row
+	add := func(name string, cell, base *profile.Cell) {
+		r := row{Name: name}
+		for _, kind := range profile.Kinds {
+			prefix := fmt.Sprintf("/%d/%s", len(rows)+1, kind)
+			r.Links = append(r.Links, link{kind, prefix + "/flamegraph"})
+			baseFile := ""
+			if base != nil {
+				baseFile = kind.File(base.Dir)
+			}
+			pages := sync.OnceValues(func() (map[string]http.Handler, error) { return pprofPages(name, kind.File(cell.Dir), baseFile) })
+			mux.HandleFunc(prefix+"/", func(w http.ResponseWriter, r *http.Request) {
+				handlers, err := pages()
+				if err != nil {
+					http.Error(w, err.Error(), http.StatusInternalServerError)
+				} else if h := handlers[strings.TrimPrefix(r.URL.Path, prefix)]; h != nil {
+					h.ServeHTTP(w, r)
+				} else {
+					http.NotFound(w, r)
+				}
+			})
+		}
+		rows = append(rows, r)
+	}
+	for _, pair := range pairs {
+		add(pair[0].String()+" minus "+pair[1].Impl, pair[0], pair[1])
+	}
+	for _, c := range cells {
+		add(c.String(), c, nil)
+	}
+	mux.HandleFunc("GET /{$}", func(w http.ResponseWriter, _ *http.Request) {
+		_ = template.Must(template.New("").Parse(index)).Execute(w, rows) // It fails only if the browser has left.
+	})
+	return mux
+}
+
+const index = `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width">
+<title>Profiles</title>
+<style>
+:root { color-scheme: light dark; font: 15px/1.6 system-ui, sans-serif }
+body { margin: 2em }
+th { font-weight: normal; text-align: left }
+td { padding-left: 1em }
+</style>
+<h1>Profiles</h1>
+<p>Each flame graph stands for a million operations: read ms as ns/op.</p>
+<table>
+{{range .}}<tr><th scope="row">{{.Name}}</th>{{range .Links}}<td><a href="{{.Path}}">{{.Kind}}</a></td>{{end}}</tr>
+{{end}}</table>
+`

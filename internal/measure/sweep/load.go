@@ -1,0 +1,63 @@
+package sweep
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+const (
+	loadWindow = time.Second
+	// worthAWarning is longer than one window, so that a blip passes in silence.
+	worthAWarning = 2 * time.Second
+)
+
+// A loadWatch notices other work on the host during a sweep.
+type loadWatch struct {
+	others func() (cpus float64, ok bool)
+	meter  *progress.Meter
+	limit  float64 // CPUs of other work that make a window busy
+
+	start, last time.Time
+	from        time.Duration // after start, when the first busy window opened
+	busy        time.Duration
+	peak        float64
+}
+
+func newLoadWatch(cpus int, meter *progress.Meter) *loadWatch {
+	now := time.Now()
+	return &loadWatch{
+		others: host.NewLoadMeter().Others, meter: meter,
+		limit: max(0.4, 0.05*float64(cpus)), start: now, last: now,
+	}
+}
+
+// look takes a reading if one is due. Call it between samples.
+func (w *loadWatch) look() {
+	now := time.Now()
+	window := now.Sub(w.last)
+	if window < loadWindow {
+		return
+	}
+	if cpus, ok := w.others(); ok && cpus > w.limit {
+		if w.busy == 0 {
+			w.from = w.last.Sub(w.start)
+		}
+		if w.busy < worthAWarning && w.busy+window >= worthAWarning {
+			w.meter.Printf("warning: the host got busy: other work is using %.1f CPUs", cpus)
+		}
+		w.busy, w.peak = w.busy+window, max(w.peak, cpus)
+	}
+	w.last = now
+}
+
+// warnings returns what the run should record.
+func (w *loadWatch) warnings() []string {
+	if w.busy < worthAWarning {
+		return nil
+	}
+	return []string{fmt.Sprintf("the host was busy: other work used up to %.1f CPUs for %v of %v, starting %v in",
+		w.peak, w.busy.Round(time.Second), w.last.Sub(w.start).Round(time.Second), w.from.Round(time.Second))}
+}

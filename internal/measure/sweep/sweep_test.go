@@ -1,0 +1,245 @@
+package sweep
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// newRun starts a run of three comparisons of the contenders a, b and c.
+func newRun(t *testing.T, change func(*results.Plan)) *results.Writer {
+	t.Helper()
+	p := results.Plan{Count: 6, Benchtime: 20 * time.Millisecond, Seed: 1}
+	for _, goroutines := range []int{2, 4, 8} {
+		for _, impl := range []string{"a", "b", "c"} {
+			p.Cells = append(p.Cells, bench.Cell{Workload: "w", Impl: impl, Goroutines: goroutines, Cores: 2})
+		}
+	}
+	if change != nil {
+		change(&p)
+	}
+	w, err := results.Create(filepath.Join(t.TempDir(), "run"), results.Meta{Plan: p, Machines: []results.Machine{{Host: resultstest.Host(4), LoopsPerNs: 3}}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = w.Close() })
+	return w
+}
+
+func timed(ns float64) bench.Sample {
+	return bench.Sample{Measures: []bench.Measure{{Unit: bench.UnitTime, Value: ns}, {Unit: bench.UnitThroughput, Value: 1e9 / ns}}}
+}
+
+// byName makes a the fastest and c the slowest.
+func byName(_ context.Context, req bench.Request, _ []int) (bench.Sample, error) {
+	return timed(100 * float64(1+req.Cell.Impl[0]-'a')), nil
+}
+
+func measure(t *testing.T, w *results.Writer, sample Sampler) []results.Key {
+	t.Helper()
+	if err := Measure(t.Context(), w, sample, io.Discard); err != nil || !w.Meta.Finished {
+		t.Fatalf("finished %v: %v", w.Meta.Finished, err)
+	}
+	var keys []results.Key
+	for _, r := range w.Records {
+		keys = append(keys, r.Key())
+	}
+	return keys
+}
+
+func TestRoundsHoldBackToBackPairsInSeededOrder(t *testing.T) {
+	var requests []bench.Request
+	keys := measure(t, newRun(t, nil), func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+		requests = append(requests, req)
+		return byName(ctx, req, cpus)
+	})
+	if len(keys) != 6*9 || !slices.IsSortedFunc(keys, func(a, b results.Key) int { return a.Round - b.Round }) {
+		t.Fatalf("not six whole rounds in turn: %v", keys)
+	}
+	first := make(map[string]bool)
+	for race := range slices.Chunk(requests, 3) {
+		first[race[0].Cell.Impl] = true
+		for _, req := range race {
+			if req.Cell.Goroutines != race[0].Cell.Goroutines || req.Seed != race[0].Seed || req.LoopsPerNs != 3 {
+				t.Fatalf("not one comparison with one seed and the run's calibration: %v", race)
+			}
+		}
+	}
+	if len(first) != 3 {
+		t.Errorf("only %v ever went first", first)
+	}
+	if !slices.Equal(keys, measure(t, newRun(t, nil), byName)) {
+		t.Error("the same seed gave another order")
+	}
+	if slices.Equal(keys, measure(t, newRun(t, func(p *results.Plan) { p.Seed = 2 }), byName)) {
+		t.Error("another seed gave the same order")
+	}
+}
+
+func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
+	everyPass := func(p *results.Plan) {
+		p.Waits, p.Confirm, p.Floor = true, true, bench.Cell{Workload: "w", Impl: "empty", Goroutines: 1, Cores: 1}
+	}
+	want := measure(t, newRun(t, everyPass), byName)
+	if last := want[len(want)-1]; last.Pass != results.PassConfirm {
+		t.Fatalf("the run ends with %v, not by confirming", last)
+	}
+	w, stop := newRun(t, everyPass), errors.New("stop")
+	for calls := 0; !w.Meta.Finished; {
+		err := Measure(t.Context(), w, func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+			if calls++; calls%5 == 0 {
+				return bench.Sample{}, stop
+			}
+			return byName(ctx, req, cpus)
+		}, io.Discard)
+		if (err == nil) != w.Meta.Finished {
+			t.Fatalf("finished %v with %v", w.Meta.Finished, err)
+		}
+	}
+	if got := measure(t, w, byName); !slices.Equal(got, want) {
+		t.Errorf("got %v\nwant %v", got, want)
+	}
+}
+
+func TestFailedCellIsReportedOnceAndTheRestGoOn(t *testing.T) {
+	w := newRun(t, nil)
+	var log strings.Builder
+	err := Measure(t.Context(), w, func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+		if req.Cell.String() == "W/impl=b/goroutines=4-2" {
+			return bench.Sample{Failure: &bench.Failure{Kind: bench.Hung, Message: "stuck", Dump: "goroutine 7"}}, nil
+		}
+		return byName(ctx, req, cpus)
+	}, &log)
+	if err != nil || len(w.Records) != 6*8+1 {
+		t.Errorf("%d samples, %v", len(w.Records), err)
+	}
+	if strings.Count(log.String(), "FAIL W/impl=b/goroutines=4-2: hung: stuck\n    goroutine 7\n") != 1 {
+		t.Errorf("log:\n%s", &log)
+	}
+}
+
+func TestBudget(t *testing.T) {
+	// spend runs on a fake clock, with one noisy comparison, and returns the samples by goroutine count.
+	spend := func(budget time.Duration) (samples map[int]int, warnings []string) {
+		samples = make(map[int]int)
+		synctest.Test(t, func(t *testing.T) {
+			w := newRun(t, func(p *results.Plan) { p.Budget = budget })
+			start := time.Now()
+			measure(t, w, func(_ context.Context, req bench.Request, _ []int) (bench.Sample, error) {
+				time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
+				samples[req.Cell.Goroutines]++
+				swing := map[int]float64{2: 1, 4: 50, 8: 1}[req.Cell.Goroutines]
+				return timed(100 + swing*float64(req.Seed%2)), nil
+			})
+			_, publishing := plan.ClosingCost(w.Meta.Plan, w.Meta.Plan.Cells)
+			if took := time.Since(start) + publishing; took > budget || took < budget*9/10 {
+				t.Errorf("a budget of %v took %v", budget, took)
+			}
+			warnings = w.Meta.Warnings
+		})
+		return samples, warnings
+	}
+	if samples, _ := spend(20 * time.Second); samples[2] < 3*6 || samples[4] < 4*samples[2] || samples[4]%3 != 0 {
+		t.Errorf("the noisy comparison, of 4 goroutines, did not get the extra rounds: %v", samples)
+	}
+	if _, warnings := spend(3 * time.Second); !strings.Contains(strings.Join(warnings, ""), "of the 6 rounds") {
+		t.Errorf("a short budget warned %q", warnings)
+	}
+}
+
+func TestResumingBuysNoMoreBudget(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newRun(t, func(p *results.Plan) { p.Budget = 3 * time.Second })
+		slow := func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+			time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
+			return byName(ctx, req, cpus)
+		}
+		want := len(measure(t, w, slow))
+		w.Meta.Finished = false // As if stopped at the very end.
+		if got := len(measure(t, w, slow)); got != want || len(w.Meta.Warnings) != 1 {
+			t.Errorf("%d samples became %d, with the warnings %q", want, got, w.Meta.Warnings)
+		}
+	})
+}
+
+func TestEveryRivalOfJavaIsBoundToItsCPUs(t *testing.T) {
+	w := newRun(t, func(p *results.Plan) { p.Count, p.Cells[0].Impl = 1, "java-fair" })
+	measure(t, w, byName)
+	for _, r := range w.Records {
+		var want []int
+		if strings.HasSuffix(r.Cell, "goroutines=2-2") {
+			want = w.Meta.Machines[0].Host.Place(host.PinCompact, 2)
+		}
+		if !slices.Equal(r.CPUs, want) {
+			t.Errorf("%s was bound to %v, want %v", r.Cell, r.CPUs, want)
+		}
+	}
+}
+
+func TestWarnsWhenTheHostGetsBusyPartWay(t *testing.T) {
+	for _, test := range []struct {
+		loads []float64
+		want  string
+	}{
+		{[]float64{0.1, 0.2, 0, 0.1}, "[]"},
+		{[]float64{0, 1, 0, 0}, "[]"},
+		{[]float64{0, 0, 0.9, 1, 0}, "[the host was busy: other work used up to 1.0 CPUs for 2s of 5s, starting 2s in]"},
+	} {
+		synctest.Test(t, func(t *testing.T) {
+			var log strings.Builder
+			watch := newLoadWatch(2, progress.New(&log))
+			for _, load := range test.loads {
+				watch.others = func() (float64, bool) { return load, true }
+				time.Sleep(loadWindow)
+				watch.look()
+			}
+			if got := fmt.Sprint(watch.warnings()); got != test.want || (log.Len() > 0) != (got != "[]") {
+				t.Errorf("%v: recorded %s and printed %q", test.loads, got, &log)
+			}
+		})
+	}
+}
+
+func TestMeasuresAreStoredWithoutTheirNoise(t *testing.T) {
+	for measured, want := range map[float64]float64{620.91234567: 620.912, 1610565.43: 1610565, 1.23456789e-7: 1.23457e-7} {
+		w := newRun(t, nil)
+		measure(t, w, func(context.Context, bench.Request, []int) (bench.Sample, error) { return timed(measured), nil })
+		if got, _ := w.Records[0].Value(bench.UnitTime); got != want {
+			t.Errorf("%v is stored as %v, want %v", measured, got, want)
+		}
+	}
+}
+
+func TestChanges(t *testing.T) {
+	began := results.Machine{Host: resultstest.Host(2), Binary: "aa", LoopsPerNs: 1}
+	for want, change := range map[string]func(*results.Machine){
+		"":                       func(m *results.Machine) { m.LoopsPerNs = 2 },
+		"the binary has changed": func(m *results.Machine) { m.Binary = "bb" },
+		"the host has changed":   func(m *results.Machine) { m.Host.CPUs = 1 },
+	} {
+		now := began
+		change(&now)
+		if got, _, _ := strings.Cut(strings.Join(Changes(began, now), ";"), ":"); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+	moved := began
+	moved.Host.Topology = resultstest.Host(4).Topology[2:] // Samples would be bound outside the new mask.
+	if got := strings.Join(Changes(began, moved), ";"); !strings.Contains(got, "were [0 1] and are [2 3]") {
+		t.Errorf("other CPUs: %q", got)
+	}
+}

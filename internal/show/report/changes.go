@@ -1,0 +1,197 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/table"
+)
+
+// AddChanges opens the page with what changed between two sets of results, as
+// `benchrun check` judges it. If check cannot compare them, the page says why,
+// and so does the warning returned.
+func (p *Page) AddChanges(policy gate.Policy, before, after Side) (warning error) {
+	b := &block{ID: "changes", Title: "What changed"}
+	p.Opening = append([]*block{b}, p.Opening...)
+	judged, warning := gate.Stored(policy, before.Path, after.Path)
+	if warning != nil {
+		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %v.", before.Path, after.Path, warning)}
+	} else {
+		labels := labelsOf(before, after)
+		judged.Old.Label, judged.New.Label = labels[0], labels[1]
+		describeChanges(b, judged)
+	}
+	if before.Run != nil && after.Run != nil {
+		b.add(changedWinners(before.Run, after.Run))
+	}
+	if text, err := tablesOf(table.Defaults(), before, after); err == nil { // What failed here has failed above.
+		b.add((&block{Title: "Benchstat tables of old against new", Note: verdict.Caveat, Text: text}).foldedAway())
+	}
+	return warning
+}
+
+// changesShown bounds the chart of the largest changes. The table has them all.
+const changesShown = 15
+
+func describeChanges(b *block, r *gate.Report) {
+	_, tally, _ := strings.Cut(r.Summary, ": ")
+	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
+	b.Sublead = overallChange(r.Rows)
+	for _, note := range r.Notes {
+		b.Alerts = append(b.Alerts, "Note: "+note+".")
+	}
+	b.Note = fmt.Sprintf("A regression is worse by more than %.4g%%, and surely by more than half of that. "+
+		"The error rate of %.4g%% holds over all rows together.", 100*r.Threshold, 100*r.Alpha)
+
+	rows := slices.Clone(r.Rows)
+	slices.SortStableFunc(rows, func(a, b gate.Row) int {
+		return cmp.Or(cmp.Compare(urgency(b), urgency(a)), cmp.Compare(size(b), size(a)))
+	})
+	moved := filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK && size(row) > math.Log1p(row.Threshold) })
+	// One bar is enough for a benchmark, since B/s only mirrors sec/op.
+	var largest []gate.Row
+	for _, units := range group.By(moved, func(row gate.Row) string { return qualified(row.Package, row.Name) }) {
+		largest = append(largest, units[0])
+	}
+	if len(largest) > 0 {
+		b.Columns = 1
+		b.Figures = []figure{{
+			Caption: "The largest changes, regressions first",
+			Bars:    changeBars(r, largest[:min(len(largest), changesShown)]),
+		}}
+	}
+	if len(rows) > 0 {
+		b.add(&block{Title: "Table of changes (" + human.Count(len(rows), "row") + ")", Folded: len(rows) > changesShown, Table: changeTable(r, rows)})
+	}
+	for _, list := range []struct {
+		title   string
+		entries []gate.Entry
+	}{{"Failed", r.Failed}, {"Missing", r.Missing}, {"New", r.Added}} {
+		var items []string
+		for _, e := range list.entries {
+			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))
+		}
+		if len(items) > 0 {
+			b.add(&block{Title: fmt.Sprintf("%s (%d)", list.title, len(items)), Folded: true, Items: items})
+		}
+	}
+}
+
+// overallChange gives the geometric mean of each unit's ratios. It claims
+// nothing, but a shift of every benchmark at once points at the machine.
+func overallChange(rows []gate.Row) string {
+	var parts []string
+	finite := filter(rows, func(row gate.Row) bool { return size(row) < math.Inf(1) })
+	for _, alike := range group.By(finite, func(row gate.Row) string { return row.Unit }) {
+		ratios := make([]float64, len(alike))
+		for i, row := range alike {
+			ratios[i] = float64(row.Ratio)
+		}
+		if len(ratios) > 1 {
+			parts = append(parts, alike[0].Unit+" "+gate.ChangeText(gate.Number(stats.GeoMean(ratios))))
+		}
+	}
+	if len(parts) == 0 {
+		return ""
+	}
+	return "Geometric mean of the changes, with no interval: " + human.List(parts) + "."
+}
+
+func qualified(pkg, name string) string { return strings.Trim(pkg+"."+name, ".") }
+
+var (
+	urgencies     = map[gate.Verdict]int{gate.Regression: 2, gate.Improvement: 1, gate.OK: -1}
+	changeClasses = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
+)
+
+func urgency(row gate.Row) int { return urgencies[row.Verdict] }
+
+// size treats a halving and a doubling alike. It is NaN where there is no ratio.
+func size(row gate.Row) float64 {
+	if math.Abs(float64(row.New-row.Old)) < gate.Slack(row.Unit) {
+		return 0 // A stray allocation would outrank every real change.
+	}
+	return math.Abs(math.Log(float64(row.Ratio)))
+}
+
+// The columns of [gate.Report.Cells] that the page shows.
+const (
+	changeColumn   = 4
+	intervalColumn = 5
+	verdictColumn  = 8
+)
+
+func changeBars(r *gate.Report, rows []gate.Row) []bar {
+	longest := math.Log(1.1)
+	for _, row := range rows {
+		if !math.IsInf(size(row), 0) {
+			longest = max(longest, size(row))
+		}
+	}
+	var bars []bar
+	for _, row := range rows {
+		words := r.Cells(row)
+		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", qualified(row.Package, row.Name),
+			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), words[changeColumn], words[intervalColumn], words[verdictColumn])
+		way := cmp.Or(changeClasses[row.Verdict], "unsure")
+		bars = append(bars, bar{
+			Label: row.Name + " · " + row.Unit, Text: words[changeColumn] + " " + way,
+			Parts: []barPart{{"own " + way, tip, percent(min(size(row), longest), longest)}},
+		})
+	}
+	return bars
+}
+
+func changeTable(r *gate.Report, rows []gate.Row) *grid {
+	g := &grid{ID: "change-table", Label: "Changes", Columns: []column{
+		{"benchmark", false}, {"unit", false}, {"old", true}, {"new", true}, {"change", true}, {"interval", true}, {"verdict", false},
+	}}
+	packages := distinctBy(rows, func(row gate.Row) string { return row.Package })
+	for _, c := range rows {
+		words, name := r.Cells(c), c.Name
+		if len(packages) > 1 {
+			name = qualified(c.Package, c.Name)
+		}
+		value := func(v gate.Number) cell { return numberCell(human.Value(float64(v), c.Unit), float64(v)) }
+		g.Rows = append(g.Rows, row{Cells: []cell{
+			textCell(name), textCell(c.Unit), value(c.Old), value(c.New),
+			numberCell(words[changeColumn], float64(c.Ratio)), numberCell(words[intervalColumn], float64(c.Low)),
+			{Text: words[verdictColumn], Class: "text " + changeClasses[c.Verdict]},
+		}})
+	}
+	return g
+}
+
+// changedWinners lists the loads that one contender won before, and another wins now.
+func changedWinners(before, after *results.Run) *block {
+	key := func(run *results.Run, c *results.Comparison) string {
+		if len(before.Hosts) == 1 && len(after.Hosts) == 1 {
+			return c.Cell.String()
+		}
+		return c.Cell.String() + " on " + run.Hosts[c.Host].String()
+	}
+	won := make(map[string]*verdict.Verdict)
+	for _, c := range before.Comparisons {
+		won[key(before, c)] = verdict.Judge(c)
+	}
+	g := &grid{ID: "winner-table", Label: "Winners that changed", Columns: []column{{"load", false}, {"old", false}, {"new", false}}}
+	for _, c := range after.Comparisons {
+		then, now := won[key(after, c)], verdict.Judge(c)
+		if then != nil && then.Winner() != "" && now.Winner() != "" && then.Winner() != now.Winner() {
+			g.Rows = append(g.Rows, row{Cells: []cell{textCell(key(after, c)), textCell(then.String()), textCell(now.String())}})
+		}
+	}
+	if len(g.Rows) == 0 {
+		return nil
+	}
+	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: verdict.Caveat, Table: g}
+}

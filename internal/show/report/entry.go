@@ -1,0 +1,100 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+)
+
+// An entry is one cell of a run, or one benchmark of anyone's file.
+type entry struct {
+	series  *series
+	load    load
+	figures map[string]verdict.Estimate // by unit
+	remarks []string                    // reasons to distrust the figures
+
+	hollow, oversubscribed bool
+	samples                *results.Series // nil unless it is of a run
+}
+
+func loadOfEntry(e *entry) load { return e.load }
+
+// measured returns the entries that have a figure in every one of the units.
+func measured(entries []*entry, units ...string) []*entry {
+	return filter(entries, func(e *entry) bool {
+		return !slices.ContainsFunc(units, func(unit string) bool { return e.figures[unit].N == 0 })
+	})
+}
+
+// apartFrom groups the entries whose loads differ only in the named dimensions.
+func apartFrom(entries []*entry, names ...string) [][]*entry {
+	return group.By(entries, func(e *entry) string { return e.load.without(names...).key() })
+}
+
+func bySeries(entries []*entry) [][]*entry {
+	return group.By(entries, func(e *entry) *series { return e.series })
+}
+
+// legendOf lists the entries' named series, in the page's order.
+func legendOf(entries []*entry) []*series {
+	var legend []*series
+	for _, alike := range bySeries(entries) {
+		if alike[0].series.Name != "" {
+			legend = append(legend, alike[0].series)
+		}
+	}
+	slices.SortFunc(legend, func(a, b *series) int { return cmp.Compare(a.Index, b.Index) })
+	return legend
+}
+
+// captionOf words the load that some entries share once the named dimensions are set aside.
+func captionOf(entries []*entry, names ...string) string {
+	caption := entries[0].load.without(names...).String()
+	if !slices.ContainsFunc(entries, func(e *entry) bool { return !e.oversubscribed }) {
+		caption += " (oversubscribed)"
+	}
+	return caption
+}
+
+// tip returns the text that hovering on an entry shows: what it is, the lines
+// given, and any reason to distrust them.
+func (e *entry) tip(at string, lines ...string) string {
+	heading := strings.Join(filter([]string{e.series.Name, at}, func(s string) bool { return s != "" }), " · ")
+	return strings.TrimSpace(strings.Join(slices.Concat([]string{heading}, lines, e.remarks), "\n"))
+}
+
+// describe gives a figure and its interval, a line each.
+func describe(e verdict.Estimate, unit string) string {
+	return amount(e.Center, unit) + "\n" + interval(e, unit)
+}
+
+// amount gives a value with its unit: "1.61M ops/s", "620 ns/op", "1.2 ms".
+func amount(v float64, unit string) string {
+	if !human.IsTime(unit) {
+		return human.Value(v, unit) + " " + unit
+	}
+	if _, per, ok := strings.Cut(unit, "/"); ok {
+		return human.Value(v, unit) + "/" + per
+	}
+	return human.Value(v, unit)
+}
+
+var fewestForInterval = stats.MinPairs(1 - verdict.Confidence)
+
+func interval(e verdict.Estimate, unit string) string {
+	bounds := human.Value(e.Low, unit) + " to " + human.Value(e.High, unit)
+	switch {
+	case e.N == 1:
+		return "one sample, so no interval"
+	case e.N < fewestForInterval:
+		return fmt.Sprintf("range %s; %d samples are too few for an interval", bounds, e.N)
+	}
+	return fmt.Sprintf("%g%% interval %s, n=%d", 100*verdict.Confidence, bounds, e.N)
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+)
+
+// The dimensions that are not a workload's parameters.
+const (
+	goroutinesKey = "goroutines"
+	coresKey      = "cores"
+	rateKey       = "rate"
+	hostKey       = ".host"
+)
+
+// A load is what a figure was measured under: a value for each dimension.
+// Charts of loads that differ only in their last dimensions stand side by side.
+type load []dimension
+
+type dimension struct{ name, value string }
+
+func (l load) get(name string) (string, bool) {
+	for _, d := range l {
+		if d.name == name {
+			return d.value, true
+		}
+	}
+	return "", false
+}
+
+func (l load) has(name string) bool {
+	_, ok := l.get(name)
+	return ok
+}
+
+func (l load) without(names ...string) load {
+	return slices.DeleteFunc(slices.Clone(l), func(d dimension) bool { return slices.Contains(names, d.name) })
+}
+
+// key is equal for equal loads.
+func (l load) key() string {
+	var b strings.Builder
+	for _, d := range l {
+		b.WriteString(d.name + "\x00" + d.value + "\x00")
+	}
+	return b.String()
+}
+
+// String gives "cap=10 · 16 goroutines · 2 cores".
+func (l load) String() string {
+	words := make([]string, len(l))
+	for i, d := range l {
+		words[i] = d.String()
+	}
+	return strings.Join(words, " · ")
+}
+
+func (d dimension) String() string {
+	n, err := strconv.Atoi(d.value)
+	switch {
+	case strings.HasPrefix(d.name, "."):
+		return d.value
+	case d.name == goroutinesKey && err == nil:
+		return human.Count(n, "goroutine")
+	case d.name == coresKey && err == nil:
+		return human.Count(n, "core")
+	case d.name == rateKey && err == nil:
+		return "rate=" + human.Number(float64(n))
+	}
+	return d.name + "=" + d.value
+}
+
+// brief is the value alone, as a tick or a heading shows it.
+func (d dimension) brief() string {
+	if n, err := strconv.Atoi(d.value); err == nil && n >= 1000 && n%1000 == 0 && n < 1e15 {
+		if short := human.Number(float64(n)); quantityOr(short, 0) == float64(n) {
+			return short
+		}
+	}
+	return d.value
+}
+
+var quantityPattern = regexp.MustCompile(`^([-+]?[0-9.]+(?:[eE][-+]?[0-9]+)?)(?:([kKMGT])(i?))?[B%]?$`)
+
+// quantity reads a value that can lie on an axis: 10, 0.5, 90%, 4k, 16KiB or 100µs.
+func quantity(value string) (float64, bool) {
+	if m := quantityPattern.FindStringSubmatch(value); m != nil {
+		v, err := strconv.ParseFloat(m[1], 64)
+		base := 1000.0
+		if m[3] != "" {
+			base = 1024
+		}
+		if m[2] != "" {
+			v *= math.Pow(base, float64(1+strings.Index("KMGT", strings.ToUpper(m[2]))))
+		}
+		return v, err == nil && !math.IsInf(v, 0)
+	}
+	d, err := time.ParseDuration(value)
+	return float64(d), err == nil
+}
+
+func quantityOr(value string, otherwise float64) float64 {
+	if v, ok := quantity(value); ok {
+		return v
+	}
+	return otherwise
+}
+
+// A span is the values that one dimension takes.
+type span struct {
+	name    string
+	values  []string // ascending if numeric, and otherwise as they came
+	numeric bool
+}
+
+// spansOf lists the dimensions of some loads, as they first appear.
+func spansOf[T any](items []T, loadOf func(T) load) []span {
+	var dimensions []dimension
+	seen := make(map[dimension]bool)
+	for _, item := range items {
+		for _, d := range loadOf(item) {
+			if !seen[d] {
+				seen[d], dimensions = true, append(dimensions, d)
+			}
+		}
+	}
+	var spans []span
+	for _, alike := range group.By(dimensions, func(d dimension) string { return d.name }) {
+		s := span{name: alike[0].name, numeric: true}
+		numbers := make(map[string]float64, len(alike))
+		for _, d := range alike {
+			v, ok := quantity(d.value)
+			s.values, s.numeric, numbers[d.value] = append(s.values, d.value), s.numeric && ok, v
+		}
+		if s.numeric {
+			slices.SortStableFunc(s.values, func(a, b string) int { return cmp.Compare(numbers[a], numbers[b]) })
+		}
+		spans = append(spans, s)
+	}
+	return spans
+}
+
+// spanNamed returns the span of one dimension. It has no values if no load has that.
+func spanNamed(spans []span, name string) span {
+	if i := slices.IndexFunc(spans, func(s span) bool { return s.name == name }); i >= 0 {
+		return spans[i]
+	}
+	return span{name: name}
+}

@@ -1,0 +1,145 @@
+package report
+
+import (
+	"compress/gzip"
+	"crypto/sha256"
+	"embed"
+	"encoding/base64"
+	"errors"
+	"fmt"
+	"html/template"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/sys/files"
+)
+
+var (
+	//go:embed web/*.html
+	templateFiles embed.FS
+	//go:embed web/style.css
+	style string
+	//go:embed web/hover.js
+	hoverScript string
+	//go:embed web/sort.js
+	sortScript string
+	//go:embed web/view.js
+	viewScript string
+
+	// A browser hashes the script with plain line ends, whatever git checked out.
+	script = strings.ReplaceAll("\"use strict\";\n"+hoverScript+sortScript+viewScript, "\r\n", "\n")
+)
+
+// A Page is a report that is ready to write.
+type Page struct {
+	Title     string
+	Subtitles []string
+	// Opening and Closing always show. Between them the controls choose among the Workloads.
+	Opening, Workloads, Closing []*block
+	Choices                     []*choice
+	Series                      []*series
+	SeriesNoun                  string
+
+	seriesByName map[string]*series
+}
+
+// A series is a contender, or whatever else the lines of a chart stand for.
+type series struct {
+	chart.Style
+	Name  string
+	Index int
+}
+
+// newPage returns a page with the named series, and a nameless one for the
+// charts that have a single line.
+func newPage(title string, names []string) *Page {
+	p := &Page{Title: title, seriesByName: make(map[string]*series)}
+	styles := chart.Styles(names)
+	for _, name := range names {
+		p.addSeries(name, styles[name])
+	}
+	p.addSeries("", chart.Styles([]string{""})[""])
+	return p
+}
+
+func (p *Page) addSeries(name string, style chart.Style) {
+	if p.seriesByName[name] == nil {
+		p.seriesByName[name] = &series{style, name, len(p.Series)}
+		p.Series = append(p.Series, p.seriesByName[name])
+	}
+}
+
+// Write replaces the file at path with the page.
+func (p *Page) Write(path string) error {
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	for _, blocks := range [][]*block{p.Opening, p.Workloads, p.Closing} {
+		arrange(blocks, 0)
+	}
+	return files.Write(path, func(w io.Writer) error { return templates().ExecuteTemplate(w, "page", p) })
+}
+
+// mostFigures bounds the figures that a block shows unasked, and so the time
+// that a page takes to open. It is a multiple of every number of columns.
+const mostFigures = 120
+
+// arrange gives each heading its depth, and folds away the figures past mostFigures.
+func arrange(blocks []*block, depth int) {
+	for _, b := range blocks {
+		var folds []*block
+		for from := mostFigures; from < len(b.Figures); from += mostFigures {
+			part := b.Figures[from:min(from+mostFigures, len(b.Figures))]
+			title := fmt.Sprintf("%d more, from %s", len(part), part[0].Caption)
+			folds = append(folds, (&block{Title: title, Columns: b.Columns, Figures: part}).foldedAway())
+		}
+		b.Depth, b.Figures, b.Blocks = depth, b.Figures[:min(mostFigures, len(b.Figures))], append(folds, b.Blocks...)
+		if b.Title == "" {
+			arrange(b.Blocks, depth)
+		} else {
+			arrange(b.Blocks, depth+1)
+		}
+	}
+}
+
+// templates is lazy, since every child process of a sweep links this package.
+var templates = sync.OnceValue(func() *template.Template {
+	t := template.New("")
+	t.Funcs(template.FuncMap{"pack": func(b *block) (string, error) { return pack(t, b) }})
+	return template.Must(t.ParseFS(templateFiles, "web/*.html"))
+})
+
+// pack returns a block's content, gzipped and in the base 64 that an attribute
+// holds with no escapes.
+func pack(t *template.Template, b *block) (string, error) {
+	var packed strings.Builder
+	encoder := base64.NewEncoder(base64.RawURLEncoding, &packed)
+	zipper := gzip.NewWriter(encoder)
+	err := errors.Join(t.ExecuteTemplate(zipper, "content", b), zipper.Close(), encoder.Close())
+	return packed.String(), err
+}
+
+// Script returns the page's JavaScript.
+func (*Page) Script() template.JS { return template.JS(script) } // Our own files.
+
+// Policy returns the page's content security policy: no network, and no script but its own.
+func (*Page) Policy() string {
+	hash := sha256.Sum256([]byte(script))
+	return "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-" +
+		base64.StdEncoding.EncodeToString(hash[:]) + "'"
+}
+
+// Style returns the page's style sheet, with a colour for each series.
+func (p *Page) Style() template.CSS {
+	var light, dark strings.Builder
+	for _, s := range p.Series {
+		fmt.Fprintf(&light, ".s%d{--c:%s}", s.Index, s.Color)
+		fmt.Fprintf(&dark, ".s%d{--c:%s}", s.Index, s.Dark)
+	}
+	sheet := fmt.Sprintf("%s%s\n@media (prefers-color-scheme: dark){%s}", style, &light, &dark)
+	return template.CSS(sheet) // Our own file, and our own colours.
+}

@@ -1,0 +1,52 @@
+package report
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/profile"
+)
+
+func TestBreakdownScalesParkedTimeApart(t *testing.T) {
+	run := small().Run(t)
+	p := runPage{newPage("", run.Impls()), run}
+	a, b := run.Comparisons[0].Series[0].Cell, run.Comparisons[0].Series[1].Cell
+	drawn := p.profiles(p.workload(run.Comparisons, 0), []*profile.Cell{
+		{Cell: a, Dir: t.TempDir(), Breakdown: profile.Breakdown{profile.Work: 50, profile.Lock: 50, profile.Parked: 1e6}},
+		{Cell: b, Dir: t.TempDir(), Breakdown: profile.Breakdown{profile.Work: 50, profile.Spin: 150, profile.Parked: 1e5}},
+	})
+	var got []string
+	for _, f := range drawn.Blocks[0].Figures {
+		for _, bar := range f.Bars {
+			for _, part := range bar.Parts {
+				got = append(got, fmt.Sprint(bar.Label, ":", part.Width))
+			}
+		}
+	}
+	if want := "[a:25 a:25 b:25 b:75 a:100 b:10]"; fmt.Sprint(got) != want {
+		t.Errorf("widths = %v, want %s", got, want)
+	}
+	p.Opening = []*block{drawn}
+	wantText(t, textOf(t, save(t, p.Page)), "Where the time goes", "200 ns", "cpu.pprof") // The missing file is named.
+}
+
+func TestFlameGraphZooms(t *testing.T) {
+	root := &profile.Frame{Name: "all", PerOp: 400, Children: []*profile.Frame{
+		{Name: "lock", PerOp: 299},
+		{Name: "sliver", PerOp: 1},
+		{Name: "work<T>", PerOp: 100, Children: []*profile.Frame{{Name: "hot", PerOp: 50}}},
+	}}
+	p := newPage("flame", nil)
+	p.Opening = []*block{{Columns: 1, Figures: []figure{{Flame: flameOf(root, human.Duration)}}}}
+	const widths = `shown(".flame i").map((f) => f.textContent + ":" + Math.round(100 * f.offsetWidth / f.parentElement.offsetWidth))`
+
+	tab := newTab(t)
+	tab.open(save(t, p), "")
+	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
+	tab.click(".flame i:nth-child(3)")
+	tab.expect(widths, "all:100,lock:0,work<T>:100,hot:50")
+	tab.expect(tipText, "work<T>\n100 ns an operation, 25.0%")
+	tab.click(".flame i")
+	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
+}

@@ -1,0 +1,226 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/report/svg"
+)
+
+// Write writes a run's page to path.
+func Write(path string, run *results.Run) error {
+	p, err := OfRun(run)
+	if err != nil {
+		return err
+	}
+	return p.Write(path)
+}
+
+// A runPage builds the page of a run.
+type runPage struct {
+	*Page
+	run *results.Run
+}
+
+// A workload is the part of a run that shows at one time. Open-loop cells make
+// one of their own, because their story is latency against offered load.
+type workload struct {
+	name, id    string
+	openLoop    bool
+	comparisons []*results.Comparison
+	entries     []*entry
+	spans       []span
+}
+
+// OfRun returns the page of a run.
+func OfRun(run *results.Run) (*Page, error) {
+	p := runPage{newPage(run.Name, run.Impls()), run}
+	p.SeriesNoun, p.Subtitles = "Contenders", p.subtitles()
+	profiles, problems := p.loadProfiles()
+	advice := verdict.Advise(run)
+	units := leadingWith(bench.UnitThroughput, run.Units)
+
+	targets := make(map[string]string)
+	benchstat := &block{ID: "benchstat", Title: "Benchstat tables", Note: benchstatNote}
+	for i, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) string { return titleOfCell(c.Cell) }) {
+		w := p.workload(comparisons, i)
+		targets[w.name] = cmp.Or(targets[w.name], w.id)
+		b, measures := &block{ID: w.id, Title: w.title(), Offers: legendOf(w.entries)}, units
+		if w.openLoop {
+			b.Note = "Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."
+			measures = leadingWith(bench.UnitWaitP99, units)
+		}
+		b.Blocks = measureBlocks(w.entries, measures, func(unit results.Unit) []*block { return p.measure(w, unit) })
+		b.add(w.tradeOff(), w.distributions(advice), p.scaling(w), p.profiles(w, profiles))
+		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
+		p.addWorkload(b)
+
+		text, err := p.benchstat(w)
+		if err != nil {
+			return nil, err
+		}
+		benchstat.add(&block{Title: w.title(), Folded: true, Text: text})
+	}
+	p.offer("Workload", units)
+	p.Opening = []*block{p.answer(advice, targets)}
+	if len(benchstat.Blocks) > 0 {
+		p.Closing = append(p.Closing, benchstat)
+	}
+	p.Closing = append(p.Closing, p.about(problems))
+	return p.Page, nil
+}
+
+func (p runPage) subtitles() []string {
+	var lines []string
+	for _, h := range p.run.Hosts {
+		lines = append(lines, h.String())
+	}
+	cells := 0
+	for range p.run.Series() {
+		cells++
+	}
+	return append(lines, fmt.Sprintf("%s · %s · %s of %s each", p.run.Date.UTC().Format("2 January 2006"),
+		human.Count(cells, "cell"), human.Count(p.run.Plan.Count, "sample"), human.Duration(float64(p.run.Plan.Benchtime))))
+}
+
+func titleOfCell(c bench.Cell) string {
+	if c.Rate > 0 {
+		return c.Workload + ", open loop"
+	}
+	return c.Workload
+}
+
+func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
+
+func leadingWith(name string, units []results.Unit) []results.Unit {
+	is := func(u results.Unit) bool { return u.Name == name }
+	return append(filter(units, is), slices.DeleteFunc(slices.Clone(units), is)...)
+}
+
+func (p runPage) workload(comparisons []*results.Comparison, index int) *workload {
+	first := comparisons[0].Cell
+	w := &workload{name: first.Workload, openLoop: first.Rate > 0, id: "w" + strconv.Itoa(index+1), comparisons: comparisons}
+	for _, c := range comparisons {
+		load := p.loadOf(c)
+		for _, s := range c.Series {
+			w.entries = append(w.entries, p.entry(s, load))
+		}
+	}
+	w.spans = spansOf(comparisons, p.loadOf)
+	return w
+}
+
+func loadOfCell(c bench.Cell) load {
+	var l load
+	for _, p := range c.Params {
+		l = append(l, dimension{p.Name, p.Value})
+	}
+	if c.Rate > 0 {
+		l = append(l, dimension{rateKey, strconv.Itoa(c.Rate)})
+	}
+	return append(l, dimension{goroutinesKey, strconv.Itoa(c.Goroutines)}, dimension{coresKey, strconv.Itoa(c.Cores)})
+}
+
+// loadOf counts the host as part of the load, so unlike hosts are never pooled.
+func (p runPage) loadOf(c *results.Comparison) load {
+	if len(p.run.Hosts) == 1 {
+		return loadOfCell(c.Cell)
+	}
+	return append(loadOfCell(c.Cell), dimension{hostKey, p.run.Hosts[c.Host].String()})
+}
+
+func (p runPage) entry(s *results.Series, l load) *entry {
+	e := &entry{
+		series: p.seriesByName[s.Cell.Impl], load: l, figures: make(map[string]verdict.Estimate, len(p.run.Units)),
+		hollow: s.Hollow(), oversubscribed: s.Oversubscribed, samples: s,
+	}
+	for _, u := range p.run.Units {
+		if f, ok := verdict.Measure(s, u.Name); ok {
+			e.figures[u.Name] = f
+		}
+	}
+	if f := s.Failure(); f != nil {
+		e.remarks = append(e.remarks, "failed: "+string(f.Kind))
+	}
+	if s.Oversubscribed {
+		e.remarks = append(e.remarks, "oversubscribed")
+	}
+	if s.Flagged(bench.Uncontended) {
+		e.remarks = append(e.remarks, "did not contend")
+	}
+	if s.Flagged(bench.FewRan) {
+		e.remarks = append(e.remarks, "few goroutines ran")
+	}
+	return e
+}
+
+// measure returns what the choice of a measure changes: the win map and the curves.
+func (p runPage) measure(w *workload, unit results.Unit) []*block {
+	var b block
+	b.add(p.winMaps(w, unit))
+	axes := w.axes()
+	for i, x := range axes {
+		c := curves{unit: unit, x: x, beside: []string{coresKey, hostKey}}
+		if x.name == coresKey {
+			c.beside, c.marks = []string{goroutinesKey, hostKey}, p.coreMarks
+		}
+		isParameter := !slices.Contains(mainAxes, x.name)
+		if i > 0 && isParameter && (len(x.values) < 3 || !x.numeric) {
+			continue // The charts above already set two values side by side.
+		}
+		if drawn := c.block(w.entries); drawn != nil {
+			drawn.Folded, drawn.Packed = i > 0 && (isParameter || len(x.values) < 3), i > 0 && isParameter
+			b.add(drawn)
+		}
+	}
+	return b.Blocks
+}
+
+var mainAxes = []string{rateKey, goroutinesKey, coresKey}
+
+// axes lists the dimensions that vary, the main ones first. The host is never
+// an axis. If nothing varies, it lists the first main one.
+func (w *workload) axes() []span {
+	var axes []span
+	for _, name := range mainAxes {
+		axes = append(axes, filter(w.spans, func(s span) bool { return s.name == name })...)
+	}
+	axes = append(axes, filter(w.spans, func(s span) bool { return !slices.Contains(mainAxes, s.name) && s.name != hostKey })...)
+	if varying := filter(axes, func(s span) bool { return len(s.values) > 1 }); len(varying) > 0 {
+		return varying
+	}
+	return axes[:1]
+}
+
+// coreMarks shows where a chart against cores reaches other hardware, or runs out of it.
+func (p runPage) coreMarks(entries []*entry) []svg.Mark {
+	fewest, mostReal, firstOver := math.MaxInt, 0, math.MaxInt
+	for _, e := range entries {
+		cores := e.samples.Cell.Cores
+		fewest = min(fewest, cores)
+		if e.oversubscribed {
+			firstOver = min(firstOver, cores)
+		} else {
+			mostReal = max(mostReal, cores)
+		}
+	}
+	var marks []svg.Mark
+	for _, b := range p.run.Hosts[entries[0].samples.Host].Boundaries(p.run.Plan.Pin) {
+		if fewest < b.Cores && b.Cores <= mostReal {
+			marks = append(marks, svg.Mark{From: float64(b.Cores), Label: b.Label})
+		}
+	}
+	if firstOver < math.MaxInt {
+		from := math.Sqrt(float64(mostReal) * float64(firstOver))
+		marks = append(marks, svg.Mark{From: from, To: math.Inf(1), Label: "oversubscribed"})
+	}
+	return marks
+}

@@ -1,0 +1,161 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/report/svg"
+)
+
+// tradeOff draws what throughput costs in the tail.
+func (w *workload) tradeOff() *block {
+	const speed, tail = bench.UnitThroughput, bench.UnitWaitP99
+	entries := measured(w.entries, speed, tail)
+	if len(entries) == 0 || w.openLoop {
+		return nil
+	}
+	b := &block{
+		Title: "Throughput against p99 wait", Legend: legendOf(entries),
+		Note: "Up and to the left is better. A line follows one contender as goroutines are added.",
+	}
+	if slices.ContainsFunc(entries, func(e *entry) bool { return e.hollow }) {
+		b.Note += " " + hollowNote
+	}
+	groups := apartFrom(entries, goroutinesKey, coresKey, hostKey)
+	for _, group := range groups {
+		var waits []float64
+		for _, e := range group {
+			waits = append(waits, drawable(e.figures[tail].Center))
+		}
+		x, y := svg.Measured("p99 wait", tail, waits), curves{unit: results.UnitNamed(speed)}.yAxis(group)
+		for _, panel := range apartFrom(group, goroutinesKey) {
+			caption := captionOf(panel, goroutinesKey)
+			plot := svg.Plot{Label: b.Title + ": " + caption, X: x, Y: y}
+			for _, own := range bySeries(panel) {
+				line := svg.Line{Series: own[0].series.Index, Style: svg.Trail}
+				for _, e := range slices.SortedFunc(slices.Values(own), heavier) {
+					s, t := e.figures[speed], e.figures[tail]
+					line.Points = append(line.Points, svg.Point{
+						X: t.Center, Y: s.Center, Low: s.Low, High: s.High, Hollow: e.hollow,
+						Tip: e.tip(human.Count(e.samples.Cell.Goroutines, "goroutine"), describe(s, speed), "p99 wait "+describe(t, tail)),
+					})
+				}
+				plot.Lines = append(plot.Lines, line)
+			}
+			b.Figures = append(b.Figures, figure{Caption: caption, Plot: plot.HTML()})
+		}
+	}
+	b.Columns = columnsFor(entries, len(b.Figures), len(groups))
+	return b
+}
+
+// drawable lets a wait too short for the clock lie on a logarithmic axis.
+func drawable(ns float64) float64 { return max(ns, 1) }
+
+// distributionsShown bounds the charts that show unasked.
+const distributionsShown = 6
+
+// distributions draws the waits by percentile. The loads that the answer quotes
+// and the heaviest ones show, and the others are folded away.
+func (w *workload) distributions(advice []*verdict.Advice) *block {
+	panels := apartFrom(filter(w.entries, func(e *entry) bool {
+		return slices.ContainsFunc(e.samples.Pass(bench.PassWaits), hasHistogram) || slices.ContainsFunc(e.samples.Pass(bench.PassTime), hasHistogram)
+	}))
+	if len(panels) == 0 {
+		return nil
+	}
+	wanted := make(map[*results.Series]bool)
+	want := func(s *results.Series) {
+		if len(wanted) < distributionsShown {
+			wanted[s] = true
+		}
+	}
+	for _, a := range advice {
+		for _, r := range a.Recommendations {
+			if titleOfCell(r.Example.Cell) == w.title() {
+				want(r.Example.Ranking[0])
+			}
+		}
+	}
+	usable := filter(slices.Concat(panels...), func(e *entry) bool { return !e.oversubscribed })
+	for _, group := range apartFrom(usable, mainAxes...) {
+		want(slices.MaxFunc(group, heavier).samples)
+	}
+
+	b := &block{
+		Title: "Latency distributions", Legend: legendOf(slices.Concat(panels...)),
+		Note: "The wait at each percentile, over all of a cell's samples. Lower is better, and flatter is fairer.",
+	}
+	others := &block{Title: "The other loads", Columns: 3}
+	for _, panel := range panels {
+		if len(wanted) == 0 || slices.ContainsFunc(panel, func(e *entry) bool { return wanted[e.samples] }) {
+			b.Figures = append(b.Figures, distribution(panel))
+		} else {
+			others.Figures = append(others.Figures, distribution(panel))
+		}
+	}
+	b.Columns = columnsFor(w.entries, len(b.Figures), 1)
+	if len(others.Figures) > 0 {
+		b.add(others.foldedAway())
+	}
+	return b
+}
+
+func hasHistogram(r *results.Record) bool { return len(r.Histogram) > 0 }
+
+func heavier(a, b *entry) int {
+	x, y := a.samples.Cell, b.samples.Cell
+	return cmp.Or(cmp.Compare(x.Cores, y.Cores), cmp.Compare(x.Goroutines, y.Goroutines), cmp.Compare(x.Rate, y.Rate))
+}
+
+var percentiles = []struct {
+	label string
+	share float64
+}{{"10", 0.1}, {"50", 0.5}, {"90", 0.9}, {"99", 0.99}, {"99.9", 0.999}, {"99.99", 0.9999}, {"100", 1}}
+
+func distribution(entries []*entry) figure {
+	caption := captionOf(entries)
+	plot := svg.Plot{Label: "Waits by percentile: " + caption}
+	var ticks []chart.Tick
+	for i, p := range percentiles {
+		ticks = append(ticks, chart.Tick{Value: float64(i), Label: p.label})
+	}
+	var waits []float64
+	for _, e := range entries {
+		histogram, total := e.samples.Histogram(), int64(0)
+		for _, bucket := range histogram {
+			total += bucket[1]
+		}
+		line := svg.Line{Series: e.series.Index}
+		for i, p := range percentiles {
+			if total == 0 || p.share < 1 && float64(total)*(1-p.share) < 0.999 {
+				continue // Too few waits to tell this percentile from the longest.
+			}
+			ns := float64(waitAt(histogram, int64(math.Ceil(p.share*float64(total)))))
+			waits = append(waits, drawable(ns))
+			line.Points = append(line.Points, svg.Point{
+				X: float64(i), Y: drawable(ns), Hollow: e.hollow,
+				Tip: e.tip("", p.label+"% of "+human.Number(float64(total))+" waits took at most "+human.Duration(ns)),
+			})
+		}
+		plot.Lines = append(plot.Lines, line)
+	}
+	plot.X, plot.Y = svg.Stepped("percentile", ticks), svg.Measured("wait", bench.UnitWaitP50, waits)
+	return figure{Caption: caption, Plot: plot.HTML()}
+}
+
+// waitAt returns the wait of the given rank, from 1.
+func waitAt(histogram [][2]int64, rank int64) (ns int64) {
+	for _, bucket := range histogram {
+		if ns, rank = bucket[0], rank-bucket[1]; rank <= 0 {
+			break
+		}
+	}
+	return ns
+}

@@ -1,0 +1,160 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+)
+
+// A winMap has a square for each load, coloured by its winner and margin.
+type winMap struct {
+	Corner  string
+	Columns []string
+	Rows    []mapRow
+}
+
+type mapRow struct {
+	Label   string
+	Squares []square
+}
+
+// A square with no class is a load that was not measured.
+type square struct{ Class, Text, Detail, Tip string }
+
+type placedSquare struct {
+	square
+	load load
+}
+
+func loadOfSquare(s placedSquare) load { return s.load }
+
+// marginSteps are the margins at which a winner's colour deepens.
+var marginSteps = []float64{1.25, 2, 4}
+
+// winMaps returns the maps of a workload, with each other dimension in turn for rows.
+func (p runPage) winMaps(w *workload, unit results.Unit) *block {
+	if unit.Better == "" {
+		return nil
+	}
+	var squares []placedSquare
+	for _, c := range w.comparisons {
+		squares = append(squares, placedSquare{p.square(judge(c, unit)), p.loadOf(c)})
+	}
+	b := &block{
+		Title: "Who wins: " + unit.Title,
+		Note:  "Each square names the winner and its margin over the next best. The colour deepens at 1.25×, 2× and 4×.",
+	}
+	axes := w.axes()
+	across, downs := axes[0].name, axes[1:]
+	if len(downs) == 0 && across == coresKey {
+		downs = []span{spanNamed(w.spans, goroutinesKey)}
+	} else if len(downs) == 0 {
+		downs = []span{spanNamed(w.spans, coresKey)}
+	}
+	if len(downs) == 1 {
+		b.add(mapsOf(squares, across, downs[0].name))
+		return b
+	}
+	b.Choice = &choice{Name: rowsChoice, Label: "Rows"}
+	for i, down := range downs {
+		b.Choice.Options = append(b.Choice.Options, labelled{axisName(down.name), down.name})
+		maps := mapsOf(squares, across, down.name)
+		maps.When, maps.Hidden, maps.Packed = condition{rowsChoice, down.name}, i > 0, i > 0
+		b.add(maps)
+	}
+	return b
+}
+
+// judge keeps the map of throughput in step with the answer, which goes by its inverse.
+func judge(c *results.Comparison, unit results.Unit) *verdict.Verdict {
+	if unit.Name == bench.UnitThroughput && c.Cell.Rate == 0 {
+		return verdict.Judge(c)
+	}
+	return verdict.JudgeBy(c, unit)
+}
+
+func (p runPage) square(v *verdict.Verdict) square {
+	s := square{Class: "void", Tip: verdict.Load(v.Cell) + "\n" + v.String()}
+	switch v.Outcome {
+	case verdict.Win:
+		depth, _ := slices.BinarySearch(marginSteps, v.Margin.Center)
+		s.Class = fmt.Sprintf("win s%d m%d", p.seriesByName[v.Winner()].Index, depth)
+		s.Text, s.Detail = v.Winner(), human.Times(v.Margin.Center)
+	case verdict.Tie, verdict.Undecided:
+		s.Class, s.Text = v.Outcome.String(), v.Outcome.String()
+		s.Detail = v.Leaders[0].Cell.Impl + " or " + v.Leaders[1].Cell.Impl
+		if len(v.Leaders) > 2 {
+			s.Detail = fmt.Sprintf("%s or %d others", v.Leaders[0].Cell.Impl, len(v.Leaders)-1)
+		}
+	case verdict.Hollow:
+		s.Text, s.Detail = "no winner", "few goroutines ran"
+		if v.Ranking[0].Flagged(bench.Uncontended) {
+			s.Detail = "did not contend"
+		}
+	case verdict.Oversubscribed:
+		s.Text = "over\u00adsubscribed" // A soft hyphen, for narrow squares.
+	case verdict.Unopposed:
+		s.Text = "no contest"
+	}
+	return s
+}
+
+// mapsOf returns a map for each value of the dimensions that are not its axes.
+func mapsOf(squares []placedSquare, across, down string) *block {
+	b := &block{Columns: 2}
+	for _, part := range group.By(squares, func(s placedSquare) string { return s.load.without(across, down).key() }) {
+		m := mapOf(part, across, down)
+		if len(m.Columns) > 7 {
+			b.Columns = 1
+		}
+		b.Figures = append(b.Figures, figure{Caption: part[0].load.without(across, down).String(), Map: m})
+	}
+	if len(b.Figures) == 1 && len(b.Figures[0].Map.Columns) > 3 {
+		b.Columns = 1
+	}
+	return b
+}
+
+func mapOf(squares []placedSquare, across, down string) *winMap {
+	spans := spansOf(squares, loadOfSquare)
+	// A load may lack a dimension: a parameter at its default is not named.
+	valuesOf := func(name string) []string {
+		values := spanNamed(spans, name).values
+		if slices.ContainsFunc(squares, func(s placedSquare) bool { return !s.load.has(name) }) {
+			return append([]string{""}, values...)
+		}
+		return values
+	}
+	at := make(map[[2]string]square, len(squares))
+	for _, s := range squares {
+		x, _ := s.load.get(across)
+		y, _ := s.load.get(down)
+		at[[2]string{x, y}] = s.square
+	}
+	m := &winMap{Corner: axisName(across)}
+	columns := valuesOf(across)
+	for _, x := range columns {
+		m.Columns = append(m.Columns, headingOf(dimension{across, x}, dimension.brief))
+	}
+	for _, y := range valuesOf(down) {
+		r := mapRow{Label: strings.ReplaceAll(headingOf(dimension{down, y}, dimension.String), "=", " ")}
+		for _, x := range columns {
+			r.Squares = append(r.Squares, at[[2]string{x, y}])
+		}
+		m.Rows = append(m.Rows, r)
+	}
+	return m
+}
+
+func headingOf(d dimension, words func(dimension) string) string {
+	if d.value == "" {
+		return "default"
+	}
+	return words(d)
+}

@@ -1,0 +1,26 @@
+// Package git asks git about a repository, and leaves the repository as it was.
+package git
+
+import (
+	"context"
+
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// Output runs git in dir, or in the current folder if dir is empty. See [process.Output].
+func Output(ctx context.Context, dir string, env []string, args ...string) (string, error) {
+	// Without the first, even "git status" rewrites the index.
+	readOnly := []string{"--no-optional-locks", "-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"}
+	return process.Output(ctx, dir, env, "git", append(readOnly, args...)...)
+}
+
+// Resolve returns the hash of the commit that ref names.
+func Resolve(ctx context.Context, dir, ref string) (string, error) {
+	return Output(ctx, dir, nil, "rev-parse", "--verify", "--quiet", "--end-of-options", ref+"^{commit}")
+}
+
+// IsShallow reports whether the clone lacks part of its history.
+func IsShallow(ctx context.Context, dir string) (bool, error) {
+	answer, err := Output(ctx, dir, nil, "rev-parse", "--is-shallow-repository")
+	return answer == "true", err
+}

@@ -1,0 +1,18 @@
+//go:build !linux
+
+package host
+
+import (
+	"errors"
+	"runtime"
+)
+
+var errNoAffinity = errors.New("binding to CPUs is unavailable on " + runtime.GOOS + ": it needs Linux")
+
+func (h *Info) detect() { h.CPU = unpadded(systemModel()) }
+
+func allowedCPUs() ([]int, error) { return nil, errNoAffinity }
+
+func bindThread([]int) (restore func(), err error) { return nil, errNoAffinity }
+
+func readUsage([]int) (usage, bool) { return usage{}, false }

@@ -1,0 +1,33 @@
+//go:build unix
+
+package process
+
+import (
+	"os"
+	"os/exec"
+	"slices"
+	"syscall"
+)
+
+// isolate gives the program a process group of its own. Ctrl-C then reaches
+// only the parent, which cannot mistake it for a crash, and kill reaches
+// whatever the program started.
+func isolate(cmd *exec.Cmd) {
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	dieWithParent(cmd.SysProcAttr)
+}
+
+// A signal fails only if the process has gone already.
+
+func askForStacks(p *os.Process) { _ = p.Signal(syscall.SIGQUIT) }
+
+func kill(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }
+
+// ToldToEnd reports whether a process died of a signal that only another sends.
+func ToldToEnd(state *os.ProcessState) bool {
+	signal := syscall.Signal(state.ExitCode() - 128) // How the JVM reports one.
+	if status, ok := state.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+		signal = status.Signal()
+	}
+	return slices.Contains([]syscall.Signal{syscall.SIGHUP, syscall.SIGINT, syscall.SIGKILL, syscall.SIGTERM}, signal)
+}
