@@ -14,6 +14,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/recorder"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -62,8 +63,5 @@ func (a *app) measure(req child.Request) (bench.Sample, error) {
 	if req.Profile == "" {
 		return a.catalogue.Measure(req.Request), nil
 	}
-	watch, finish := profile.Record(req.ProfileDir, profile.Kind(req.Profile))
-	req.Watch = watch
-	sample := a.catalogue.Measure(req.Request)
-	return sample, finish(sample)
+	return recorder.Measure(a.catalogue, req.Request, req.ProfileDir, profile.Kind(req.Profile))
 }

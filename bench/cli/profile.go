@@ -3,8 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"net"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,12 +13,12 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/profiler"
+	"github.com/lockbench/lockbench/internal/show/profiles"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -28,13 +26,9 @@ import (
 type profileJob struct {
 	*sweepJob
 	profiler.Options
+	view       profiles.View
 	diff, http string
-
-	pair     []string     // the contenders of --diff
-	listener net.Listener // for --http
 }
-
-const minWindow, maxWindow = 50 * time.Millisecond, 10 * time.Minute
 
 func (a *app) profileCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -79,19 +73,19 @@ Each stands for a million operations: read ms as ns/op.`,
 
 func (j *profileJob) start(args []string) (err error) {
 	given := j.cmd.Flags().Changed
-	if j.Window < minWindow || j.Window > maxWindow {
-		return plan.BadFlag("window", j.Window.String(), fmt.Errorf("must be from %v to %v", minWindow, maxWindow))
+	if err := j.Check(); err != nil {
+		return err
 	}
 	if given("diff") {
-		if j.pair = strings.Split(j.diff, ","); len(j.pair) != 2 || j.pair[0] == j.pair[1] || slices.Contains(j.pair, "") {
+		if j.view.Pair = strings.Split(j.diff, ","); len(j.view.Pair) != 2 || j.view.Pair[0] == j.view.Pair[1] || slices.Contains(j.view.Pair, "") {
 			return plan.BadFlag("diff", j.diff, errors.New("must name two contenders, such as aqs-fair,aqs-nonfair"))
 		}
 	}
 	if given("http") { // Now, so that a bad address costs no measuring.
-		if j.listener, err = profiler.Listen(j.cmd.Context(), j.http); err != nil {
+		if j.view.Listener, err = profiles.Listen(j.cmd.Context(), j.http); err != nil {
 			return plan.BadFlag("http", j.http, err)
 		}
-		defer j.listener.Close()
+		defer j.view.Listener.Close()
 	}
 	if len(args) == 1 {
 		return j.showStored(args[0])
@@ -112,7 +106,7 @@ func (j *profileJob) choose() error {
 	if !flags.Changed("preset") {
 		defaults["cores"], defaults["goroutines"] = "max", strconv.Itoa(8*host.Detect().CPUs)
 	}
-	for _, impl := range j.pair {
+	for _, impl := range j.view.Pair {
 		if names := plan.ContenderNames(j.catalogue); !slices.Contains(names, impl) && !java.IsContender(impl) {
 			return plan.BadFlag("diff", j.diff, fmt.Errorf("no contender is called %q; %s", impl, human.Hint(impl, names)))
 		}
@@ -127,15 +121,7 @@ func (j *profileJob) choose() error {
 	if err != nil {
 		return err
 	}
-	if i := slices.IndexFunc(p.Cells, func(c bench.Cell) bool { return java.IsContender(c.Impl) }); i >= 0 {
-		return plan.BadFlag("impl", p.Cells[i].Impl, errors.New("runs on the JVM, which Go's profiler cannot see into"))
-	}
-	if j.pair != nil && !slices.ContainsFunc(p.Comparisons(), func(cells []bench.Cell) bool {
-		return len(slices.DeleteFunc(cells, func(c bench.Cell) bool { return !slices.Contains(j.pair, c.Impl) })) == 2
-	}) {
-		return plan.BadFlag("diff", j.diff, errors.New("no comparison of the plan has both contenders"))
-	}
-	return nil
+	return profiler.CheckPlan(p, j.view.Pair)
 }
 
 // words returns the command's name, and the flags that say how it records.
@@ -168,7 +154,9 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 	if j.profileAll != nil {
 		err = j.profileAll.Record(ctx, log, self, run, run.Comparisons)
 	} else if j.profile {
-		err = profiler.Sweep(ctx, out, log, self, run)
+		if err = profiler.Sweep(ctx, log, self, run); ctx.Err() == nil {
+			err = errors.Join(err, profiles.Print(out, run.Dir))
+		}
 	}
 	if err != nil && ctx.Err() != nil {
 		return fmt.Errorf("interrupted\nEvery timed sample is kept in %s. To finish the profiles: %s", run.Dir, j.resumeCommand(run.Name))
@@ -195,31 +183,10 @@ func (j *profileJob) showStored(dir string) (err error) {
 	return j.show(dir)
 }
 
-// show prints a run's profiles, and serves them if asked.
 func (j *profileJob) show(dir string) error {
-	out := j.cmd.OutOrStdout()
-	cells, err := profile.Load(dir)
-	if err != nil {
-		return err
+	err := j.view.Show(j.cmd.Context(), j.cmd.OutOrStdout(), dir)
+	if errors.Is(err, profiles.ErrNoPair) {
+		return plan.BadFlag("diff", j.diff, err)
 	}
-	if len(cells) == 0 {
-		return fmt.Errorf("%s holds no profiles; the profile command records them, and so does a sweep with --profile", dir)
-	}
-	var pairs [][2]*profile.Cell
-	if j.pair == nil {
-		err = profile.Print(out, cells)
-	} else if pairs = profile.Pairs(cells, j.pair[0], j.pair[1]); len(pairs) == 0 {
-		err = plan.BadFlag("diff", j.diff, errors.New("no profiled comparison has both "+human.List(j.pair)))
-	} else {
-		err = profile.Diff(out, pairs)
-	}
-	if err != nil {
-		return err
-	}
-	fmt.Fprintf(out, "\nprofiles  %s\n", filepath.Join(dir, results.ProfilesDir))
-	if j.listener == nil {
-		return nil
-	}
-	fmt.Fprintf(out, "Serving flame graphs at http://%s/ until Ctrl-C.\n", j.listener.Addr())
-	return profiler.Serve(j.cmd.Context(), j.listener, cells, pairs)
+	return err
 }

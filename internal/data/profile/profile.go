@@ -1,16 +1,10 @@
-// Package profile says where an operation's time goes.
+// Package profile is the stored form of a run's profiles: a folder for each
+// cell, which holds a file of each kind, scaled to a fixed number of operations.
 //
-//  1. In a child, [Record] takes one kind of profile over a sample's window, and
-//     scales it to a fixed number of operations. Each kind has its own child,
-//     since each would distort the others.
-//  2. Once a cell has every kind, [Finish] marks its folder as complete.
-//  3. [Load] reads those folders and sorts their stacks into categories.
-//
-// Package profiler starts the children.
+// Package recorder takes them, and package breakdown says what they show.
 package profile
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -23,6 +17,8 @@ import (
 	"strings"
 
 	pprof "github.com/google/pprof/profile"
+
+	"math"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -55,6 +51,9 @@ func (k Kind) File(dir string) string {
 	return filepath.Join(dir, string(k)+".pprof")
 }
 
+// HandOff is the whole stack, in Holders, while every goroutine is parked or waking.
+const HandOff = "(hand-off: no goroutine was running)"
+
 // storedOps is the number of operations that a stored profile stands for. pprof
 // counts in whole nanoseconds, which for one operation would round most stacks
 // to nothing. At a million, a millisecond reads as a nanosecond an operation.
@@ -65,27 +64,15 @@ const (
 	format   = 1
 )
 
-// A Cell is one cell's profiles, and what they show.
-type Cell struct {
-	bench.Cell
-	Dir string
+// A Folder is one cell's profiles. Its cell.json holds all but Dir.
+type Folder struct {
+	Format     int `json:"format"`
+	bench.Cell `json:"cell"`
+	Dir        string `json:"-"`
 	// Ops, NsPerOp and Hollow are of the window of the CPU profile.
-	Ops       int64
-	NsPerOp   float64
-	Hollow    bool
-	Breakdown Breakdown
-	// The top functions by CPU time, by time parked, and by the time that
-	// others spent parked during their long holds.
-	Hot, Waits, Holds []Entry
-}
-
-// stored is the content of cell.json.
-type stored struct {
-	Format  int        `json:"format"`
-	Cell    bench.Cell `json:"cell"`
-	Ops     int64      `json:"ops"`
-	NsPerOp float64    `json:"ns_per_op"`
-	Hollow  bool       `json:"hollow,omitempty"`
+	Ops     int64   `json:"ops"`
+	NsPerOp float64 `json:"ns_per_op"`
+	Hollow  bool    `json:"hollow,omitempty"`
 }
 
 // Dir returns the folder of a cell's profiles, which spells the cell's name.
@@ -100,12 +87,26 @@ func Dir(runDir string, c bench.Cell) string {
 	return filepath.Join(parts...)
 }
 
+// Write stores the profile of a sample's window, scaled to a million operations.
+func Write(dir string, kind Kind, p *pprof.Profile, s bench.Sample) error {
+	factor := storedOps / float64(max(s.Ops, 1))
+	for _, sample := range p.Sample {
+		for i, v := range sample.Value {
+			sample.Value[i] = int64(math.Round(float64(v) * factor))
+		}
+	}
+	ns, _ := s.Value(bench.UnitTime)
+	p.DurationNanos = int64(ns * storedOps)
+	p.Comments = append(p.Comments, fmt.Sprintf("Scaled from %d operations to a million: read ms as ns/op, and MB as about B/op.", s.Ops))
+	return files.Write(kind.File(dir), func(w io.Writer) error { return p.Compact().Write(w) })
+}
+
 // Finish marks a cell's folder as complete, given the sample of its CPU profile.
 func Finish(dir string, c bench.Cell, s bench.Sample) error {
 	ns, _ := s.Value(bench.UnitTime)
 	hollow := slices.Contains(s.Flags, bench.Uncontended) || slices.Contains(s.Flags, bench.FewRan)
 	return files.Write(filepath.Join(dir, cellFile), func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(stored{format, c, s.Ops, ns, hollow})
+		return json.NewEncoder(w).Encode(Folder{format, c, dir, s.Ops, ns, hollow})
 	})
 }
 
@@ -115,14 +116,13 @@ func Finished(dir string) bool {
 	return err == nil
 }
 
-// Load reads every finished cell of a run, with a comparison's contenders
-// together and [results.Base] first. A run may have none.
-func Load(runDir string) ([]*Cell, error) {
+// Load lists the finished folders of a run, which may have none.
+func Load(runDir string) ([]Folder, error) {
 	if runDir == "" {
 		return nil, nil
 	}
 	root := filepath.Join(runDir, results.ProfilesDir)
-	var cells []*Cell
+	var folders []Folder
 	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		if path == root && errors.Is(err, fs.ErrNotExist) {
 			return nil
@@ -130,77 +130,24 @@ func Load(runDir string) ([]*Cell, error) {
 		if err != nil || entry.Name() != cellFile {
 			return err
 		}
-		c, err := loadCell(path)
-		cells = append(cells, c)
+		f, err := loadFolder(path)
+		folders = append(folders, f)
 		return err
 	})
-	if err != nil {
-		return nil, err
-	}
-	slices.SortStableFunc(cells, compareCells)
-	return cells, nil
+	return folders, err
 }
 
-func compareCells(a, b *Cell) int {
-	rest := func(c *Cell) string { return bench.Cell{Workload: c.Workload, Params: c.Params}.String() }
-	base := func(c *Cell) int { return slices.Index([]string{results.Base}, c.Impl) }
-	return cmp.Or(
-		cmp.Compare(rest(a), rest(b)), cmp.Compare(a.Rate, b.Rate),
-		cmp.Compare(a.Goroutines, b.Goroutines), cmp.Compare(a.Cores, b.Cores),
-		cmp.Compare(base(b), base(a)),
-	)
-}
-
-func loadCell(path string) (*Cell, error) {
+func loadFolder(path string) (Folder, error) {
+	f := Folder{Dir: filepath.Dir(path)}
 	data, err := os.ReadFile(path)
 	if err != nil {
-		return nil, err
+		return f, err
 	}
-	var s stored
-	if err := json.Unmarshal(data, &s); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	if err := json.Unmarshal(data, &f); err != nil {
+		return f, fmt.Errorf("%s: %w", path, err)
 	}
-	if s.Format > format {
-		return nil, fmt.Errorf("%s: format %d is newer than this benchrun, which reads %d", path, s.Format, format)
+	if f.Format > format {
+		return f, fmt.Errorf("%s: format %d is newer than this benchrun, which reads %d", path, f.Format, format)
 	}
-	c := &Cell{Cell: s.Cell, Dir: filepath.Dir(path), Ops: s.Ops, NsPerOp: s.NsPerOp, Hollow: s.Hollow}
-	return c, c.analyze()
-}
-
-// A stack is one entry of a profile.
-type stack struct {
-	frames []string // function names, innermost first
-	perOp  float64
-}
-
-// stacks reads a profile's main measure: nanoseconds, or bytes for Allocs.
-func (c *Cell) stacks(k Kind) ([]stack, error) {
-	data, err := os.ReadFile(k.File(c.Dir))
-	if err != nil {
-		return nil, err
-	}
-	p, err := pprof.ParseData(data)
-	if err == nil && len(p.SampleType) == 0 {
-		err = errors.New("not a profile")
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", k.File(c.Dir), err)
-	}
-	stacks := make([]stack, len(p.Sample))
-	for i, s := range p.Sample {
-		stacks[i] = stack{frames(s), float64(s.Value[len(s.Value)-1]) / storedOps}
-	}
-	return stacks, nil
-}
-
-func frames(s *pprof.Sample) []string {
-	var names []string
-	for _, location := range s.Location {
-		for _, line := range location.Line {
-			if line.Function != nil {
-				names = append(names, line.Function.Name)
-			}
-		}
-	}
-	return names
+	return f, nil
 }

@@ -1,11 +1,10 @@
 // Package profiler profiles a run's cells in child processes, after its timed
-// samples, and serves the profiles through pprof's own pages.
+// samples.
 package profiler
 
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -141,17 +140,7 @@ func SweepDuration(comparisons [][]bench.Cell) time.Duration {
 	return Options{Window: DefaultWindow}.Duration(cells)
 }
 
-// Sweep is what --profile adds to a sweep: it records the most contended
-// comparisons, and prints to out what they show.
-func Sweep(ctx context.Context, out, log io.Writer, command child.Command, run *results.Run) error {
-	recordErr := Options{Window: DefaultWindow}.Record(ctx, log, command, run, mostContended(run))
-	if ctx.Err() != nil {
-		return recordErr
-	}
-	cells, err := profile.Load(run.Dir)
-	if err == nil {
-		err = profile.Print(out, cells)
-		fmt.Fprintln(out)
-	}
-	return errors.Join(recordErr, err)
+// Sweep is what --profile adds to a sweep: it records the most contended comparisons.
+func Sweep(ctx context.Context, log io.Writer, command child.Command, run *results.Run) error {
+	return Options{Window: DefaultWindow}.Record(ctx, log, command, run, mostContended(run))
 }

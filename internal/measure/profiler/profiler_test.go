@@ -1,10 +1,7 @@
 package profiler
 
 import (
-	"context"
 	"io"
-	"net"
-	"net/http"
 	"os"
 	"strings"
 	"sync"
@@ -15,7 +12,9 @@ import (
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/recorder"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -23,10 +22,7 @@ import (
 func TestMain(m *testing.M) {
 	if child.IsChild() {
 		child.Serve(func(req child.Request) (bench.Sample, error) {
-			watch, finish := profile.Record(req.ProfileDir, profile.Kind(req.Profile))
-			req.Watch = watch
-			sample := planted.Measure(req.Request)
-			return sample, finish(sample)
+			return recorder.Measure(planted, req.Request, req.ProfileDir, profile.Kind(req.Profile))
 		})
 	}
 	os.Exit(m.Run())
@@ -89,7 +85,7 @@ func contender(name string, under sync.Locker, fault func()) bench.Contender {
 	}}
 }
 
-func record(t *testing.T, o Options, impls ...string) ([]*profile.Cell, error) {
+func record(t *testing.T, o Options, impls ...string) ([]*breakdown.Cell, error) {
 	t.Helper()
 	run := resultstest.Spec{Workloads: []string{"planted"}, Impls: impls, Goroutines: []int{workers}, Cores: []int{1}}.Run(t)
 	run.Dir = t.TempDir()
@@ -98,14 +94,14 @@ func record(t *testing.T, o Options, impls ...string) ([]*profile.Cell, error) {
 		t.Fatal(err)
 	}
 	recordErr := o.Record(t.Context(), io.Discard, self, run, run.Comparisons)
-	cells, err := profile.Load(run.Dir)
+	cells, err := breakdown.Open(run.Dir)
 	if err != nil || len(cells) != 1 {
 		t.Fatalf("loaded %d cells: %v, after %v", len(cells), err, recordErr)
 	}
 	return cells, recordErr
 }
 
-func wantFirst(t *testing.T, entries []profile.Entry, name string) {
+func wantFirst(t *testing.T, entries []breakdown.Entry, name string) {
 	t.Helper()
 	if len(entries) == 0 || !strings.Contains(entries[0].Name, name) {
 		t.Errorf("want %s first in %v", name, entries)
@@ -120,14 +116,13 @@ func TestPlantedHotFunctionIsAtTheTop(t *testing.T) {
 	}
 	c := cells[0]
 	wantFirst(t, c.Hot, "plantedHotFunction")
-	if b := c.Breakdown; b[profile.Lock] < b.CPU()/2 {
+	if b := c.Breakdown; b[breakdown.Lock] < b.CPU()/2 {
 		t.Errorf("the contender's code is not most of %v", b)
 	}
 	allocs, err := c.Flame(profile.Allocs)
 	if err != nil || allocs.PerOp < plantedBytes/2 || allocs.PerOp > plantedBytes*2 {
 		t.Errorf("an operation allocates %d bytes, but the profile says %+v, %v", plantedBytes, allocs, err)
 	}
-	t.Run("served", func(t *testing.T) { testServe(t, c) })
 }
 
 func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
@@ -146,7 +141,7 @@ func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
 				t.Errorf("the mutex profile holds %+v, %v", mutex, err)
 			}
 			// The other three wait out each hold.
-			if parked := time.Duration(cells[0].Breakdown[profile.Parked]); parked < 2*time.Millisecond {
+			if parked := time.Duration(cells[0].Breakdown[breakdown.Parked]); parked < 2*time.Millisecond {
 				t.Errorf("parked for only %v an operation", parked)
 			}
 		})
@@ -161,51 +156,6 @@ func TestFailedCellDoesNotStopTheOthers(t *testing.T) {
 	}
 	if trace, err := os.ReadFile(profile.Trace.File(cells[0].Dir)); err != nil || !strings.HasPrefix(string(trace), "go 1.") {
 		t.Errorf("no execution trace: %v", err)
-	}
-}
-
-func testServe(t *testing.T, c *profile.Cell) {
-	listener, err := Listen(t.Context(), ":0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	if !listener.Addr().(*net.TCPAddr).IP.IsLoopback() {
-		t.Errorf("listening on %v", listener.Addr())
-	}
-	ctx, stop := context.WithCancel(t.Context())
-	served := make(chan error, 1)
-	go func() { served <- Serve(ctx, listener, []*profile.Cell{c}, [][2]*profile.Cell{{c, c}}) }()
-	for _, test := range []struct {
-		path, host string
-		status     int
-		want       string
-	}{
-		{"/", "", http.StatusOK, `href="/2/cpu/flamegraph"`},
-		{"/1/cpu/flamegraph", "", http.StatusOK, "minus hot"},
-		{"/2/cpu/flamegraph", "", http.StatusOK, "plantedHotFunction"},
-		{"/2/allocs/top", "localhost", http.StatusOK, "plantedHotFunction"},
-		{"/2/holders/flamegraph", "", http.StatusOK, "delay"},
-		{"/2/cpu/nothing", "", http.StatusNotFound, ""},
-		{"/", "elsewhere.test", http.StatusForbidden, "localhost only"},
-	} {
-		req, err := http.NewRequestWithContext(ctx, http.MethodGet, "http://"+listener.Addr().String()+test.path, nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		req.Host = test.host
-		resp, err := http.DefaultClient.Do(req)
-		if err != nil {
-			t.Fatal(err)
-		}
-		page, err := io.ReadAll(resp.Body)
-		resp.Body.Close()
-		if err != nil || resp.StatusCode != test.status || !strings.Contains(string(page), test.want) {
-			t.Errorf("%s: status %d, %v, and no %q in %.200s", test.path, resp.StatusCode, err, test.want, page)
-		}
-	}
-	stop()
-	if err := <-served; err != nil {
-		t.Error(err)
 	}
 }
 

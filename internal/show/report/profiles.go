@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 // A flame is a flame graph, root at the top.
@@ -29,11 +30,11 @@ const narrowestFrame = 1
 
 // loadProfiles returns the run's profiled cells. Profiles that cannot be read
 // become a warning, since the rest of the page does not need them.
-func (p runPage) loadProfiles() (cells []*profile.Cell, problems []string) {
+func (p runPage) loadProfiles() (cells []*breakdown.Cell, problems []string) {
 	if p.run.Dir == "" {
 		return nil, nil
 	}
-	cells, err := profile.Load(p.run.Dir)
+	cells, err := breakdown.Open(p.run.Dir)
 	if err != nil {
 		return nil, []string{"the profiles are left out: " + err.Error()}
 	}
@@ -41,8 +42,8 @@ func (p runPage) loadProfiles() (cells []*profile.Cell, problems []string) {
 }
 
 // profiles shows where the time of a workload's profiled cells goes.
-func (p runPage) profiles(w *workload, cells []*profile.Cell) *block {
-	cells = filter(cells, func(c *profile.Cell) bool { return titleOfCell(c.Cell) == w.title() })
+func (p runPage) profiles(w *workload, cells []*breakdown.Cell) *block {
+	cells = filter(cells, func(c *breakdown.Cell) bool { return titleOfCell(c.Cell) == w.title() })
 	if len(cells) == 0 {
 		return nil
 	}
@@ -51,18 +52,18 @@ func (p runPage) profiles(w *workload, cells []*profile.Cell) *block {
 		Note: "For one operation, from profiles taken apart from the timed samples. " +
 			"Time parked is summed over all goroutines, so it has a scale of its own.",
 	}
-	for _, c := range profile.Categories {
+	for _, c := range breakdown.Categories {
 		b.Categories = append(b.Categories, c.String())
 	}
-	for i, comparison := range group.By(cells, func(c *profile.Cell) string { return loadOfCell(c.Cell).key() }) {
+	for i, comparison := range group.By(cells, func(c *breakdown.Cell) string { return loadOfCell(c.Cell).key() }) {
 		part := &block{Title: loadOfCell(comparison[0].Cell).String(), Columns: 2}
 		if len(p.run.Hosts) == 1 && comparison[0].Cores > p.run.Hosts[0].CPUs {
 			part.Title += " (oversubscribed)"
 		}
-		isParked := func(c profile.Category) bool { return c == profile.Parked }
+		isParked := func(c breakdown.Category) bool { return c == breakdown.Parked }
 		part.Figures = []figure{
-			{Caption: "CPU time", Bars: p.breakdown(comparison, slices.DeleteFunc(slices.Clone(profile.Categories), isParked))},
-			{Caption: "Time parked", Bars: p.breakdown(comparison, []profile.Category{profile.Parked})},
+			{Caption: "CPU time", Bars: p.breakdown(comparison, slices.DeleteFunc(slices.Clone(breakdown.Categories), isParked))},
+			{Caption: "Time parked", Bars: p.breakdown(comparison, []breakdown.Category{breakdown.Parked})},
 		}
 		part.Table = p.hotSpots(fmt.Sprintf("%s-hot%d", w.id, i+1), comparison)
 		cpu := p.flames("Flame graphs of CPU time", comparison, profile.CPU)
@@ -77,8 +78,8 @@ func (p runPage) profiles(w *workload, cells []*profile.Cell) *block {
 }
 
 // hotSpots names each contender's top function in each of its profiles.
-func (p runPage) hotSpots(id string, cells []*profile.Cell) *grid {
-	top := func(entries []profile.Entry) cell {
+func (p runPage) hotSpots(id string, cells []*breakdown.Cell) *grid {
+	top := func(entries []breakdown.Entry) cell {
 		if len(entries) == 0 {
 			return textCell("")
 		}
@@ -89,7 +90,7 @@ func (p runPage) hotSpots(id string, cells []*profile.Cell) *grid {
 	g := &grid{ID: id, Label: "Top functions", Columns: []column{
 		{"contender", false}, {"most CPU in", false}, {"parked longest in", false}, {"others waited most for", false},
 	}}
-	if !slices.ContainsFunc(cells, func(c *profile.Cell) bool { return len(c.Holds) > 0 }) {
+	if !slices.ContainsFunc(cells, func(c *breakdown.Cell) bool { return len(c.Holds) > 0 }) {
 		g.Columns = g.Columns[:3] // Quick operations hold nothing long enough to be seen.
 	}
 	for _, c := range cells {
@@ -104,7 +105,7 @@ func (p runPage) hotSpots(id string, cells []*profile.Cell) *grid {
 }
 
 // breakdown returns a bar for each contender, in parts by category.
-func (p runPage) breakdown(cells []*profile.Cell, categories []profile.Category) []bar {
+func (p runPage) breakdown(cells []*breakdown.Cell, categories []breakdown.Category) []bar {
 	totals := make([]float64, len(cells))
 	for i, c := range cells {
 		for _, category := range categories {
@@ -124,7 +125,7 @@ func (p runPage) breakdown(cells []*profile.Cell, categories []profile.Category)
 	return bars
 }
 
-func (p runPage) flames(title string, cells []*profile.Cell, kind profile.Kind) *block {
+func (p runPage) flames(title string, cells []*breakdown.Cell, kind profile.Kind) *block {
 	b := &block{Title: title, Folded: true, Columns: 1, Note: "Callers are above. Choose a frame to zoom in, and the top one to zoom out."}
 	format := human.Duration
 	if kind == profile.Allocs {
@@ -146,10 +147,10 @@ func (p runPage) flames(title string, cells []*profile.Cell, kind profile.Kind) 
 	return b
 }
 
-func flameOf(root *profile.Frame, format func(float64) string) *flame {
+func flameOf(root *breakdown.Frame, format func(float64) string) *flame {
 	var f flame
-	var lay func(at *profile.Frame, left float64, depth int)
-	lay = func(at *profile.Frame, left float64, depth int) {
+	var lay func(at *breakdown.Frame, left float64, depth int)
+	lay = func(at *breakdown.Frame, left float64, depth int) {
 		width := percent(at.PerOp, root.PerOp)
 		if width < narrowestFrame {
 			return

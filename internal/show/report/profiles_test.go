@@ -6,15 +6,16 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 	run := small().Run(t)
 	p := runPage{newPage("", run.Impls()), run}
 	a, b := run.Comparisons[0].Series[0].Cell, run.Comparisons[0].Series[1].Cell
-	drawn := p.profiles(p.workload(run.Comparisons, 0), []*profile.Cell{
-		{Cell: a, Dir: t.TempDir(), Breakdown: profile.Breakdown{profile.Work: 50, profile.Lock: 50, profile.Parked: 1e6}},
-		{Cell: b, Dir: t.TempDir(), Breakdown: profile.Breakdown{profile.Work: 50, profile.Spin: 150, profile.Parked: 1e5}},
+	drawn := p.profiles(p.workload(run.Comparisons, 0), []*breakdown.Cell{
+		{Folder: profile.Folder{Cell: a, Dir: t.TempDir()}, Breakdown: breakdown.Times{breakdown.Work: 50, breakdown.Lock: 50, breakdown.Parked: 1e6}},
+		{Folder: profile.Folder{Cell: b, Dir: t.TempDir()}, Breakdown: breakdown.Times{breakdown.Work: 50, breakdown.Spin: 150, breakdown.Parked: 1e5}},
 	})
 	var got []string
 	for _, f := range drawn.Blocks[0].Figures {
@@ -32,10 +33,10 @@ func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 }
 
 func TestFlameGraphZooms(t *testing.T) {
-	root := &profile.Frame{Name: "all", PerOp: 400, Children: []*profile.Frame{
+	root := &breakdown.Frame{Name: "all", PerOp: 400, Children: []*breakdown.Frame{
 		{Name: "lock", PerOp: 299},
 		{Name: "sliver", PerOp: 1},
-		{Name: "work<T>", PerOp: 100, Children: []*profile.Frame{{Name: "hot", PerOp: 50}}},
+		{Name: "work<T>", PerOp: 100, Children: []*breakdown.Frame{{Name: "hot", PerOp: 50}}},
 	}}
 	p := newPage("flame", nil)
 	p.Opening = []*block{{Columns: 1, Figures: []figure{{Flame: flameOf(root, human.Duration)}}}}

@@ -1,20 +1,22 @@
-package profile
+package breakdown
 
 import (
 	"cmp"
 	"maps"
 	"slices"
 	"time"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
-// A Breakdown holds an operation's nanoseconds by [Category].
+// Times holds an operation's nanoseconds by [Category].
 // With many goroutines, Parked dwarfs the rest.
-type Breakdown [Parked + 1]float64
+type Times [Parked + 1]float64
 
 // CPU sums the categories that use a processor.
-func (b Breakdown) CPU() float64 {
+func (t Times) CPU() float64 {
 	var sum float64
-	for _, ns := range b[:Parked] {
+	for _, ns := range t[:Parked] {
 		sum += ns
 	}
 	return sum
@@ -27,14 +29,14 @@ type Entry struct {
 }
 
 func (c *Cell) analyze() error {
-	cpu, errCPU := c.stacks(CPU)
-	block, errBlock := c.stacks(Block)
-	holders, errHolders := c.stacks(Holders)
+	cpu, errCPU := c.Stacks(profile.CPU)
+	block, errBlock := c.Stacks(profile.Block)
+	holders, errHolders := c.Stacks(profile.Holders)
 	for _, s := range cpu {
-		c.Breakdown[classify(s.frames)] += s.perOp
+		c.Breakdown[classify(s.Frames)] += s.PerOp
 	}
 	for _, s := range block {
-		c.Breakdown[Parked] += s.perOp
+		c.Breakdown[Parked] += s.PerOp
 	}
 	c.Hot, c.Waits, c.Holds = entries(cpu, culprit), entries(block, waitSite), entries(c.longHolds(holders), holdSite)
 	return cmp.Or(errCPU, errBlock, errHolders)
@@ -49,15 +51,15 @@ const slowOperation = 20 * time.Microsecond
 // operation is the unlock, whatever came before. So there only sleepers count.
 // Nor can it tell a parked goroutine from one that is woken but not yet
 // running. So it gives the shares, and the block profile the total.
-func (c *Cell) longHolds(holders []stack) []stack {
+func (c *Cell) longHolds(holders []profile.Stack) []profile.Stack {
 	var sum float64
 	for _, s := range holders {
-		sum += s.perOp
+		sum += s.PerOp
 	}
-	var kept []stack
+	var kept []profile.Stack
 	for _, s := range holders {
-		if sum > 0 && (c.NsPerOp >= float64(slowOperation) || slices.ContainsFunc(s.frames, offCPU)) {
-			kept = append(kept, stack{s.frames, s.perOp / sum * c.Breakdown[Parked]})
+		if sum > 0 && (c.NsPerOp >= float64(slowOperation) || slices.ContainsFunc(s.Frames, offCPU)) {
+			kept = append(kept, profile.Stack{Frames: s.Frames, PerOp: s.PerOp / sum * c.Breakdown[Parked]})
 		}
 	}
 	return kept
@@ -68,10 +70,22 @@ func offCPU(function string) bool {
 }
 
 // entries sums the stacks by name, largest first.
-func entries(stacks []stack, name func([]string) string) []Entry {
+func entries(stacks []profile.Stack, name func([]string) string) []Entry {
 	sums := make(map[string]float64)
 	for _, s := range stacks {
-		sums[name(s.frames)] += s.perOp
+		sums[name(s.Frames)] += s.PerOp
+	}
+	return sortedEntries(sums)
+}
+
+// Excess lists the functions that take longer in more than in less, and by how much.
+func Excess(more, less []Entry) []Entry {
+	sums := make(map[string]float64)
+	for _, e := range more {
+		sums[e.Name] += e.PerOp
+	}
+	for _, e := range less {
+		sums[e.Name] -= e.PerOp
 	}
 	return sortedEntries(sums)
 }
@@ -99,23 +113,23 @@ type Frame struct {
 const minFrame = 0.002
 
 // Flame returns the root of a profile's flame graph.
-func (c *Cell) Flame(k Kind) (*Frame, error) {
-	stacks, err := c.stacks(k)
+func (c *Cell) Flame(k profile.Kind) (*Frame, error) {
+	stacks, err := c.Stacks(k)
 	if err != nil {
 		return nil, err
 	}
 	root := &Frame{Name: "all"}
 	for _, s := range stacks {
-		root.PerOp += s.perOp
+		root.PerOp += s.PerOp
 		frame := root
-		for i, function := range slices.Backward(s.frames) {
+		for i, function := range slices.Backward(s.Frames) {
 			name := short(function)
 			at, found := slices.BinarySearchFunc(frame.Children, name, func(f *Frame, name string) int { return cmp.Compare(f.Name, name) })
 			if !found {
-				frame.Children = slices.Insert(frame.Children, at, &Frame{Name: name, Category: classify(s.frames[i:])})
+				frame.Children = slices.Insert(frame.Children, at, &Frame{Name: name, Category: classify(s.Frames[i:])})
 			}
 			frame = frame.Children[at]
-			frame.PerOp += s.perOp
+			frame.PerOp += s.PerOp
 		}
 	}
 	root.prune(root.PerOp * minFrame)

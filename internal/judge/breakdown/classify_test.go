@@ -1,8 +1,10 @@
-package profile
+package breakdown
 
 import (
 	"strings"
 	"testing"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
 // stackOf reads function names, innermost first, with @ for this module.
@@ -52,16 +54,16 @@ func TestClassify(t *testing.T) {
 }
 
 func TestStateOf(t *testing.T) {
-	for stack, want := range map[string]state{
-		"runtime.gopark runtime.chanrecv runtime.chanrecv1 @locks.(*ReentrantLock).Lock main.loop": waiting,
-		"runtime.gopark runtime.goparkunlock sync.runtime_notifyListWait sync.(*Cond).Wait main.f": waiting,
-		"runtime.gopark time.Sleep main.(*slow).Lock main.loop":                                    active,
-		"runtime.goyield sync.(*Mutex).Unlock main.loop":                                           waiting,
-		"@bench.busyWork main.loop": active,
-		"runtime.gopark runtime.selectgo @bench.(*Trial).await @bench/cli.Main main.main runtime.main!": apart,
-		"runtime.gopark runtime.gcBgMarkWorker!":                                                        apart,
+	for stack, want := range map[string]State{
+		"runtime.gopark runtime.chanrecv runtime.chanrecv1 @locks.(*ReentrantLock).Lock main.loop": Waiting,
+		"runtime.gopark runtime.goparkunlock sync.runtime_notifyListWait sync.(*Cond).Wait main.f": Waiting,
+		"runtime.gopark time.Sleep main.(*slow).Lock main.loop":                                    Active,
+		"runtime.goyield sync.(*Mutex).Unlock main.loop":                                           Waiting,
+		"@bench.busyWork main.loop": Active,
+		"runtime.gopark runtime.selectgo @bench.(*Trial).await @bench/cli.Main main.main runtime.main!": Apart,
+		"runtime.gopark runtime.gcBgMarkWorker!":                                                        Apart,
 	} {
-		if got := stateOf(stackOf(stack)); got != want {
+		if got := StateOf(stackOf(stack)); got != want {
 			t.Errorf("%s\n\tis in state %d, want %d", stack, got, want)
 		}
 	}
@@ -71,5 +73,25 @@ func TestWaitSite(t *testing.T) {
 	got := waitSite(stackOf("runtime.chanrecv1 @locks/park.(*Parker).Park @locks.(*ReentrantLock).Lock @locks/baseline.(*Queue).Put main.loop"))
 	if want := "locks.(*ReentrantLock).Lock from baseline.(*Queue).Put"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestOverhead(t *testing.T) {
+	for _, test := range []struct {
+		kind  profile.Kind
+		stack string
+		want  bool
+	}{
+		{profile.CPU, "runtime/pprof.profileWriter!", true},
+		{profile.CPU, "runtime.Callers @internal/measure/recorder.(*holderSampler).add!", true},
+		{profile.CPU, "@bench.busyWork main.loop", false},
+		{profile.Block, "runtime.chanrecv1 @bench.(*Trial).await main.main!", true},
+		{profile.Block, "runtime.chansend1 main.loop", false},
+		{profile.Allocs, "runtime.newobject", true},
+		{profile.Allocs, "runtime.newobject main.loop", false},
+	} {
+		if got := Overhead(test.kind, stackOf(test.stack)); got != test.want {
+			t.Errorf("%s in the %s profile: overhead is %t", test.stack, test.kind, got)
+		}
 	}
 }

@@ -1,4 +1,4 @@
-package profile
+package breakdown
 
 import (
 	"cmp"
@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
 // A Category is one use of an operation's time.
@@ -52,7 +54,7 @@ func originOf(function string) origin {
 	pkg := packageOf(function)
 	if rest, ours := strings.CutPrefix(pkg, module); ours {
 		switch {
-		case rest == "bench" || rest == "bench/cli" || path.Base(rest) == "child" || path.Base(rest) == "profile":
+		case rest == "bench" || rest == "bench/cli" || path.Base(rest) == "child" || path.Base(rest) == "recorder":
 			return harness
 		case rest == "workloads":
 			return workload
@@ -196,41 +198,52 @@ func waitSite(frames []string) string {
 
 // holdSite names what a goroutine was doing while others waited.
 func holdSite(frames []string) string {
-	if len(frames) == 1 && frames[0] == handOff {
-		return handOff
+	if len(frames) == 1 && frames[0] == profile.HandOff {
+		return profile.HandOff
 	}
 	return culprit(frames)
 }
 
-// overhead reports a stack that belongs to the profiler or to the harness's own
+// Overhead reports a stack that belongs to the profiler or to the harness's own
 // waiting and bookkeeping.
-func overhead(kind Kind, frames []string) bool {
+func Overhead(kind profile.Kind, frames []string) bool {
 	if slices.ContainsFunc(frames, func(f string) bool {
 		pkg := packageOf(f)
-		return pkg == "runtime/pprof" || originOf(f) == harness && path.Base(pkg) == "profile"
+		return pkg == "runtime/pprof" || originOf(f) == harness && path.Base(pkg) == "recorder"
 	}) {
 		return true
 	}
 	i := owner(frames)
 	switch kind {
-	case Block:
+	case profile.Block:
 		return i < 0 || originOf(frames[i]) == harness
-	case Mutex, Allocs:
+	case profile.Mutex, profile.Allocs:
 		return i >= 0 && originOf(frames[i]) == harness
 	}
 	return false
 }
 
-func stateOf(frames []string) state {
+// A State is what a goroutine's stack shows it to be doing.
+type State int
+
+// The states.
+const (
+	Apart   State = iota // none of the workload's
+	Waiting              // parked on a synchronizer, or yielding to others
+	Active               // running, asleep or in a system call
+)
+
+// StateOf reads the state from a stack, innermost frame first.
+func StateOf(frames []string) State {
 	switch i := owner(frames); {
-	case !slices.ContainsFunc(frames, func(f string) bool { return originOf(f) > harness }) || overhead(Holders, frames):
-		return apart
+	case !slices.ContainsFunc(frames, func(f string) bool { return originOf(f) > harness }) || Overhead(profile.Holders, frames):
+		return Apart
 	case frames[0] == "runtime.goyield" || frames[0] == "runtime.Gosched":
-		return waiting
+		return Waiting
 	case frames[0] != "runtime.gopark" || !slices.ContainsFunc(frames[:i], primitive.MatchString):
-		return active
+		return Active
 	case originOf(frames[i]) == harness:
-		return apart
+		return Apart
 	}
-	return waiting
+	return Waiting
 }

@@ -1,4 +1,4 @@
-package profiler
+package profiles
 
 import (
 	"cmp"
@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 // Listen opens an address such as 127.0.0.1:0. With no host it takes loopback.
@@ -25,9 +26,9 @@ func Listen(ctx context.Context, address string) (net.Listener, error) {
 	return new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(cmp.Or(host, "127.0.0.1"), port))
 }
 
-// Serve serves pprof's pages for the cells' profiles, and for the difference
+// serve serves pprof's pages for the cells' profiles, and for the difference
 // of each pair, until ctx ends.
-func Serve(ctx context.Context, listener net.Listener, cells []*profile.Cell, pairs [][2]*profile.Cell) error {
+func serve(ctx context.Context, listener net.Listener, cells []*breakdown.Cell, pairs [][2]*breakdown.Cell) error {
 	handler := site(cells, pairs)
 	if addr, ok := listener.Addr().(*net.TCPAddr); ok && addr.IP.IsLoopback() {
 		handler = localOnly(handler)
@@ -64,10 +65,10 @@ type link struct {
 	Path string
 }
 
-func site(cells []*profile.Cell, pairs [][2]*profile.Cell) http.Handler {
+func site(cells []*breakdown.Cell, pairs [][2]*breakdown.Cell) http.Handler {
 	mux := http.NewServeMux()
 	var rows []row
-	add := func(name string, cell, base *profile.Cell) {
+	add := func(name string, cell, base *breakdown.Cell) {
 		r := row{Name: name}
 		for _, kind := range profile.Kinds {
 			prefix := fmt.Sprintf("/%d/%s", len(rows)+1, kind)

@@ -1,12 +1,12 @@
-package profile
+// Package recorder profiles a sample's window, in the child that takes it.
+// Each kind of profile has a child of its own, since each would distort the others.
+package recorder
 
 import (
 	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"math"
 	"os"
 	"runtime"
 	runtimepprof "runtime/pprof"
@@ -17,7 +17,8 @@ import (
 	pprof "github.com/google/pprof/profile"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/sys/files"
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 // The sampling rates. The runtime scales each sample up to an unbiased total,
@@ -38,44 +39,41 @@ type recorder interface {
 	save(dir string, s bench.Sample) error
 }
 
-// Record prepares this process to profile one sample. Give watch to the
-// request, and the sample to finish, which writes the kind's file into dir.
+// Measure takes a sample, and writes one kind of profile of it into dir.
 // It changes the runtime's profiling rates, and so is for a child alone.
-func Record(dir string, kind Kind) (watch func() (stop func()), finish func(bench.Sample) error) {
+func Measure(catalogue bench.Catalogue, req bench.Request, dir string, kind profile.Kind) (bench.Sample, error) {
 	r, err := newRecorder(dir, kind)
 	if err != nil {
-		return nil, func(bench.Sample) error { return err }
+		return bench.Sample{}, err
 	}
-	watch = func() func() {
+	req.Watch = func() func() {
 		r.open()
 		return r.close
 	}
-	finish = func(s bench.Sample) error {
-		if s.Failure != nil {
-			return nil // A wrong contender is never a number, nor a profile.
-		}
-		return r.save(dir, s)
+	s := catalogue.Measure(req)
+	if s.Failure != nil {
+		return s, nil // A wrong contender is never a number, nor a profile.
 	}
-	return watch, finish
+	return s, r.save(dir, s)
 }
 
-func newRecorder(dir string, kind Kind) (recorder, error) {
+func newRecorder(dir string, kind profile.Kind) (recorder, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
 	}
 	switch kind {
-	case CPU:
+	case profile.CPU:
 		return new(cpuRecorder), nil
-	case Block:
+	case profile.Block:
 		runtime.SetBlockProfileRate(int(blockRate))
-		return &waitRecorder{kind: Block}, nil
-	case Mutex:
+		return &waitRecorder{kind: profile.Block}, nil
+	case profile.Mutex:
 		runtime.SetMutexProfileFraction(mutexFraction)
-		return &mutexRecorder{waitRecorder: waitRecorder{kind: Mutex}}, nil
-	case Allocs:
+		return &mutexRecorder{waitRecorder: waitRecorder{kind: profile.Mutex}}, nil
+	case profile.Allocs:
 		return &allocsRecorder{before: allocations()}, nil
-	case Trace:
-		file, err := os.Create(Trace.File(dir))
+	case profile.Trace:
+		file, err := os.Create(profile.Trace.File(dir))
 		return &traceRecorder{file: file}, err
 	}
 	return nil, fmt.Errorf("no profile is of the kind %q", kind)
@@ -116,14 +114,14 @@ func (r *cpuRecorder) save(dir string, s bench.Sample) error {
 			sample.Value[1] = int64(float64(sample.Value[1]) / sampled * float64(r.used))
 		}
 	}
-	return write(dir, CPU, p, s)
+	return write(dir, profile.CPU, p, s)
 }
 
 // A waitRecorder takes the block or mutex profile, which must be on before any
 // goroutine waits. Of a wait that began earlier, the first takes no notice and
 // the second takes the machine's uptime.
 type waitRecorder struct {
-	kind   Kind
+	kind   profile.Kind
 	before []byte
 }
 
@@ -155,7 +153,7 @@ func (r *mutexRecorder) close() { r.holders.stop() }
 
 func (r *mutexRecorder) save(dir string, s bench.Sample) error {
 	ns, _ := s.Value(bench.UnitTime)
-	return errors.Join(r.waitRecorder.save(dir, s), write(dir, Holders, r.holders.profile(ns*float64(s.Ops)), s))
+	return errors.Join(r.waitRecorder.save(dir, s), write(dir, profile.Holders, r.holders.profile(ns*float64(s.Ops)), s))
 }
 
 // allocsRecorder samples only while the window is open.
@@ -174,14 +172,14 @@ func (r *allocsRecorder) save(dir string, s bench.Sample) error {
 	for _, sample := range p.Sample {
 		sample.Value = sample.Value[:2]
 	}
-	return write(dir, Allocs, p, s)
+	return write(dir, profile.Allocs, p, s)
 }
 
 // allocations returns the profile of all allocations so far, and leaves sampling off.
 func allocations() []byte {
 	runtime.GC()                       // An allocation shows after the next collection.
 	runtime.MemProfileRate = allocRate // The profile is scaled by the rate at the time of writing.
-	data := snapshot(Allocs)
+	data := snapshot(profile.Allocs)
 	runtime.MemProfileRate = 0
 	return data
 }
@@ -196,7 +194,7 @@ func (r *traceRecorder) close() { trace.Stop() }
 
 func (r *traceRecorder) save(string, bench.Sample) error { return errors.Join(r.err, r.file.Close()) }
 
-func snapshot(kind Kind) []byte {
+func snapshot(kind profile.Kind) []byte {
 	var data bytes.Buffer
 	_ = runtimepprof.Lookup(string(kind)).WriteTo(&data, 0) // A buffer takes every write.
 	return data.Bytes()
@@ -213,17 +211,8 @@ func difference(after, before []byte) (*pprof.Profile, error) {
 	return pprof.Merge([]*pprof.Profile{a, b})
 }
 
-// write stores p without the harness's own entries, scaled to storedOps operations.
-func write(dir string, kind Kind, p *pprof.Profile, s bench.Sample) error {
-	p.Sample = slices.DeleteFunc(p.Sample, func(sample *pprof.Sample) bool { return overhead(kind, frames(sample)) })
-	factor := storedOps / float64(max(s.Ops, 1))
-	for _, sample := range p.Sample {
-		for i, v := range sample.Value {
-			sample.Value[i] = int64(math.Round(float64(v) * factor))
-		}
-	}
-	ns, _ := s.Value(bench.UnitTime)
-	p.DurationNanos = int64(ns * storedOps)
-	p.Comments = append(p.Comments, fmt.Sprintf("Scaled from %d operations to a million: read ms as ns/op, and MB as about B/op.", s.Ops))
-	return files.Write(kind.File(dir), func(w io.Writer) error { return p.Compact().Write(w) })
+// write stores p without the harness's own entries.
+func write(dir string, kind profile.Kind, p *pprof.Profile, s bench.Sample) error {
+	p.Sample = slices.DeleteFunc(p.Sample, func(sample *pprof.Sample) bool { return breakdown.Overhead(kind, profile.Frames(sample)) })
+	return profile.Write(dir, kind, p, s)
 }

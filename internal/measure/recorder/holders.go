@@ -1,4 +1,4 @@
-package profile
+package recorder
 
 import (
 	"runtime"
@@ -7,6 +7,9 @@ import (
 	"time"
 
 	pprof "github.com/google/pprof/profile"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 const (
@@ -14,8 +17,6 @@ const (
 	// must walk, which keeps their cost to a few per cent.
 	holderInterval     = 5 * time.Millisecond
 	holderPerGoroutine = 25 * time.Microsecond
-	// handOff stands for the holder while every goroutine is parked or waking.
-	handOff = "(hand-off: no goroutine was running)"
 )
 
 // A holderSampler finds what keeps goroutines waiting, whatever they wait on.
@@ -28,22 +29,13 @@ type holderSampler struct {
 	// waiters sums, for each stack, the parked goroutines charged to it.
 	// The empty stack is the hand-off.
 	waiters map[runtime.StackRecord]float64
-	states  map[runtime.StackRecord]state
+	states  map[runtime.StackRecord]breakdown.State
 }
-
-// A state is what a goroutine's stack shows it to be doing.
-type state int
-
-const (
-	apart   state = iota // none of the workload's
-	waiting              // parked on a synchronizer, or yielding to others
-	active               // running, asleep or in a system call
-)
 
 func (h *holderSampler) start() {
 	h.done = make(chan struct{})
 	h.waiters = make(map[runtime.StackRecord]float64)
-	h.states = make(map[runtime.StackRecord]state)
+	h.states = make(map[runtime.StackRecord]breakdown.State)
 	go func() {
 		defer close(h.done)
 		var records []runtime.StackRecord
@@ -71,13 +63,13 @@ func (h *holderSampler) add(snapshot []runtime.StackRecord) {
 			for _, frame := range framesOf(record) {
 				names = append(names, frame.Function)
 			}
-			s = stateOf(names)
+			s = breakdown.StateOf(names)
 			h.states[record] = s
 		}
 		switch s {
-		case waiting:
+		case breakdown.Waiting:
 			parked++
-		case active:
+		case breakdown.Active:
 			holders = append(holders, record)
 		}
 	}
@@ -93,7 +85,7 @@ func (h *holderSampler) add(snapshot []runtime.StackRecord) {
 func framesOf(record runtime.StackRecord) []runtime.Frame {
 	pcs := record.Stack()
 	if len(pcs) == 0 {
-		return []runtime.Frame{{Function: handOff}}
+		return []runtime.Frame{{Function: profile.HandOff}}
 	}
 	var all []runtime.Frame
 	for frames, more := runtime.CallersFrames(pcs), true; more; {
@@ -107,27 +99,11 @@ func framesOf(record runtime.StackRecord) []runtime.Frame {
 // profile spreads a window of so many nanoseconds over the snapshots.
 func (h *holderSampler) profile(window float64) *pprof.Profile {
 	<-h.done
-	p := newDelayProfile()
-	for record, waiters := range h.waiters {
-		sample := &pprof.Sample{Value: []int64{int64(waiters / float64(h.snapshots) * window)}}
-		for _, frame := range framesOf(record) {
-			addFrame(p, sample, frame.Function, frame.File, frame.Line)
+	return profile.Delays(func(yield func([]runtime.Frame, int64) bool) {
+		for record, waiters := range h.waiters {
+			if !yield(framesOf(record), int64(waiters/float64(h.snapshots)*window)) {
+				return
+			}
 		}
-		p.Sample = append(p.Sample, sample)
-	}
-	return p
-}
-
-func newDelayProfile() *pprof.Profile {
-	delay := &pprof.ValueType{Type: "delay", Unit: "nanoseconds"}
-	return &pprof.Profile{SampleType: []*pprof.ValueType{delay}, PeriodType: delay}
-}
-
-// addFrame adds a caller to a sample's stack. Compacting p merges the duplicates.
-func addFrame(p *pprof.Profile, sample *pprof.Sample, name, file string, line int) {
-	id := uint64(len(p.Location) + 1)
-	function := &pprof.Function{ID: id, Name: name, SystemName: name, Filename: file}
-	location := &pprof.Location{ID: id, Line: []pprof.Line{{Function: function, Line: int64(line)}}}
-	p.Function, p.Location = append(p.Function, function), append(p.Location, location)
-	sample.Location = append(sample.Location, location)
+	})
 }

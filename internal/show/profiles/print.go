@@ -1,4 +1,4 @@
-package profile
+package profiles
 
 import (
 	"fmt"
@@ -8,8 +8,8 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
 
 const (
@@ -19,29 +19,19 @@ const (
 	minShare = 0.02
 )
 
-// comparisons groups cells by all but their contender.
-func comparisons(cells []*Cell) [][]*Cell { return group.By(cells, (*Cell).load) }
-
-// load names the cell's comparison.
-func (c *Cell) load() string {
-	load := c.Cell
-	load.Impl = ""
-	return load.String()
-}
-
-// Print says, for each contender of each comparison, where an operation's time
+// printCells says, for each contender of each comparison, where an operation's time
 // goes and which functions take most of it.
-func Print(w io.Writer, cells []*Cell) error {
+func printCells(w io.Writer, cells []*breakdown.Cell) error {
 	var page page
-	for _, contenders := range comparisons(cells) {
-		page.breakdown(contenders)
+	for _, contenders := range breakdown.Comparisons(cells) {
+		page.times(contenders)
 		for _, c := range contenders {
 			page.line("")
 			page.line(c.Impl)
 			page.table("  ", slices.Concat(
 				top("on the CPU in", c.Hot, c.Breakdown.CPU()),
-				top("parked in", c.Waits, c.Breakdown[Parked]),
-				top("kept waiting by", c.Holds, c.Breakdown[Parked]),
+				top("parked in", c.Waits, c.Breakdown[breakdown.Parked]),
+				top("kept waiting by", c.Holds, c.Breakdown[breakdown.Parked]),
 			), true)
 		}
 		page.line("")
@@ -49,13 +39,13 @@ func Print(w io.Writer, cells []*Cell) error {
 	return page.writeTo(w)
 }
 
-// Diff says what each contender of a pair spends that the other does not.
-func Diff(w io.Writer, pairs [][2]*Cell) error {
+// printPairs says what each contender of a pair spends that the other does not.
+func printPairs(w io.Writer, pairs [][2]*breakdown.Cell) error {
 	var page page
 	for _, pair := range pairs {
 		a, b := pair[0], pair[1]
-		page.breakdown(pair[:])
-		for _, sides := range [][2]*Cell{{a, b}, {b, a}} {
+		page.times(pair[:])
+		for _, sides := range [][2]*breakdown.Cell{{a, b}, {b, a}} {
 			more, less := sides[0], sides[1]
 			rows := slices.Concat(excess("on the CPU in", more.Hot, less.Hot), excess("parked in", more.Waits, less.Waits))
 			page.line("")
@@ -71,28 +61,7 @@ func Diff(w io.Writer, pairs [][2]*Cell) error {
 	return page.writeTo(w)
 }
 
-// Pairs returns the two contenders' cells from each comparison that has both.
-func Pairs(cells []*Cell, first, second string) [][2]*Cell {
-	var pairs [][2]*Cell
-	for _, contenders := range comparisons(cells) {
-		a := slices.IndexFunc(contenders, func(c *Cell) bool { return c.Impl == first })
-		b := slices.IndexFunc(contenders, func(c *Cell) bool { return c.Impl == second })
-		if a >= 0 && b >= 0 {
-			pairs = append(pairs, [2]*Cell{contenders[a], contenders[b]})
-		}
-	}
-	return pairs
-}
-
-func total(entries []Entry) float64 {
-	var sum float64
-	for _, e := range entries {
-		sum += e.PerOp
-	}
-	return sum
-}
-
-func top(label string, entries []Entry, whole float64) [][]string {
+func top(label string, entries []breakdown.Entry, whole float64) [][]string {
 	var rows [][]string
 	for _, e := range entries[:min(len(entries), topEntries)] {
 		if share := e.PerOp / whole; share >= minShare {
@@ -103,17 +72,14 @@ func top(label string, entries []Entry, whole float64) [][]string {
 }
 
 // excess lists the functions in which more spends clearly more than less does.
-func excess(label string, more, less []Entry) [][]string {
-	sums := make(map[string]float64)
+func excess(label string, more, less []breakdown.Entry) [][]string {
+	var whole float64
 	for _, e := range more {
-		sums[e.Name] += e.PerOp
-	}
-	for _, e := range less {
-		sums[e.Name] -= e.PerOp
+		whole += e.PerOp
 	}
 	var rows [][]string
-	for _, e := range sortedEntries(sums) {
-		if len(rows) < diffEntries && e.PerOp >= minShare*total(more) {
+	for _, e := range breakdown.Excess(more, less) {
+		if len(rows) < diffEntries && e.PerOp >= minShare*whole {
 			rows, label = append(rows, []string{label, "+" + duration(e.PerOp), e.Name}), ""
 		}
 	}
@@ -128,11 +94,11 @@ type page struct{ text strings.Builder }
 
 func (p *page) line(s string) { p.text.WriteString(human.Text(s) + "\n") }
 
-func (p *page) breakdown(contenders []*Cell) {
-	p.line(contenders[0].load() + ": time for one operation")
+func (p *page) times(contenders []*breakdown.Cell) {
+	p.line(contenders[0].Load() + ": time for one operation")
 	p.line("")
 	rows := [][]string{{"", "wall"}}
-	for _, category := range Categories {
+	for _, category := range breakdown.Categories {
 		rows[0] = append(rows[0], category.String())
 	}
 	var hollow []string

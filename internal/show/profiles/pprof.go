@@ -1,15 +1,16 @@
-package profiler
+package profiles
 
 import (
 	"flag"
 	"io"
 	"net/http"
-	"os"
 	"sync"
 	"time"
 
 	"github.com/google/pprof/driver"
 	pprof "github.com/google/pprof/profile"
+
+	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
 // driverMu guards pprof's driver, whose settings are global. They also outlive
@@ -40,11 +41,7 @@ func pprofPages(title, file, base string) (handlers map[string]http.Handler, err
 type fileFetcher struct{ title string }
 
 func (f fileFetcher) Fetch(path string, _, _ time.Duration) (*pprof.Profile, string, error) {
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, "", err
-	}
-	p, err := pprof.ParseData(data)
+	p, err := profile.Read(path)
 	if err == nil {
 		p.Comments = append(p.Comments, f.title)
 	}

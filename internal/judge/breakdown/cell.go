@@ -1,0 +1,74 @@
+// Package breakdown says where an operation's time goes, from a run's stored
+// profiles. It sorts their stacks into categories, and names the functions
+// that take most of each.
+package breakdown
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/data/results"
+)
+
+// A Cell is what one cell's profiles show.
+type Cell struct {
+	profile.Folder
+	Breakdown Times
+	// The top functions by CPU time, by time parked, and by the time that
+	// others spent parked during their long holds.
+	Hot, Waits, Holds []Entry
+}
+
+// Open reads every profiled cell of a run, with a comparison's contenders
+// together and the base first. A run may have none.
+func Open(runDir string) ([]*Cell, error) {
+	folders, err := profile.Load(runDir)
+	if err != nil {
+		return nil, err
+	}
+	cells := make([]*Cell, len(folders))
+	for i, folder := range folders {
+		cells[i] = &Cell{Folder: folder}
+		if err := cells[i].analyze(); err != nil {
+			return nil, err
+		}
+	}
+	slices.SortStableFunc(cells, compareCells)
+	return cells, nil
+}
+
+func compareCells(a, b *Cell) int {
+	rest := func(c *Cell) string { return bench.Cell{Workload: c.Workload, Params: c.Params}.String() }
+	base := func(c *Cell) int { return slices.Index([]string{results.Base}, c.Impl) }
+	return cmp.Or(
+		cmp.Compare(rest(a), rest(b)), cmp.Compare(a.Rate, b.Rate),
+		cmp.Compare(a.Goroutines, b.Goroutines), cmp.Compare(a.Cores, b.Cores),
+		cmp.Compare(base(b), base(a)),
+	)
+}
+
+// Comparisons groups cells by all but their contender.
+func Comparisons(cells []*Cell) [][]*Cell { return group.By(cells, (*Cell).Load) }
+
+// Load names the cell's comparison.
+func (c *Cell) Load() string {
+	load := c.Cell
+	load.Impl = ""
+	return load.String()
+}
+
+// Pairs returns the two contenders' cells from each comparison that has both.
+func Pairs(cells []*Cell, first, second string) [][2]*Cell {
+	var pairs [][2]*Cell
+	for _, contenders := range Comparisons(cells) {
+		a := slices.IndexFunc(contenders, func(c *Cell) bool { return c.Impl == first })
+		b := slices.IndexFunc(contenders, func(c *Cell) bool { return c.Impl == second })
+		if a >= 0 && b >= 0 {
+			pairs = append(pairs, [2]*Cell{contenders[a], contenders[b]})
+		}
+	}
+	return pairs
+}
