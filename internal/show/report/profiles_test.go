@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 )
@@ -30,24 +29,4 @@ func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 	}
 	p.Opening = []*block{drawn}
 	wantText(t, textOf(t, save(t, p.Page)), "Where the time goes", "200 ns", "cpu.pprof") // The missing file is named.
-}
-
-func TestFlameGraphZooms(t *testing.T) {
-	root := &breakdown.Frame{Name: "all", PerOp: 400, Children: []*breakdown.Frame{
-		{Name: "lock", PerOp: 299},
-		{Name: "sliver", PerOp: 1},
-		{Name: "work<T>", PerOp: 100, Children: []*breakdown.Frame{{Name: "hot", PerOp: 50}}},
-	}}
-	p := newPage("flame", nil)
-	p.Opening = []*block{{Columns: 1, Figures: []figure{{Flame: flameOf(root, human.Duration)}}}}
-	const widths = `shown(".flame i").map((f) => f.textContent + ":" + Math.round(100 * f.offsetWidth / f.parentElement.offsetWidth))`
-
-	tab := newTab(t)
-	tab.open(save(t, p), "")
-	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
-	tab.click(".flame i:nth-child(3)")
-	tab.expect(widths, "all:100,lock:0,work<T>:100,hot:50")
-	tab.expect(tipText, "work<T>\n100 ns an operation, 25.0%")
-	tab.click(".flame i")
-	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
 }

@@ -1,4 +1,4 @@
-package report
+package browsertest
 
 import (
 	"context"
@@ -26,13 +26,6 @@ var browser struct {
 	ctx  context.Context
 	err  error
 	stop func()
-}
-
-func TestMain(m *testing.M) {
-	m.Run()
-	if browser.stop != nil {
-		browser.stop()
-	}
 }
 
 func startBrowser(path string) {

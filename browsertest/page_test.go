@@ -1,7 +1,6 @@
-package report
+package browsertest
 
 import (
-	"encoding/csv"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -29,6 +28,27 @@ func typical() resultstest.Spec {
 	}
 }
 
+// small is one workload in which a is twice as fast as b.
+func small() resultstest.Spec {
+	return resultstest.Spec{
+		Workloads: []string{"queue"}, Impls: []string{"a", "b"}, Goroutines: []int{4, 16},
+		Time: func(c bench.Cell) float64 { return map[string]float64{"a": 100, "b": 200}[c.Impl] },
+	}
+}
+
+// flat has one value for every measure, which leaves an axis no range.
+func flat(value float64) resultstest.Spec {
+	s := small()
+	s.Waits, s.Cores = true, []int{1, 2, 3, 4}
+	s.Edit = func(_ bench.Cell, r *results.Record) {
+		for i := range r.Measures {
+			r.Measures[i].Value = value
+		}
+		r.Histogram = [][2]int64{{0, 10}}
+	}
+	return s
+}
+
 func TestControlsAndLinks(t *testing.T) {
 	path, tab := saveRun(t, typical()), newTab(t)
 	tab.open(path, "")
@@ -44,7 +64,7 @@ func TestControlsAndLinks(t *testing.T) {
 	tab.click("#w2-cells th:nth-child(5) button") // ops/s
 	tab.click("#w2-cells th:nth-child(5) button")
 
-	check := func() {
+	same := func() {
 		t.Helper()
 		tab.expect(workloadsShown, "queue")
 		tab.expect(`shown("select").map((s) => s.value)`, "queue,jain,cap")
@@ -53,9 +73,9 @@ func TestControlsAndLinks(t *testing.T) {
 		tab.expect(`texts("#w2-cells [aria-sort=descending]")`, "ops/s")
 		tab.expect(`shown("#w2-cells td:nth-child(5)").map((c) => +c.dataset.key).every((v, i, all) => v > 0 && (i == 0 || v <= all[i-1]))`, "true")
 	}
-	check()
+	same()
 	tab.open(path, tab.eval("location.hash"))
-	check()
+	same()
 
 	tab.click(`.answer a[href="#w1"]`)
 	tab.expect(workloadsShown, "counter")
@@ -110,11 +130,13 @@ func TestScriptsOffPhoneAndDark(t *testing.T) {
 
 func TestEveryKindOfPageOpens(t *testing.T) {
 	tab := newTab(t)
-	runs, large := awkwardRuns(), resultstest.Large()
+	oneCell := resultstest.Spec{Workloads: []string{"counter"}, Impls: []string{"chan"}, Goroutines: []int{1}, Cores: []int{1}, Count: 1, Waits: true}
+	large := resultstest.Large()
 	large.Workloads = []string{"counter"}
 	for _, path := range []string{
-		saveRun(t, runs["one cell"]), saveRun(t, runs["flat"]), saveRun(t, runs["zeros"]),
-		saveChanges(t), saveFiles(t, Keys{}, file(t, sorts)), saveRun(t, large),
+		saveRun(t, oneCell), saveRun(t, flat(1)), saveRun(t, flat(0)),
+		report(t, released(t, "results/sweep"), released(t, "results/later")), report(t, released(t, "history")),
+		report(t, file(t, "BenchmarkSort/size=10-8 1 100 ns/op\nBenchmarkSort/size=1000-8 1 2000 ns/op\n")), saveRun(t, large),
 	} {
 		tab.open(path, "")
 		tab.expect(`shown(".plot use")[0].getBBox().width > 0`, "true")
@@ -131,10 +153,11 @@ func TestNamesStayText(t *testing.T) {
 		Workloads: names[:2], Impls: names, Goroutines: []int{4}, Waits: true, Params: [][]bench.Setting{{{Name: "<b>", Value: quotes}}},
 		Edit: func(_ bench.Cell, r *results.Record) { r.Notes = []string{tag} },
 	}
-	run := spec.Run(t)
-	run.Name, run.Command, run.Hosts[0].CPU = tag, tag, tag
-	path := save(t, must(OfRun(run)))
-	wantText(t, textOf(t, path), "<script> · 1 core", formula+" · 1 core", tag)
+	meta, records := spec.Build()
+	meta.Command, meta.Machines[0].Host.CPU = tag, tag
+	dir := resultstest.Store(t, meta, records)
+	rename(t, dir, meta.Name, tag)
+	path := report(t, dir)
 
 	const planted = `document.querySelectorAll("script, img").length`
 	tab := newTab(t)
@@ -150,23 +173,27 @@ func TestNamesStayText(t *testing.T) {
 	tab.expect(tipText+`.split("\n")[0]`, "<script> · 1 core")
 	tab.expect(planted, "1")
 
-	for _, path := range []string{saveTrends(t, "<script>"), saveFiles(t, Keys{}, file(t, "Benchmark<script> 1 5 <img>/op\nBenchmark=1+1 1 5 <img>/op\n"))} {
+	for _, path := range []string{saveTrends(t, "<script>"), report(t, file(t, "Benchmark<script> 1 5 <img>/op\nBenchmark=1+1 1 5 <img>/op\n"))} {
 		tab.open(path, "")
 		tab.expect(planted, "1")
 		tab.expect(`document.body.innerText.includes("<script>")`, "true")
 	}
+}
 
-	var summary strings.Builder
-	if err := run.WriteSummary(&summary); err != nil {
-		t.Fatal(err)
-	}
-	for _, record := range must(csv.NewReader(strings.NewReader(summary.String())).ReadAll()) {
-		for _, field := range record {
-			if strings.HasPrefix(field, "=") {
-				t.Fatalf("summary.csv holds the formula %q", field)
-			}
-		}
-	}
+func TestFlameGraphZooms(t *testing.T) {
+	dir := released(t, "results/profiled")
+	plantCPUProfile(t, dir, map[string]int64{"lock": 299, "sliver": 1, "work<T>": 50, "hot work<T>": 50})
+	const widths = `[...shown(".flame")[0].children].map((f) => f.textContent + ":" + Math.round(100 * f.offsetWidth / f.parentElement.offsetWidth))`
+
+	tab := newTab(t)
+	tab.open(report(t, dir), "")
+	tab.eval(`shown("summary").find((s) => s.textContent.includes("Flame graphs of CPU time")).click()`)
+	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
+	tab.click(".flame i:nth-child(3)")
+	tab.expect(widths, "all:100,lock:0,work<T>:100,hot:50")
+	tab.expect(tipText, "work<T>\n100 ns an operation, 25.0%")
+	tab.click(".flame i")
+	tab.expect(widths, "all:100,lock:75,work<T>:25,hot:12")
 }
 
 // The other tests are worth nothing unless a tab notices.
@@ -178,7 +205,12 @@ func TestTabNoticesErrorsAndRequests(t *testing.T) {
 	}
 	tab.open(path, "")
 	tab.expect("document.readyState", "complete")
-	wantText(t, fmt.Sprint(tab.takeComplaints()), "request: file:", "console: error", "exception:")
+	complaints := fmt.Sprint(tab.takeComplaints())
+	for _, want := range []string{"request: file:", "console: error", "exception:"} {
+		if !strings.Contains(complaints, want) {
+			t.Errorf("the tab noticed %s, want %q among them", complaints, want)
+		}
+	}
 	tab.do(chromedp.Navigate("about:blank"))
 	tab.takeComplaints()
 }
