@@ -2,7 +2,8 @@
 # Checks that `go install .../cmd/benchrun@VERSION` works for the HEAD commit,
 # from a module zip and from a git URL, and that each binary runs the main job
 # in an empty folder. Arguments go to that sweep. Both sources are local, and
-# the dependencies come from the module cache.
+# the dependencies come from the module cache. It also checks the zip's size,
+# which everyone who imports the locks must download.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -47,3 +48,9 @@ check() {
 check zip GOPROXY="file://$work/proxy,$dependencies"
 check git GOPROXY="$dependencies" GONOPROXY="$module" GIT_ALLOW_PROTOCOL=file \
 	GIT_CONFIG_COUNT=1 GIT_CONFIG_KEY_0="url.file://$work/repo.insteadOf" GIT_CONFIG_VALUE_0="https://$module"
+
+# From git, the go command made the zip itself, as a proxy would.
+declare -ri limit=1500000
+size=$(wc -c <"$work/git/modules/cache/download/$module/@v/$version.zip")
+echo "the module zip takes $size bytes, and must stay under $limit"
+[ "$size" -lt $limit ]

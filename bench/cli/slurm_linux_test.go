@@ -20,7 +20,7 @@ import (
 func startSlurm(t *testing.T) (setup string) {
 	t.Helper()
 	testenv.Slurm(t)
-	cmd := exec.Command(filepath.Join(testenv.Root(t), "scripts", "loopback-slurm.sh"), "sh", "-c", `echo "$SLURM_CONF"; cat`)
+	cmd := exec.Command("bash", filepath.Join(testenv.Root(t), "scripts", "loopback-slurm.sh"), "sh", "-c", `echo "$SLURM_CONF"; cat`)
 	cmd.Stderr = os.Stderr
 	stdin, _ := cmd.StdinPipe()
 	stdout, _ := cmd.StdoutPipe()

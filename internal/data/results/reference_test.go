@@ -13,7 +13,7 @@ import (
 // The reference run is a real run of format 1, so this keeps that format readable.
 // If the format changes, keep a copy of this run for the test.
 func TestReferenceRunOpensWhole(t *testing.T) {
-	dir := results.Dir(testenv.Root(t), "reference")
+	dir := filepath.Join(testenv.Nested(t, "results"), "reference")
 	run, err := results.Open(dir)
 	if err != nil {
 		t.Fatal(err)

@@ -1,10 +1,12 @@
 // Package testenv finds what some tests need beyond Go.
 //
-// A test whose need is absent skips and says why. With LOCKBENCH_NO_SKIP set,
-// as it is in CI, the test fails instead.
+// A test whose need is absent skips and says why. In CI, scripts/noskip
+// makes that a failure.
 package testenv
 
 import (
+	"errors"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -33,14 +35,37 @@ func findRoot() string {
 	return ""
 }
 
+// NoShared is the one reason to skip that CI accepts: nobody can install that data.
+const NoShared = "needs the outside test data in ../shared"
+
 // Shared returns the folder of outside test data that lies beside the clone.
 func Shared(tb testing.TB) string {
 	tb.Helper()
 	dir := filepath.Join(Root(tb), "..", "shared")
-	if _, err := os.Stat(filepath.Join(dir, "data")); err != nil {
-		absent(tb, "the outside test data in ../shared")
+	if _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		tb.Skip(NoShared)
 	}
 	return dir
+}
+
+// Nested returns a top folder that has its own go.mod, and so is in a clone but not in the module's zip.
+func Nested(tb testing.TB, name string) string {
+	tb.Helper()
+	dir := filepath.Join(Root(tb), name)
+	if _, err := os.Stat(filepath.Join(dir, "go.mod")); err != nil {
+		tb.Skipf("needs %s, which a downloaded module lacks", name)
+	}
+	return dir
+}
+
+// Glob returns the paths that match. It fails the test if none does, since a loop over them would check nothing.
+func Glob(tb testing.TB, pattern ...string) []string {
+	tb.Helper()
+	paths, err := filepath.Glob(filepath.Join(pattern...))
+	if len(paths) == 0 {
+		tb.Fatalf("nothing matches %s (%v)", filepath.Join(pattern...), err)
+	}
+	return paths
 }
 
 // Java returns the path of java, once it has found a whole JDK.
@@ -72,14 +97,6 @@ func program(tb testing.TB, names ...string) string {
 			return path
 		}
 	}
-	absent(tb, names[0]+" on the PATH")
+	tb.Skipf("needs %s on the PATH", names[0])
 	return ""
-}
-
-func absent(tb testing.TB, need string) {
-	tb.Helper()
-	if os.Getenv("LOCKBENCH_NO_SKIP") != "" {
-		tb.Fatalf("needs %s, and LOCKBENCH_NO_SKIP forbids skipping", need)
-	}
-	tb.Skipf("needs %s", need)
 }
