@@ -1,7 +1,6 @@
 package history
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -10,8 +9,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/reader"
 )
-
-var simulations = flag.Int("simulations", 0, "histories for each figure of TestErrorRates; 0 skips it")
 
 // A noise makes the errors of one trend, as logarithms.
 type noise func(r *rand.Rand) func() float64
@@ -214,22 +211,17 @@ func TestPlantedChangesAreCaught(t *testing.T) {
 	}
 }
 
-// TestErrorRates prints the figures of docs/history.md.
-func TestErrorRates(t *testing.T) {
-	if *simulations == 0 {
-		t.Skip("give -simulations")
-	}
+// BenchmarkErrorRates gives the figures of docs/history.md. An iteration is one simulated history.
+func BenchmarkErrorRates(b *testing.B) {
 	const trends = 20
 	for _, n := range noises {
-		t.Run(n.name, func(t *testing.T) {
-			var counts []int
+		b.Run(n.name, func(b *testing.B) {
 			for _, commits := range []int{12, 50, 200, 1000} {
-				counts = append(counts, falseReports(*simulations, n.kind, trends, commits, n.noise))
+				b.ReportMetric(float64(falseReports(b.N, n.kind, trends, commits, n.noise)), fmt.Sprint("false-at-", commits))
 			}
-			t.Logf("false reports at 12, 50, 200 and 1,000 commits: %v of %d", counts, *simulations)
 		})
 	}
 	for _, p := range plants {
-		t.Logf("%s: caught %d of %d", p.name, p.caught(*simulations, trends), *simulations)
+		b.Run(p.name, func(b *testing.B) { b.ReportMetric(float64(p.caught(b.N, trends)), "caught") })
 	}
 }
