@@ -12,7 +12,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
-	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/show/report"
 	"github.com/lockbench/lockbench/internal/show/table"
 	"github.com/lockbench/lockbench/internal/sys/exit"
@@ -29,8 +28,7 @@ func publish(run *results.Run) error {
 		write(results.BenchFile, run.WriteBench),
 		write(results.SummaryFile, run.WriteSummary),
 		write(results.BenchstatFile, func(w io.Writer) error { return writeBenchstat(w, run) }),
-		chart.WriteRun(results.PlotsDir(run.Dir), run),
-		report.Write(filepath.Join(run.Dir, results.ReportFile), run),
+		report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run),
 	}
 	if len(run.Failed()) > 0 {
 		errs = append(errs, write(results.FailuresFile, run.WriteFailures))

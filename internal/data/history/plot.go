@@ -3,7 +3,6 @@ package history
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -12,31 +11,22 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/show/chart"
-	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
-// SVG draws the trend, its fitted level and its changes.
-func (t *Trend) SVG() ([]byte, error) { return t.figure().SVG() }
-
 func (t *Trend) figure() chart.Figure {
-	values, level := chart.Line{Name: "measured"}, chart.Line{Name: "fitted level", Plain: true}
-	panel := chart.Panel{X: chart.Axis{Label: "commit"}, Y: chart.Axis{Label: t.Unit, Unit: t.Unit}}
-	const labels = 6
-	every, fitted := (len(t.Points)+labels-1)/labels, false
+	styles := chart.Styles([]string{"measured", "fitted level"})
+	values, level := chart.Line{Style: styles[0]}, chart.Line{Style: styles[1], Kind: chart.Guide}
+	var ticks []chart.Tick
+	var ys []float64
 	for i, p := range t.Points {
 		x := float64(i)
 		values.Points = append(values.Points, chart.Point{X: x, Y: p.Value})
 		level.Points = append(level.Points, chart.Point{X: x, Y: p.Level})
-		fitted = fitted || p.Level != p.Value
-		if (len(t.Points)-1-i)%every == 0 {
-			panel.X.Ticks = append(panel.X.Ticks, chart.Tick{Value: x, Label: Short(p.Commit.Hash)})
-		}
+		ticks, ys = append(ticks, chart.Tick{Value: x, Label: Short(p.Commit.Hash)}), append(ys, p.Value)
 	}
-	if panel.Lines = []chart.Line{values}; fitted {
-		panel.Lines = append(panel.Lines, level)
-	}
+	panel := chart.Panel{X: chart.Stepped("commit", ticks), Y: chart.Close(t.Unit, t.Unit, ys), Lines: []chart.Line{values, level}}
 	if t.Kind != Absolute {
-		panel.Y = chart.Axis{Label: t.Unit + " as a ratio to " + Short(t.Points[0].Commit.Hash)}
+		panel.Y = chart.Close(t.Unit+" as a ratio to "+Short(t.Points[0].Commit.Hash), "", ys)
 	}
 	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption()}
 	if word := directionName(t.Better); word != "-" {
@@ -70,18 +60,8 @@ func WritePlots(dir string, trends []*Trend, most int) (int, error) {
 		return 0, err
 	}
 	for _, t := range trends {
-		figure := t.figure()
-		for extension, draw := range map[string]func() ([]byte, error){".svg": figure.SVG, ".png": figure.PNG} {
-			picture, err := draw()
-			if err == nil {
-				err = files.Write(filepath.Join(dir, t.fileName()+extension), func(w io.Writer) error {
-					_, err := w.Write(picture)
-					return err
-				})
-			}
-			if err != nil {
-				return 0, fmt.Errorf("plot of %s: %w", t.Title(), err)
-			}
+		if err := t.figure().Save(filepath.Join(dir, t.fileName())); err != nil {
+			return 0, fmt.Errorf("plot of %s: %w", t.Title(), err)
 		}
 	}
 	return len(trends), nil

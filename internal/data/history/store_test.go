@@ -327,7 +327,9 @@ func TestVersion1(t *testing.T) {
 func TestPlotKeepsTextAsText(t *testing.T) {
 	trend := simulate(1, Absolute, 1, 30, normal(0.01), step(20, 1.5))[0]
 	trend.Name = "../<script>&"
-	svg, err := trend.SVG()
+	stem := filepath.Join(t.TempDir(), "trend")
+	check(t, trend.figure().Save(stem))
+	svg, err := os.ReadFile(stem + ".svg")
 	check(t, err)
 	var text strings.Builder
 	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {

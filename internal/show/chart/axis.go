@@ -5,21 +5,15 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/vg"
-
 	"github.com/lockbench/lockbench/internal/data/human"
 )
 
-// An Axis describes one direction of a panel.
+// An Axis is a range of values, and the ticks that label it, in ascending order.
 type Axis struct {
-	Label string
-	Unit  string // formats the automatic ticks
-	Log   bool   // dropped if a value is not above zero
-	Ticks []Tick // automatic if nil; thinned out to fit
-	// Min and Max are values to show besides the data, unless both are zero.
-	// Panels share a scale by sharing these.
-	Min, Max float64
+	Label    string
+	min, max float64
+	log      bool
+	ticks    []Tick
 }
 
 // A Tick labels one value of an axis.
@@ -29,34 +23,45 @@ type Tick struct {
 }
 
 const (
-	maxTicks = 8
+	// logAbove is the spread, largest over smallest, past which a linear axis
+	// would press the small values flat.
+	logAbove = 12
 	// minSpan keeps a flat line from filling the panel with its noise, and
 	// keeps ticks of three digits apart. It is relative to the values.
 	minSpan = 0.2
 	padding = 0.05
 )
 
-// drawable leaves out NaN, and magnitudes whose range would overflow.
-func drawable(v float64) bool { return v == 0 || math.Abs(v) < 1e150 && math.Abs(v) > 1e-150 }
-
-// Range returns the ends of an axis that shows the values with some room to
-// spare, and whether it can be logarithmic. The range is never empty.
-func Range(values []float64, log bool) (lo, hi float64, isLog bool) {
-	lo, hi = math.Inf(1), math.Inf(-1)
-	for _, v := range values {
-		if drawable(v) {
-			lo, hi = min(lo, v), max(hi, v)
-		}
-	}
-	if lo > hi || lo == 0 && hi == 0 {
-		return -padding, 1 + padding, false
-	}
-	if log && lo > 0 {
+// Measured returns an axis for values in a unit. It is logarithmic if they
+// spread widely, and otherwise starts at zero, so that heights compare.
+func Measured(label, unit string, values []float64) Axis {
+	switch lo, hi := extent(values); {
+	case lo < 0:
+		return Close(label, unit, values)
+	case lo > 0 && hi > logAbove*lo:
 		lo, hi = widen(math.Log(lo), math.Log(hi), minSpan)
-		return math.Exp(lo), math.Exp(hi), true
+		return ticked(label, unit, math.Exp(lo), math.Exp(hi), true)
+	default:
+		return ticked(label, unit, 0, cmp.Or(1.06*hi, 1), false)
+	}
+}
+
+// Close returns a linear axis that hugs the values, to show small changes.
+func Close(label, unit string, values []float64) Axis {
+	lo, hi := extent(values)
+	if lo == 0 && hi == 0 {
+		hi = 1
 	}
 	lo, hi = widen(lo, hi, minSpan*max(-lo, hi))
-	return lo, hi, false
+	return ticked(label, unit, lo, hi, false)
+}
+
+// extent returns the least and greatest of the values that can be drawn, or zeros.
+func extent(values []float64) (lo, hi float64) {
+	if values = slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return !drawable(v) }); len(values) == 0 {
+		return 0, 0
+	}
+	return slices.Min(values), slices.Max(values)
 }
 
 func widen(lo, hi, least float64) (float64, float64) {
@@ -64,100 +69,81 @@ func widen(lo, hi, least float64) (float64, float64) {
 	return lo - room, hi + room
 }
 
-// Ticks returns a few round values from lo to hi.
-func Ticks(lo, hi float64, log bool) []float64 {
-	if !drawable(hi-lo) || hi <= lo {
-		return []float64{lo}
+func ticked(label, unit string, lo, hi float64, log bool) Axis {
+	a := Axis{Label: label, min: lo, max: hi, log: log}
+	for _, v := range roundTicks(lo, hi, log) {
+		a.ticks = append(a.ticks, Tick{v, human.Value(v, unit)})
 	}
-	if log && lo > 0 {
-		if ticks := logTicks(lo, hi); len(ticks) >= 3 {
-			return ticks
-		}
-	}
-	exponent := int(math.Floor(math.Log10((hi - lo) / maxTicks)))
-	for _, step := range []float64{1, 2, 5, 10, 20} {
-		size := decimal(step, exponent)
-		first, last := math.Ceil(lo/size), math.Floor(hi/size)
-		if last-first < maxTicks-1 {
-			ticks := make([]float64, int(last-first)+1)
-			for i := range ticks {
-				ticks[i] = decimal((first+float64(i))*step, exponent)
-			}
-			return ticks
-		}
-	}
-	return []float64{lo, hi}
+	return a
 }
 
-// logTicks takes the finest pattern that fits: 1 2 5, then 1 3, then powers of ten.
-func logTicks(lo, hi float64) []float64 {
-	first, last := int(math.Floor(math.Log10(lo))), int(math.Ceil(math.Log10(hi)))
-	pattern := func(stride int, digits ...float64) (ticks []float64) {
-		for exponent := first; exponent <= last; exponent++ {
-			for _, digit := range digits {
-				if v := decimal(digit, exponent); exponent%stride == 0 && lo <= v && v <= hi {
-					ticks = append(ticks, v)
-				}
-			}
-		}
-		return ticks
+// Stepped returns an axis with a tick at each value that a sweep visited, of
+// which there must be one. It is logarithmic if that spaces them more evenly.
+func Stepped(label string, ticks []Tick) Axis {
+	ticks = slices.SortedStableFunc(slices.Values(ticks), func(a, b Tick) int { return cmp.Compare(a.Value, b.Value) })
+	ticks = slices.CompactFunc(ticks, func(a, b Tick) bool { return a.Value == b.Value })
+	a := Axis{Label: label, min: ticks[0].Value, max: ticks[len(ticks)-1].Value, ticks: ticks}
+	if a.min > 0 && len(ticks) > 2 {
+		middle := (ticks[(len(ticks)-1)/2].Value + ticks[len(ticks)/2].Value) / 2
+		linear := (middle - a.min) / (a.max - a.min)
+		logarithmic := math.Log(middle/a.min) / math.Log(a.max/a.min)
+		a.log = math.Abs(logarithmic-0.5) < math.Abs(linear-0.5)
 	}
-	for _, digits := range [][]float64{{1, 2, 3, 5, 7}, {1, 2, 5}, {1, 3}} {
-		if ticks := pattern(1, digits...); len(ticks) < maxTicks {
-			return ticks
-		}
-	}
-	for stride := 1; ; stride++ {
-		if ticks := pattern(stride, 1); len(ticks) <= maxTicks {
-			return ticks
-		}
-	}
+	return a
 }
 
-// decimal returns the float nearest to digits × 10^exponent.
-func decimal(digits float64, exponent int) float64 {
-	if exponent < 0 {
-		return digits / math.Pow10(-exponent)
+// caption owns up to a logarithmic scale, which round ticks could hide.
+func (a Axis) caption() string {
+	if a.log {
+		return a.Label + ", log scale"
 	}
-	return digits * math.Pow10(exponent)
+	return a.Label
 }
 
-// configure fits gonum's axis to the values, and returns the ticks in its range.
-func (a Axis) configure(axis *plot.Axis, values []float64) []Tick {
-	if a.Min != 0 || a.Max != 0 {
-		values = append(values, a.Min, a.Max)
-	}
-	var log bool
-	if axis.Min, axis.Max, log = Range(values, a.Log); log {
-		axis.Scale = plot.LogScale{}
-	}
-	axis.Padding, axis.Width, axis.Tick.Width, axis.Tick.Length = 0, 0, 0, 0
-	axis.Tick.Label.Font, axis.Tick.Label.Color = small.Font, small.Color
-	if a.Ticks != nil {
-		return slices.DeleteFunc(slices.Clone(a.Ticks), func(t Tick) bool { return !(axis.Min <= t.Value && t.Value <= axis.Max) })
-	}
-	var ticks []Tick
-	for _, v := range Ticks(axis.Min, axis.Max, log) {
-		ticks = append(ticks, Tick{v, human.Value(v, a.Unit)})
-	}
-	return ticks
+// A scale lays an axis over a renderer's coordinates, whole pixels or points.
+type scale[T ~int | ~float64] struct {
+	Axis
+	from, to T // the frame
+	inset    T // keeps the first and last values off the frame
 }
 
-// setTicks gives the axis those ticks whose labels, of the given extent, do not
-// collide along its length.
-func setTicks(axis *plot.Axis, ticks []Tick, length vg.Length, extent func(label string) vg.Length) {
-	slices.SortStableFunc(ticks, func(a, b Tick) int { return cmp.Compare(a.Value, b.Value) })
-	var kept plot.ConstantTicks
-	free := vg.Length(math.Inf(-1))
-	for _, t := range ticks {
-		at := length * vg.Length(axis.Norm(t.Value))
-		if at < free {
-			continue
-		}
-		label := fit(small, t.Label, maxTickWidth)
-		if half := extent(label) / 2; at-half >= free {
-			kept, free = append(kept, plot.Tick{Value: t.Value, Label: label}), at+half
+// at returns the coordinate of a value. One outside the axis lands on its end,
+// and an infinite one on the frame.
+func (s scale[T]) at(v float64) T {
+	switch {
+	case math.IsInf(v, -1):
+		return s.from
+	case math.IsInf(v, 1):
+		return s.to
+	}
+	v, lo, hi := min(max(v, s.min), s.max), s.min, s.max
+	if s.log {
+		v, lo, hi = math.Log(v), math.Log(lo), math.Log(hi)
+	}
+	share := (v - lo) / (hi - lo)
+	if math.IsNaN(share) {
+		share = 0.5 // The axis holds one value.
+	}
+	return s.from + s.inset + T(share*float64(s.to-s.from-2*s.inset))
+}
+
+// A label is a tick with its place, and the place of the middle of its text.
+type label[T any] struct {
+	text       string
+	at, middle T
+}
+
+// labels returns the ticks whose texts fit side by side, a gap apart and short
+// of the edge. It goes from the right, so that the last is among them.
+func (s scale[T]) labels(width func(string) T, gap, edge T) []label[T] {
+	var kept []label[T]
+	for i, t := range slices.Backward(s.ticks) {
+		at, half := s.at(t.Value), width(t.Label)/2
+		if at+half <= edge || i == len(s.ticks)-1 {
+			middle := min(at, edge-half)
+			kept, edge = append(kept, label[T]{t.Label, at, middle}), middle-half-gap
 		}
 	}
-	axis.Tick.Marker = kept
+	slices.Reverse(kept)
+	return kept
 }

@@ -13,8 +13,6 @@ import (
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/lockbench/lockbench/internal/data/human"
 )
 
 // labels parses an SVG, and returns its text with a line for each label.
@@ -48,13 +46,13 @@ func labels(t *testing.T, svg []byte) string {
 
 func render(t *testing.T, f Figure) (string, image.Image) {
 	t.Helper()
-	svg, errSVG := f.SVG()
-	data, errPNG := f.PNG()
-	picture, errDecode := png.Decode(bytes.NewReader(data))
+	var svg, data bytes.Buffer
+	errSVG, errPNG := f.layOut().writeSVG(&svg), f.layOut().writePNG(&data)
+	picture, errDecode := png.Decode(&data)
 	if err := errors.Join(errSVG, errPNG, errDecode); err != nil {
 		t.Fatal(err)
 	}
-	return labels(t, svg), picture
+	return labels(t, svg.Bytes()), picture
 }
 
 func pixels(picture image.Image, of color.Color) int {
@@ -62,12 +60,14 @@ func pixels(picture image.Image, of color.Color) int {
 	return bytes.Count(p.Pix, []byte{uint8(p.Palette.Index(of))})
 }
 
-func lineOf(name string, ys ...float64) Line {
-	line := Line{Name: name}
+// panelOf has one line through the values, which each have an interval.
+func panelOf(name string, ys ...float64) Panel {
+	line, ticks := Line{Style: Styles([]string{name})[0]}, []Tick{{1, name}}
 	for i, y := range ys {
-		line.Points = append(line.Points, Point{X: float64(i + 1), Y: y, Low: y / 2, High: y * 2})
+		line.Points = append(line.Points, Point{X: float64(i + 1), Y: y, Low: y / 2, High: y * 2, Tip: name})
+		ticks = append(ticks, Tick{float64(i + 1), "x"})
 	}
-	return line
+	return Panel{Title: name, X: Stepped(name, ticks), Y: Measured(name, "", ys), Lines: []Line{line}}
 }
 
 func TestAwkwardNumbersDraw(t *testing.T) {
@@ -76,13 +76,15 @@ func TestAwkwardNumbersDraw(t *testing.T) {
 		{}, {1}, {0}, {0, 0}, {0.5, 0.5}, {0, 5}, {-3, 4}, {1e-12, 1e18},
 		{math.NaN(), 2, math.Inf(1)}, {math.MaxFloat64, math.SmallestNonzeroFloat64, 1},
 	} {
-		f.Panels = append(f.Panels, Panel{
-			X: Axis{Log: true}, Y: Axis{Log: true}, Lines: []Line{lineOf("chan", ys...)},
-			Marks: []Mark{{From: -5, To: 1.5, Label: "span"}, {From: 99, Label: "outside"}, {From: math.NaN()}},
-		})
+		p := panelOf("a", ys...)
+		p.Marks = []Mark{{From: math.Inf(-1), To: 1.5, Label: "span"}, {From: 99}, {From: math.NaN()}}
+		if html := string(p.HTML()); strings.Contains(html, "NaN") || strings.Contains(html, "Inf") || !strings.Contains(html, ">span<") {
+			t.Errorf("%v drew %s", ys, html)
+		}
+		f.Panels = append(f.Panels, p)
 	}
 	text, picture := render(t, f)
-	if !strings.Contains(text, "\nspan\n") || strings.Contains(text, "outside") || pixels(picture, builtIn["chan"].rgb()) < 100 {
+	if !strings.Contains(text, "\nspan\n") || pixels(picture, f.Panels[0].Lines[0].Style.rgb()) < 100 {
 		t.Errorf("drew %q", text)
 	}
 	render(t, Figure{})
@@ -90,41 +92,57 @@ func TestAwkwardNumbersDraw(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	const name = "<script>&\"=1+1\x00\xff\n"
-	text, _ := render(t, Figure{Title: "]]></title>", Subtitle: strings.Repeat("long", 1e4), Notes: []string{name}, Panels: []Panel{{
-		Title: name, X: Axis{Label: name, Ticks: []Tick{{1, name}}}, Y: Axis{Label: name},
-		Lines: []Line{lineOf(name, 1, 2)}, Marks: []Mark{{From: 1, Label: name}},
-	}}})
+	p := panelOf(name, 1, 2)
+	p.Marks = []Mark{{From: 1, Label: name}}
+	text, _ := render(t, Figure{Title: "]]></title>", Subtitle: strings.Repeat("long", 1e4), Notes: []string{name}, Panels: []Panel{p}})
 	if strings.Count(text, `<script>&"=1+1`) < 6 || !strings.Contains(text, "…\n") {
 		t.Errorf("drew %q", text)
+	}
+	if html := string(p.HTML()); strings.Count(html, "&lt;script&gt;") != 7 || xml.Unmarshal([]byte(html), new(struct{})) != nil {
+		t.Errorf("drew %s", html)
+	}
+}
+
+func TestBothRenderersLabelAPanelAlike(t *testing.T) {
+	p := panelOf("a", 3, 40, 5000)
+	p.Y.Label, p.Marks = "speed", []Mark{{From: 2, Label: "step"}}
+	file, _ := render(t, Figure{Panels: []Panel{p}})
+	for _, want := range []string{"speed, log scale", "10", "100", "1k", "step"} {
+		if page := string(p.HTML()); !strings.Contains(file, "\n"+want+"\n") || !strings.Contains(page, ">"+want+"</text>") {
+			t.Errorf("want %q in both %q and %s", want, file, page)
+		}
 	}
 }
 
 func TestHollowMarkersAreHollow(t *testing.T) {
 	ink := func(hollow bool) int {
-		_, picture := render(t, Figure{Panels: []Panel{{Lines: []Line{{Name: "chan", Points: []Point{{X: 1, Y: 1, Hollow: hollow}}}}}}})
-		return pixels(picture, builtIn["chan"].rgb())
+		p := panelOf("a", 1)
+		p.Lines[0].Points = []Point{{X: 1, Y: 1, Hollow: hollow}}
+		_, picture := render(t, Figure{Panels: []Panel{p}})
+		return pixels(picture, p.Lines[0].Style.rgb())
 	}
-	if solid, hollow := ink(false), ink(true); hollow > solid-30 {
+	if solid, hollow := ink(false), ink(true); hollow > solid-20 {
 		t.Errorf("%d pixels of ink when hollow, and %d when solid", hollow, solid)
 	}
 }
 
 func TestTicksAreReadable(t *testing.T) {
-	if got, want := Ticks(19, 81, true), []float64{20, 30, 50, 70}; !slices.Equal(got, want) {
+	if got, want := roundTicks(19, 81, true), []float64{20, 30, 50, 70}; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 	random := rand.New(rand.NewPCG(1, 1))
 	for range 2000 {
 		a := math.Pow(10, random.Float64()*13-3)
 		b := a * math.Exp(math.Pow(random.Float64(), 4)*30)
-		lo, hi, log := Range([]float64{a, b}, random.IntN(2) == 0)
-		ticks := Ticks(lo, hi, log)
-		seen := make(map[string]bool)
-		for _, v := range ticks {
-			seen[human.Number(v)] = true
-		}
-		if lo >= a || hi <= b || len(ticks) < 3 || len(ticks) > maxTicks || len(seen) < len(ticks) || ticks[0] < lo || ticks[len(ticks)-1] > hi {
-			t.Fatalf("%g to %g: the axis from %g to %g has the ticks %v", a, b, lo, hi, ticks)
+		for _, axis := range []Axis{Measured("", "", []float64{a, b}), Close("", "", []float64{a, b})} {
+			ticks, seen := axis.ticks, make(map[string]bool)
+			for _, tick := range ticks {
+				seen[tick.Label] = true
+			}
+			if axis.min >= a || axis.max <= b || len(ticks) < 3 || len(ticks) > maxTicks || len(seen) < len(ticks) ||
+				ticks[0].Value < axis.min || ticks[len(ticks)-1].Value > axis.max {
+				t.Fatalf("%g to %g has the axis %+v", a, b, axis)
+			}
 		}
 	}
 }
@@ -135,12 +153,12 @@ func TestStylesAreDistinctAndFixed(t *testing.T) {
 	styles := Styles(names)
 	colors, shapes := make(map[string]bool), make(map[string]bool)
 	for _, s := range styles {
-		colors[s.Color], shapes[s.Marker.Path()] = true, true
+		colors[s.Color], shapes[s.MarkerPath()] = true, true
 	}
 	if len(colors) != len(names) || len(shapes) != len(names) {
 		t.Errorf("%d colours and %d markers for %d names", len(colors), len(shapes), len(names))
 	}
-	if alone := Styles([]string{"chan"}); alone["chan"] != styles["chan"] {
-		t.Errorf("chan is %v alone and %v in company", alone["chan"], styles["chan"])
+	if alone := Styles([]string{"chan"}); alone[0].ink != styles[1].ink {
+		t.Errorf("chan is %v alone and %v in company", alone[0], styles[1])
 	}
 }

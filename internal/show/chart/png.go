@@ -1,12 +1,12 @@
 package chart
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/binary"
 	"image"
 	"image/color"
 	"image/png"
+	"io"
 	"maps"
 	"math"
 	"slices"
@@ -19,15 +19,11 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
-// PNG draws the figure with a palette, in a third of the bytes of full colour.
-func (f Figure) PNG() ([]byte, error) {
-	l, err := f.layOut()
-	if err != nil {
-		return nil, err
-	}
+// writePNG draws the figure with a palette, in a third of the bytes of full colour.
+func (l *layout) writePNG(w io.Writer) error {
 	// A small figure is one to put in a page, so it is the sharper.
 	dpi := 96
-	if len(f.Panels) <= 2 {
+	if len(l.Panels) <= 2 {
 		dpi = 144
 	}
 	canvas := &pngCanvas{
@@ -35,9 +31,7 @@ func (f Figure) PNG() ([]byte, error) {
 		faces:  make(map[font.Font]xfont.Face),
 	}
 	l.draw(draw.New(canvas))
-	var out bytes.Buffer
-	err = png.Encode(&out, reduce(canvas.Image().(*image.RGBA), l.inks()))
-	return out.Bytes(), err
+	return png.Encode(w, reduce(canvas.Image().(*image.RGBA), l.inks()))
 }
 
 // A pngCanvas sets text on whole pixels. gonum's resamples every glyph, which
@@ -73,11 +67,9 @@ func (l *layout) inks() color.Palette {
 	for y := uint8(0x22); y < 0xdd; y += 0x22 {
 		p = append(p, color.Gray{y})
 	}
-	for _, panel := range l.Panels {
-		for _, line := range panel.Lines {
-			if ink := l.style(line).rgb(); !slices.Contains(p, color.Color(ink)) && len(p)+4 <= 256-maxAreas {
-				p = append(p, ink, tint(ink, 0xc0), tint(ink, 0x80), tint(ink, 0x48))
-			}
+	for _, line := range l.lines() {
+		if ink := line.Style.rgb(); !slices.Contains(p, color.Color(ink)) && len(p)+4 <= 256-maxAreas {
+			p = append(p, ink, tint(ink, 0xc0), tint(ink, 0x80), tint(ink, 0x48))
 		}
 	}
 	return p

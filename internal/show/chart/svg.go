@@ -1,9 +1,9 @@
 package chart
 
 import (
-	"bytes"
 	"fmt"
 	"html"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -16,27 +16,21 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 )
 
-// SVG draws the figure as one <svg> element, fit for a file or a page.
-func (f Figure) SVG() ([]byte, error) {
-	l, err := f.layOut()
-	if err != nil {
-		return nil, err
-	}
+// writeSVG draws the figure as one <svg> element.
+func (l *layout) writeSVG(w io.Writer) error {
 	canvas := svgCanvas{vgsvg.New(l.size.X, l.size.Y)}
 	l.draw(draw.New(canvas))
 	var document strings.Builder
 	if _, err := canvas.WriteTo(&document); err != nil {
-		return nil, err
+		return err
 	}
 
 	// The font is named once, with two of the same metrics to fall back on.
-	var out bytes.Buffer
-	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"`+
-		` font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round"><title>%s</title>`+"\n",
-		l.size.X, l.size.Y, html.EscapeString(human.Text(f.Title)))
 	_, drawing, _ := strings.Cut(document.String(), "<g ")
-	_, err = svgDefaults.WriteString(&out, "<g "+drawing)
-	return out.Bytes(), err
+	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"`+
+		` font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round"><title>%s</title>`+"\n<g %s",
+		l.size.X, l.size.Y, html.EscapeString(human.Text(l.Title)), svgDefaults.Replace(drawing))
+	return err
 }
 
 // svgDefaults drops the style that gonum repeats on every label. No label can

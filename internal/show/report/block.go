@@ -4,6 +4,8 @@ import (
 	"html/template"
 	"math"
 	"strconv"
+
+	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
 // A block is a section of the page. It shows those of its parts that are set,
@@ -16,15 +18,15 @@ type block struct {
 	Folded bool // behind its title, until opened
 	// Packed stores the content gzipped, where only the script can reach it.
 	Packed bool
-	Offers []*series // the contenders that the controls list while the block shows
-	Depth  int       // of its heading; the page sets it
+	Offers []*chart.Style // the contenders that the controls list while the block shows
+	Depth  int            // of its heading; the page sets it
 
 	Lead, Sublead string
 	Alerts        []string
 	Answers       []answer
 	Note          string
 	Choice        *choice // governs the blocks within
-	Legend        []*series
+	Legend        []*chart.Style
 	Categories    []string // the legend of the classes k0, k1 and so on
 	Columns       int      // of figures, on a wide screen
 	Figures       []figure
@@ -66,7 +68,7 @@ type labelled struct{ Label, Value string }
 // A figure has a caption and one picture.
 type figure struct {
 	Caption string
-	Series  *series // if the figure is of one contender
+	Series  *chart.Style // if the figure is of one contender
 	Plot    template.HTML
 	Map     *winMap
 	Bars    []bar
@@ -74,7 +76,7 @@ type figure struct {
 }
 
 type bar struct {
-	Series      *series
+	Series      *chart.Style
 	Label, Text string
 	Parts       []barPart
 }
@@ -105,7 +107,7 @@ type column struct {
 }
 
 type row struct {
-	Series *series
+	Series *chart.Style
 	Cells  []cell
 }
 

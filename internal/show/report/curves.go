@@ -10,17 +10,17 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/show/chart"
-	"github.com/lockbench/lockbench/internal/show/report/svg"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // curves draws a unit against one dimension of the load: a line for each
-// series, and a chart for each value of the other dimensions.
+// series, and a panel for each value of the other dimensions. The page and the
+// plot files both get their panels here.
 type curves struct {
 	unit results.Unit
 	x    span
-	// beside names the dimensions whose charts share a y axis.
+	// beside names the dimensions whose panels share a y axis.
 	beside []string
-	marks  func([]*entry) []svg.Mark // may be nil
 }
 
 // block returns nil if there is nothing to draw.
@@ -39,7 +39,7 @@ func (c curves) block(entries []*entry) *block {
 		for _, panel := range apartFrom(alike, c.x.name) {
 			f := figure{Caption: captionOf(panel, c.x.name)}
 			if c.x.numeric {
-				f.Plot = c.plot(panel, y, b.Title+": "+f.Caption).HTML()
+				f.Plot = c.panel(panel, y, b.Title+": "+f.Caption).HTML()
 			} else {
 				f.Bars = c.bars(panel)
 			}
@@ -83,22 +83,25 @@ func (c curves) note(entries []*entry) string {
 	if c.x.numeric {
 		sentences = append(sentences, "Each point is a median, and its bar an interval.")
 	}
+	return noteOn(entries, sentences...)
+}
+
+// noteOn joins the sentences under some charts, and explains hollow points if they have any.
+func noteOn(entries []*entry, sentences ...string) string {
 	if slices.ContainsFunc(entries, func(e *entry) bool { return e.hollow }) {
-		sentences = append(sentences, hollowNote)
+		sentences = append(sentences, "A hollow point did not contend, or few of its goroutines ran.")
 	}
 	return strings.Join(sentences, " ")
 }
 
-const hollowNote = "A hollow point did not contend, or few of its goroutines ran."
-
-func (c curves) yAxis(entries []*entry) svg.Axis {
+func (c curves) yAxis(entries []*entry) chart.Axis {
 	var values []float64
-	for _, e := range entries {
+	for _, e := range measured(entries, c.unit.Name) {
 		f := e.figures[c.unit.Name]
 		// One wild sample may run off the chart, but must not flatten it.
 		values = append(values, f.Center, min(f.High, f.Center+math.Abs(f.Center)/2))
 	}
-	return svg.Measured(axisLabel(c.unit), c.unit.Name, values)
+	return chart.Measured(axisLabel(c.unit), c.unit.Name, values)
 }
 
 // axisLabel avoids "ns/op" over ticks that read "2 ms".
@@ -114,28 +117,75 @@ func (c curves) at(e *entry) dimension {
 	return dimension{c.x.name, value}
 }
 
-func (c curves) plot(entries []*entry, y svg.Axis, label string) svg.Plot {
-	p := svg.Plot{Label: label, Y: y}
-	var ticks []chart.Tick
-	for _, alike := range bySeries(entries) {
-		line := svg.Line{Series: alike[0].series.Index}
-		for _, e := range alike {
-			at, f := c.at(e), e.figures[c.unit.Name]
-			x := quantityOr(at.value, 0)
-			ticks = append(ticks, chart.Tick{Value: x, Label: at.brief()})
-			line.Points = append(line.Points, svg.Point{
-				X: x, Y: f.Center, Low: f.Low, High: f.High, Hollow: e.hollow,
-				Tip: e.tip(at.String(), describe(f, c.unit.Name)),
-			})
+// tick places an entry along x. Values that are not numbers are evenly spaced,
+// after the default, which a load does not name.
+func (c curves) tick(e *entry) chart.Tick {
+	at := c.at(e)
+	if c.x.numeric {
+		return chart.Tick{Value: quantityOr(at.value, 0), Label: at.brief()}
+	}
+	return chart.Tick{Value: float64(slices.Index(c.x.values, at.value)), Label: cmp.Or(at.brief(), "default")}
+}
+
+// panel draws entries that differ only in series and x. One with no figure keeps its tick.
+func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel {
+	ticks := make([]chart.Tick, len(entries))
+	for i, e := range entries {
+		ticks[i] = c.tick(e)
+	}
+	lines := linesOf(measured(entries, c.unit.Name), chart.Joined, func(e *entry) []chart.Point {
+		return []chart.Point{e.point(c.tick(e).Value, c.unit.Name, c.at(e).String())}
+	})
+	for _, line := range lines {
+		slices.SortStableFunc(line.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+	}
+	return chart.Panel{Title: title, X: chart.Stepped(axisName(c.x.name), ticks), Y: y, Lines: lines, Marks: c.marks(entries)}
+}
+
+// linesOf returns a line for each series, through the points of its entries.
+func linesOf(entries []*entry, kind chart.Kind, points func(*entry) []chart.Point) []chart.Line {
+	var lines []chart.Line
+	for _, own := range bySeries(entries) {
+		line := chart.Line{Style: own[0].series, Kind: kind}
+		for _, e := range own {
+			line.Points = append(line.Points, points(e)...)
 		}
-		slices.SortStableFunc(line.Points, func(a, b svg.Point) int { return cmp.Compare(a.X, b.X) })
-		p.Lines = append(p.Lines, line)
+		lines = append(lines, line)
 	}
-	p.X = svg.Stepped(axisName(c.x.name), ticks)
-	if c.marks != nil {
-		p.Marks = c.marks(entries)
+	return lines
+}
+
+// marks shades what is oversubscribed, and shows where a panel against cores reaches other hardware.
+func (c curves) marks(entries []*entry) []chart.Mark {
+	usable := filter(entries, func(e *entry) bool { return !e.oversubscribed })
+	if len(usable) == 0 {
+		return []chart.Mark{{From: math.Inf(-1), To: math.Inf(1)}} // The caption says why.
 	}
-	return p
+	if c.x.name != coresKey || usable[0].samples == nil {
+		return nil
+	}
+	var counts []int
+	for _, e := range entries {
+		counts = append(counts, e.samples.Cell.Cores)
+	}
+	slices.Sort(counts)
+	// step returns the middle of the step in which the panel reaches so many cores, or 0 if none does.
+	step := func(cores int) float64 {
+		if i, _ := slices.BinarySearch(counts, cores); 0 < i && i < len(counts) {
+			return math.Sqrt(float64(counts[i-1] * counts[i]))
+		}
+		return 0
+	}
+	var marks []chart.Mark
+	most := slices.MaxFunc(usable, heavier).samples.Cell.Cores
+	reached := filter(usable[0].boundaries, func(b host.Boundary) bool { return counts[0] < b.Cores && b.Cores <= most })
+	for _, alike := range group.By(reached, func(b host.Boundary) float64 { return step(b.Cores) }) {
+		marks = append(marks, chart.Mark{From: step(alike[0].Cores), Label: human.List(distinctBy(alike, func(b host.Boundary) string { return b.Label }))})
+	}
+	if len(usable) < len(entries) {
+		marks = append(marks, chart.Mark{From: step(most + 1), To: math.Inf(1), Label: "oversubscribed"})
+	}
+	return marks
 }
 
 // bars stands in for a plot where the dimension's values are names.

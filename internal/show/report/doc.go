@@ -1,5 +1,5 @@
-// Package report writes report.html: one page that works offline, opens with
-// the answer, and then shows the figures behind it.
+// Package report writes report.html, and a run's plot files. The page works
+// offline, opens with the answer, and then shows the figures behind it.
 //
 // A page is a tree of blocks. Each file here turns one kind of result into
 // blocks, and the templates in web/ turn those into HTML:
@@ -18,6 +18,12 @@
 //	files.go     the page of anyone's Go or JMH results
 //	changes.go   what changed between two sets of results, from package gate
 //	trends.go    a history's trends and change points
+//
+// The plot files hold the panels of curves.go too, set out for print:
+//
+//	sheet.go     which panels each workload and topic has
+//	picture.go   a sheet cut into figures, with their titles and notes
+//	plots.go     their names, their limit and their writing
 //
 // Everything is drawn here, once. The page's script only hides, sorts and
 // unpacks, so the page is complete with scripts off. What a reader must ask for,

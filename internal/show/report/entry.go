@@ -11,17 +11,20 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // An entry is one cell of a run, or one benchmark of anyone's file.
 type entry struct {
-	series  *series
+	series  *chart.Style
 	load    load
 	figures map[string]verdict.Estimate // by unit
 	remarks []string                    // reasons to distrust the figures
 
 	hollow, oversubscribed bool
 	samples                *results.Series // nil unless it is of a run
+	boundaries             []host.Boundary // of its host, if the run was pinned
 }
 
 func loadOfEntry(e *entry) load { return e.load }
@@ -39,18 +42,18 @@ func apartFrom(entries []*entry, names ...string) [][]*entry {
 }
 
 func bySeries(entries []*entry) [][]*entry {
-	return group.By(entries, func(e *entry) *series { return e.series })
+	return group.By(entries, func(e *entry) *chart.Style { return e.series })
 }
 
 // legendOf lists the entries' named series, in the page's order.
-func legendOf(entries []*entry) []*series {
-	var legend []*series
+func legendOf(entries []*entry) []*chart.Style {
+	var legend []*chart.Style
 	for _, alike := range bySeries(entries) {
 		if alike[0].series.Name != "" {
 			legend = append(legend, alike[0].series)
 		}
 	}
-	slices.SortFunc(legend, func(a, b *series) int { return cmp.Compare(a.Index, b.Index) })
+	slices.SortFunc(legend, func(a, b *chart.Style) int { return cmp.Compare(a.Index, b.Index) })
 	return legend
 }
 
@@ -68,6 +71,13 @@ func captionOf(entries []*entry, names ...string) string {
 func (e *entry) tip(at string, lines ...string) string {
 	heading := strings.Join(filter([]string{e.series.Name, at}, func(s string) bool { return s != "" }), " · ")
 	return strings.TrimSpace(strings.Join(slices.Concat([]string{heading}, lines, e.remarks), "\n"))
+}
+
+// point returns the entry's figure in a unit, at x. Its tip ends with the lines given.
+func (e *entry) point(x float64, unit, at string, lines ...string) chart.Point {
+	f := e.figures[unit]
+	tip := e.tip(at, append([]string{describe(f, unit)}, lines...)...)
+	return chart.Point{X: x, Y: f.Center, Low: f.Low, High: f.High, Hollow: e.hollow, Tip: tip}
 }
 
 // describe gives a figure and its interval, a line each.

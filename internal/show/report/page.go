@@ -41,36 +41,22 @@ type Page struct {
 	// Opening and Closing always show. Between them the controls choose among the Workloads.
 	Opening, Workloads, Closing []*block
 	Choices                     []*choice
-	Series                      []*series
+	Series                      []*chart.Style // contenders, or whatever else the lines of a chart stand for
 	SeriesNoun                  string
 
-	seriesByName map[string]*series
-}
-
-// A series is a contender, or whatever else the lines of a chart stand for.
-type series struct {
-	chart.Style
-	Name  string
-	Index int
+	seriesByName map[string]*chart.Style
 }
 
 // newPage returns a page with the named series, and a nameless one for the
 // charts that have a single line.
 func newPage(title string, names []string) *Page {
-	p := &Page{Title: title, seriesByName: make(map[string]*series)}
-	styles := chart.Styles(names)
-	for _, name := range names {
-		p.addSeries(name, styles[name])
+	p := &Page{Title: title, Series: chart.Styles(names), seriesByName: make(map[string]*chart.Style)}
+	nameless := chart.Styles([]string{""})[0]
+	nameless.Index, p.Series = len(names), append(p.Series, nameless)
+	for _, s := range p.Series {
+		p.seriesByName[s.Name] = s
 	}
-	p.addSeries("", chart.Styles([]string{""})[""])
 	return p
-}
-
-func (p *Page) addSeries(name string, style chart.Style) {
-	if p.seriesByName[name] == nil {
-		p.seriesByName[name] = &series{style, name, len(p.Series)}
-		p.Series = append(p.Series, p.seriesByName[name])
-	}
 }
 
 // Write replaces the file at path with the page.

@@ -9,12 +9,13 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
 // A pick is one recommendation.
 type pick struct {
 	Verb             string
-	Contenders       []*series
+	Contenders       []*chart.Style
 	OrAnother        bool
 	Loads, MoreLoads []string
 	Margin           string

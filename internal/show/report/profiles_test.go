@@ -10,7 +10,7 @@ import (
 
 func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 	run := small().Run(t)
-	p := runPage{newPage("", run.Impls()), run}
+	p := newRunPage(run)
 	a, b := run.Comparisons[0].Series[0].Cell, run.Comparisons[0].Series[1].Cell
 	drawn := p.profiles(p.workload(run.Comparisons, 0), []*breakdown.Cell{
 		{Folder: profile.Folder{Cell: a, Dir: t.TempDir()}, Breakdown: breakdown.Times{breakdown.Work: 50, breakdown.Lock: 50, breakdown.Parked: 1e6}},

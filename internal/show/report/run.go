@@ -2,8 +2,8 @@ package report
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 
@@ -12,22 +12,31 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
-	"github.com/lockbench/lockbench/internal/show/report/svg"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// Write writes a run's page to path.
-func Write(path string, run *results.Run) error {
-	p, err := OfRun(run)
-	if err != nil {
-		return err
+// Write writes a run's page to path, and its plots into the folder plots.
+// One that fails does not stop the other.
+func Write(path, plots string, run *results.Run) error {
+	p := newRunPage(run)
+	err := p.fill()
+	if err == nil {
+		err = p.Write(path)
 	}
-	return p.Write(path)
+	return errors.Join(err, p.writePlots(plots))
 }
 
-// A runPage builds the page of a run.
+// OfRun returns the page of a run.
+func OfRun(run *results.Run) (*Page, error) {
+	p := newRunPage(run)
+	return p.Page, p.fill()
+}
+
+// A runPage builds the page and the plots of a run.
 type runPage struct {
 	*Page
-	run *results.Run
+	run       *results.Run
+	workloads []*workload
 }
 
 // A workload is the part of a run that shows at one time. Open-loop cells make
@@ -40,18 +49,24 @@ type workload struct {
 	spans       []span
 }
 
-// OfRun returns the page of a run.
-func OfRun(run *results.Run) (*Page, error) {
-	p := runPage{newPage(run.Name, run.Impls()), run}
+func newRunPage(run *results.Run) runPage {
+	p := runPage{Page: newPage(run.Name, run.Impls()), run: run}
+	for i, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) string { return titleOfCell(c.Cell) }) {
+		p.workloads = append(p.workloads, p.workload(comparisons, i))
+	}
+	return p
+}
+
+// fill adds the page's blocks.
+func (p runPage) fill() error {
 	p.SeriesNoun, p.Subtitles = "Contenders", p.subtitles()
 	profiles, problems := p.loadProfiles()
-	advice := verdict.Advise(run)
-	units := leadingWith(bench.UnitThroughput, run.Units)
+	advice := verdict.Advise(p.run)
+	units := leadingWith(bench.UnitThroughput, p.run.Units)
 
 	targets := make(map[string]string)
 	benchstat := &block{ID: "benchstat", Title: "Benchstat tables", Note: benchstatNote}
-	for i, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) string { return titleOfCell(c.Cell) }) {
-		w := p.workload(comparisons, i)
+	for _, w := range p.workloads {
 		targets[w.name] = cmp.Or(targets[w.name], w.id)
 		b, measures := &block{ID: w.id, Title: w.title(), Offers: legendOf(w.entries)}, units
 		if w.openLoop {
@@ -59,13 +74,13 @@ func OfRun(run *results.Run) (*Page, error) {
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
 		b.Blocks = measureBlocks(w.entries, measures, func(unit results.Unit) []*block { return p.measure(w, unit) })
-		b.add(w.tradeOff(), w.distributions(advice), p.scaling(w), p.profiles(w, profiles))
+		b.add(w.tradeOff(), w.distributions(advice), w.scaling(), p.profiles(w, profiles))
 		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.addWorkload(b)
 
 		text, err := p.benchstat(w)
 		if err != nil {
-			return nil, err
+			return err
 		}
 		benchstat.add(&block{Title: w.title(), Folded: true, Text: text})
 	}
@@ -75,7 +90,7 @@ func OfRun(run *results.Run) (*Page, error) {
 		p.Closing = append(p.Closing, benchstat)
 	}
 	p.Closing = append(p.Closing, p.about(problems))
-	return p.Page, nil
+	return nil
 }
 
 func (p runPage) subtitles() []string {
@@ -108,10 +123,14 @@ func leadingWith(name string, units []results.Unit) []results.Unit {
 func (p runPage) workload(comparisons []*results.Comparison, index int) *workload {
 	first := comparisons[0].Cell
 	w := &workload{name: first.Workload, openLoop: first.Rate > 0, id: "w" + strconv.Itoa(index+1), comparisons: comparisons}
+	boundaries := make([][]host.Boundary, len(p.run.Hosts))
+	for i, h := range p.run.Hosts {
+		boundaries[i] = h.Boundaries(p.run.Plan.Pin)
+	}
 	for _, c := range comparisons {
 		load := p.loadOf(c)
 		for _, s := range c.Series {
-			w.entries = append(w.entries, p.entry(s, load))
+			w.entries = append(w.entries, p.entry(s, load, boundaries[c.Host]))
 		}
 	}
 	w.spans = spansOf(comparisons, p.loadOf)
@@ -137,10 +156,10 @@ func (p runPage) loadOf(c *results.Comparison) load {
 	return append(loadOfCell(c.Cell), dimension{hostKey, p.run.Hosts[c.Host].String()})
 }
 
-func (p runPage) entry(s *results.Series, l load) *entry {
+func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *entry {
 	e := &entry{
 		series: p.seriesByName[s.Cell.Impl], load: l, figures: make(map[string]verdict.Estimate, len(p.run.Units)),
-		hollow: s.Hollow(), oversubscribed: s.Oversubscribed, samples: s,
+		hollow: s.Hollow(), oversubscribed: s.Oversubscribed, samples: s, boundaries: boundaries,
 	}
 	for _, u := range p.run.Units {
 		if f, ok := verdict.Measure(s, u.Name); ok {
@@ -170,14 +189,13 @@ func (p runPage) measure(w *workload, unit results.Unit) []*block {
 	for i, x := range axes {
 		c := curves{unit: unit, x: x, beside: []string{coresKey, hostKey}}
 		if x.name == coresKey {
-			c.beside, c.marks = []string{goroutinesKey, hostKey}, p.coreMarks
+			c.beside = []string{goroutinesKey, hostKey}
 		}
-		isParameter := !slices.Contains(mainAxes, x.name)
-		if i > 0 && isParameter && (len(x.values) < 3 || !x.numeric) {
+		if i > 0 && x.isParameter() && (len(x.values) < 3 || !x.numeric) {
 			continue // The charts above already set two values side by side.
 		}
 		if drawn := c.block(w.entries); drawn != nil {
-			drawn.Folded, drawn.Packed = i > 0 && (isParameter || len(x.values) < 3), i > 0 && isParameter
+			drawn.Folded, drawn.Packed = i > 0 && (x.isParameter() || len(x.values) < 3), i > 0 && x.isParameter()
 			b.add(drawn)
 		}
 	}
@@ -186,6 +204,8 @@ func (p runPage) measure(w *workload, unit results.Unit) []*block {
 
 var mainAxes = []string{rateKey, goroutinesKey, coresKey}
 
+func (s span) isParameter() bool { return !slices.Contains(mainAxes, s.name) && s.name != hostKey }
+
 // axes lists the dimensions that vary, the main ones first. The host is never
 // an axis. If nothing varies, it lists the first main one.
 func (w *workload) axes() []span {
@@ -193,34 +213,9 @@ func (w *workload) axes() []span {
 	for _, name := range mainAxes {
 		axes = append(axes, filter(w.spans, func(s span) bool { return s.name == name })...)
 	}
-	axes = append(axes, filter(w.spans, func(s span) bool { return !slices.Contains(mainAxes, s.name) && s.name != hostKey })...)
+	axes = append(axes, filter(w.spans, span.isParameter)...)
 	if varying := filter(axes, func(s span) bool { return len(s.values) > 1 }); len(varying) > 0 {
 		return varying
 	}
 	return axes[:1]
-}
-
-// coreMarks shows where a chart against cores reaches other hardware, or runs out of it.
-func (p runPage) coreMarks(entries []*entry) []svg.Mark {
-	fewest, mostReal, firstOver := math.MaxInt, 0, math.MaxInt
-	for _, e := range entries {
-		cores := e.samples.Cell.Cores
-		fewest = min(fewest, cores)
-		if e.oversubscribed {
-			firstOver = min(firstOver, cores)
-		} else {
-			mostReal = max(mostReal, cores)
-		}
-	}
-	var marks []svg.Mark
-	for _, b := range p.run.Hosts[entries[0].samples.Host].Boundaries(p.run.Plan.Pin) {
-		if fewest < b.Cores && b.Cores <= mostReal {
-			marks = append(marks, svg.Mark{From: float64(b.Cores), Label: b.Label})
-		}
-	}
-	if firstOver < math.MaxInt {
-		from := math.Sqrt(float64(mostReal) * float64(firstOver))
-		marks = append(marks, svg.Mark{From: from, To: math.Inf(1), Label: "oversubscribed"})
-	}
-	return marks
 }

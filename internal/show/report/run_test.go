@@ -244,7 +244,7 @@ func BenchmarkWrite(b *testing.B) {
 		b.Run(fmt.Sprint("cells=", cells), func(b *testing.B) {
 			run, path := resultstest.Sized(cells).Run(b), filepath.Join(b.TempDir(), "report.html")
 			for b.Loop() {
-				if err := Write(path, run); err != nil {
+				if err := Write(path, b.TempDir(), run); err != nil {
 					b.Fatal(err)
 				}
 			}

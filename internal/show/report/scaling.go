@@ -9,7 +9,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/usl"
-	"github.com/lockbench/lockbench/internal/show/report/svg"
+	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
 // poorFit is the misfit past which the law does not describe a curve.
@@ -17,12 +17,12 @@ const poorFit = 0.2
 
 // scaling fits the Universal Scalability Law to each curve against cores that
 // has enough real ones. A core is real if the host has it and a goroutine to run on it.
-func (p runPage) scaling(w *workload) *block {
+func (w *workload) scaling() *block {
 	entries := filter(measured(w.entries, bench.UnitThroughput), func(e *entry) bool {
 		c := e.samples.Cell
 		return !e.oversubscribed && c.Rate == 0 && c.Cores <= c.Goroutines
 	})
-	c := curves{unit: results.UnitNamed(bench.UnitThroughput), x: spanNamed(w.spans, coresKey), marks: p.coreMarks}
+	c := curves{unit: results.UnitNamed(bench.UnitThroughput), x: spanNamed(w.spans, coresKey)}
 	b := &block{
 		ID: w.id + "-scalability", Title: "Scalability",
 		Note: "The Universal Scalability Law, X(N) = λN / (1 + σ(N−1) + κN(N−1)), dashed through the throughput at N cores. " +
@@ -37,7 +37,7 @@ func (p runPage) scaling(w *workload) *block {
 	var fitted []*entry
 	for _, panel := range apartFrom(entries, coresKey) {
 		var drawn []*entry
-		var guides []svg.Line
+		var guides []chart.Line
 		for _, curve := range bySeries(panel) {
 			model, err := usl.Fit(throughputs(curve))
 			if err != nil {
@@ -50,9 +50,9 @@ func (p runPage) scaling(w *workload) *block {
 			continue
 		}
 		caption := captionOf(drawn, coresKey)
-		plot := c.plot(drawn, c.yAxis(drawn), "Scalability: "+caption)
+		plot := c.panel(drawn, c.yAxis(drawn), "Scalability: "+caption)
 		for i := range plot.Lines {
-			plot.Lines[i].Style = svg.Dots
+			plot.Lines[i].Kind = chart.Dots
 		}
 		plot.Lines = append(guides, plot.Lines...)
 		b.Figures, fitted = append(b.Figures, figure{Caption: caption, Plot: plot.HTML()}), append(fitted, drawn...)
@@ -78,13 +78,13 @@ func coreRange(curve []*entry) (fewest, most float64) {
 	return float64(slices.MinFunc(curve, heavier).samples.Cell.Cores), float64(slices.MaxFunc(curve, heavier).samples.Cell.Cores)
 }
 
-func guide(m usl.Model, curve []*entry) svg.Line {
+func guide(m usl.Model, curve []*entry) chart.Line {
 	const steps = 24
 	fewest, most := coreRange(curve)
-	line := svg.Line{Series: curve[0].series.Index, Style: svg.Guide}
+	line := chart.Line{Style: curve[0].series, Kind: chart.Guide}
 	for i := range steps + 1 {
 		cores := fewest * math.Pow(most/fewest, float64(i)/steps)
-		line.Points = append(line.Points, svg.Point{X: cores, Y: m.At(cores)})
+		line.Points = append(line.Points, chart.Point{X: cores, Y: m.At(cores)})
 	}
 	return line
 }

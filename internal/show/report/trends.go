@@ -9,7 +9,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/show/chart"
-	"github.com/lockbench/lockbench/internal/show/report/svg"
 )
 
 const (
@@ -79,22 +78,22 @@ func changePoints(trends []*history.Trend) *grid {
 
 func dateOf(c *history.Commit) string { return c.Time.UTC().Format(time.DateOnly) }
 
-func (p *Page) trendPlot(t *history.Trend) svg.Plot {
+func (p *Page) trendPlot(t *history.Trend) chart.Panel {
 	unit, label := t.Unit, t.Unit
 	words := func(v float64) string { return amount(v, unit) }
 	if t.Kind != history.Absolute {
 		unit, label, words = "", t.Unit+", as a ratio", human.Times
 	}
-	line := svg.Line{Series: p.seriesByName[""].Index, Style: svg.Curve}
+	line := chart.Line{Style: p.seriesByName[""], Kind: chart.Curve}
 	if len(t.Points) <= 40 {
-		line.Style = svg.Joined
+		line.Kind = chart.Joined
 	}
-	plot := svg.Plot{Label: t.Title()}
-	levels := svg.Line{Series: line.Series, Style: svg.Guide}
+	plot := chart.Panel{Title: t.Title()}
+	levels := chart.Line{Style: line.Style, Kind: chart.Guide}
 	ends := map[int]bool{len(t.Points) - 1: true}
 	for _, c := range t.Changes {
 		ends[c.From], ends[c.To] = true, true
-		plot.Marks = append(plot.Marks, svg.Mark{From: float64(c.From), To: float64(c.To), Label: gate.ChangeText(gate.Number(c.After / c.Before))})
+		plot.Marks = append(plot.Marks, chart.Mark{From: float64(c.From), To: float64(c.To), Label: gate.ChangeText(gate.Number(c.After / c.Before))})
 	}
 
 	values := make([]float64, len(t.Points))
@@ -103,16 +102,16 @@ func (p *Page) trendPlot(t *history.Trend) svg.Plot {
 	for i, point := range t.Points {
 		hash := history.Short(point.Commit.Hash)
 		values[i], ticks[i] = point.Value, chart.Tick{Value: float64(i), Label: " " + hash + " "}
-		drawn := svg.Point{X: float64(i), Y: point.Value}
+		drawn := chart.Point{X: float64(i), Y: point.Value}
 		if i%stride == 0 || ends[i] {
 			drawn.Tip = fmt.Sprintf("%s\n%s · %s\n%s", words(point.Value), hash, dateOf(point.Commit), point.Commit.Subject)
 		}
 		line.Points = append(line.Points, drawn)
 		// A level is flat between changes, so its corners are enough.
 		if i == 0 || ends[i] || point.Level != t.Points[i-1].Level || point.Level != t.Points[i+1].Level {
-			levels.Points = append(levels.Points, svg.Point{X: float64(i), Y: point.Level})
+			levels.Points = append(levels.Points, chart.Point{X: float64(i), Y: point.Level})
 		}
 	}
-	plot.X, plot.Y, plot.Lines = svg.Stepped("commit", ticks), svg.Close(label, unit, values), []svg.Line{line, levels}
+	plot.X, plot.Y, plot.Lines = chart.Stepped("commit", ticks), chart.Close(label, unit, values), []chart.Line{line, levels}
 	return plot
 }

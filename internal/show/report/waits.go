@@ -10,7 +10,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
-	"github.com/lockbench/lockbench/internal/show/report/svg"
 )
 
 // tradeOff draws what throughput costs in the tail.
@@ -22,10 +21,7 @@ func (w *workload) tradeOff() *block {
 	}
 	b := &block{
 		Title: "Throughput against p99 wait", Legend: legendOf(entries),
-		Note: "Up and to the left is better. A line follows one contender as goroutines are added.",
-	}
-	if slices.ContainsFunc(entries, func(e *entry) bool { return e.hollow }) {
-		b.Note += " " + hollowNote
+		Note: noteOn(entries, "Up and to the left is better. A line follows one contender as goroutines are added."),
 	}
 	groups := apartFrom(entries, goroutinesKey, coresKey, hostKey)
 	for _, group := range groups {
@@ -33,21 +29,14 @@ func (w *workload) tradeOff() *block {
 		for _, e := range group {
 			waits = append(waits, drawable(e.figures[tail].Center))
 		}
-		x, y := svg.Measured("p99 wait", tail, waits), curves{unit: results.UnitNamed(speed)}.yAxis(group)
+		x, y := chart.Measured("p99 wait", tail, waits), curves{unit: results.UnitNamed(speed)}.yAxis(group)
 		for _, panel := range apartFrom(group, goroutinesKey) {
 			caption := captionOf(panel, goroutinesKey)
-			plot := svg.Plot{Label: b.Title + ": " + caption, X: x, Y: y}
-			for _, own := range bySeries(panel) {
-				line := svg.Line{Series: own[0].series.Index, Style: svg.Trail}
-				for _, e := range slices.SortedFunc(slices.Values(own), heavier) {
-					s, t := e.figures[speed], e.figures[tail]
-					line.Points = append(line.Points, svg.Point{
-						X: t.Center, Y: s.Center, Low: s.Low, High: s.High, Hollow: e.hollow,
-						Tip: e.tip(human.Count(e.samples.Cell.Goroutines, "goroutine"), describe(s, speed), "p99 wait "+describe(t, tail)),
-					})
-				}
-				plot.Lines = append(plot.Lines, line)
-			}
+			plot := chart.Panel{Title: b.Title + ": " + caption, X: x, Y: y}
+			plot.Lines = linesOf(slices.SortedStableFunc(slices.Values(panel), heavier), chart.Trail, func(e *entry) []chart.Point {
+				wait := e.figures[tail]
+				return []chart.Point{e.point(wait.Center, speed, human.Count(e.samples.Cell.Goroutines, "goroutine"), "p99 wait "+describe(wait, tail))}
+			})
 			b.Figures = append(b.Figures, figure{Caption: caption, Plot: plot.HTML()})
 		}
 	}
@@ -121,32 +110,31 @@ var percentiles = []struct {
 
 func distribution(entries []*entry) figure {
 	caption := captionOf(entries)
-	plot := svg.Plot{Label: "Waits by percentile: " + caption}
+	plot := chart.Panel{Title: "Waits by percentile: " + caption}
 	var ticks []chart.Tick
 	for i, p := range percentiles {
 		ticks = append(ticks, chart.Tick{Value: float64(i), Label: p.label})
 	}
 	var waits []float64
-	for _, e := range entries {
+	plot.Lines = linesOf(entries, chart.Joined, func(e *entry) (points []chart.Point) {
 		histogram, total := e.samples.Histogram(), int64(0)
 		for _, bucket := range histogram {
 			total += bucket[1]
 		}
-		line := svg.Line{Series: e.series.Index}
 		for i, p := range percentiles {
 			if total == 0 || p.share < 1 && float64(total)*(1-p.share) < 0.999 {
 				continue // Too few waits to tell this percentile from the longest.
 			}
 			ns := float64(waitAt(histogram, int64(math.Ceil(p.share*float64(total)))))
 			waits = append(waits, drawable(ns))
-			line.Points = append(line.Points, svg.Point{
+			points = append(points, chart.Point{
 				X: float64(i), Y: drawable(ns), Hollow: e.hollow,
 				Tip: e.tip("", p.label+"% of "+human.Number(float64(total))+" waits took at most "+human.Duration(ns)),
 			})
 		}
-		plot.Lines = append(plot.Lines, line)
-	}
-	plot.X, plot.Y = svg.Stepped("percentile", ticks), svg.Measured("wait", bench.UnitWaitP50, waits)
+		return points
+	})
+	plot.X, plot.Y = chart.Stepped("percentile", ticks), chart.Measured("wait", bench.UnitWaitP50, waits)
 	return figure{Caption: caption, Plot: plot.HTML()}
 }
 

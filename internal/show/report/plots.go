@@ -1,4 +1,4 @@
-package chart
+package report
 
 import (
 	"errors"
@@ -21,47 +21,33 @@ import (
 
 const (
 	// maxRunPanels bounds the time and disk that a run's plots take, however
-	// many cells it has. The report and summary.csv have no such limit.
+	// many cells it has. The page and summary.csv have no such limit.
 	maxRunPanels = 1000
 	// omittedFile says what was left out, if anything was.
 	omittedFile = "omitted.txt"
 )
 
-// WriteRun draws a run's plots into dir, as WORKLOAD-TOPIC.svg and .png.
+// writePlots draws the run into dir, as WORKLOAD-TOPIC.svg and .png.
 // A topic that needs several pictures goes on in WORKLOAD-TOPIC-2.
-func WriteRun(dir string, run *results.Run) error {
+func (p runPage) writePlots(dir string) error {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
-	pages, omitted := choose(sheetsOf(run))
-	styles := Styles(run.Impls())
+	pictures, omitted := choose(p.sheets())
 	var workers errgroup.Group
 	workers.SetLimit(min(runtime.GOMAXPROCS(0), 8)) // Each holds a picture of up to 10 MB.
-	for _, p := range pages {
-		workers.Go(func() error {
-			figure := p.figure(run, styles)
-			return errors.Join(save(filepath.Join(dir, p.name+".svg"), figure.SVG), save(filepath.Join(dir, p.name+".png"), figure.PNG))
-		})
+	for _, picture := range pictures {
+		workers.Go(func() error { return picture.figure(p.run).Save(filepath.Join(dir, picture.name)) })
 	}
 	return errors.Join(workers.Wait(), noteOmitted(filepath.Join(dir, omittedFile), omitted))
 }
 
-func save(path string, render func() ([]byte, error)) error {
-	data, err := render()
-	if err != nil {
-		return err
-	}
-	return files.Write(path, func(w io.Writer) error {
-		_, err := w.Write(data)
-		return err
-	})
-}
-
 func noteOmitted(path string, pictures int) error {
 	if pictures > 0 {
-		return save(path, func() ([]byte, error) {
-			return fmt.Appendf(nil, "A run's plots stop at %s panels, which left out %s.\n%s holds every cell.\n",
-				human.Integer(maxRunPanels), human.Count(pictures, "picture"), results.SummaryFile), nil
+		return files.Write(path, func(w io.Writer) error {
+			_, err := fmt.Fprintf(w, "A run's plots stop at %s panels, which left out %s.\n%s holds every cell.\n",
+				human.Integer(maxRunPanels), human.Count(pictures, "picture"), results.SummaryFile)
+			return err
 		})
 	}
 	if err := os.Remove(path); !errors.Is(err, fs.ErrNotExist) {
@@ -70,18 +56,18 @@ func noteOmitted(path string, pictures int) error {
 	return nil
 }
 
-// choose names the pages that fit the limit, and counts the rest. It takes every
-// sheet's first page before any second, so that no workload or topic is lost to another.
-func choose(sheets []*sheet) (chosen []page, omitted int) {
+// choose names the pictures that fit the limit, and counts the rest. It takes every
+// sheet's first picture before any second, so that no workload or topic is lost to another.
+func choose(sheets []*sheet) (chosen []picture, omitted int) {
 	stems := make(map[string]string) // by workload
 	taken := make(map[string]bool)
-	var rounds [][]page
+	var rounds [][]picture
 	for _, s := range sheets {
 		if stems[s.workload] == "" {
 			stems[s.workload] = freeStem(s.workload, taken)
 		}
-		for i, p := range s.pages() {
-			if p.name = stems[s.workload] + "-" + s.topic; i > 0 {
+		for i, p := range s.pictures() {
+			if p.name = stems[s.workload] + "-" + s.topic.name; i > 0 {
 				p.name += "-" + strconv.Itoa(i+1)
 			}
 			if i == len(rounds) {

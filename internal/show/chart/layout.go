@@ -1,0 +1,129 @@
+package chart
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/sys/files"
+)
+
+// Sizes, in points.
+const (
+	margin       vg.Length = 16
+	gutter       vg.Length = 14
+	lineHeight   vg.Length = 13
+	maxTickWidth vg.Length = 70
+	maxNameWidth vg.Length = 200
+	keyWidth     vg.Length = 24 // of a legend entry's line and marker
+
+	maxLegend = 40
+)
+
+// Save writes the figure to stem.svg and stem.png.
+func (f Figure) Save(stem string) error {
+	l := f.layOut()
+	return errors.Join(files.Write(stem+".svg", l.writeSVG), files.Write(stem+".png", l.writePNG))
+}
+
+// A layout is a figure with its text broken into lines and its size known.
+type layout struct {
+	Figure
+	size, panel            vg.Point
+	title, subtitle, notes []string
+	legend                 [][]Line // rows
+}
+
+func (f Figure) layOut() *layout {
+	l := &layout{Figure: f}
+	l.Columns = max(1, min(f.Columns, len(f.Panels)))
+	switch {
+	case len(f.Panels) <= 1:
+		l.panel = vg.Point{X: 620, Y: 300}
+	case l.Columns <= 2:
+		l.panel = vg.Point{X: 620 / vg.Length(l.Columns), Y: 220}
+	default:
+		l.panel = vg.Point{X: 225, Y: 185}
+	}
+	width := vg.Length(l.Columns)*(l.panel.X+gutter) - gutter
+	l.title = wrap(heading, f.Title, width, 2)
+	l.subtitle = wrap(small, f.Subtitle, width, 4)
+	for _, note := range f.Notes {
+		l.notes = append(l.notes, wrap(small, note, width, 4)...)
+	}
+	l.arrangeLegend(width)
+
+	rows := (len(f.Panels) + l.Columns - 1) / l.Columns
+	lines := 1.5*vg.Length(len(l.title)) + vg.Length(len(l.subtitle)+len(l.notes)) + 1.25*vg.Length(len(l.legend))
+	l.size = vg.Point{X: width + 2*margin, Y: lines*lineHeight + vg.Length(rows)*(l.panel.Y+gutter) + 2*margin}
+	return l
+}
+
+func (f Figure) lines() (all []Line) {
+	for _, p := range f.Panels {
+		all = append(all, p.Lines...)
+	}
+	return all
+}
+
+func (l *layout) arrangeLegend(width vg.Length) {
+	lines := slices.DeleteFunc(l.lines(), func(line Line) bool { return line.Style.Name == "" })
+	var keys []Line
+	for _, alike := range group.By(lines, func(line Line) *Style { return line.Style }) {
+		keys = append(keys, alike[0])
+	}
+	if len(keys) > maxLegend {
+		l.notes = append(l.notes, "The legend leaves out "+human.Count(len(keys)-maxLegend, "line")+".")
+		keys = keys[:maxLegend]
+	}
+	used := width
+	for _, key := range keys {
+		if used += entryWidth(key); used > width {
+			l.legend, used = append(l.legend, nil), entryWidth(key)
+		}
+		row := &l.legend[len(l.legend)-1]
+		*row = append(*row, key)
+	}
+}
+
+func entryWidth(key Line) vg.Length {
+	return keyWidth + body.Width(fit(body, key.Style.Name, maxNameWidth)) + gutter
+}
+
+func (l *layout) draw(c draw.Canvas) {
+	c.SetColor(paper)
+	c.Fill(c.Path())
+	y := l.size.Y - margin
+	write := func(style text.Style, lines []string, height vg.Length) {
+		for _, line := range lines {
+			c.FillText(style, vg.Point{X: margin, Y: y}, line)
+			y -= height
+		}
+	}
+	write(heading, l.title, 1.5*lineHeight)
+	write(small, l.subtitle, lineHeight)
+	for _, row := range l.legend {
+		y -= 0.25 * lineHeight
+		x := margin
+		for _, key := range row {
+			drawKey(c, vg.Point{X: x, Y: y - lineHeight/2}, key)
+			c.FillText(body, vg.Point{X: x + keyWidth, Y: y}, fit(body, key.Style.Name, maxNameWidth))
+			x += entryWidth(key)
+		}
+		y -= lineHeight
+	}
+	for row := range slices.Chunk(l.Panels, l.Columns) {
+		y -= gutter + l.panel.Y
+		for i, p := range row {
+			corner := vg.Point{X: margin + vg.Length(i)*(l.panel.X+gutter), Y: y}
+			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}})
+		}
+	}
+	y -= 4
+	write(small, l.notes, lineHeight)
+}

@@ -1,0 +1,154 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// A picture is the part of a sheet that makes one plot file.
+type picture struct {
+	*sheet
+	name    string
+	columns int
+	slots   []slot
+}
+
+const (
+	maxColumns = 4
+	maxRows    = 6
+)
+
+// pictures starts each band on a new row, and splits none that fits a picture.
+func (s *sheet) pictures() []picture {
+	widest := 0
+	for _, band := range s.bands {
+		widest = max(widest, len(band))
+	}
+	bands, columns := s.bands, min(widest, maxColumns)
+	if widest == 1 {
+		bands, widest = [][]slot{slices.Concat(bands...)}, len(bands)
+		columns = min(widest, maxColumns)
+	}
+	// Three columns leave fewer gaps, but would part a pair of hosts.
+	if (widest == 5 || widest == 6 || widest == 9) && bands[0][0].entries[0].samples.Host == bands[0][min(1, len(bands[0])-1)].entries[0].samples.Host {
+		columns = 3
+	}
+	var pictures []picture
+	for _, band := range bands {
+		for part := range slices.Chunk(band, columns*maxRows) {
+			if len(pictures) == 0 || len(pictures[len(pictures)-1].slots)+len(part) > columns*maxRows {
+				pictures = append(pictures, picture{sheet: s, columns: columns})
+			}
+			p := &pictures[len(pictures)-1]
+			gaps := make([]slot, (columns-len(part)%columns)%columns)
+			p.slots = slices.Concat(p.slots, part, gaps)
+		}
+	}
+	return pictures
+}
+
+// A file has no page round it to say what these axes count.
+var axisHints = map[string]string{coresKey: " (GOMAXPROCS)", rateKey: " (ops/s)"}
+
+// figure computes the picture's panels, and words its title and notes.
+func (p picture) figure(run *results.Run) chart.Figure {
+	f := chart.Figure{
+		Title:    fmt.Sprintf("%s: %s against %s", p.workload, p.topic.title, axisName(p.x.name)),
+		Subtitle: subtitle(run), Notes: []string{p.note()}, Columns: p.columns, Panels: make([]chart.Panel, len(p.slots)),
+	}
+	var drawn []int
+	for i, s := range p.slots {
+		if s.entries != nil {
+			drawn = append(drawn, i)
+		}
+	}
+	settingOf := func(i int) load {
+		return p.slots[i].entries[0].load.without(p.x.name, goroutinesKey, coresKey, hostKey)
+	}
+
+	// A setting that all panels share is said once.
+	unsaid := []string{p.x.name, hostKey}
+	var shared load
+	for _, d := range settingOf(drawn[0]) {
+		if !slices.ContainsFunc(drawn, func(i int) bool { return !slices.Contains(settingOf(i), d) }) {
+			shared, unsaid = append(shared, d), append(unsaid, d.name)
+		}
+	}
+	if len(shared) > 0 {
+		f.Title += " (" + shared.String() + ")"
+	}
+
+	// The panels of one unit and setting share a y axis, so that the eye can cross them.
+	for _, alike := range group.By(drawn, func(i int) [2]string { return [2]string{p.slots[i].unit.Name, settingOf(i).key()} }) {
+		c := curves{unit: p.slots[alike[0]].unit, x: p.x}
+		var all []*entry
+		for _, i := range alike {
+			all = append(all, p.slots[i].entries...)
+		}
+		y := c.yAxis(all)
+		if y.Label = c.unit.Name; c.unit.Better != "" {
+			y.Label += ", " + string(c.unit.Better) + " is better"
+		}
+		for _, i := range alike {
+			f.Panels[i] = c.panel(p.slots[i].entries, y, p.title(run, p.slots[i], unsaid))
+			f.Panels[i].X.Label += axisHints[p.x.name]
+		}
+	}
+	return f
+}
+
+func (p picture) title(run *results.Run, s slot, unsaid []string) string {
+	var parts []string
+	if p.topic.title != throughput {
+		parts = append(parts, s.unit.Title)
+	}
+	if len(run.Hosts) > 1 {
+		parts = append(parts, fmt.Sprintf("host %d", s.entries[0].samples.Host+1))
+	}
+	return strings.Join(append(parts, captionOf(s.entries, unsaid...)), " · ")
+}
+
+func subtitle(run *results.Run) string {
+	var parts []string
+	for i, h := range run.Hosts {
+		if len(run.Hosts) > 1 {
+			parts = append(parts, fmt.Sprintf("host %d: %s", i+1, h))
+		} else {
+			parts = append(parts, h.String())
+		}
+	}
+	parts = append(parts, run.Machines[0].GoVersion)
+	if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
+		parts = append(parts, "pinned "+string(pin))
+	}
+	return strings.Join(append(parts, "run "+run.Name), "  ·  ")
+}
+
+// note explains each convention that the picture uses, and no other.
+func (p picture) note() string {
+	var all, drawn []*entry
+	medians := "Medians with 95% confidence bands."
+	for _, s := range p.slots {
+		all = append(all, s.entries...)
+		for _, e := range measured(s.entries, s.unit.Name) {
+			if drawn = append(drawn, e); e.figures[s.unit.Name].N < fewestForInterval {
+				medians = "Medians. Where samples are too few for a 95% interval, a band is their range."
+			}
+		}
+	}
+	note := noteOn(drawn, medians)
+	if slices.ContainsFunc(all, func(e *entry) bool { return e.oversubscribed }) {
+		note += " Shaded: oversubscribed, with more cores than the host has."
+	}
+	if failed := filter(all, func(e *entry) bool { return e.samples.Failure() != nil }); len(failed) > 0 {
+		note += " Not drawn: the failed cells of " + human.List(distinctBy(failed, func(e *entry) string { return e.series.Name })) + "."
+	}
+	return note
+}
