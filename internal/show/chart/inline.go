@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"bytes"
 	"fmt"
 	"html"
 	"html/template"
@@ -106,9 +107,9 @@ func (c *inline) line(l Line, fan int) {
 	if whiskers != nil {
 		c.printf(`<path class="whisker" d="%s"/>`, whiskers)
 	}
-	if l.Kind != Dots && path != nil {
+	if l.Kind != Dots && len(l.Points) > 1 {
 		class := [...]string{Joined: "line", Trail: "line trail", Curve: "line", Guide: "line guide"}[l.Kind]
-		c.printf(`<path class="%s" d="M%s"/>`, class, path[1:])
+		c.printf(`<path class="%s" d="M%s"/>`, class, bytes.TrimSpace(path))
 	}
 	for p := range l.drawn() {
 		if p.Tip == "" {

@@ -16,6 +16,7 @@ import (
 type picture struct {
 	*sheet
 	name    string
+	number  int // within the sheet, from 1
 	columns int
 	slots   []slot
 }
@@ -97,14 +98,14 @@ func (p picture) figure(run *results.Run) chart.Figure {
 			y.Label += ", " + string(c.unit.Better) + " is better"
 		}
 		for _, i := range alike {
-			f.Panels[i] = c.panel(p.slots[i].entries, y, p.title(run, p.slots[i], unsaid))
+			f.Panels[i] = c.panel(p.slots[i].entries, y, p.panelTitle(run, p.slots[i], unsaid))
 			f.Panels[i].X.Label += axisHints[p.x.name]
 		}
 	}
 	return f
 }
 
-func (p picture) title(run *results.Run, s slot, unsaid []string) string {
+func (p picture) panelTitle(run *results.Run, s slot, unsaid []string) string {
 	var parts []string
 	if p.topic.title != throughput {
 		parts = append(parts, s.unit.Title)

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -61,32 +62,26 @@ func noteOmitted(path string, pictures int) error {
 func choose(sheets []*sheet) (chosen []picture, omitted int) {
 	stems := make(map[string]string) // by workload
 	taken := make(map[string]bool)
-	var rounds [][]picture
+	var all []picture
 	for _, s := range sheets {
 		if stems[s.workload] == "" {
 			stems[s.workload] = freeStem(s.workload, taken)
 		}
 		for i, p := range s.pictures() {
-			if p.name = stems[s.workload] + "-" + s.topic.name; i > 0 {
-				p.name += "-" + strconv.Itoa(i+1)
+			if p.name, p.number = stems[s.workload]+"-"+s.topic.name, i+1; i > 0 {
+				p.name += "-" + strconv.Itoa(p.number)
 			}
-			if i == len(rounds) {
-				rounds = append(rounds, nil)
-			}
-			rounds[i] = append(rounds[i], p)
+			all = append(all, p)
 		}
 	}
+	slices.SortStableFunc(all, func(a, b picture) int { return a.number - b.number })
 	panels := 0
-	for _, round := range rounds {
-		for _, p := range round {
-			if panels += len(p.slots); panels <= maxRunPanels {
-				chosen = append(chosen, p)
-			} else {
-				omitted++
-			}
+	for i, p := range all {
+		if panels += len(p.slots); panels > maxRunPanels {
+			return all[:i], len(all) - i
 		}
 	}
-	return chosen, omitted
+	return all, 0
 }
 
 var unsafeInName = regexp.MustCompile(`[^a-z0-9]+`)
