@@ -12,7 +12,10 @@ import (
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/measure/ingest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/show/timeline"
 )
 
 func (a *app) historyCommand() *cobra.Command {
@@ -41,7 +44,7 @@ func (a *app) historyCommand() *cobra.Command {
 
 func historyAddCommand(store *string) *cobra.Command {
 	var (
-		add  history.Addition
+		add  ingest.Addition
 		date string
 	)
 	cmd := &cobra.Command{
@@ -66,7 +69,7 @@ the host changes from job to job, record paired ratios with --parent and --relea
 			if add.Date, err = parseDate(date); err != nil {
 				return plan.BadFlag("date", date, err)
 			}
-			return history.Add(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr(), *store, add)
+			return ingest.Add(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr(), *store, add)
 		},
 	}
 	flags := cmd.Flags()
@@ -92,7 +95,7 @@ func parseDate(text string) (time.Time, error) {
 
 func historyShowCommand(store *string) *cobra.Command {
 	var (
-		opts                           history.Options
+		opts                           trend.Options
 		bench, threshold, alpha, plots string
 		maxPlots                       int
 		asJSON                         bool
@@ -119,18 +122,11 @@ func historyShowCommand(store *string) *cobra.Command {
 			if maxPlots < 0 {
 				return plan.BadFlag("max-plots", fmt.Sprint(maxPlots), errors.New("must be 0 or more"))
 			}
-			trends, err := loadTrends(cmd, *store, opts)
+			trends, err := timeline.Print(cmd.OutOrStdout(), cmd.ErrOrStderr(), *store, opts, asJSON)
 			if err != nil {
 				return err
 			}
-			write := history.WriteText
-			if asJSON {
-				write = history.WriteJSON
-			}
-			if err := write(cmd.OutOrStdout(), trends); err != nil {
-				return err
-			}
-			drawn, err := history.WritePlots(plots, trends, maxPlots)
+			drawn, err := timeline.WritePlots(plots, trends, maxPlots)
 			if err != nil {
 				return plan.BadFlag("plots", plots, err)
 			}
@@ -143,27 +139,10 @@ func historyShowCommand(store *string) *cobra.Command {
 	flags := cmd.Flags()
 	flags.StringVar(&bench, "bench", "", "only the benchmarks that match this `regexp`")
 	flags.StringVar(&opts.Unit, "unit", "", "only this `unit`, such as ns/op")
-	flags.StringVar(&threshold, "threshold", fmt.Sprintf("%g%%", 100*history.DefaultThreshold), "the smallest `change` to report")
-	flags.StringVar(&alpha, "alpha", fmt.Sprint(history.DefaultAlpha), "the `chance` of any false change in the whole report")
+	flags.StringVar(&threshold, "threshold", fmt.Sprintf("%g%%", 100*trend.DefaultThreshold), "the smallest `change` to report")
+	flags.StringVar(&alpha, "alpha", fmt.Sprint(trend.DefaultAlpha), "the `chance` of any false change in the whole report")
 	flags.BoolVar(&asJSON, "json", false, "print JSON, with every point")
 	flags.StringVar(&plots, "plots", filepath.Join("plots", "history"), "the `folder` for the plots")
 	flags.IntVar(&maxPlots, "max-plots", 12, "plot at most this many trends, those with the largest changes first")
 	return cmd
-}
-
-func loadTrends(cmd *cobra.Command, dir string, opts history.Options) ([]*history.Trend, error) {
-	store, err := history.Load(dir)
-	if err != nil {
-		return nil, err
-	}
-	for _, warning := range store.Warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), warning)
-	}
-	trends := store.Trends(opts)
-	if len(trends) == 0 && opts.Bench.String() == "" && opts.Unit == "" {
-		return nil, fmt.Errorf("%s: its entries hold no values yet", dir)
-	} else if len(trends) == 0 {
-		return nil, fmt.Errorf("%s: no trend matches --bench %q and --unit %q", dir, opts.Bench, opts.Unit)
-	}
-	return trends, nil
 }

@@ -27,55 +27,79 @@ const (
 	Release  Kind = "release"  // paired ratios to a fixed release
 )
 
-func (k Kind) String() string { return string(k) }
-
-// An entry is one file of a store.
-type entry struct {
-	kind   Kind
-	commit Commit
-	host   string // Absolute: the kind of host
-	cpus   int    // Absolute: its usable CPUs
-	base   string // Parent, Release: the commit that ratios are to
-	label  string // Release: the name of base
-	source string // a digest of the samples, which tells two runs with equal medians apart
-	rows   []row
+// An Entry is one file of a store.
+type Entry struct {
+	Kind   Kind
+	Commit Commit
+	Host   string // Absolute: the kind of host
+	CPUs   int    // Absolute: its usable CPUs
+	Base   string // Parent, Release: the commit that ratios are to
+	Label  string // Release: the name of Base
+	Source string // a digest of the samples, which tells two runs with equal medians apart
+	Rows   []Row
 }
 
-type row struct {
+// A Row is one benchmark's median or ratio in one unit.
+type Row struct {
 	reader.ID
-	unit      string
-	better    reader.Direction
-	value     float64
-	low, high float64 // the interval of a ratio; NaN if there is none
-	samples   int
+	Unit      string
+	Better    reader.Direction
+	Value     float64
+	Low, High float64 // the interval of a ratio; NaN if there is none
+	Samples   int
+}
+
+// Scope names what an entry's values may be lined up with.
+func (e *Entry) Scope() string {
+	switch {
+	case e.Kind == Absolute:
+		return e.Host
+	case e.Kind == Parent:
+		return ""
+	case e.Label == "" || strings.HasPrefix(e.Base, e.Label):
+		return Short(e.Base)
+	}
+	return fmt.Sprintf("%s (%s)", e.Label, Short(e.Base))
+}
+
+// Caption names a scope: "on HOST", or "paired with" a release or each parent.
+func (k Kind) Caption(scope string) string {
+	switch k {
+	case Parent:
+		return "paired with each parent"
+	case Release:
+		return "paired with " + scope
+	default:
+		return "on " + scope
+	}
 }
 
 var (
 	columns    = []string{"package", "name", "unit", "better", "value", "low", "high", "samples"}
-	directions = map[string]reader.Direction{"lower": reader.Lower, "higher": reader.Higher, "-": reader.Unknown}
+	Directions = map[string]reader.Direction{"lower": reader.Lower, "higher": reader.Higher, "-": reader.Unknown}
 )
 
-func directionName(d reader.Direction) string {
+func DirectionName(d reader.Direction) string {
 	return [...]string{"lower", "-", "higher"}[d-reader.Lower]
 }
 
 // encode writes "key value" lines, a blank line, a table, and a last line that
 // proves the file whole.
-func (e *entry) encode() []byte {
+func (e *Entry) encode() []byte {
 	var out bytes.Buffer
 	for _, field := range [][2]string{
 		{magic, strconv.Itoa(storeVersion)},
-		{"kind", string(e.kind)},
-		{"commit", e.commit.Hash},
-		{"parent", e.commit.parent},
-		{"depth", strconv.Itoa(e.commit.depth)},
-		{"time", e.commit.Time.UTC().Format(time.RFC3339Nano)},
-		{"subject", e.commit.Subject},
-		{"host", e.host},
-		{"cpus", strconv.Itoa(e.cpus)},
-		{"base", e.base},
-		{"label", e.label},
-		{"source", e.source},
+		{"kind", string(e.Kind)},
+		{"commit", e.Commit.Hash},
+		{"parent", e.Commit.Parent},
+		{"depth", strconv.Itoa(e.Commit.Depth)},
+		{"time", e.Commit.Time.UTC().Format(time.RFC3339Nano)},
+		{"subject", e.Commit.Subject},
+		{"host", e.Host},
+		{"cpus", strconv.Itoa(e.CPUs)},
+		{"base", e.Base},
+		{"label", e.Label},
+		{"source", e.Source},
 	} {
 		unknown := field[1] == "0" && (field[0] == "depth" || field[0] == "cpus")
 		if value := human.OneLine(field[1]); value != "" && !unknown {
@@ -83,11 +107,11 @@ func (e *entry) encode() []byte {
 		}
 	}
 	fmt.Fprintf(&out, "\n%s\n", strings.Join(columns, "\t"))
-	for _, r := range e.rows {
-		fmt.Fprintf(&out, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%d\n", human.OneLine(r.Pkg), human.OneLine(r.Name), human.OneLine(r.unit),
-			directionName(r.better), formatNumber(r.value), formatNumber(r.low), formatNumber(r.high), r.samples)
+	for _, r := range e.Rows {
+		fmt.Fprintf(&out, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%d\n", human.OneLine(r.Pkg), human.OneLine(r.Name), human.OneLine(r.Unit),
+			DirectionName(r.Better), formatNumber(r.Value), formatNumber(r.Low), formatNumber(r.High), r.Samples)
 	}
-	fmt.Fprintf(&out, "end %d\n", len(e.rows))
+	fmt.Fprintf(&out, "end %d\n", len(e.Rows))
 	return out.Bytes()
 }
 
@@ -106,7 +130,7 @@ func (v versionError) Error() string {
 }
 
 // decodeEntry reads a file as encode wrote it, or as git checked it out on Windows.
-func decodeEntry(text string) (*entry, error) {
+func decodeEntry(text string) (*Entry, error) {
 	text = strings.ReplaceAll(strings.TrimPrefix(text, "\ufeff"), "\r\n", "\n")
 	header, table, _ := strings.Cut(text, "\n\n")
 	e, err := decodeHeader(header)
@@ -117,16 +141,16 @@ func decodeEntry(text string) (*entry, error) {
 	if lines[len(lines)-1] != fmt.Sprint("end ", len(lines)-2) || len(lines) < 2 {
 		return nil, errors.New("it is cut short, or rows were added or removed")
 	}
-	e.rows = make([]row, len(lines)-2)
-	for i := range e.rows {
-		if !e.rows[i].decode(lines[i+1]) || e.kind != Absolute && e.rows[i].value <= 0 {
+	e.Rows = make([]Row, len(lines)-2)
+	for i := range e.Rows {
+		if !e.Rows[i].decode(lines[i+1]) || e.Kind != Absolute && e.Rows[i].Value <= 0 {
 			return nil, fmt.Errorf("row %d is malformed", i+1)
 		}
 	}
 	return e, nil
 }
 
-func decodeHeader(header string) (*entry, error) {
+func decodeHeader(header string) (*Entry, error) {
 	fields := make(map[string]string)
 	for line := range strings.SplitSeq(header, "\n") {
 		key, value, _ := strings.Cut(line, " ")
@@ -138,37 +162,34 @@ func decodeHeader(header string) (*entry, error) {
 	} else if version > storeVersion {
 		return nil, versionError(version)
 	}
-	e := &entry{
-		kind:   Kind(fields["kind"]),
-		commit: Commit{Hash: fields["commit"], Subject: fields["subject"], parent: fields["parent"]},
-		host:   fields["host"], base: fields["base"], label: fields["label"], source: fields["source"],
+	e := &Entry{
+		Kind:   Kind(fields["kind"]),
+		Commit: Commit{Hash: fields["commit"], Subject: fields["subject"], Parent: fields["parent"]},
+		Host:   fields["host"], Base: fields["base"], Label: fields["label"], Source: fields["source"],
 	}
 	// Zero stands for unknown in both.
-	e.commit.depth, _ = strconv.Atoi(fields["depth"])
-	e.cpus, _ = strconv.Atoi(fields["cpus"])
-	e.commit.Time, err = time.Parse(time.RFC3339Nano, fields["time"])
-	whole := e.kind == Absolute && e.host != "" || (e.kind == Parent || e.kind == Release) && e.base != ""
-	if err != nil || !whole || !commitName.MatchString(e.commit.Hash) {
+	e.Commit.Depth, _ = strconv.Atoi(fields["depth"])
+	e.CPUs, _ = strconv.Atoi(fields["cpus"])
+	e.Commit.Time, err = time.Parse(time.RFC3339Nano, fields["time"])
+	whole := e.Kind == Absolute && e.Host != "" || (e.Kind == Parent || e.Kind == Release) && e.Base != ""
+	if err != nil || !whole || !ValidName(e.Commit.Hash) {
 		return nil, errors.New("its header lacks a kind, a commit, a time, or a host or base")
 	}
 	return e, nil
 }
 
-func (r *row) decode(line string) bool {
+func (r *Row) decode(line string) bool {
 	field := strings.Split(line, "\t")
 	if len(field) < len(columns) {
 		return false
 	}
-	better, known := directions[field[3]]
+	better, known := Directions[field[3]]
 	samples, err := strconv.Atoi(field[7])
-	*r = row{reader.ID{Pkg: field[0], Name: field[1]}, field[2], better, parseNumber(field[4]), parseNumber(field[5]), parseNumber(field[6]), samples}
-	return known && err == nil && reader.Finite(r.value)
+	*r = Row{reader.ID{Pkg: field[0], Name: field[1]}, field[2], better, parseNumber(field[4]), parseNumber(field[5]), parseNumber(field[6]), samples}
+	return known && err == nil && reader.Finite(r.Value)
 }
 
 func parseNumber(field string) float64 {
-	if field == "-" {
-		return math.NaN()
-	}
 	v, err := strconv.ParseFloat(field, 64)
 	if err != nil {
 		return math.NaN()

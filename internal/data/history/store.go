@@ -24,10 +24,8 @@ const (
 
 // A Store is the content of a history folder.
 type Store struct {
-	// Warnings names the files that are damaged, and so left out.
-	Warnings []string
-
-	entries []*entry
+	Entries  []*Entry
+	Warnings []string // the files that are damaged, and so left out
 }
 
 // Load reads the store in dir. A file of a later version is an error.
@@ -50,11 +48,11 @@ func Load(dir string) (*Store, error) {
 			s.Warnings = append(s.Warnings, fmt.Sprintf("%s: left out: %v", filepath.Join(dir, name), err))
 		} else if id := e.identity(); !seen[id] {
 			seen[id] = true
-			s.entries = append(s.entries, e)
+			s.Entries = append(s.Entries, e)
 		}
 		return nil
 	})
-	if errors.Is(err, fs.ErrNotExist) || err == nil && len(s.entries) == 0 {
+	if errors.Is(err, fs.ErrNotExist) || err == nil && len(s.Entries) == 0 {
 		return nil, errors.New(strings.Join(append(s.Warnings, dir+": no history here; `benchrun history add` starts one, and --store names another folder"), "\n"))
 	} else if err != nil {
 		return nil, fmt.Errorf("%s: %w", dir, err)
@@ -62,7 +60,7 @@ func Load(dir string) (*Store, error) {
 	return s, nil
 }
 
-func readEntry(path string) (*entry, error) {
+func readEntry(path string) (*Entry, error) {
 	if info, err := os.Stat(path); err == nil && info.Size() > maxFile {
 		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxFile>>20)
 	}
@@ -75,18 +73,19 @@ func readEntry(path string) (*entry, error) {
 
 // identity is equal for two entries that record one measurement, even if their
 // writers knew different things about the commit.
-func (e *entry) identity() string {
-	return digest(fmt.Appendf(nil, "%q", []string{string(e.kind), e.commit.Hash, e.host, e.base, e.source}))
+func (e *Entry) identity() string {
+	return Digest(fmt.Appendf(nil, "%q", []string{string(e.Kind), e.Commit.Hash, e.Host, e.Base, e.Source}))
 }
 
-func digest(data []byte) string {
+// Digest returns a short hash of data, in hexadecimal.
+func Digest(data []byte) string {
 	sum := sha256.Sum256(data)
 	return hex.EncodeToString(sum[:8])
 }
 
-// save writes e into dir, unless it is there. The file's name ends with a digest of
+// Save writes e into dir, unless it is there. The file's name ends with a digest of
 // its bytes, so two writers, or two git branches, never give one name two contents.
-func (e *entry) save(dir string) (added bool, err error) {
+func (e *Entry) Save(dir string) (added bool, err error) {
 	identity, data := e.identity(), e.encode()
 	if len(data) > maxFile {
 		return false, fmt.Errorf("the entry would be larger than the limit of %d MiB", maxFile>>20)
@@ -95,11 +94,11 @@ func (e *entry) save(dir string) (added bool, err error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return false, err
 	}
-	stem := Short(e.commit.Hash) + "-" + identity + "-"
+	stem := Short(e.Commit.Hash) + "-" + identity + "-"
 	if holds(dir, stem) {
 		return false, nil
 	}
-	err = files.Write(filepath.Join(dir, stem+digest(data)[:8]+extension), func(w io.Writer) error {
+	err = files.Write(filepath.Join(dir, stem+Digest(data)[:8]+extension), func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	})

@@ -13,6 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/ingest"
 )
 
 func file(t *testing.T, text string) string {
@@ -158,8 +159,8 @@ func saveTrends(t *testing.T, name string) string {
 	for day := 1; day <= 24; day++ {
 		ns := 100 + float64(day*7%5)/4 + float64(day/13*30)
 		results := fmt.Sprintf("goos: linux\ngoarch: amd64\ncpu: x\nBenchmark%s-2 1 %g ns/op\nBenchmarkSteady-2 1 50 ns/op\n", name, ns)
-		addition := history.Addition{Paths: []string{file(t, results)}, Commit: fmt.Sprint("day", day), Date: time.Date(2026, 1, day, 0, 0, 0, 0, time.UTC)}
-		if err := history.Add(t.Context(), io.Discard, io.Discard, dir, addition); err != nil {
+		addition := ingest.Addition{Paths: []string{file(t, results)}, Commit: fmt.Sprint("day", day), Date: time.Date(2026, 1, day, 0, 0, 0, 0, time.UTC)}
+		if err := ingest.Add(t.Context(), io.Discard, io.Discard, dir, addition); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -8,7 +8,9 @@ import (
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/timeline"
 )
 
 const (
@@ -27,15 +29,15 @@ func OfHistory(dir string) *Page {
 
 // AddTrends adds a history's change points, and a chart of each trend. Those that changed come first.
 func (p *Page) AddTrends(store *history.Store) {
-	trends := store.Trends(history.Options{})
-	changed := filter(trends, func(t *history.Trend) bool { return len(t.Changes) > 0 })
-	steady := filter(trends, func(t *history.Trend) bool { return len(t.Changes) == 0 })
+	trends := trend.Find(store, trend.Options{})
+	changed := filter(trends, func(t *trend.Trend) bool { return len(t.Changes) > 0 })
+	steady := filter(trends, func(t *trend.Trend) bool { return len(t.Changes) == 0 })
 	b := &block{ID: "trends", Title: "Trends", Lead: fmt.Sprintf("No change was found in %s.", human.Count(len(trends), "trend"))}
 	b.Alerts = store.Warnings
 	p.Opening = append(p.Opening, b)
 	if len(changed) > 0 {
-		worse := filter(changed, func(t *history.Trend) bool {
-			return slices.ContainsFunc(t.Changes, func(c history.Change) bool { return c.Worse })
+		worse := filter(changed, func(t *trend.Trend) bool {
+			return slices.ContainsFunc(t.Changes, func(c trend.Change) bool { return c.Worse })
 		})
 		b.Lead = fmt.Sprintf("%s of %s changed, %s of them for the worse at some point.",
 			human.Integer(len(changed)), human.Count(len(trends), "trend"), human.Integer(len(worse)))
@@ -57,14 +59,14 @@ func (p *Page) AddTrends(store *history.Store) {
 	}
 }
 
-func changePoints(trends []*history.Trend) *grid {
+func changePoints(trends []*trend.Trend) *grid {
 	g := &grid{ID: "change-points", Label: "Change points", Columns: []column{
 		{"trend", false}, {"change", false}, {"date", false}, {"last commit of the range", false}, {"measured", false},
 	}}
 	for _, t := range trends {
 		for _, c := range t.Changes {
 			last := t.Points[c.To].Commit
-			change := numberCell(t.Describe(c), c.After/c.Before)
+			change := numberCell(timeline.Describe(t, c), c.After/c.Before)
 			if change.Class = "text"; c.Worse {
 				change.Class = "text worse"
 			}
@@ -78,7 +80,7 @@ func changePoints(trends []*history.Trend) *grid {
 
 func dateOf(c *history.Commit) string { return c.Time.UTC().Format(time.DateOnly) }
 
-func (p *Page) trendPlot(t *history.Trend) chart.Panel {
+func (p *Page) trendPlot(t *trend.Trend) chart.Panel {
 	unit, label := t.Unit, t.Unit
 	words := func(v float64) string { return amount(v, unit) }
 	if t.Kind != history.Absolute {

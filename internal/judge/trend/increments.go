@@ -1,10 +1,11 @@
-package history
+package trend
 
 import (
 	"cmp"
 	"math"
 	"slices"
 
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -25,7 +26,7 @@ func (s *search) searchIncrements(t *Trend) {
 	}
 	noise := s.spread(scatter)
 
-	t.Points = append(make([]Point, 0, n+1), Point{Commit: &Commit{Hash: ratios[0].base}, Value: 1, Level: 1})
+	t.Points = append(make([]Point, 0, n+1), Point{Commit: &history.Commit{Hash: ratios[0].base}, Value: 1, Level: 1})
 	for i, p := range ratios {
 		p.Value *= t.Points[i].Value
 		p.Level = p.Value
@@ -42,7 +43,7 @@ func (s *search) searchIncrements(t *Trend) {
 		// With few commits the noise is unknown, and that interval is all there is.
 		past := math.Log(r.low) >= s.threshold/2 || math.Log(r.high) <= -s.threshold/2
 		p := s.alpha
-		if n >= minCommits {
+		if n >= MinCommits {
 			p = steps.p(scatter[i] / noise)
 		}
 		if past && math.Abs(moves[i]) >= s.threshold && p <= s.alpha {
@@ -52,7 +53,7 @@ func (s *search) searchIncrements(t *Trend) {
 			moves[i] = min(max(moves[i], lean-clipSize*noise), lean+clipSize*noise)
 		}
 	}
-	if n >= minCommits {
+	if n >= MinCommits {
 		drifts := s.newTest(float64(n), 4*float64(n))
 		for _, l := range s.leaningStretches(moves, noise, drifts.critical()) {
 			found(true, l.from, l.to, l.sum, drifts.p(l.errors))
@@ -81,7 +82,7 @@ func (s *search) leaningStretches(moves []float64, noise, critical float64) []st
 	noise = max(noise, math.Sqrt(squares/float64(n-1)))
 
 	var leaning []stretch
-	for length := n; length >= minCommits/2; length = length * 7 / 8 {
+	for length := n; length >= MinCommits/2; length = length * 7 / 8 {
 		for end := n; ; end = max(end-max(length/8, 1), length) {
 			sum := sums[end] - sums[end-length]
 			if errors := math.Abs(sum) / noise / math.Sqrt(float64(length)); errors >= critical && math.Abs(sum) >= s.threshold {

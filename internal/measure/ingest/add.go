@@ -1,4 +1,6 @@
-package history
+// Package ingest adds runs, files of results and paired checks to a history,
+// each under the commit that it measured.
+package ingest
 
 import (
 	"bytes"
@@ -11,13 +13,13 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/exit"
-	"github.com/lockbench/lockbench/internal/sys/git"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -35,7 +37,7 @@ type Addition struct {
 type adder struct {
 	Addition
 	log      io.Writer
-	entries  []*entry
+	entries  []*history.Entry
 	failures int
 }
 
@@ -53,11 +55,11 @@ func Add(ctx context.Context, stdout, stderr io.Writer, dir string, add Addition
 			return err
 		}
 	}
-	if err := errors.Join(a.readCheck(ctx, Parent, add.Parent), a.readCheck(ctx, Release, add.Release)); err != nil {
+	if err := errors.Join(a.readCheck(ctx, history.Parent, add.Parent), a.readCheck(ctx, history.Release, add.Release)); err != nil {
 		return err
 	}
 	for _, e := range a.entries {
-		added, err := e.save(dir)
+		added, err := e.Save(dir)
 		if err != nil {
 			return fmt.Errorf("--store %s: %w", dir, err)
 		}
@@ -65,41 +67,12 @@ func Add(ctx context.Context, stdout, stderr io.Writer, dir string, add Addition
 		if !added {
 			verb = "already has"
 		}
-		fmt.Fprintf(stdout, "%s %s for %s, %s\n", verb, human.Count(len(e.rows), "value"), Short(e.commit.Hash), caption(e.kind, e.scope()))
+		fmt.Fprintf(stdout, "%s %s for %s, %s\n", verb, human.Count(len(e.Rows), "value"), history.Short(e.Commit.Hash), e.Kind.Caption(e.Scope()))
 	}
 	if a.failures > 0 {
 		return exit.Errorf(exit.Failed, "the input holds %s; all else is recorded", human.Count(a.failures, "failure"))
 	}
 	return nil
-}
-
-// commitOf decides which commit the input at path measured. The input itself
-// says named, and was made at when; either may be unknown.
-func (a *adder) commitOf(ctx context.Context, path, named string, dirty bool, when time.Time) (Commit, error) {
-	ref := cmp.Or(a.Commit, named, "HEAD")
-	if dirty && a.Commit == "" {
-		fmt.Fprintf(a.log, "%s: measured with uncommitted changes, and recorded as %s all the same\n", path, Short(ref))
-	}
-	if c, ok := lookUp(ctx, ref); ok {
-		return c, nil
-	}
-	_, err := git.Resolve(ctx, "", "HEAD")
-	inRepository := err == nil
-	switch {
-	case ctx.Err() != nil:
-		return Commit{}, ctx.Err()
-	case ref == "HEAD":
-		return Commit{}, fmt.Errorf("%s: it names no commit, and git finds none in this folder; name one with --commit", path)
-	case !commitName.MatchString(ref):
-		return Commit{}, fmt.Errorf("--commit %q: git does not know it, and any other name may hold only letters, digits and . _ + -", ref)
-	case inRepository && a.Commit != "" && a.Date.IsZero():
-		return Commit{}, fmt.Errorf("--commit %s: git does not know it; fetch it, or give its place in history with --date", ref)
-	}
-	c := Commit{Hash: ref, Time: cmp.Or(a.Date, when, time.Now())}
-	if a.Date.IsZero() {
-		fmt.Fprintf(a.log, "git does not know %s, so it is placed at %s; --date sets that\n", Short(ref), c.Time.Format(time.RFC3339))
-	}
-	return c, nil
 }
 
 func (a *adder) readRun(ctx context.Context, dir string) error {
@@ -132,7 +105,7 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 		}
 		e := b.entry(commit, info)
 		if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
-			e.host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
+			e.Host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
 		}
 		a.entries = append(a.entries, e)
 	}
@@ -226,19 +199,22 @@ func (b *batch) add(m metric, value float64) {
 	b.samples[m] = append(b.samples[m], value)
 }
 
-func (b *batch) entry(commit Commit, info host.Info) *entry {
-	e := &entry{kind: Absolute, commit: commit, host: human.OneLine(info.String()), cpus: info.CPUs}
+func (b *batch) entry(commit history.Commit, info host.Info) *history.Entry {
+	e := &history.Entry{Kind: history.Absolute, Commit: commit, Host: human.OneLine(info.String()), CPUs: info.CPUs}
 	var source []byte
 	for _, m := range b.order {
 		samples := b.samples[m]
-		e.rows = append(e.rows, row{m.ID, m.unit, b.units.Better(m.unit), stats.Median(samples), math.NaN(), math.NaN(), len(samples)})
+		e.Rows = append(e.Rows, history.Row{
+			ID: m.ID, Unit: m.unit, Better: b.units.Better(m.unit),
+			Value: stats.Median(samples), Low: math.NaN(), High: math.NaN(), Samples: len(samples),
+		})
 		source = fmt.Appendln(source, m.ID, m.unit, samples)
 	}
-	e.source = digest(source)
+	e.Source = history.Digest(source)
 	return e
 }
 
-func (a *adder) readCheck(ctx context.Context, kind Kind, path string) error {
+func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) error {
 	if path == "" {
 		return nil
 	}
@@ -252,14 +228,14 @@ func (a *adder) readCheck(ctx context.Context, kind Kind, path string) error {
 	if err != nil {
 		return fmt.Errorf("%s: %w", flag, err)
 	}
-	if !report.Paired || !commitName.MatchString(report.Old.Commit) {
+	if !report.Paired || !history.ValidName(report.Old.Commit) {
 		return fmt.Errorf("%s: only the ratios of `check --base REF --json` are paired between commits, and so carry across hosts", flag)
 	}
-	e := &entry{kind: kind, base: report.Old.Commit}
-	if kind == Release {
-		e.label = human.Printable(report.Old.Label)
+	e := &history.Entry{Kind: kind, Base: report.Old.Commit}
+	if kind == history.Release {
+		e.Label = human.Printable(report.Old.Label)
 	}
-	if e.commit, err = a.commitOf(ctx, path, report.New.Commit, report.New.Dirty, time.Time{}); err != nil {
+	if e.Commit, err = a.commitOf(ctx, path, report.New.Commit, report.New.Dirty, time.Time{}); err != nil {
 		return err
 	}
 	for _, r := range report.Rows {
@@ -272,13 +248,16 @@ func (a *adder) readCheck(ctx context.Context, kind Kind, path string) error {
 		if math.Abs(float64(r.New-r.Old)) < gate.Slack(r.Unit) {
 			ratio, low, high = 1, 1, 1
 		}
-		e.rows = append(e.rows, row{id, human.Text(r.Unit), directions[r.Better], ratio, low, high, r.NewSamples})
+		e.Rows = append(e.Rows, history.Row{
+			ID: id, Unit: human.Text(r.Unit), Better: history.Directions[r.Better],
+			Value: ratio, Low: low, High: high, Samples: r.NewSamples,
+		})
 	}
 	for _, failure := range report.Failed {
 		fmt.Fprintf(a.log, "%s: %v\n", path, reader.Failure{ID: reader.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
 	}
 	a.failures += len(report.Failed)
-	e.source = digest(fmt.Append(nil, e.rows))
+	e.Source = history.Digest(fmt.Append(nil, e.Rows))
 	a.entries = append(a.entries, e)
 	return nil
 }

@@ -1,4 +1,4 @@
-package history
+package trend_test
 
 import (
 	"fmt"
@@ -7,7 +7,10 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/show/timeline"
 )
 
 // A noise makes the errors of one trend, as logarithms.
@@ -59,44 +62,44 @@ func layout(r *rand.Rand) func() float64 {
 
 var noises = []struct {
 	name string
-	kind Kind
+	kind history.Kind
 	noise
 }{
-	{"normal 2%", Absolute, normal(0.02)},
-	{"normal 10%", Absolute, normal(0.10)},
-	{"long tails", Absolute, longTailed},
-	{"5% outliers", Absolute, mixture(0.01, 0.05, 0.3)},
-	{"two modes", Absolute, mixture(0.01, 0.3, 0.2)},
-	{"wandering", Absolute, correlated(0.02, 0.7, 0.01)},
-	{"paired, normal 2%", Parent, normal(0.02)},
-	{"paired, layout", Parent, layout},
+	{"normal 2%", history.Absolute, normal(0.02)},
+	{"normal 10%", history.Absolute, normal(0.10)},
+	{"long tails", history.Absolute, longTailed},
+	{"5% outliers", history.Absolute, mixture(0.01, 0.05, 0.3)},
+	{"two modes", history.Absolute, mixture(0.01, 0.3, 0.2)},
+	{"wandering", history.Absolute, correlated(0.02, 0.7, 0.01)},
+	{"paired, normal 2%", history.Parent, normal(0.02)},
+	{"paired, layout", history.Parent, layout},
 }
 
 // simulate searches a report of several trends. The first follows truth, a
 // factor for each commit; the rest are noise alone.
-func simulate(seed int, kind Kind, trends, commits int, errors noise, truth func(commit int) float64) []*Trend {
+func simulate(seed int, kind history.Kind, trends, commits int, errors noise, truth func(commit int) float64) []*trend.Trend {
 	r := rand.New(rand.NewPCG(uint64(seed), 7))
-	store := new(Store)
+	store := new(history.Store)
 	for c := range commits {
-		e := &entry{kind: kind, host: "h", base: "release", commit: Commit{Hash: "c" + strconv.Itoa(c), depth: c + 1}}
-		if kind == Parent {
-			e.base = "c" + strconv.Itoa(c-1)
+		e := &history.Entry{Kind: kind, Host: "h", Base: "release", Commit: history.Commit{Hash: "c" + strconv.Itoa(c), Depth: c + 1}}
+		if kind == history.Parent {
+			e.Base = "c" + strconv.Itoa(c-1)
 		}
-		store.entries = append(store.entries, e)
+		store.Entries = append(store.Entries, e)
 	}
 	for i := range trends {
 		next, name := errors(r), "B"+strconv.Itoa(i)
-		for c, e := range store.entries {
+		for c, e := range store.Entries {
 			value := math.Exp(next())
 			if i == 0 && truth != nil {
-				if value *= truth(c); kind == Parent {
+				if value *= truth(c); kind == history.Parent {
 					value /= truth(c - 1)
 				}
 			}
-			e.rows = append(e.rows, row{reader.ID{Name: name}, "sec/op", reader.Lower, value, value / 1.04, value * 1.04, 10})
+			e.Rows = append(e.Rows, history.Row{ID: reader.ID{Name: name}, Unit: "sec/op", Better: reader.Lower, Value: value, Low: value / 1.04, High: value * 1.04})
 		}
 	}
-	return store.Trends(Options{})
+	return trend.Find(store, trend.Options{})
 }
 
 func step(at int, factor float64) func(int) float64 { return ramp(at-1, at, factor) }
@@ -105,9 +108,9 @@ func ramp(from, to int, factor float64) func(int) float64 {
 	return func(c int) float64 { return math.Pow(factor, float64(min(max(c, from), to)-from)/float64(to-from)) }
 }
 
-func describeAll(t *Trend) (all []string) {
+func describeAll(t *trend.Trend) (all []string) {
 	for _, c := range t.Changes {
-		all = append(all, t.Describe(c))
+		all = append(all, timeline.Describe(t, c))
 	}
 	return all
 }
@@ -115,28 +118,28 @@ func describeAll(t *Trend) (all []string) {
 func TestExactSeries(t *testing.T) {
 	for _, c := range []struct {
 		name    string
-		kind    Kind
+		kind    history.Kind
 		commits int
 		truth   func(int) float64
 		want    string
 	}{
-		{"flat", Absolute, 50, nil, "[]"},
-		{"one commit", Absolute, 1, nil, "[]"},
-		{"shortest", Absolute, 6, step(3, 1.2), "[+20.0% (worse) in c2..c3]"},
-		{"three commits ago", Absolute, 500, step(497, 0.9), "[-10.0% (better) in c496..c497]"},
-		{"below the threshold", Absolute, 50, step(20, 1.02), "[]"},
-		{"one outlier", Absolute, 50, func(c int) float64 { return step(20, 2)(c) / step(21, 2)(c) }, "[]"},
-		{"reverted", Absolute, 500, func(c int) float64 { return step(200, 2)(c) / step(204, 2)(c) }, "[+100.0% (worse) in c199..c200 -50.0% (better) in c203..c204]"},
-		{"from zero", Absolute, 20, func(c int) float64 { return step(9, 3)(c) - 1 }, "[from zero (worse) in c8..c9]"},
-		{"to zero", Absolute, 20, func(c int) float64 { return step(9, 0)(c) }, "[-100.0% (better) in c8..c9]"},
-		{"small steps", Absolute, 60, func(c int) float64 { return math.Pow(1.01, float64(c/10)) }, "[drift of +5.1% (worse) in c9..c50]"},
-		{"steady drift", Absolute, 40, ramp(0, 39, 1.3), "[drift of +30.0% (worse) in c0..c39]"},
-		{"already slower than the release", Release, 10, step(0, 1.1), "[+10.0% (worse) in release..c0]"},
-		{"step from the release", Release, 10, step(5, 1.1), "[+10.0% (worse) in c4..c5]"},
-		{"step in the only pair", Parent, 1, step(0, 1.1), "[+10.0% (worse) in c-1..c0]"},
-		{"step in the newest pair", Parent, 30, step(29, 1.1), "[+10.0% (worse) in c28..c29]"},
-		{"step within its interval", Parent, 30, step(20, 1.04), "[]"},
-		{"drift of pairs", Parent, 30, ramp(-1, 29, 1.3), "[drift of +30.0% (worse) in c-1..c29]"},
+		{"flat", history.Absolute, 50, nil, "[]"},
+		{"one commit", history.Absolute, 1, nil, "[]"},
+		{"shortest", history.Absolute, 6, step(3, 1.2), "[+20.0% (worse) in c2..c3]"},
+		{"three commits ago", history.Absolute, 500, step(497, 0.9), "[-10.0% (better) in c496..c497]"},
+		{"below the threshold", history.Absolute, 50, step(20, 1.02), "[]"},
+		{"one outlier", history.Absolute, 50, func(c int) float64 { return step(20, 2)(c) / step(21, 2)(c) }, "[]"},
+		{"reverted", history.Absolute, 500, func(c int) float64 { return step(200, 2)(c) / step(204, 2)(c) }, "[+100.0% (worse) in c199..c200 -50.0% (better) in c203..c204]"},
+		{"from zero", history.Absolute, 20, func(c int) float64 { return step(9, 3)(c) - 1 }, "[from zero (worse) in c8..c9]"},
+		{"to zero", history.Absolute, 20, func(c int) float64 { return step(9, 0)(c) }, "[-100.0% (better) in c8..c9]"},
+		{"small steps", history.Absolute, 60, func(c int) float64 { return math.Pow(1.01, float64(c/10)) }, "[drift of +5.1% (worse) in c9..c50]"},
+		{"steady drift", history.Absolute, 40, ramp(0, 39, 1.3), "[drift of +30.0% (worse) in c0..c39]"},
+		{"already slower than the release", history.Release, 10, step(0, 1.1), "[+10.0% (worse) in release..c0]"},
+		{"step from the release", history.Release, 10, step(5, 1.1), "[+10.0% (worse) in c4..c5]"},
+		{"step in the only pair", history.Parent, 1, step(0, 1.1), "[+10.0% (worse) in c-1..c0]"},
+		{"step in the newest pair", history.Parent, 30, step(29, 1.1), "[+10.0% (worse) in c28..c29]"},
+		{"step within its interval", history.Parent, 30, step(20, 1.04), "[]"},
+		{"drift of pairs", history.Parent, 30, ramp(-1, 29, 1.3), "[drift of +30.0% (worse) in c-1..c29]"},
 	} {
 		if got := fmt.Sprint(describeAll(simulate(1, c.kind, 1, c.commits, normal(0), c.truth)[0])); got != c.want {
 			t.Errorf("%s: %s, want %s", c.name, got, c.want)
@@ -144,10 +147,10 @@ func TestExactSeries(t *testing.T) {
 	}
 }
 
-func falseReports(runs int, kind Kind, trends, commits int, errors noise) (reports int) {
+func falseReports(runs int, kind history.Kind, trends, commits int, errors noise) (reports int) {
 	for seed := range runs {
-		for _, trend := range simulate(seed, kind, trends, commits, errors, nil) {
-			if len(trend.Changes) > 0 {
+		for _, t := range simulate(seed, kind, trends, commits, errors, nil) {
+			if len(t.Changes) > 0 {
 				reports++
 				break
 			}
@@ -159,7 +162,7 @@ func falseReports(runs int, kind Kind, trends, commits int, errors noise) (repor
 // A planted change is caught if the one change found is of its sort, overlaps it, and has about its size.
 type planted struct {
 	name     string
-	kind     Kind
+	kind     history.Kind
 	commits  int
 	noise    noise
 	from, to int
@@ -167,14 +170,14 @@ type planted struct {
 }
 
 var plants = []planted{
-	{"step of 20%, 10 commits ago, 2% noise", Absolute, 20, normal(0.02), 9, 10, 1.2},
-	{"step of 5%, 2% noise", Absolute, 200, normal(0.02), 119, 120, 1.05},
-	{"step of 10%, 5% outliers", Absolute, 200, mixture(0.01, 0.05, 0.3), 119, 120, 1.1},
-	{"step of 10%, wandering", Absolute, 200, correlated(0.02, 0.7, 0.01), 119, 120, 1.1},
-	{"drift of 10% over all, 2% noise", Absolute, 200, normal(0.02), 0, 199, 1.1},
-	{"drift of 10% over half, 1% noise", Absolute, 200, normal(0.01), 60, 160, 1.1},
-	{"paired step of 10%, 1% noise", Parent, 200, normal(0.01), 119, 120, 1.1},
-	{"paired drift of 1% a commit, 0.5% noise", Parent, 100, normal(0.005), 40, 70, 1.35},
+	{"step of 20%, 10 commits ago, 2% noise", history.Absolute, 20, normal(0.02), 9, 10, 1.2},
+	{"step of 5%, 2% noise", history.Absolute, 200, normal(0.02), 119, 120, 1.05},
+	{"step of 10%, 5% outliers", history.Absolute, 200, mixture(0.01, 0.05, 0.3), 119, 120, 1.1},
+	{"step of 10%, wandering", history.Absolute, 200, correlated(0.02, 0.7, 0.01), 119, 120, 1.1},
+	{"drift of 10% over all, 2% noise", history.Absolute, 200, normal(0.02), 0, 199, 1.1},
+	{"drift of 10% over half, 1% noise", history.Absolute, 200, normal(0.01), 60, 160, 1.1},
+	{"paired step of 10%, 1% noise", history.Parent, 200, normal(0.01), 119, 120, 1.1},
+	{"paired drift of 1% a commit, 0.5% noise", history.Parent, 100, normal(0.005), 40, 70, 1.35},
 }
 
 func (p planted) caught(runs, trends int) (caught int) {
@@ -184,7 +187,7 @@ func (p planted) caught(runs, trends int) (caught int) {
 			continue
 		}
 		c := changes[0]
-		if p.kind == Parent {
+		if p.kind == history.Parent {
 			c.From, c.To = c.From-1, c.To-1 // The base is point 0.
 		}
 		size := math.Log(c.After/c.Before) / math.Log(p.factor)

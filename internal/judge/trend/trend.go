@@ -1,13 +1,16 @@
-package history
+// Package trend lines a history up by commit, and finds its steps and drift:
+// levels.go for values that stand alone, increments.go for ratios to the commit
+// before. docs/history.md gives the method.
+package trend
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
@@ -32,7 +35,7 @@ type Trend struct {
 	reader.ID
 	Unit           string
 	Better         reader.Direction
-	Kind           Kind
+	Kind           history.Kind
 	Scope          string // the kind of host, or the release
 	Oversubscribed bool   // its -N suffix is above the host's usable CPUs
 	Points         []Point
@@ -43,7 +46,7 @@ type Trend struct {
 // A Point is a commit's value: the median, if it was measured more than once.
 // In a Parent trend it is the product of the ratios so far.
 type Point struct {
-	Commit *Commit
+	Commit *history.Commit
 	Value  float64
 	Level  float64 // the value with its noise taken out
 
@@ -60,33 +63,30 @@ type Change struct {
 	Worse         bool
 }
 
-// scope names what an entry's values may be lined up with.
-func (e *entry) scope() string {
-	switch {
-	case e.kind == Absolute:
-		return e.host
-	case e.kind == Parent:
-		return ""
-	case e.label == "" || strings.HasPrefix(e.base, e.label):
-		return Short(e.base)
+// Title names the trend within its scope.
+func (t *Trend) Title() string {
+	title := t.String() + " " + t.Unit
+	if t.Oversubscribed {
+		title += " (oversubscribed)"
 	}
-	return fmt.Sprintf("%s (%s)", e.label, Short(e.base))
+	return title
 }
 
-func caption(kind Kind, scope string) string {
-	switch kind {
-	case Parent:
-		return "paired with each parent"
-	case Release:
-		return "paired with " + scope
-	default:
-		return "on " + scope
+// Caption names the scope: "on HOST", or "paired with" a release or each parent.
+func (t *Trend) Caption() string { return t.Kind.Caption(t.Scope) }
+
+// Range returns the last commit before a change and the first after it.
+func (t *Trend) Range(c Change) (from, to string) {
+	from, to = t.Points[c.From].Commit.Hash, t.Points[c.To].Commit.Hash
+	if t.Kind == history.Parent {
+		from = t.Points[c.From+1].base // The commit before may not have been measured.
 	}
+	return from, to
 }
 
-// Trends returns the chosen trends with their changes: those of each host, then the paired ones.
-func (s *Store) Trends(opts Options) []*Trend {
-	trends := choose(s.lineUp(), opts)
+// Find returns the chosen trends with their changes: those of each host, then the paired ones.
+func Find(store *history.Store, opts Options) []*Trend {
+	trends := choose(lineUp(store), opts)
 	search := search{
 		alpha:     cmp.Or(opts.Alpha, DefaultAlpha),
 		threshold: math.Log1p(cmp.Or(opts.Threshold, DefaultThreshold)),
@@ -95,7 +95,7 @@ func (s *Store) Trends(opts Options) []*Trend {
 	search.run(trends)
 	for _, t := range trends {
 		t.Changes = slices.DeleteFunc(t.Changes, func(c Change) bool {
-			return t.Kind == Absolute && math.Abs(c.After-c.Before) < gate.Slack(t.Unit)
+			return t.Kind == history.Absolute && math.Abs(c.After-c.Before) < gate.Slack(t.Unit)
 		})
 		for i, c := range t.Changes {
 			t.Changes[i].Worse = (c.After-c.Before)*float64(t.Better) < 0
@@ -105,14 +105,18 @@ func (s *Store) Trends(opts Options) []*Trend {
 }
 
 // lineUp puts each row of the store in its trend, in the order of the commits.
-func (s *Store) lineUp() []*Trend {
-	commits := orderCommits(s.entries)
-	entries := slices.SortedStableFunc(slices.Values(s.entries), func(a, b *entry) int {
-		return cmp.Or(commits[a.commit.Hash].order-commits[b.commit.Hash].order, strings.Compare(a.base, b.base))
+func lineUp(store *history.Store) []*Trend {
+	commits := store.Commits()
+	entries := slices.SortedStableFunc(slices.Values(store.Entries), func(a, b *history.Entry) int {
+		return cmp.Or(commits[a.Commit.Hash].Order-commits[b.Commit.Hash].Order, strings.Compare(a.Base, b.Base))
 	})
 	type scopeKey struct {
-		kind Kind
+		kind history.Kind
 		id   string
+	}
+	type metric struct {
+		reader.ID
+		unit string
 	}
 	type scope struct {
 		name   string
@@ -121,29 +125,29 @@ func (s *Store) lineUp() []*Trend {
 	var trends []*Trend
 	scopes := make(map[scopeKey]*scope)
 	for _, e := range entries {
-		key := scopeKey{e.kind, e.host}
-		if e.kind == Release {
-			key.id = e.base // One release may have been given by several names.
+		key := scopeKey{e.Kind, e.Host}
+		if e.Kind == history.Release {
+			key.id = e.Base // One release may have been given by several names.
 		}
 		if scopes[key] == nil {
-			scopes[key] = &scope{e.scope(), make(map[metric]*Trend)}
+			scopes[key] = &scope{e.Scope(), make(map[metric]*Trend)}
 		}
-		in, commit := scopes[key], commits[e.commit.Hash]
-		for _, r := range e.rows {
-			t := in.trends[metric{r.ID, r.unit}]
+		in, commit := scopes[key], commits[e.Commit.Hash]
+		for _, r := range e.Rows {
+			t := in.trends[metric{r.ID, r.Unit}]
 			if t == nil {
 				_, procs := reader.SplitProcs(r.Name)
-				t = &Trend{ID: r.ID, Unit: r.unit, Kind: e.kind, Scope: in.name, Oversubscribed: e.cpus > 0 && procs > e.cpus}
-				in.trends[metric{r.ID, r.unit}] = t
+				t = &Trend{ID: r.ID, Unit: r.Unit, Kind: e.Kind, Scope: in.name, Oversubscribed: e.CPUs > 0 && procs > e.CPUs}
+				in.trends[metric{r.ID, r.Unit}] = t
 				trends = append(trends, t)
 			}
-			t.Better = cmp.Or(r.better, t.Better)
-			t.Points = append(t.Points, Point{Commit: commit, Value: r.value, base: e.base, low: r.low, high: r.high})
+			t.Better = cmp.Or(r.Better, t.Better)
+			t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, base: e.Base, low: r.Low, high: r.High})
 		}
 	}
 	for _, t := range trends {
 		t.mergeRepeats()
-		if t.Kind == Parent {
+		if t.Kind == history.Parent {
 			t.dropOverlaps(commits)
 		}
 	}
@@ -175,12 +179,12 @@ func (t *Trend) mergeRepeats() {
 
 // dropOverlaps removes a ratio whose range of commits an earlier one already
 // covers in part, since their product would count those commits twice.
-func (t *Trend) dropOverlaps(commits map[string]*Commit) {
+func (t *Trend) dropOverlaps(commits map[string]*history.Commit) {
 	kept := t.Points[:0]
 	for _, p := range t.Points {
 		if len(kept) > 0 {
 			last, base := kept[len(kept)-1], commits[p.base]
-			if last.Commit == p.Commit || last.base == p.base || base != nil && base.order < last.Commit.order {
+			if last.Commit == p.Commit || last.base == p.base || base != nil && base.Order < last.Commit.Order {
 				continue
 			}
 		}
@@ -191,7 +195,7 @@ func (t *Trend) dropOverlaps(commits map[string]*Commit) {
 
 // startAtRelease makes the release itself the first point.
 func (t *Trend) startAtRelease() {
-	t.Points = slices.Insert(t.Points, 0, Point{Commit: &Commit{Hash: t.Points[0].base}, Value: 1, Level: 1})
+	t.Points = slices.Insert(t.Points, 0, Point{Commit: &history.Commit{Hash: t.Points[0].base}, Value: 1, Level: 1})
 	for i := range t.Changes {
 		t.Changes[i].From++
 		t.Changes[i].To++

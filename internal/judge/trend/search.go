@@ -1,4 +1,4 @@
-package history
+package trend
 
 import (
 	"math"
@@ -7,10 +7,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/history"
 )
 
-// minCommits is the fewest commits in which a change of level can show.
-const minCommits = 6
+// MinCommits is the fewest commits in which a change of level can show.
+const MinCommits = 6
 
 // A search looks for changes in all the trends of one report, which share its error rate.
 // It works on logarithms, so that a change of 5% is the same size at any level.
@@ -23,7 +24,7 @@ type search struct {
 func (s *search) run(trends []*Trend) {
 	// One unit on one host shares its kind of noise, so short trends learn it from each other.
 	for _, peers := range group.By(trends, func(t *Trend) [2]string { return [2]string{t.Caption(), t.Unit} }) {
-		if peers[0].Kind != Parent {
+		if peers[0].Kind != history.Parent {
 			s.searchLevels(peers)
 			continue
 		}

@@ -1,4 +1,4 @@
-package history
+package trend
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -53,7 +54,7 @@ func (s *search) searchLevels(peers []*Trend) {
 		l.findChanges(wander)
 	}
 	for _, t := range peers {
-		if t.Kind == Release {
+		if t.Kind == history.Release {
 			t.startAtRelease()
 		}
 	}
@@ -69,7 +70,7 @@ func (s *search) newLevels(t *Trend) *levels {
 		}
 	}
 	l.noise = s.spread(moves)
-	if len(l.y) >= minCommits {
+	if len(l.y) >= MinCommits {
 		// The last two may be the start of a step, and the first two the end of one.
 		for i, median := range runningMedian(l.y, 5)[2 : len(l.y)-2] {
 			if math.Abs(l.y[i+2]-median) > spikeSize*l.noise {
@@ -85,7 +86,7 @@ func (s *search) newLevels(t *Trend) *levels {
 func (l *levels) shortestRun(peerSpikeRate float64) int {
 	n := float64(len(l.y))
 	rate := min(max(float64(l.spikes)/n, peerSpikeRate), 0.3)
-	run := minCommits / 2
+	run := MinCommits / 2
 	for rate > 0 && 2*run <= len(l.y) {
 		filled := distuv.Binomial{N: float64(2*run - 1), P: 1 - rate}.CDF(float64(run - 1))
 		if n*filled < l.alpha/float64(l.trends) {
@@ -166,7 +167,7 @@ func (l *levels) findChanges(wander float64) {
 		}
 	}
 	findDrifts(n)
-	if t.Kind == Release {
+	if t.Kind == history.Release {
 		// The release is the level before the first commit, and may differ from it already.
 		found(false, -1, 0, 0, path[0], slopes.p(path[0]/math.Sqrt(m.variance*m.pieces[0].leverage(0))))
 	}

@@ -1,13 +1,9 @@
-package history
+package ingest
 
 import (
-	"bytes"
-	"encoding/xml"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"math/rand/v2"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -17,9 +13,11 @@ import (
 	"testing"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/show/timeline"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -57,15 +55,15 @@ func add(t *testing.T, dir string, a Addition) string {
 // summary gives each trend of a store on a line.
 func summary(t *testing.T, dir string) string {
 	t.Helper()
-	store, err := Load(dir)
+	store, err := history.Load(dir)
 	check(t, err)
 	lines := store.Warnings
-	for _, trend := range store.Trends(Options{}) {
+	for _, found := range trend.Find(store, trend.Options{}) {
 		var values []float64
-		for _, p := range trend.Points {
+		for _, p := range found.Points {
 			values = append(values, p.Value)
 		}
-		lines = append(lines, fmt.Sprintf("%s %s %.3g", trend.Title(), trend.Caption(), values))
+		lines = append(lines, fmt.Sprintf("%s %s %.3g", found.Title(), found.Caption(), values))
 	}
 	return strings.Join(lines, "\n")
 }
@@ -147,11 +145,6 @@ func TestDamageIsNamedAndRepaired(t *testing.T) {
 	path := storeFiles(dir)[0]
 	whole, err := os.ReadFile(path)
 	check(t, err)
-	for cut := range len(whole) - 1 {
-		if _, err := decodeEntry(string(whole[:cut])); err == nil {
-			t.Errorf("the first %d of %d bytes pass for a whole file", cut, len(whole))
-		}
-	}
 	add(t, dir, onDay(2, resultFile(t, "A", 2)))
 	check(t, os.WriteFile(filepath.Join(filepath.Dir(path), ".crashed.tmp"), whole[:20], 0o600))
 	check(t, os.WriteFile(path, whole[:len(whole)-9], 0o600))
@@ -162,8 +155,8 @@ func TestDamageIsNamedAndRepaired(t *testing.T) {
 	if got, want := summary(t, dir), "Lock-2 sec/op on A, 2 CPUs, linux/amd64 [1e-09 2e-09]"; got != want {
 		t.Errorf("repaired:\n%s", got)
 	}
-	check(t, os.WriteFile(path, []byte(magic+" 2\n"), 0o600))
-	if _, err := Load(dir); err == nil || !strings.Contains(err.Error(), "version 2") {
+	check(t, os.WriteFile(path, []byte("benchrun-history 2\n"), 0o600))
+	if _, err := history.Load(dir); err == nil || !strings.Contains(err.Error(), "version 2") {
 		t.Errorf("a later version: %v", err)
 	}
 }
@@ -206,7 +199,7 @@ func TestRunFolder(t *testing.T) {
 	meta.Commit, meta.Finished = measured, true
 	runDir := resultstest.Store(t, meta, records)
 
-	if out := add(t, "store", Addition{Paths: []string{runDir}}); strings.Count(out, "for "+Short(measured)) != 2 {
+	if out := add(t, "store", Addition{Paths: []string{runDir}}); strings.Count(out, "for "+history.Short(measured)) != 2 {
 		t.Errorf("want an entry of the run's commit for each host:\n%s", out)
 	}
 	got := summary(t, "store")
@@ -283,9 +276,14 @@ func TestPairedRatios(t *testing.T) {
 	if got := summary(t, dir); got != want {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)
 	}
-	store, err := Load(dir)
+	store, err := history.Load(dir)
 	check(t, err)
-	if got := fmt.Sprint(describeAll(store.Trends(Options{})[0])); got != "[+50.0% (worse) in day2..day3 +100.0% (worse) in day5..day6]" {
+	paired := trend.Find(store, trend.Options{})[0]
+	var changes []string
+	for _, c := range paired.Changes {
+		changes = append(changes, timeline.Describe(paired, c))
+	}
+	if got := fmt.Sprint(changes); got != "[+50.0% (worse) in day2..day3 +100.0% (worse) in day5..day6]" {
 		t.Error(got)
 	}
 	unpaired := onDay(7)
@@ -300,93 +298,5 @@ func TestCheckThatSkippedEverything(t *testing.T) {
 	a.Parent = tempFile(t, `{"version":1,"paired":true,"old":{"commit":"day1"},"rows":[],"skipped":["a"]}`)
 	if out := add(t, t.TempDir(), a); !strings.HasPrefix(out, "added 0 values") {
 		t.Error(out)
-	}
-}
-
-// TestVersion1 reads a store as version 1 wrote it. Those files must never be rewritten.
-func TestVersion1(t *testing.T) {
-	want, err := os.ReadFile("testdata/v1.txt")
-	check(t, err)
-	windows := t.TempDir()
-	for _, path := range storeFiles("testdata/v1") {
-		data, err := os.ReadFile(path)
-		check(t, err)
-		check(t, os.WriteFile(filepath.Join(windows, filepath.Base(path)), []byte(strings.NewReplacer("\r", "", "\n", "\r\n").Replace(string(data))), 0o600))
-	}
-	for _, dir := range []string{"testdata/v1", windows} {
-		store, err := Load(dir)
-		check(t, err)
-		var got strings.Builder
-		check(t, WriteText(&got, store.Trends(Options{})))
-		if got.String() != strings.ReplaceAll(string(want), "\r", "") || len(store.Warnings) > 0 {
-			t.Errorf("%s: %q\n%s\nwant:\n%s", dir, store.Warnings, &got, want)
-		}
-	}
-}
-
-func TestPlotKeepsTextAsText(t *testing.T) {
-	trend := simulate(1, Absolute, 1, 30, normal(0.01), step(20, 1.5))[0]
-	trend.Name = "../<script>&"
-	stem := filepath.Join(t.TempDir(), "trend")
-	check(t, trend.figure().Save(stem))
-	svg, err := os.ReadFile(stem + ".svg")
-	check(t, err)
-	var text strings.Builder
-	for decoder := xml.NewDecoder(bytes.NewReader(svg)); ; {
-		token, err := decoder.Token()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		check(t, err)
-		if data, ok := token.(xml.CharData); ok {
-			text.Write(data)
-		}
-	}
-	if !strings.Contains(text.String(), trend.Name) || !strings.Contains(text.String(), "in c19..c20") || !strings.HasPrefix(trend.fileName(), "script-sec-op-") {
-		t.Errorf("file %q with text:\n%s", trend.fileName(), &text)
-	}
-}
-
-func FuzzDecodeEntry(f *testing.F) {
-	for _, path := range storeFiles("testdata/v1") {
-		data, err := os.ReadFile(path)
-		check(f, err)
-		f.Add(string(data))
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		e, err := decodeEntry(text)
-		if err != nil {
-			return
-		}
-		check(t, WriteText(io.Discard, (&Store{entries: []*entry{e}}).Trends(Options{})))
-	})
-}
-
-// BenchmarkShow loads and searches 1,000 commits of 200 cells, each with a
-// time, an allocation count and both ratios.
-func BenchmarkShow(b *testing.B) {
-	dir, random := b.TempDir(), rand.New(rand.NewPCG(1, 1))
-	for c := range 1000 {
-		commit := Commit{Hash: fmt.Sprint("c", c), Time: time.Unix(int64(c), 0)}
-		for _, e := range []*entry{{kind: Absolute, host: "h"}, {kind: Parent, base: fmt.Sprint("c", c-1)}, {kind: Release, base: "v1"}} {
-			e.commit = commit
-			for cell := range 200 {
-				id, value := reader.ID{Name: fmt.Sprintf("Queue/impl=chan/goroutines=%d-2", cell)}, math.Exp(0.02*random.NormFloat64())
-				if e.kind != Parent {
-					value *= step(5*cell, 1.1)(c)
-				}
-				e.rows = append(e.rows, row{id, "sec/op", reader.Lower, value, value / 1.04, value * 1.04, 6}, row{id, "allocs/op", reader.Lower, 1, 1, 1, 6})
-			}
-			_, err := e.save(dir)
-			check(b, err)
-		}
-	}
-	for b.Loop() {
-		store, err := Load(dir)
-		check(b, err)
-		trends := store.Trends(Options{})
-		check(b, WriteText(io.Discard, trends))
-		_, err = WritePlots(b.TempDir(), trends, 12)
-		check(b, err)
 	}
 }

@@ -1,0 +1,137 @@
+package timeline
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/trend"
+)
+
+// maxListed is the most trends of one scope that get a line though they did not change.
+const maxListed = 30
+
+// writeText writes each scope's changes, with those of one range of commits together.
+func writeText(w io.Writer, trends []*trend.Trend) error {
+	buffered := bufio.NewWriter(w)
+	out := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
+	for i, scope := range group.By(trends, (*trend.Trend).Caption) {
+		if i > 0 {
+			fmt.Fprintln(out)
+		}
+		writeScope(out, scope)
+	}
+	return cmp.Or(out.Flush(), buffered.Flush())
+}
+
+type finding struct {
+	*trend.Trend
+	trend.Change
+}
+
+func writeScope(w io.Writer, trends []*trend.Trend) {
+	var findings []finding
+	commits := make(map[*history.Commit]bool)
+	tooShort := 0
+	for _, t := range trends {
+		if t.TooShort {
+			tooShort++
+		}
+		for _, p := range measured(t) {
+			commits[p.Commit] = true
+		}
+		for _, c := range t.Changes {
+			findings = append(findings, finding{t, c})
+		}
+	}
+	outcome := "no change"
+	if len(findings) > 0 {
+		outcome = human.Count(len(findings), "change")
+	}
+	if tooShort == len(trends) {
+		outcome = fmt.Sprintf("too few to search; that takes %d, or more if there are outliers", trend.MinCommits)
+	} else if tooShort > 0 {
+		outcome += "; too few commits to search " + human.Count(tooShort, "trend")
+	}
+	fmt.Fprintf(w, "%s over %s, %s: %s\n", human.Count(len(trends), "trend"), human.Count(len(commits), "commit"), human.Text(trends[0].Caption()), outcome)
+
+	if len(trends) <= maxListed {
+		fmt.Fprintln(w)
+		for _, t := range trends {
+			first, last := t.Points[0], t.Points[len(t.Points)-1]
+			fmt.Fprintf(w, "  %s\t%s\t%s → %s\n", human.Text(t.Title()), sparkline(t), format(t, first.Value), format(t, last.Value))
+		}
+	}
+	slices.SortStableFunc(findings, func(a, b finding) int {
+		return cmp.Or(a.Points[a.To].Commit.Order-b.Points[b.To].Commit.Order, a.Points[a.From].Commit.Order-b.Points[b.From].Commit.Order)
+	})
+	for _, together := range group.By(findings, finding.heading) {
+		fmt.Fprintf(w, "\n  %s\n", human.Text(together[0].heading()))
+		for _, f := range together {
+			line := fmt.Sprintf("    %s\t%s → %s\t%s\t%s", human.Text(f.Title()), format(f.Trend, f.Before), format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
+			fmt.Fprintln(w, strings.TrimRight(line, "\t"))
+		}
+	}
+}
+
+// measured leaves out the base with which a paired trend starts.
+func measured(t *trend.Trend) []trend.Point {
+	if t.Kind == history.Absolute {
+		return t.Points
+	}
+	return t.Points[1:]
+}
+
+func (f finding) heading() string {
+	from, to := f.Range(f.Change)
+	last := f.Points[f.To].Commit
+	sort, detail := "step in", ""
+	if f.Drift {
+		sort = "drift over"
+	}
+	switch {
+	case f.To-f.From > 1:
+		detail = fmt.Sprintf(" (%d measured commits)", f.To-f.From)
+	case last.Parent == from && last.Subject != "":
+		detail = fmt.Sprintf(" %q", last.Subject)
+	}
+	return fmt.Sprintf("%s %s..%s%s", sort, history.Short(from), history.Short(to), detail)
+}
+
+func format(t *trend.Trend, value float64) string {
+	if t.Kind != history.Absolute {
+		return fmt.Sprintf("%.3f×", value)
+	}
+	return human.Value(value, t.Unit)
+}
+
+// sparkline draws the trend in a few characters. A range under a tenth of the
+// level is not stretched to full height, or noise would look like change.
+func sparkline(t *trend.Trend) string {
+	const width = 24
+	bars := []rune("▁▂▃▄▅▆▇█")
+	means := make([]float64, min(width, len(t.Points)))
+	for i := range means {
+		part := t.Points[i*len(t.Points)/len(means) : (i+1)*len(t.Points)/len(means)]
+		for _, p := range part {
+			means[i] += p.Value / float64(len(part))
+		}
+	}
+	low, high := slices.Min(means), slices.Max(means)
+	span := max(high-low, high/10)
+	line := make([]rune, len(means))
+	for i, mean := range means {
+		line[i] = bars[0]
+		if height := (mean - low) / span; height > 0 && height <= 1 {
+			line[i] = bars[int(height*float64(len(bars)-1)+0.5)]
+		}
+	}
+	return string(line)
+}
