@@ -1,13 +1,9 @@
 package cli
 
 import (
-	"fmt"
-	"io"
-	"text/tabwriter"
-
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/show/overview"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -23,22 +19,7 @@ the exit code.`,
 		Example: "  benchrun doctor\n  taskset -c 0-7 benchrun doctor",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			h := host.Detect()
-			return printFindings(cmd.OutOrStdout(), h, host.Examine(h))
+			return overview.Doctor(cmd.OutOrStdout(), host.Examine())
 		},
 	}
-}
-
-func printFindings(w io.Writer, h host.Info, findings []host.Finding) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(out, "%s\n\n", h)
-	warnings := 0
-	for _, f := range findings {
-		fmt.Fprintf(out, "%s\t%s\t%s\n\t\t%s\n", f.Status, f.Topic, f.Value, f.Advice)
-		if f.Status == host.Warn {
-			warnings++
-		}
-	}
-	fmt.Fprintf(out, "\n%s\n", human.Count(warnings, "warning"))
-	return out.Flush()
 }

@@ -1,52 +1,13 @@
 package cli
 
 import (
-	"encoding/json"
-	"fmt"
-	"io"
-	"slices"
-	"text/tabwriter"
-	"time"
-
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/show/overview"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
-
-// A listing is the output of list. Its JSON form is a promise to scripts.
-type listing struct {
-	Workloads []listedWorkload `json:"workloads"`
-	Presets   []listedPreset   `json:"presets"`
-}
-
-type listed struct {
-	Name string `json:"name"`
-	Doc  string `json:"doc"`
-}
-
-type listedWorkload struct {
-	listed
-	OpenLoop   bool          `json:"open_loop"`
-	Params     []listedParam `json:"params"`
-	Contenders []listed      `json:"contenders"`
-}
-
-type listedParam struct {
-	listed
-	Default string `json:"default"`
-	Values  string `json:"values"`
-}
-
-// A listedPreset's size is that on this host.
-type listedPreset struct {
-	listed
-	Cells    int           `json:"cells"`
-	Duration time.Duration `json:"duration_ns"`
-}
 
 func (a *app) listCommand() *cobra.Command {
 	var asJSON bool
@@ -56,66 +17,19 @@ func (a *app) listCommand() *cobra.Command {
 		Example: "  benchrun list\n  benchrun list --json",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			l := newListing(a.catalogue)
-			if !asJSON {
-				return l.print(cmd.OutOrStdout())
+			var presets []overview.Preset
+			cpus := host.Detect().CPUs
+			for _, preset := range plan.Presets(a.catalogue) {
+				sized := overview.Preset{Name: preset.Name, Doc: preset.Doc}
+				if p, err := plan.New(a.catalogue, plan.Flags{Preset: &preset.Name}, cpus); err == nil {
+					sized.Cells = len(p.Cells)
+					sized.Duration, _ = plan.Duration(p, p.Cells) // Only a budget can fail.
+				}
+				presets = append(presets, sized)
 			}
-			enc := json.NewEncoder(cmd.OutOrStdout())
-			enc.SetIndent("", "  ")
-			return enc.Encode(l)
+			return overview.List(cmd.OutOrStdout(), java.Join(a.catalogue.Workloads), presets, asJSON)
 		},
 	}
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print JSON")
 	return cmd
-}
-
-func newListing(cat bench.Catalogue) listing {
-	var l listing
-	for _, w := range cat.Workloads {
-		entry := listedWorkload{listed: listed{w.Name, w.Doc}, OpenLoop: w.OpenLoop, Params: []listedParam{}}
-		for _, p := range w.Params {
-			entry.Params = append(entry.Params, listedParam{listed{p.Name, p.Doc}, p.Default, p.Values()})
-		}
-		for _, c := range w.Contenders {
-			entry.Contenders = append(entry.Contenders, listed{c.Name, c.Doc})
-		}
-		if slices.Contains(java.Workloads, w.Name) {
-			for _, name := range java.Contenders {
-				entry.Contenders = append(entry.Contenders, listed{name, "the JDK's ReentrantLock with its conditions; runs only when named, and needs a JDK"})
-			}
-		}
-		l.Workloads = append(l.Workloads, entry)
-	}
-	cpus := host.Detect().CPUs
-	for _, preset := range plan.Presets(cat) {
-		entry := listedPreset{listed: listed{preset.Name, preset.Doc}}
-		if p, err := plan.New(cat, plan.Flags{Preset: &preset.Name}, cpus); err == nil {
-			entry.Cells = len(p.Cells)
-			entry.Duration, _ = plan.Duration(p, p.Cells) // Only a budget can fail.
-		}
-		l.Presets = append(l.Presets, entry)
-	}
-	return l
-}
-
-func (l listing) print(w io.Writer) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	for _, workload := range l.Workloads {
-		fmt.Fprintf(out, "%s: %s\n", workload.Name, workload.Doc)
-		for _, p := range workload.Params {
-			fmt.Fprintf(out, "  --set %s=%s\t%s\n", p.Name, p.Default, p.Doc)
-		}
-		if workload.OpenLoop {
-			fmt.Fprintf(out, "  --rate N\topen-loop load, in operations a second\n")
-		}
-		for _, c := range workload.Contenders {
-			fmt.Fprintf(out, "  --impl %s\t%s\n", c.Name, c.Doc)
-		}
-		fmt.Fprintln(out)
-	}
-	fmt.Fprintln(out, "presets, with their size on this host:")
-	for _, p := range l.Presets {
-		fmt.Fprintf(out, "  --preset %s\t%s\t%s\t%s\n", p.Name, human.Count(p.Cells, "cell"), human.Rounded(p.Duration), p.Doc)
-	}
-	return out.Flush()
 }

@@ -203,13 +203,17 @@ func TestShardsMerge(t *testing.T) {
 }
 
 func TestListHelpVersionAndCompletion(t *testing.T) {
-	var l listing
+	type entry struct {
+		Name  string
+		Cells int
+	}
+	var l struct{ Workloads, Presets []entry }
 	if err := json.Unmarshal([]byte(wantExit(t, exit.OK, "", "list", "--json")), &l); err != nil {
 		t.Fatal(err)
 	}
 	text := wantExit(t, exit.OK, "", "list")
 	for _, w := range testCatalogue().Workloads {
-		if !slices.ContainsFunc(l.Workloads, func(got listedWorkload) bool { return got.Name == w.Name }) || !strings.Contains(text, w.Name+": ") {
+		if !slices.ContainsFunc(l.Workloads, func(got entry) bool { return got.Name == w.Name }) || !strings.Contains(text, w.Name+": ") {
 			t.Errorf("list lacks %s", w.Name)
 		}
 	}

@@ -12,11 +12,16 @@ import (
 	"strings"
 	"time"
 
+	"slices"
+
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/process"
+	"github.com/lockbench/lockbench/internal/sys/slurm"
 )
 
 const (
@@ -30,25 +35,58 @@ const (
 	jobName    = "job" // holds the latest job's id
 )
 
-// An Array is a sweep run as a Slurm job array, a shard to a task.
+// An Array is a sweep run as a Slurm job array, a shard to a task. Each node
+// plans for itself from Args, so "max" means a node's CPUs, not this host's.
 type Array struct {
-	Dir     string // of the merged run, on a file system that the nodes share
+	Plan    results.Plan // as this host reads Args
+	Args    []string     // the sweep's flags
 	Shards  int
-	Program string   // the executable, which is copied to where the nodes can see it
-	Args    []string // the sweep's flags
 	Options []string // the user's own, for sbatch
-	Samples int      // about how many the whole sweep takes, for the progress bar
 	Resume  bool     // go on with the shards that an earlier call left
 	Log     io.Writer
+}
+
+// Check refuses an array that makes no sense, and predicts the time of one shard.
+func (a Array) Check() (time.Duration, error) {
+	switch comparisons, shards := len(a.Plan.Comparisons()), strconv.Itoa(a.Shards); {
+	case a.Shards < 1 || a.Shards > plan.MaxShards:
+		return 0, plan.BadFlag("slurm", shards, fmt.Errorf("there can be 1 to %d shards", plan.MaxShards))
+	case a.Shards > comparisons:
+		return 0, plan.BadFlag("slurm", shards, fmt.Errorf("a comparison is never split, and the plan has only %d", comparisons))
+	}
+	for _, option := range a.Options {
+		if !strings.HasPrefix(option, "-") {
+			return 0, plan.BadFlag("sbatch", option, errors.New("must be one option of sbatch, such as --sbatch=--partition=bench"))
+		}
+	}
+	first, err := plan.Part(a.Plan, results.Shard{Index: 1, Count: a.Shards})
+	if err != nil {
+		return 0, err
+	}
+	return plan.Duration(a.Plan, slices.Concat(first...))
 }
 
 // WorkDir returns the folder that holds the shards and logs of the run in dir until they are merged.
 func WorkDir(dir string) string { return dir + ".shards" }
 
-// Run submits the shards, submits again those that fail, and merges them.
-// If ctx ends it cancels its job. After an error the shards stay in [WorkDir].
-func (a Array) Run(ctx context.Context) (*results.Run, error) {
-	work, err := filepath.Abs(WorkDir(a.Dir))
+func logName(shard string) string { return "shard-" + shard + ".log" }
+
+// Run submits the shards, submits again those that fail, and merges them into
+// dir, which must be on a file system that the nodes share. If ctx ends it
+// cancels its job. After an error the shards stay in [WorkDir].
+func (a Array) Run(ctx context.Context, dir string) (*results.Run, error) {
+	if err := slurm.Available(); err != nil {
+		return nil, plan.BadFlag("slurm", strconv.Itoa(a.Shards), err)
+	}
+	run, err := a.run(ctx, dir)
+	if _, absent := os.Stat(WorkDir(dir)); err != nil && absent == nil && !a.Resume {
+		err = fmt.Errorf("%w\nThe shards so far are in %s. To go on, add to the same command: --resume --name %s", err, WorkDir(dir), filepath.Base(dir))
+	}
+	return run, err
+}
+
+func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
+	work, err := filepath.Abs(WorkDir(dir))
 	if err != nil {
 		return nil, err
 	}
@@ -57,6 +95,10 @@ func (a Array) Run(ctx context.Context) (*results.Run, error) {
 	}
 	w := &watcher{Array: a, work: work, meter: progress.New(a.Log), seen: make([]tally, a.Shards+1)}
 	defer w.meter.Clear()
+	for _, cell := range a.Plan.Cells {
+		w.total += a.Plan.Count * len(plan.Passes(a.Plan, cell))
+	}
+	options := append([]string{"--job-name=benchrun", "--exclusive", "--output=" + logName("%a"), "--open-mode=append"}, a.Options...)
 
 	if err := w.adopt(ctx); err != nil {
 		return nil, err
@@ -66,26 +108,26 @@ func (a Array) Run(ctx context.Context) (*results.Run, error) {
 	todo := w.unfinished()
 	for attempt := 1; len(todo) > 0; attempt++ {
 		if attempt > attempts {
-			log := filepath.Join(WorkDir(a.Dir), logName(strconv.Itoa(todo[0])))
+			log := filepath.Join(WorkDir(dir), logName(strconv.Itoa(todo[0])))
 			return nil, exit.Errorf(exit.Failed, "shard %s failed %d times; %s ends:\n%s", w.names(todo), attempts, log, lastLines(log))
 		}
-		j, err := submit(ctx, work, filepath.Join(work, scriptName), todo, a.Options)
+		j, err := slurm.Submit(ctx, work, filepath.Join(work, scriptName), todo, options)
 		if err != nil {
 			if attempt == 1 && !a.Resume {
 				err = errors.Join(err, os.RemoveAll(work)) // Nothing ran; leave the name free.
 			}
 			return nil, err
 		}
-		if err := os.WriteFile(filepath.Join(work, jobName), []byte(j.printed), 0o666); err != nil {
-			return nil, errors.Join(err, j.cancel(ctx))
+		if err := os.WriteFile(filepath.Join(work, jobName), []byte(j.String()), 0o666); err != nil {
+			return nil, errors.Join(err, j.Cancel(ctx))
 		}
 		if attempt == 1 {
-			w.meter.Printf("Submitted %s as Slurm job %s.", human.Count(len(todo), "shard"), j.id)
+			w.meter.Printf("Submitted %s as Slurm job %s.", human.Count(len(todo), "shard"), j.ID)
 		} else {
-			w.meter.Printf("Shard %s did not finish; resubmitted as job %s.", w.names(todo), j.id)
+			w.meter.Printf("Shard %s did not finish; resubmitted as job %s.", w.names(todo), j.ID)
 		}
 		if err := w.await(ctx, j); err != nil {
-			return nil, errors.Join(err, j.cancel(ctx))
+			return nil, err
 		}
 		todo = w.unfinished()
 	}
@@ -94,7 +136,7 @@ func (a Array) Run(ctx context.Context) (*results.Run, error) {
 	for shard := 1; shard <= a.Shards; shard++ {
 		dirs = append(dirs, w.shardDir(shard))
 	}
-	run, err := Merge(a.Dir, dirs)
+	run, err := Merge(dir, dirs)
 	if err != nil {
 		return nil, err
 	}
@@ -117,13 +159,18 @@ fi
 sweep
 `
 
-// prepare puts the program and the script in work, or checks those that are there.
+// prepare puts this program and the script in work, where the nodes see them, or
+// checks those that are there.
 func (a Array) prepare(work string) error {
-	program, err := os.ReadFile(a.Program)
+	self, err := child.Self()
 	if err != nil {
 		return err
 	}
-	name := filepath.Base(a.Program)
+	program, err := os.ReadFile(self.Path)
+	if err != nil {
+		return err
+	}
+	name := filepath.Base(self.Path)
 	files := []struct {
 		what, name string
 		data       []byte

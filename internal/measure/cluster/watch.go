@@ -8,13 +8,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/sys/slurm"
 )
 
 // A watcher follows an array's tasks.
@@ -23,6 +23,7 @@ type watcher struct {
 	work  string
 	meter *progress.Meter
 	seen  []tally // by shard
+	total int     // about how many samples the sweep takes
 }
 
 // A tally is how far a shard's samples have been counted.
@@ -58,30 +59,32 @@ func (w *watcher) adopt(ctx context.Context) error {
 	} else if err != nil {
 		return err
 	}
-	j, err := parseJob(string(printed))
+	j, err := slurm.ParseJob(string(printed))
 	if err != nil {
 		return fmt.Errorf("%s: %w", filepath.Join(w.work, jobName), err)
 	}
-	if tasks, err := j.tasks(ctx); err != nil || len(tasks) == 0 {
+	if tasks, err := j.Tasks(ctx); err != nil || len(tasks) == 0 {
 		return err
 	}
-	w.meter.Printf("Slurm job %s is still at work on this sweep; waiting for it.", j.id)
-	if err := w.await(ctx, j); err != nil {
-		return errors.Join(err, j.cancel(ctx))
-	}
-	return nil
+	w.meter.Printf("Slurm job %s is still at work on this sweep; waiting for it.", j.ID)
+	return w.await(ctx, j)
 }
 
-// await returns once the job has no task left.
-func (w *watcher) await(ctx context.Context, j job) error {
+// await returns once the job has no task left. If it cannot, it cancels the job.
+func (w *watcher) await(ctx context.Context, j slurm.Job) (err error) {
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, j.Cancel(ctx))
+		}
+	}()
 	answered := time.Now()
 	for pause := firstPause; ; pause = min(pause+pause/8, longestPause) {
 		select {
 		case <-ctx.Done():
-			return fmt.Errorf("interrupted; cancelled Slurm job %s", j.id)
+			return fmt.Errorf("interrupted; cancelled Slurm job %s", j.ID)
 		case <-time.After(pause):
 		}
-		tasks, err := j.tasks(ctx)
+		tasks, err := j.Tasks(ctx)
 		switch {
 		case err != nil && time.Since(answered) > longestOutage:
 			return err
@@ -93,14 +96,14 @@ func (w *watcher) await(ctx context.Context, j job) error {
 		answered = time.Now()
 		pending := 0
 		for _, t := range tasks {
-			if slices.Contains(neverRuns, t.reason) {
-				return fmt.Errorf("--sbatch: Slurm can never run job %s, for the reason %s", j.id, t.reason)
+			if t.NeverRuns() {
+				return fmt.Errorf("--sbatch: Slurm can never run job %s, for the reason %s", j.ID, t.Reason)
 			}
-			if t.state == "PENDING" {
+			if t.Pending {
 				pending++
 			}
 		}
-		w.meter.Set(min(float64(w.samples())/float64(w.Samples), 0.99), fmt.Sprintf("shards: %d running, %d pending", len(tasks)-pending, pending))
+		w.meter.Set(min(float64(w.samples())/float64(w.total), 0.99), fmt.Sprintf("shards: %d running, %d pending", len(tasks)-pending, pending))
 	}
 }
 

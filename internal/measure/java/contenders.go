@@ -19,6 +19,20 @@ var Workloads = []string{"counter", "queue", "latch", "ring"}
 // IsContender reports whether impl runs on the JVM.
 func IsContender(impl string) bool { return slices.Contains(Contenders, impl) }
 
+// Join returns the workloads with the Java contenders among their own, to be listed.
+func Join(workloads []bench.Workload) []bench.Workload {
+	const doc = "the JDK's ReentrantLock with its conditions; runs only when named, and needs a JDK"
+	joined := slices.Clone(workloads)
+	for i, w := range joined {
+		if slices.Contains(Workloads, w.Name) {
+			for _, name := range Contenders {
+				joined[i].Contenders = append(slices.Clip(joined[i].Contenders), bench.Contender{Name: name, Doc: doc})
+			}
+		}
+	}
+	return joined
+}
+
 // maxThreads keeps a cell within what an operating system gives a process by default.
 const maxThreads = 4096
 

@@ -1,5 +1,5 @@
 // Package host describes the machine that a run is measured on, binds child
-// processes to its CPUs, and reports what on it will disturb a measurement.
+// processes to its CPUs, and finds what on it will disturb a measurement.
 //
 // Linux gives all of this through /proc and /sys. The code that reads them
 // takes a file system, so that tests can describe any machine. Elsewhere only

@@ -7,39 +7,40 @@ import (
 	"time"
 )
 
-type clock struct {
-	cost   time.Duration // Of one read.
-	step   time.Duration // The smallest change seen between reads.
-	source string
+// A Clock describes what time.Now reads.
+type Clock struct {
+	Cost   time.Duration // Of one read.
+	Step   time.Duration // The smallest change seen between reads.
+	Source string
 }
 
 // measureClock takes the best of several batches, as other load only adds time.
-func measureClock() clock {
+func measureClock() Clock {
 	const batches, reads = 20, 50_000
-	c := clock{cost: math.MaxInt64, step: math.MaxInt64}
+	c := Clock{Cost: math.MaxInt64, Step: math.MaxInt64}
 	for range batches {
 		start := time.Now()
 		var last time.Duration
 		n := 0
 		for ; n < reads || last == 0; n++ { // A coarse clock may not have moved yet.
 			if now := time.Since(start); now != last {
-				c.step, last = min(c.step, now-last), now
+				c.Step, last = min(c.Step, now-last), now
 			}
 		}
-		c.cost = min(c.cost, last/time.Duration(n))
+		c.Cost = min(c.Cost, last/time.Duration(n))
 	}
 	return c
 }
 
-// noise says how the times of equal pieces of work differ, as shares of their median.
-type noise struct {
-	spread float64 // From the 10th to the 90th percentile.
-	worst  float64 // From the median to the slowest.
+// Noise says how the times of equal pieces of work differ, as shares of their median.
+type Noise struct {
+	Spread float64 // From the 10th to the 90th percentile.
+	Worst  float64 // From the median to the slowest.
 }
 
 // measureNoise times the same work again and again, in pieces about as long as
 // a sample of the default sweep.
-func measureNoise() noise {
+func measureNoise() Noise {
 	const pieces, length = 75, 20 * time.Millisecond
 	loops := 1 << 16
 	for timeWork(loops) < length*3/4 {
@@ -52,10 +53,10 @@ func measureNoise() noise {
 	return noiseOf(times)
 }
 
-func noiseOf(times []time.Duration) noise {
+func noiseOf(times []time.Duration) Noise {
 	slices.Sort(times)
 	at := func(share float64) float64 { return float64(times[int(math.Round(share*float64(len(times)-1)))]) }
-	return noise{spread: (at(0.9) - at(0.1)) / at(0.5), worst: at(1)/at(0.5) - 1}
+	return Noise{Spread: (at(0.9) - at(0.1)) / at(0.5), Worst: at(1)/at(0.5) - 1}
 }
 
 func timeWork(loops int) time.Duration {

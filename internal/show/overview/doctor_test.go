@@ -1,0 +1,54 @@
+package overview
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+func TestEachSymptomRaisesItsOwnWarning(t *testing.T) {
+	for spoilt, spoil := range map[string]func(*symptoms){
+		"nothing":      func(*symptoms) {},
+		"usable CPUs":  func(s *symptoms) { s.CPUs = 2 },
+		"cgroup quota": func(s *symptoms) { s.Quota = 4 },
+		"SMT":          func(s *symptoms) { s.Topology[1].Core = 0 },
+		"layout":       func(s *symptoms) { s.Topology[7].Efficiency = true },
+		"governor":     func(s *symptoms) { s.Governors = append(s.Governors, "powersave") },
+		"turbo":        func(s *symptoms) { s.Boost = "on" },
+		"other load":   func(s *symptoms) { s.Load = 0.8 },
+		"clock cost":   func(s *symptoms) { s.Clock.Cost = time.Microsecond },
+		"noise":        func(s *symptoms) { s.Noise.Spread = 0.2 },
+	} {
+		s := symptoms{
+			Info: host.Info{OS: "linux", CPUs: 8}, Governors: []string{"performance"}, Boost: "off",
+			LoadKnown: true, Clock: host.Clock{Cost: 20, Step: 20},
+		}
+		for id := range s.CPUs {
+			s.Topology = append(s.Topology, host.Processor{ID: id, Core: id})
+		}
+		spoil(&s)
+		for _, topic := range topics {
+			want := ok
+			if topic.name == spoilt {
+				want = warn
+			}
+			if f := topic.find(s); f.status != want || f.value == "" || f.advice == "" {
+				t.Errorf("with %s spoilt, %s is %+v; want %s with a value and advice", spoilt, topic.name, f, want)
+			}
+		}
+	}
+}
+
+func TestLinuxOnlyFindingsSayThatTheyAreUnavailable(t *testing.T) {
+	var hidden []string
+	for _, topic := range topics {
+		if f := topic.find(symptoms{Info: host.Info{OS: "darwin", CPUs: 8}}); f.status == unknown && f.value == "unavailable on darwin" {
+			hidden = append(hidden, topic.name)
+		}
+	}
+	if want := []string{"cgroup quota", "SMT", "layout", "governor", "turbo", "other load"}; !slices.Equal(hidden, want) {
+		t.Errorf("unavailable: %q, want %q", hidden, want)
+	}
+}
