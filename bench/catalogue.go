@@ -15,8 +15,11 @@ type Catalogue struct {
 	Floor Cell
 	// FloorWorkload holds the floor's contender, which no plan may name.
 	FloorWorkload Workload
-	Facts         map[string]string // recorded with each run
-	Warnings      []string          // printed, and recorded with each run
+
+	// Traits is by contender name, so that a contender looks alike in every workload.
+	Traits   map[string]Traits
+	Facts    map[string]string // recorded with each run
+	Warnings []string          // printed, and recorded with each run
 }
 
 // A Workload is a job that several contenders can do.

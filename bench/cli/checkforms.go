@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/check"
 	"github.com/lockbench/lockbench/internal/measure/plan"
@@ -128,7 +129,11 @@ func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Rep
 		}
 		return nil, fmt.Errorf("check needs two results, OLD and NEW, and got %d%s", len(args), hint)
 	}
-	return gate.Stored(policy, args[0], args[1])
+	inputs, err := reader.OpenAll(args, f.sweep.catalogue.Traits)
+	if err != nil {
+		return nil, err
+	}
+	return gate.Stored(policy, inputs[0], inputs[1])
 }
 
 func (f *measureFlags) checkBenchmarks(packages []string) (*gate.Report, error) {

@@ -3,13 +3,12 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -39,9 +38,23 @@ standard input. Flags take one dash or two. compare gives no verdict; check does
 			if flags.NArg() == 0 {
 				return errors.New("compare: needs a file, a run folder, or - for standard input")
 			}
-			inputs := table.ParseInputs(flags.Args())
-			err := table.Compare(cmd.OutOrStdout(), cmd.ErrOrStderr(), opts, inputs...)
-			noteOversubscribed(cmd.ErrOrStderr(), inputs)
+			labels, paths := table.ParseArgs(flags.Args())
+			opened, err := reader.OpenAll(paths, a.catalogue.Traits)
+			if err != nil {
+				return err
+			}
+			inputs := make([]table.Input, len(opened))
+			for i, in := range opened {
+				inputs[i] = table.Input{Label: labels[i], Set: in.Set}
+			}
+			err = table.Compare(cmd.OutOrStdout(), cmd.ErrOrStderr(), opts, inputs...)
+			for _, in := range opened {
+				if in.Run != nil { // benchstat's format has no room to mark these rows.
+					for _, note := range in.Run.OversubscribedNotes() {
+						fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", in.Name, note)
+					}
+				}
+			}
 			return err
 		},
 	}
@@ -73,21 +86,4 @@ func doubleDashes(flags *pflag.FlagSet, args []string) []string {
 		}
 	}
 	return out
-}
-
-// noteOversubscribed marks the rows that benchstat's format has no room to mark.
-func noteOversubscribed(w io.Writer, inputs []table.Input) {
-	for _, in := range inputs {
-		if !results.IsRun(in.Path) {
-			continue
-		}
-		run, err := results.Open(in.Path)
-		if err != nil {
-			fmt.Fprintln(w, "cannot tell which rows are oversubscribed:", err)
-			continue
-		}
-		for _, note := range run.OversubscribedNotes() {
-			fmt.Fprintf(w, "%s: %s\n", in.Path, note)
-		}
-	}
 }

@@ -51,6 +51,7 @@ var goldenCases = map[string]string{
 	"compare-runs": `report results/sweep results/later
 		compare -filter .unit:ns/op results/sweep results/later
 		compare -format csv -col /impl results/later`,
+	"compare-samples": `compare -filter .unit:ns/op -col /impl results/later`,
 	"compare-files": `compare files/old.txt files/new.txt
 		compare -format csv files/old.txt files/new.txt
 		compare files/old.json files/new.json

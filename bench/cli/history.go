@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/measure/ingest"
@@ -38,13 +39,13 @@ func (a *app) historyCommand() *cobra.Command {
 		}
 		return nil
 	}
-	cmd.AddCommand(historyAddCommand(store), historyShowCommand(store))
+	cmd.AddCommand(historyAddCommand(store, a.catalogue.Traits), historyShowCommand(store))
 	return cmd
 }
 
-func historyAddCommand(store *string) *cobra.Command {
+func historyAddCommand(store *string, traits results.Traits) *cobra.Command {
 	var (
-		add  ingest.Addition
+		add  = ingest.Addition{Traits: traits}
 		date string
 	)
 	cmd := &cobra.Command{

@@ -28,7 +28,7 @@ appear side by side in the tables and the report.`,
 		if err != nil {
 			return err
 		}
-		run, err := cluster.Merge(dir, parts)
+		run, err := cluster.Merge(dir, parts, a.catalogue.Traits)
 		if err != nil {
 			return err
 		}

@@ -155,7 +155,7 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 		err = j.profileAll.Record(ctx, log, self, run, run.Comparisons)
 	} else if j.profile {
 		if err = profiler.Sweep(ctx, log, self, run); ctx.Err() == nil {
-			err = errors.Join(err, profiles.Print(out, run.Dir))
+			err = errors.Join(err, profiles.Print(out, run))
 		}
 	}
 	if err != nil && ctx.Err() != nil {
@@ -165,7 +165,7 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 		return err
 	}
 	fmt.Fprintln(out)
-	return errors.Join(err, j.profileAll.show(run.Dir))
+	return errors.Join(err, j.profileAll.show(run))
 }
 
 func (j *profileJob) showStored(dir string) (err error) {
@@ -177,14 +177,15 @@ func (j *profileJob) showStored(dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	if _, err := results.ReadMeta(dir); err != nil {
+	run, err := results.Open(dir, j.catalogue.Traits)
+	if err != nil {
 		return err
 	}
-	return j.show(dir)
+	return j.show(run)
 }
 
-func (j *profileJob) show(dir string) error {
-	err := j.view.Show(j.cmd.Context(), j.cmd.OutOrStdout(), dir)
+func (j *profileJob) show(run *results.Run) error {
+	err := j.view.Show(j.cmd.Context(), j.cmd.OutOrStdout(), run)
 	if errors.Is(err, profiles.ErrNoPair) {
 		return plan.BadFlag("diff", j.diff, err)
 	}

@@ -46,12 +46,11 @@ func writeBenchstat(w io.Writer, run *results.Run) error {
 		if len(run.Units) == 0 {
 			break // Every cell failed, or none has run.
 		}
-		input := table.Input{Label: results.BenchFile, Path: filepath.Join(run.Dir, results.BenchFile)}
-		// Failed cells are an error of compare's, but the notes list them.
-		if err := table.Compare(w, io.Discard, view, input); err != nil && exit.Code(err) != exit.Failed {
+		text, err := table.Text(view, table.Input{Label: results.BenchFile, Set: run.Set()})
+		if err != nil {
 			return err
 		}
-		fmt.Fprintln(w)
+		fmt.Fprintln(w, text)
 	}
 	_, err := fmt.Fprintln(w, strings.Join(run.Notes(), "\n\n"))
 	return err

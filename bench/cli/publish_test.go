@@ -35,7 +35,7 @@ func BenchmarkPublish(b *testing.B) {
 		b.Run(fmt.Sprint("cells=", cells), func(b *testing.B) {
 			dir := resultstest.Sized(cells).Store(b)
 			for b.Loop() {
-				run, err := results.Open(dir)
+				run, err := results.Open(dir, nil)
 				if err == nil {
 					cells, err = len(run.Plan.Cells), publish(run)
 				}

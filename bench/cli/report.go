@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/show/report"
@@ -20,10 +21,11 @@ import (
 type reportFlags struct {
 	keys         report.Keys
 	history, out string
+	traits       results.Traits
 }
 
 func (a *app) reportCommand() *cobra.Command {
-	var f reportFlags
+	f := reportFlags{traits: a.catalogue.Traits}
 	cmd := &cobra.Command{
 		Use:   "report RUN... | FILE...",
 		Short: "Write tables, plots and the report again, from stored results",
@@ -52,7 +54,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	isFile := func(s report.Side) bool { return s.Run == nil }
+	isFile := func(s reader.Input) bool { return s.Run == nil }
 	var page *report.Page
 	path := results.ReportFile
 	switch {
@@ -101,18 +103,17 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 
 // read opens every run and the history before anything is written.
 // A history may be named like any other folder, without its flag.
-func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []report.Side, store *history.Store, err error) {
+func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []reader.Input, store *history.Store, err error) {
 	for _, path := range args {
-		side := report.Side{Path: path}
-		if results.IsRun(path) {
-			if side.Run, err = results.Open(path); err != nil {
-				return nil, nil, err
-			}
-		} else if info, err := os.Stat(path); err == nil && info.IsDir() && f.history == "" {
+		if info, err := os.Stat(path); err == nil && info.IsDir() && !results.IsRun(path) && f.history == "" {
 			if store, err = history.Load(path); err == nil {
 				f.history = path
 				continue
 			}
+		}
+		side, err := reader.Open(path, f.traits)
+		if err != nil {
+			return nil, nil, err
 		}
 		sides = append(sides, side)
 	}
@@ -128,11 +129,11 @@ func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []report.Si
 }
 
 // republish writes the files of each run again, and says where they are.
-func republish(cmd *cobra.Command, sides []report.Side) error {
+func republish(cmd *cobra.Command, sides []reader.Input) error {
 	var errs []error
 	for _, s := range sides {
 		for _, w := range s.Run.Warnings {
-			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", s.Path, human.Text(w))
+			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", s.Name, human.Text(w))
 		}
 		err := publish(s.Run)
 		if err == nil {

@@ -134,7 +134,7 @@ func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
 	command := append([]string{programName()}, j.repeatArgs()...)
 	meta.Name, meta.Date, meta.Command = filepath.Base(dir), time.Now().UTC().Truncate(time.Second), process.Join(command...)
 	meta.Commit = sweep.Commit(j.cmd.Context())
-	meta.Warnings = slices.Clone(j.catalogue.Warnings)
+	meta.Warnings, meta.Traits = slices.Clone(j.catalogue.Warnings), j.catalogue.Traits
 	return meta, dir, nil
 }
 

@@ -23,7 +23,7 @@ func toySweep(out string, more ...string) []string {
 
 func openRun(t *testing.T, out string) *results.Run {
 	t.Helper()
-	r, err := results.Open(results.Dir(out, "run"))
+	r, err := results.Open(results.Dir(out, "run"), nil)
 	if err != nil {
 		t.Fatal(err)
 	}

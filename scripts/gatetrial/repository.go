@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -80,15 +81,15 @@ func (r *repository) measureContention(ctx context.Context) error {
 		return err
 	}
 	r.handoffs = make(map[string]float64)
-	for _, b := range file.Benchmarks {
-		r.handoffs[function(b.Name)] = stats.Median(b.Metric("handoffs/op").Values)
+	for _, b := range file.Series {
+		r.handoffs[function(b.Name)] = stats.Median(b.Metric("handoffs/op").Values())
 	}
 	return nil
 }
 
 // function returns the function of the subject that a benchmark calls.
 func function(benchmark string) string {
-	name, _ := reader.SplitProcs(benchmark)
+	name, _ := series.SplitProcs(benchmark)
 	return strings.TrimPrefix(strings.TrimPrefix(name, "Quiet"), "Contended")
 }
 

@@ -126,7 +126,7 @@ func (s session) sweep(sw sweep) (*results.Run, error) {
 			return nil, err
 		}
 	}
-	run, err := results.Open(dir)
+	run, err := results.Open(dir, nil)
 	if err == nil && len(run.Failed()) > 0 {
 		err = fmt.Errorf("%s: %v failed", dir, run.Failed()[0].Cell)
 	}

@@ -58,7 +58,7 @@ func (t target) pairings(run *results.Run, unit string) []pairing {
 			ours.Flagged(bench.Uncontended) || rival.Flagged(bench.Uncontended) {
 			continue
 		}
-		if mine, theirs := ours.Pairs(rival, unit); len(mine) > 0 {
+		if mine, theirs := ours.Pairs(rival.Series, unit); len(mine) > 0 {
 			cells = append(cells, pairing{mine, theirs})
 		}
 	}

@@ -29,6 +29,7 @@ func Catalogue() bench.Catalogue {
 			Params: []bench.Setting{{Name: "inside", Value: "0"}, {Name: "outside", Value: "0"}},
 		},
 		FloorWorkload: workloads.Counter(lockOf("empty", "a lock that does nothing", func() sync.Locker { return new(emptyLock) }).counter()),
+		Traits:        traits(),
 		Facts:         map[string]string{"goroutine identity": "goid"},
 	}
 	if !park.FastIdentity() {

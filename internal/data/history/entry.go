@@ -2,6 +2,7 @@ package history
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -10,7 +11,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // storeVersion is the version of the store's files that this build writes.
@@ -41,9 +42,9 @@ type Entry struct {
 
 // A Row is one benchmark's median or ratio in one unit.
 type Row struct {
-	reader.ID
+	series.ID
 	Unit      string
-	Better    reader.Direction
+	Better    series.Direction
 	Value     float64
 	Low, High float64 // the interval of a ratio; NaN if there is none
 	Samples   int
@@ -76,12 +77,11 @@ func (k Kind) Caption(scope string) string {
 
 var (
 	columns    = []string{"package", "name", "unit", "better", "value", "low", "high", "samples"}
-	Directions = map[string]reader.Direction{"lower": reader.Lower, "higher": reader.Higher, "-": reader.Unknown}
+	Directions = map[string]series.Direction{"lower": series.Lower, "higher": series.Higher, "-": series.Unknown}
 )
 
-func DirectionName(d reader.Direction) string {
-	return [...]string{"lower", "-", "higher"}[d-reader.Lower]
-}
+// DirectionName spells a direction as the store does.
+func DirectionName(d series.Direction) string { return cmp.Or(string(d), "-") }
 
 // encode writes "key value" lines, a blank line, a table, and a last line that
 // proves the file whole.
@@ -116,7 +116,7 @@ func (e *Entry) encode() []byte {
 }
 
 func formatNumber(v float64) string {
-	if !reader.Finite(v) {
+	if !series.Finite(v) {
 		return "-"
 	}
 	return strconv.FormatFloat(v, 'g', 9, 64)
@@ -185,8 +185,8 @@ func (r *Row) decode(line string) bool {
 	}
 	better, known := Directions[field[3]]
 	samples, err := strconv.Atoi(field[7])
-	*r = Row{reader.ID{Pkg: field[0], Name: field[1]}, field[2], better, parseNumber(field[4]), parseNumber(field[5]), parseNumber(field[6]), samples}
-	return known && err == nil && reader.Finite(r.Value)
+	*r = Row{series.ID{Pkg: field[0], Name: field[1]}, field[2], better, parseNumber(field[4]), parseNumber(field[5]), parseNumber(field[6]), samples}
+	return known && err == nil && series.Finite(r.Value)
 }
 
 func parseNumber(field string) float64 {

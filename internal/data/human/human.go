@@ -106,3 +106,12 @@ func Rounded(d time.Duration) string {
 	minutes := d.Round(time.Minute).String()
 	return minutes[:len(minutes)-len("0s")]
 }
+
+// Significant rounds v to so many digits, or to its whole part if that is longer.
+func Significant(v float64, digits int) float64 {
+	if math.Abs(v) >= math.Pow10(digits-1) {
+		return math.RoundToEven(v)
+	}
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // It parses what it formats.
+	return short
+}

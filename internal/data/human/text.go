@@ -30,3 +30,12 @@ func OneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
 
 // Printable keeps a user's text on its line and out of the terminal's controls.
 func Printable(s string) string { return Text(OneLine(s)) }
+
+// Excerpt shortens a piece of input for a message.
+func Excerpt(text string) string {
+	const most = 120
+	if len(text) > most {
+		text = strings.ToValidUTF8(text[:most], "") + "…"
+	}
+	return OneLine(text)
+}

@@ -9,9 +9,9 @@
 //  4. A textParser, one for each package of a JSON stream, follows what
 //     `go test` prints. JMH's entries bypass it.
 //
-// [Scan] hands over each result as it is found; [Read] and [Open] gather them
-// by benchmark. Whatever looks like a result and cannot be used becomes a
-// [Warning], and whatever shows that a benchmark broke becomes a [Failure].
+// Whatever looks like a result and cannot be used becomes a warning, and
+// whatever shows that a benchmark broke becomes a failure. [Open] also takes a
+// run's folder, so that every command reads every source alike.
 package reader
 
 // Limits on one input. Past the first five, reading stops with an error.

@@ -8,6 +8,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A jmhEntry is one element of the array that JMH writes with -rf json.
@@ -38,7 +41,7 @@ func (n *jmhNumber) UnmarshalJSON(data []byte) error {
 	}
 	number, ok := parseNumber(strings.Trim(string(data), `" `))
 	if !ok {
-		return fmt.Errorf("%s is not a number", excerpt(clean(string(data))))
+		return fmt.Errorf("%s is not a number", human.Excerpt(clean(string(data))))
 	}
 	*n = jmhNumber(number)
 	return nil
@@ -78,7 +81,7 @@ var escapePart = strings.NewReplacer(" ", "%20", "\t", "%09", "/", "%2F")
 
 // id spells the entry as a Go benchmark: Class.method/mode=m/param=v/threads=n.
 // The threads come last, so that no parameter's "-1" is taken for GOMAXPROCS.
-func (e *jmhEntry) id() ID {
+func (e *jmhEntry) id() series.ID {
 	pkg, name := "", clean(e.Benchmark)
 	if method := strings.LastIndexByte(name, '.'); method > 0 {
 		if class := strings.LastIndexByte(name[:method], '.'); class > 0 {
@@ -93,20 +96,20 @@ func (e *jmhEntry) id() ID {
 	for i, part := range parts {
 		parts[i] = escapePart.Replace(clean(part))
 	}
-	return ID{pkg, strings.Join(parts, "/")}
+	return series.ID{Pkg: pkg, Name: strings.Join(parts, "/")}
 }
 
 func (s *scanner) readJMH(e *jmhEntry) {
-	result := Result{ID: e.id()}
-	for _, setting := range []Setting{{"pkg", result.Pkg}, {"jdk", clean(e.JDKVersion)}} {
+	r := result{ID: e.id()}
+	for _, setting := range []series.Setting{{Key: "pkg", Value: r.Pkg}, {Key: "jdk", Value: clean(e.JDKVersion)}} {
 		if setting.Value != "" {
-			result.Config = append(result.Config, setting)
+			r.Config = append(r.Config, setting)
 		}
 	}
-	if !s.readJMHMetric(result, e.PrimaryMetric, e.PrimaryMetric.ScoreUnit) {
+	if !s.readJMHMetric(r, e.PrimaryMetric, e.PrimaryMetric.ScoreUnit) {
 		return
 	}
-	s.file.Results++
+	s.set.Results++
 	for _, label := range slices.Sorted(maps.Keys(e.SecondaryMetrics)) {
 		metric := e.SecondaryMetrics[label]
 		// JMH writes "·gc.time" and "method·p0.99", or "method:p0.99" in later versions.
@@ -117,34 +120,34 @@ func (s *scanner) readJMH(e *jmhEntry) {
 			unit = metric.ScoreUnit // B/op, as in Go.
 		case metric.ScoreUnit != e.PrimaryMetric.ScoreUnit:
 			// A profiler's figure, such as MB/sec allocated, is not a score.
-			s.file.Units[UnitKey{tidyUnit(oneWord(unit)), "better"}] = "neither"
+			s.set.Units[series.UnitKey{Unit: series.TidyUnit(oneWord(unit)), Key: "better"}] = string(series.Unknown)
 		}
-		s.readJMHMetric(result, &metric, unit)
+		s.readJMHMetric(r, &metric, unit)
 	}
 }
 
-func (s *scanner) readJMHMetric(result Result, metric *jmhMetric, unit string) (read bool) {
+func (s *scanner) readJMHMetric(r result, metric *jmhMetric, unit string) (read bool) {
 	unit = oneWord(unit)
 	forks := metric.samples()
 	switch {
 	case unit == "":
-		s.warn("skipped %s, which has no scoreUnit", result.Name)
+		s.warn("skipped %s, which has no scoreUnit", r.Name)
 		return false
 	case len(forks) > 0:
 	case metric.Score == nil:
-		s.warn("skipped %s of %s, which has neither raw data nor a score", unit, result.Name)
+		s.warn("skipped %s of %s, which has neither raw data nor a score", unit, r.Name)
 		return false
 	default:
-		s.warn("%s has no raw data for %s, so its score is the only sample", result.Name, unit)
+		s.warn("%s has no raw data for %s, so its score is the only sample", r.Name, unit)
 		forks = [][]jmhNumber{{*metric.Score}}
 	}
-	result.Values = make([]Value, 1)
+	r.values = make([]value, 1)
 	for _, fork := range forks {
 		s.forks++
-		result.Fork = s.forks
+		r.fork = s.forks
 		for _, number := range fork {
-			result.Values[0] = s.value(float64(number), unit)
-			s.emit(&result)
+			r.values[0] = s.value(float64(number), unit)
+			s.emit(&r)
 		}
 	}
 	return true

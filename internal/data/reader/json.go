@@ -8,6 +8,8 @@ import (
 	"io"
 	"regexp"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A jsonObject is an event of `go test -json` or an entry of JMH.
@@ -101,10 +103,10 @@ func (s *scanner) readJSONLine(line string) {
 func (s *scanner) readObject(object *jsonObject) (known bool) {
 	switch {
 	case object.Action != "":
-		s.file.Format = GoJSON
+		s.set.Format = series.GoJSON
 		s.stream(object.Package).add(&object.event)
 	case object.Benchmark != "" && object.PrimaryMetric != nil:
-		s.file.Format = JMH
+		s.set.Format = series.JMH
 		s.readJMH(&object.jmhEntry)
 	default:
 		return false
@@ -132,7 +134,7 @@ func (s *scanner) stream(pkg string) *eventStream {
 }
 
 func (e *eventStream) add(ev *event) {
-	before := len(e.file.Failures)
+	before := len(e.set.Failures)
 	switch {
 	case ev.Action == "output":
 		for piece := range strings.Lines(ev.Output) {
@@ -145,11 +147,11 @@ func (e *eventStream) add(ev *event) {
 		}
 	case ev.Action == "fail" && ev.Test == "":
 		e.finish()
-		if !e.summed && len(e.file.Failures) == before {
+		if !e.summed && len(e.set.Failures) == before {
 			e.fail("", e.line, "")
 		}
 	}
-	e.summed = e.summed || len(e.file.Failures) > before
+	e.summed = e.summed || len(e.set.Failures) > before
 }
 
 func (e *eventStream) flush(end lineEnd) {

@@ -8,9 +8,6 @@ import (
 	"regexp"
 	"strings"
 	"unicode"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/charmap"
 )
 
 // A lineEnd says how a line stopped.
@@ -76,11 +73,6 @@ const zeroWidthJoiner = '\u200d' // Part of an emoji, unlike the other invisible
 func clean(line string) string {
 	if isPlainASCII(line) {
 		return line
-	}
-	// These remain where a UTF-16 file was appended to another.
-	line = strings.TrimPrefix(strings.ReplaceAll(line, "\x00", ""), "\xff\xfe")
-	if !utf8.ValidString(line) {
-		line, _ = charmap.Windows1252.NewDecoder().String(line) // Every byte decodes.
 	}
 	if strings.ContainsAny(line, "\x1b^") {
 		line = escapes.ReplaceAllLiteralString(line, "")

@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"regexp"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // outcomes is the part of a textParser that follows passes, failures and skips.
@@ -37,7 +40,7 @@ func (p *textParser) parseOutcome(line string) bool {
 	}
 	if _, rest, ok := strings.Cut(line, "--- SKIP: "+namePrefix); ok {
 		name, _ := cutField(namePrefix + rest)
-		p.file.Skipped = append(p.file.Skipped, p.id(name))
+		p.set.Skipped = append(p.set.Skipped, p.id(name))
 		p.open = openName{}
 		return true
 	}
@@ -45,7 +48,7 @@ func (p *textParser) parseOutcome(line string) bool {
 	p.explain = false
 	switch {
 	case explain && isBlank(line[0]):
-		p.file.Failures[p.failed[len(p.failed)-1]].Message = excerpt(line)
+		p.set.Failures[p.failed[len(p.failed)-1]].Message = human.Excerpt(line)
 	case isBlank(line[0]) && strings.Contains(line, ".go:"):
 		p.logged = line
 		return false
@@ -55,12 +58,12 @@ func (p *textParser) parseOutcome(line string) bool {
 	case line == "FAIL":
 		p.endProcess()
 		// After the last package, a lone FAIL only repeats what was said.
-		if len(p.file.Failures) == 0 {
+		if len(p.set.Failures) == 0 {
 			p.fail("", p.line, "")
 		}
 	case strings.IndexByte("pfsSe*", line[0]) >= 0 && crash.MatchString(line):
 		if p.cause == "" {
-			p.cause = excerpt(line)
+			p.cause = human.Excerpt(line)
 		}
 	case strings.HasPrefix(line, "ok"), strings.HasPrefix(line, "FAIL"):
 		match := packageEnd.FindStringSubmatch(line)
@@ -77,24 +80,24 @@ func (p *textParser) parseOutcome(line string) bool {
 func (p *textParser) parseFail(rest string) {
 	name, rest := cutField(rest)
 	if !strings.HasPrefix(name, namePrefix) {
-		p.fail("", p.line, excerpt(name))
+		p.fail("", p.line, human.Excerpt(name))
 		return
 	}
 	if p.open.name == "" {
 		p.logged = "" // It belongs to a benchmark that has ended.
 	}
 	// The open name has the -N suffix even where the failure's lacks it.
-	if base, _ := SplitProcs(p.open.name); name == base || name == p.open.name {
+	if base, _ := series.SplitProcs(p.open.name); name == base || name == p.open.name {
 		name, p.open = p.open.name, openName{}
 	}
-	p.fail(name, p.line, excerpt(cmp.Or(rest, p.logged)))
+	p.fail(name, p.line, human.Excerpt(cmp.Or(rest, p.logged)))
 	p.explain, p.logged = true, ""
 }
 
 func (p *textParser) fail(name string, line int, message string) {
-	p.failed = append(p.failed, len(p.file.Failures))
-	p.file.Failures = append(p.file.Failures, Failure{p.id(strings.Clone(name)), line, message})
-	p.limit(len(p.file.Failures), maxBenchmarks, "failures")
+	p.failed = append(p.failed, len(p.set.Failures))
+	p.set.Failures = append(p.set.Failures, series.Failure{ID: p.id(strings.Clone(name)), Line: line, Message: message})
+	p.limit(len(p.set.Failures), maxBenchmarks, "failures")
 }
 
 func (p *textParser) takeCause(otherwise string) string {
@@ -132,7 +135,7 @@ func (p *textParser) endPackage(pkg string, failed bool, detail string) {
 	if failed {
 		// A benchmark that fails at once does so before the pkg line is printed.
 		for _, i := range p.failed {
-			p.file.Failures[i].Pkg = pkg
+			p.set.Failures[i].Pkg = pkg
 		}
 	}
 	p.failed, p.explain = p.failed[:0], false

@@ -14,10 +14,11 @@ import (
 	"testing/iotest"
 
 	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // digest reads input, and spells all that was found on a few lines.
@@ -28,10 +29,11 @@ func digest(t *testing.T, input string) string {
 		return "error " + err.Error()
 	}
 	var lines []string
-	for _, b := range f.Benchmarks {
+	pooled, pooling := f.Pooled()
+	for _, b := range pooled {
 		words := []string{b.String()}
 		for _, m := range b.Metrics {
-			words = append(words, fmt.Sprintf("%.4g %s", m.Values, m.Unit))
+			words = append(words, fmt.Sprintf("%.4g %s", m.Values(), m.Unit))
 		}
 		lines = append(lines, strings.Join(words, " "))
 	}
@@ -41,7 +43,7 @@ func digest(t *testing.T, input string) string {
 	for _, id := range f.Skipped {
 		lines = append(lines, id.String()+" skipped")
 	}
-	for _, w := range f.Warnings {
+	for _, w := range append(f.Warnings, pooling...) {
 		lines = append(lines, w.String())
 	}
 	return strings.Join(lines, "\n")
@@ -99,9 +101,6 @@ func TestEveryFormOfOneRun(t *testing.T) {
 		"CR":               strings.ReplaceAll(sampleRun, "\n", "\r"),
 		"UTF-16LE":         encode(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), crlf),
 		"UTF-16BE":         encode(unicode.UTF16(unicode.BigEndian, unicode.UseBOM), crlf),
-		"UTF-16 no BOM":    encode(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), crlf),
-		"UTF-32":           encode(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), crlf),
-		"Windows-1252":     strings.ReplaceAll(sampleRun, "µ", "\xb5"),
 		"gzip":             zipped.String(),
 		"tabs expanded":    strings.ReplaceAll(sampleRun, "\t", "    "),
 		"no-break spaces":  strings.ReplaceAll(sampleRun, " ", "\u00a0"),
@@ -166,25 +165,24 @@ func TestText(t *testing.T) {
 
 func TestNothingIsDroppedSilently(t *testing.T) {
 	for input, want := range map[string]string{
-		"BenchmarkX 100 12,5 ns/op\n":                     "in:1: skipped a malformed result",
-		"BenchmarkX 100 1 234 ns/op\n":                    "in:1: skipped a malformed result",
-		"BenchmarkX-2 \t 100\n":                           "in:1: skipped BenchmarkX-2, which has a count and no measurement",
-		"BenchmarkX 12.5 ns/op\n":                         "in:1: skipped a malformed result",
-		"BenchmarkX-2 \t 100\t 12":                        "in:1: skipped a malformed result",
-		"BenchmarkX,100,12 ns/op\n":                       "in:1: skipped a malformed result",
-		"BenchmarkX 1 1 B/op 7\n":                         "X [1] B/op\nin:1: BenchmarkX: skipped the end",
-		"BenchmarkX 1 1 B/op\nBenchmarkX 1 2 B/":          "X [1] B/op\nin:2: BenchmarkX: skipped the end",
-		"\n 100\t 5 ns/op\n":                              "in:2: skipped numbers",
-		"# BenchmarkX 1 1 ns/op\n":                        "in:1: skipped a result in a comment",
-		"    x_test.go:3: BenchmarkX 1 1 ns/op\n":         "in:1: skipped a result in a comment",
-		`{"Action":"output","Output":"Bench`:              "in:1: skipped a line of broken JSON",
-		"Unit u better=more\n":                            "in:1: unit u: skipped",
-		"Unit u better=lower\nUnit u better=higher\n":     "in:2: unit u: skipped",
-		`[{"name":"x"}]`:                                  "in: skipped JSON entry 1",
-		`[{"benchmark":"x"`:                               "error in: the JSON stops short",
-		`[{"benchmark":3}]`:                               "error in: JSON entry 1",
-		"\xff\xfea\x00\n\x00BenchmarkX 1 1 ns/op\n":       "error in: line 2: UTF-8 text was appended",
-		"\x7fELF\x02\x01\x01" + strings.Repeat("\x00", 9): "error in: binary data",
+		"BenchmarkX 100 12,5 ns/op\n":                 "in:1: skipped a malformed result",
+		"BenchmarkX 100 1 234 ns/op\n":                "in:1: skipped a malformed result",
+		"BenchmarkX-2 \t 100\n":                       "in:1: skipped BenchmarkX-2, which has a count and no measurement",
+		"BenchmarkX 12.5 ns/op\n":                     "in:1: skipped a malformed result",
+		"BenchmarkX-2 \t 100\t 12":                    "in:1: skipped a malformed result",
+		"BenchmarkX,100,12 ns/op\n":                   "in:1: skipped a malformed result",
+		"BenchmarkX 1 1 B/op 7\n":                     "X [1] B/op\nin:1: BenchmarkX: skipped the end",
+		"BenchmarkX 1 1 B/op\nBenchmarkX 1 2 B/":      "X [1] B/op\nin:2: BenchmarkX: skipped the end",
+		"\n 100\t 5 ns/op\n":                          "in:2: skipped numbers",
+		"# BenchmarkX 1 1 ns/op\n":                    "in:1: skipped a result in a comment",
+		"    x_test.go:3: BenchmarkX 1 1 ns/op\n":     "in:1: skipped a result in a comment",
+		`{"Action":"output","Output":"Bench`:          "in:1: skipped a line of broken JSON",
+		"Unit u better=more\n":                        "in:1: unit u: skipped",
+		"Unit u better=lower\nUnit u better=higher\n": "in:2: unit u: skipped",
+		`[{"name":"x"}]`:                              "in: skipped JSON entry 1",
+		`[{"benchmark":"x"`:                           "error in: the JSON stops short",
+		`[{"benchmark":3}]`:                           "error in: JSON entry 1",
+		"BenchmarkX 1 1 \xb5s/op\n":                   "X [1] \ufffds/op\nin:1: BenchmarkX: its name or a unit has bytes that are no text",
 	} {
 		if got := digest(t, input); !strings.HasPrefix(got, want) {
 			t.Errorf("%q:\n%s\nwant it to start:\n%s", input, got, want)
@@ -220,11 +218,11 @@ in: ` + first + ": left out 1 NaN or infinite value of ops/ms"
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(f.Format, f.Results, f.Benchmarks[0].Metric("ops/ms").ForkMeans); got != "JMH JSON 6 [2000 5000 2000 5000]" {
+	if got := fmt.Sprint(f.Format == series.JMH, f.Results, f.Series[0].Metric("ops/ms").Independent()); got != "true 6 [2000 5000 2000 5000]" {
 		t.Errorf("format, entries and fork means: %s", got)
 	}
-	if got := f.Units.Better("gc.alloc.rate-MB/sec"); got != reader.Unknown {
-		t.Errorf("a profiler's rate has direction %d", got)
+	if got := f.Units.Better("gc.alloc.rate-MB/sec"); got != series.Unknown {
+		t.Errorf("a profiler's rate has direction %q", got)
 	}
 }
 
@@ -236,21 +234,21 @@ func TestUnits(t *testing.T) {
 	for _, c := range []struct {
 		unit, tidy string
 		factor     float64
-		better     reader.Direction
+		better     series.Direction
 	}{
-		{"ns/op", "sec/op", 1e-9, reader.Lower},
-		{"p99-ms", "p99-sec", 1e-3, reader.Lower},
-		{"min/op", "sec/op", 60, reader.Lower},
-		{"ops/ms", "ops/s", 1000, reader.Higher},
-		{"MB/s", "B/s", 1e6, reader.Higher},
-		{"text-bytes", "text-bytes", 1, reader.Lower},
-		{"share-min", "share-min", 1, reader.Unknown},
-		{"allocs/s", "allocs/s", 1, reader.Unknown},
-		{"hits", "hits", 1, reader.Higher},
-		{"idle-us", "idle-sec", 1e-6, reader.Higher},
+		{"ns/op", "sec/op", 1e-9, series.Lower},
+		{"p99-ms", "p99-sec", 1e-3, series.Lower},
+		{"min/op", "sec/op", 60, series.Lower},
+		{"ops/ms", "ops/s", 1000, series.Higher},
+		{"MB/s", "B/s", 1e6, series.Higher},
+		{"text-bytes", "text-bytes", 1, series.Lower},
+		{"share-min", "share-min", 1, series.Unknown},
+		{"allocs/s", "allocs/s", 1, series.Unknown},
+		{"hits", "hits", 1, series.Higher},
+		{"idle-us", "idle-sec", 1e-6, series.Higher},
 	} {
-		if factor, tidy := reader.Tidy(1, c.unit); factor != c.factor || tidy != c.tidy || f.Units.Better(c.unit) != c.better {
-			t.Errorf("%s: %g %s, direction %d; want %v", c.unit, factor, tidy, f.Units.Better(c.unit), c)
+		if factor, tidy := series.Tidy(1, c.unit); factor != c.factor || tidy != c.tidy || f.Units.Better(c.unit) != c.better {
+			t.Errorf("%s: %g %s, direction %q; want %v", c.unit, factor, tidy, f.Units.Better(c.unit), c)
 		}
 	}
 	if !f.Units.Exact("hits") || f.Units.Exact("ns/op") {
@@ -262,7 +260,7 @@ func TestOpen(t *testing.T) {
 	dir := t.TempDir()
 	wantError := func(path, want string) {
 		t.Helper()
-		if _, err := reader.Open(path); err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
+		if _, err := reader.Open(path, nil); err == nil || !strings.HasPrefix(err.Error(), path) || !strings.Contains(err.Error(), want) {
 			t.Errorf("error %v, want the path and %q", err, want)
 		}
 	}
@@ -274,9 +272,9 @@ func TestOpen(t *testing.T) {
 	wantError(filepath.Join(dir, "absent"), ": ")
 	wantError(dir, "not a run")
 	write("run.json", "{}")
-	wantError(dir, "benchrun report")
+	wantError(dir, "neither samples.jsonl nor bench.txt")
 	write("bench.txt", sampleRun)
-	if f, err := reader.Open(dir); err != nil || f.Results != 2 {
+	if f, err := reader.Open(dir, nil); err != nil || f.Results != 2 {
 		t.Errorf("run folder: %+v, %v", f, err)
 	}
 }
@@ -311,13 +309,13 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, input string) {
 		if file, err := reader.Read(strings.NewReader(input), "in"); err == nil {
-			for _, b := range file.Benchmarks {
+			for _, b := range file.Series {
 				for _, m := range b.Metrics {
 					if m.Unit == "" || strings.ContainsAny(b.Name+m.Unit, " \t\n\x1b") {
 						t.Errorf("name %q, unit %q", b.Name, m.Unit)
 					}
-					for _, v := range m.Values {
-						if !reader.Finite(v) {
+					for _, v := range m.Values() {
+						if !series.Finite(v) {
 							t.Errorf("%s holds %v", b.Name, v)
 						}
 					}
@@ -351,5 +349,18 @@ func BenchmarkRead100MB(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestNoResultsNamesTheEncodings(t *testing.T) {
+	ebcdic, _ := charmap.CodePage037.NewEncoder().String(sampleRun)
+	for _, input := range []string{ebcdic, "\x7fELF\x02\x01\x01\x00\x00"} {
+		f, err := reader.Read(strings.NewReader(input), "odd.txt")
+		if err == nil {
+			err = f.NoResults()
+		}
+		if err == nil || !strings.HasPrefix(err.Error(), "odd.txt: ") || !strings.Contains(err.Error(), "UTF-8, and UTF-16 with a byte order mark") {
+			t.Errorf("%.10q: error %v", input, err)
+		}
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/testenv"
 )
 
@@ -24,23 +25,23 @@ func TestPublishedResults(t *testing.T) {
 	for _, row := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
 		column := strings.Split(row, "\t")
 		t.Run(column[0], func(t *testing.T) {
-			f, err := reader.Open(filepath.Join(data, column[0]))
+			f, err := reader.Open(filepath.Join(data, column[0]), nil)
 			if err != nil {
 				t.Fatal(err)
 			}
 			if len(f.Warnings)+len(f.Failures) > 0 {
 				t.Errorf("warnings %v, failures %v", f.Warnings, f.Failures)
 			}
-			if strconv.Itoa(f.Results) != column[1] || strconv.Itoa(len(f.Benchmarks)) != column[2] {
-				t.Errorf("%d results of %d benchmarks, want %s of %s", f.Results, len(f.Benchmarks), column[1], column[2])
+			if strconv.Itoa(f.Results) != column[1] || strconv.Itoa(len(f.Series)) != column[2] {
+				t.Errorf("%d results of %d benchmarks, want %s of %s", f.Results, len(f.Series), column[1], column[2])
 			}
-			found := slices.DeleteFunc(f.Benchmarks, func(b *reader.Benchmark) bool { return !isNamed(b, column[3]) })
+			found := slices.DeleteFunc(f.Series, func(b *series.Series) bool { return !isNamed(b, column[3]) })
 			if len(found) != 1 {
 				t.Fatalf("%d benchmarks match %s", len(found), column[3])
 			}
 			want, _ := strconv.ParseFloat(column[5], 64)
-			want, _ = reader.Tidy(want, column[4])
-			values := slices.Sorted(slices.Values(found[0].Metric(column[4]).Values))
+			want, _ = series.Tidy(want, column[4])
+			values := slices.Sorted(slices.Values(found[0].Metric(column[4]).Values()))
 			if got := (values[len(values)/2] + values[(len(values)-1)/2]) / 2; math.Abs(got/want-1) > 1e-10 {
 				t.Errorf("median %g, want %g", got, want)
 			}
@@ -49,7 +50,7 @@ func TestPublishedResults(t *testing.T) {
 }
 
 // isNamed matches a name as its file spells it, followed by key=value words.
-func isNamed(b *reader.Benchmark, description string) bool {
+func isNamed(b *series.Series, description string) bool {
 	words := strings.Fields(description)
 	parts := append(strings.Split(b.Name, "/"), "pkg="+b.Pkg)
 	if words[0] != "Benchmark"+b.Name && words[0] != b.Pkg+"."+parts[0] {
@@ -63,12 +64,12 @@ func TestAwkwardCases(t *testing.T) {
 	samples := map[string][]int{"single-sample": {1}, "ties-unequal-sizes": {4, 5}, "jmh-throughput-drop": {30}, "fail-mid-run": {7, 10}}
 	for _, path := range files {
 		name, isNew := filepath.Base(filepath.Dir(path)), strings.HasPrefix(filepath.Base(path), "new")
-		f, err := reader.Open(path)
+		f, err := reader.Open(path, nil)
 		if err != nil || f.NoResults() != nil {
 			t.Fatal(path, err)
 		}
-		for _, b := range f.Benchmarks {
-			if n := len(b.Metrics[0].Values); !slices.Contains(samples[name], n) && (samples[name] != nil || n != 10) {
+		for _, b := range f.Series {
+			if n := len(b.Metrics[0].Values()); !slices.Contains(samples[name], n) && (samples[name] != nil || n != 10) {
 				t.Errorf("%s: %s has %d samples", path, b.ID, n)
 			}
 		}

@@ -3,6 +3,11 @@ package reader
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // A textParser follows the text that `go test -bench` prints.
@@ -13,9 +18,9 @@ import (
 type textParser struct {
 	*scanner
 	pkg    string // from a JSON event; serves until a pkg line comes
-	config Config
-	shared bool // a Result holds config, so a change must copy it
-	result Result
+	config series.Config
+	shared bool // a series holds config, so a change must copy it
+	result result
 
 	open openName
 	outcomes
@@ -39,7 +44,7 @@ func (p *textParser) parse(line string, end lineEnd) {
 	}
 	if at := findName(line); at > 0 && !strings.HasPrefix(line, namePrefix) && !strings.Contains(line[:at], "--- ") {
 		if quotation.MatchString(line[:at]) {
-			p.warn("skipped a result in a comment or a log: %s", excerpt(line))
+			p.warn("skipped a result in a comment or a log: %s", human.Excerpt(line))
 			return
 		}
 		line = line[at:] // Something printed without a newline.
@@ -93,7 +98,7 @@ func (p *textParser) parseNumbers(line string, end lineEnd) bool {
 		}
 	}
 	if holdsMeasure(line) && !quotation.MatchString(line) {
-		p.warn("skipped numbers that belong to no benchmark: %s", excerpt(line))
+		p.warn("skipped numbers that belong to no benchmark: %s", human.Excerpt(line))
 		return true
 	}
 	return false
@@ -128,12 +133,12 @@ func looksNumeric(rest string) bool {
 func (p *textParser) closeName(next string) {
 	open := p.open
 	p.open = openName{}
-	switch _, procs := SplitProcs(open.name); {
+	switch _, procs := series.SplitProcs(open.name); {
 	case open.name == "":
 	case isDigits(strings.TrimSpace(open.rest)):
-		p.warnAt(open.line, "skipped %s, which has a count and no measurement", excerpt(open.name))
+		p.warnAt(open.line, "skipped %s, which has a count and no measurement", human.Excerpt(open.name))
 	case looksNumeric(open.rest), !open.running && holdsMeasure(open.name+open.rest):
-		p.warnAt(open.line, "skipped a malformed result (want a name, a count, then pairs of number and unit): %s", excerpt(open.name+open.rest))
+		p.warnAt(open.line, "skipped a malformed result (want a name, a count, then pairs of number and unit): %s", human.Excerpt(open.name+open.rest))
 	case procs == 0 && trimLeft(open.rest) == "" && strings.HasPrefix(next, open.name):
 		// A heading of -v.
 	case open.running:
@@ -142,7 +147,8 @@ func (p *textParser) closeName(next string) {
 }
 
 func (p *textParser) record(name, measures string, end lineEnd) {
-	values := p.result.Values[:0]
+	values := p.result.values[:0]
+	garbled := strings.ContainsRune(name, utf8.RuneError) || strings.ContainsRune(measures, utf8.RuneError)
 	for p.err == nil {
 		number, unit, rest, ok := cutMeasure(measures)
 		if !ok || rest == "" && end == atEOF && p.isCutShort(unit) {
@@ -151,17 +157,20 @@ func (p *textParser) record(name, measures string, end lineEnd) {
 		values, measures = append(values, p.value(number, unit)), rest
 	}
 	if trimLeft(measures) != "" {
-		p.warn("%s: skipped the end of the line, which is not a number and a whole unit: %s", name, excerpt(measures))
+		p.warn("%s: skipped the end of the line, which is not a number and a whole unit: %s", name, human.Excerpt(measures))
 	}
 	if len(values) == 0 {
 		return
 	}
+	if garbled {
+		p.warn("%s: its name or a unit has bytes that are no text; the encodings read are %s", name, files.Encodings)
+	}
 	if p.pkg != "" && p.config.Get("pkg") == "" {
-		p.set("pkg", p.pkg)
+		p.configure("pkg", p.pkg)
 	}
 	p.shared, p.cause, p.explain = true, "", false
-	p.result = Result{ID: p.id(name), Config: p.config, Values: values}
-	p.file.Results++
+	p.result = result{ID: p.id(name), Config: p.config, values: values}
+	p.set.Results++
 	p.emit(&p.result)
 }
 
@@ -178,12 +187,12 @@ func (p *textParser) isCutShort(unit string) bool {
 	return unit == "ns/" || unit == "ns/o"
 }
 
-func (p *textParser) id(name string) ID {
+func (p *textParser) id(name string) series.ID {
 	pkg := p.config.Get("pkg")
 	if pkg == "" {
 		pkg = p.pkg
 	}
-	return ID{pkg, strings.TrimPrefix(name, namePrefix)}
+	return series.ID{Pkg: pkg, Name: strings.TrimPrefix(name, namePrefix)}
 }
 
 // parseUnit reads a line such as "Unit ns/op better=lower assume=exact".
@@ -195,17 +204,17 @@ func (p *textParser) parseUnit(line string) bool {
 	unit, rest := cutField(rest)
 	for field := range strings.FieldsSeq(rest) {
 		key, value, ok := strings.Cut(field, "=")
-		unitKey := UnitKey{tidyUnit(unit), key}
-		switch old, seen := p.file.Units[unitKey]; {
+		unitKey := series.UnitKey{Unit: series.TidyUnit(unit), Key: key}
+		switch old, seen := p.set.Units[unitKey]; {
 		case !ok || key == "":
-			p.warn("unit %s: skipped %q, which is not key=value", excerpt(unit), excerpt(field))
+			p.warn("unit %s: skipped %q, which is not key=value", human.Excerpt(unit), human.Excerpt(field))
 		case key == "better" && value != "higher" && value != "lower":
-			p.warn("unit %s: skipped %q; want better=higher or better=lower", excerpt(unit), excerpt(field))
+			p.warn("unit %s: skipped %q; want better=higher or better=lower", human.Excerpt(unit), human.Excerpt(field))
 		case seen && old != value:
-			p.warn("unit %s: skipped %q, since %s is already %q", excerpt(unit), excerpt(field), excerpt(key), excerpt(old))
+			p.warn("unit %s: skipped %q, since %s is already %q", human.Excerpt(unit), human.Excerpt(field), human.Excerpt(key), human.Excerpt(old))
 		default:
-			p.file.Units[unitKey] = value
-			p.limit(len(p.file.Units), 10*maxUnits, "facts about units")
+			p.set.Units[unitKey] = value
+			p.limit(len(p.set.Units), 10*maxUnits, "facts about units")
 		}
 	}
 	return true
@@ -224,26 +233,26 @@ func (p *textParser) parseSetting(line string) {
 		p.endProcess() // Another has started.
 	}
 	if !p.open.running {
-		p.set(key, value)
+		p.configure(key, value)
 	}
 }
 
-// set changes one setting. An empty value removes it.
-func (p *textParser) set(key, value string) {
+// configure changes one setting. An empty value removes it.
+func (p *textParser) configure(key, value string) {
 	if p.config.Get(key) == value {
 		return
 	}
 	if p.shared {
 		p.config, p.shared = slices.Clone(p.config), false
 	}
-	switch at := slices.IndexFunc(p.config, func(s Setting) bool { return s.Key == key }); {
+	switch at := slices.IndexFunc(p.config, func(s series.Setting) bool { return s.Key == key }); {
 	case value == "":
 		p.config = slices.Delete(p.config, at, at+1)
 	case at >= 0:
 		p.config[at].Value = value
 	case len(p.config) < maxSettings || key == "pkg":
-		p.config = append(p.config, Setting{key, value})
+		p.config = append(p.config, series.Setting{Key: key, Value: value})
 	default:
-		p.warn("skipped the setting %q: there are already %d", excerpt(key), maxSettings)
+		p.warn("skipped the setting %q: there are already %d", human.Excerpt(key), maxSettings)
 	}
 }

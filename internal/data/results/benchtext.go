@@ -4,21 +4,13 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"math"
 	"strconv"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 )
 
-// HostKey is the configuration key that tells a merged run's hosts apart in bench.txt.
-const HostKey = "host"
-
-// WriteBench writes the run in Go's benchmark format.
-//
-// The lines are sorted by host, then contender with Base first, which makes it
-// benchstat's base. No configuration key changes from run to run on one host:
-// benchstat would put such runs in separate tables and compare nothing.
+// WriteBench writes the run in Go's benchmark format, for other tools.
 func (r *Run) WriteBench(w io.Writer) error {
 	out := bufio.NewWriter(w)
 	for _, u := range r.Units {
@@ -26,22 +18,13 @@ func (r *Run) WriteBench(w io.Writer) error {
 			fmt.Fprintf(out, "Unit %s better=%s\n", u.Name, u.Better)
 		}
 	}
-	impls := r.Impls()
-	for h, info := range r.Hosts {
-		fmt.Fprintf(out, "\ngoos: %s\ngoarch: %s\ncpu: %s\n", human.OneLine(info.OS), human.OneLine(info.Arch), human.OneLine(info.CPU))
-		if len(r.Hosts) > 1 {
-			fmt.Fprintf(out, "%s: %s\n", HostKey, human.OneLine(info.String()))
+	for config, section := range r.sections() {
+		fmt.Fprintln(out)
+		for _, s := range config {
+			fmt.Fprintf(out, "%s: %s\n", s.Key, s.Value)
 		}
-		byImpl := make(map[string][]*Series)
-		for s := range r.Series() {
-			if s.Host == h {
-				byImpl[s.Cell.Impl] = append(byImpl[s.Cell.Impl], s)
-			}
-		}
-		for _, impl := range impls {
-			for _, s := range byImpl[impl] {
-				s.writeBench(out, r.Units)
-			}
+		for _, s := range section {
+			s.writeBench(out, r.Units)
 		}
 	}
 	return out.Flush()
@@ -68,18 +51,14 @@ func (s *Series) writeBench(out io.Writer, units []Unit) {
 		fmt.Fprintf(out, "%s\t%d", name, ops)
 		for i, u := range units {
 			if round < len(values[i]) {
-				fmt.Fprintf(out, "\t%s %s", decimal(values[i][round]), u.Name)
+				fmt.Fprintf(out, "\t%s %s", Decimal(values[i][round]), u.Name)
 			}
 		}
 		fmt.Fprintln(out)
 	}
 }
 
-// decimal writes v with no exponent, and with five significant digits or its whole part.
-func decimal(v float64) string {
-	if math.Abs(v) >= 1e4 {
-		return strconv.FormatFloat(v, 'f', 0, 64)
-	}
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 5, 64), 64)
-	return strconv.FormatFloat(rounded, 'f', -1, 64)
+// Decimal writes a figure for a derived file, with no exponent.
+func Decimal(v float64) string {
+	return strconv.FormatFloat(human.Significant(v, figures), 'f', -1, 64)
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // Format is the version of run.json and samples.jsonl that this build writes.
-const Format = 1
+const Format = 2
 
 // The files of a run's folder.
 const (
@@ -43,6 +43,7 @@ type Meta struct {
 	// Machines has one entry, or one for each part of a merged run.
 	Machines []Machine `json:"machines"`
 	Warnings []string  `json:"warnings,omitempty"`
+	Traits   Traits    `json:"traits,omitempty"`
 	Plan     Plan      `json:"plan"`
 }
 
@@ -97,6 +98,8 @@ const (
 	PassFloor bench.Pass = "floor"
 )
 
+var passes = []bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor}
+
 // A Record is one line of samples.jsonl.
 // Machine, Cell, Pass and Round identify it. Samples of one comparison that
 // agree in Machine, Pass and Round ran back to back: they are a pair.
@@ -108,4 +111,18 @@ type Record struct {
 	Benchtime time.Duration `json:"benchtime_ns"`
 	CPUs      []int         `json:"cpus,omitempty"` // those that the sample was bound to
 	bench.Sample
+}
+
+// Traits holds the catalogue's traits by contender name.
+type Traits map[string]bench.Traits
+
+// BaseFirst orders contenders so that the base comes before the others.
+func (t Traits) BaseFirst(a, b string) int {
+	switch {
+	case t[a].Base == t[b].Base:
+		return 0
+	case t[a].Base:
+		return -1
+	}
+	return 1
 }

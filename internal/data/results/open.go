@@ -12,10 +12,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // maxLine bounds a line of samples.jsonl. The longest hold a goroutine dump.
@@ -43,11 +41,21 @@ func IsRun(dir string) bool {
 	return err == nil
 }
 
+// HasSamples reports whether dir holds both sources of a run.
+func HasSamples(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, SamplesFile))
+	return err == nil && IsRun(dir)
+}
+
 // Open reads the run in dir. It leaves out a torn last line, with a warning.
-func Open(dir string) (*Run, error) {
+// A run of format 1 holds no traits, and takes those given.
+func Open(dir string, known Traits) (*Run, error) {
 	meta, err := ReadMeta(dir)
 	if err != nil {
 		return nil, err
+	}
+	if meta.Format == 1 {
+		meta.Traits = known
 	}
 	records, torn, err := readRecords(filepath.Join(dir, SamplesFile))
 	if err != nil {
@@ -81,21 +89,16 @@ func ReadMeta(dir string) (Meta, error) {
 
 	// A later format may change any field, so its number is checked even if decoding fails.
 	var meta Meta
-	err = json.NewDecoder(decoded(f)).Decode(&meta)
+	err = json.NewDecoder(files.Text(f)).Decode(&meta)
 	switch {
 	case meta.Format > Format:
 		return Meta{}, fmt.Errorf("%s: format %d is newer than this benchrun, which reads up to %d; upgrade it", path, meta.Format, Format)
 	case err != nil:
-		return Meta{}, fmt.Errorf("%s: not valid: %w", path, err)
+		return Meta{}, fmt.Errorf("%s: not valid: %w; the encodings read are %s", path, err, files.Encodings)
 	case meta.Format < 1 || len(meta.Machines) == 0:
 		return Meta{}, fmt.Errorf("%s: not written by benchrun: it names no format or no machine", path)
 	}
 	return meta, nil
-}
-
-// decoded undoes what an editor or a shell may have added: a byte-order mark, or UTF-16.
-func decoded(r io.Reader) io.Reader {
-	return transform.NewReader(r, unicode.BOMOverride(transform.Nop))
 }
 
 // A Key identifies a sample within a run.
@@ -118,7 +121,7 @@ func readRecords(path string) (records []Record, torn bool, err error) {
 	}
 	defer f.Close()
 
-	lines := bufio.NewScanner(decoded(f))
+	lines := bufio.NewScanner(files.Text(f))
 	lines.Buffer(nil, maxLine)
 	unended := false
 	lines.Split(func(data []byte, atEOF bool) (int, []byte, error) {
@@ -138,7 +141,7 @@ func readRecords(path string) (records []Record, torn bool, err error) {
 			}
 			return nil, false, fmt.Errorf("%s:%d: not a sample: %w", path, n, err)
 		}
-		if !slices.Contains([]bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor}, r.Pass) {
+		if !slices.Contains(passes, r.Pass) {
 			return nil, false, fmt.Errorf("%s:%d: not a sample: there is no pass %q", path, n, r.Pass)
 		}
 		if first, ok := lineOf[r.Key()]; ok {

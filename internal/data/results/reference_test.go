@@ -8,13 +8,14 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/sys/testenv"
+	"github.com/lockbench/lockbench/workloads/suite"
 )
 
 // The reference run is a real run of format 1, so this keeps that format readable.
 // If the format changes, keep a copy of this run for the test.
 func TestReferenceRunOpensWhole(t *testing.T) {
 	dir := filepath.Join(testenv.Nested(t, "results"), "reference")
-	run, err := results.Open(dir)
+	run, err := results.Open(dir, suite.Catalogue().Traits)
 	if err != nil {
 		t.Fatal(err)
 	}

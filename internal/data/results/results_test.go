@@ -52,7 +52,7 @@ func TestFilesAsPeopleSaveThemReadTheSame(t *testing.T) {
 		edit(filepath.Join(dir, results.MetaFile), save)
 		edit(filepath.Join(dir, results.SamplesFile), save)
 		_, want := small.Build()
-		if run, err := results.Open(dir); err != nil || !reflect.DeepEqual(run.Records, want) || len(run.Warnings) > 0 {
+		if run, err := results.Open(dir, nil); err != nil || !reflect.DeepEqual(run.Records, want) || len(run.Warnings) > 0 {
 			t.Errorf("%s: the samples differ (%v)", name, err)
 		}
 	}
@@ -83,7 +83,7 @@ func TestResumeAfterACutAtAnyByte(t *testing.T) {
 func TestACopyCutAtALineEndIsUnfinished(t *testing.T) {
 	dir := small.Store(t)
 	edit(filepath.Join(dir, results.SamplesFile), func(b []byte) []byte { return b[:bytes.IndexByte(b, '\n')+1] })
-	if run := must(results.Open(dir)); run.Finished || !strings.Contains(strings.Join(run.Warnings, ""), "holds only 1 of the") {
+	if run := must(results.Open(dir, nil)); run.Finished || !strings.Contains(strings.Join(run.Warnings, ""), "holds only 1 of the") {
 		t.Errorf("finished %v, with the warnings %q", run.Finished, run.Warnings)
 	}
 	w := must(results.Resume(dir, accept))
@@ -117,13 +117,13 @@ func TestDamageIsNamed(t *testing.T) {
 		"repeats the sample of line 1":   {results.SamplesFile, func(b []byte) []byte { return slices.Concat(b, b) }},
 		"the plan in run.json does not":  {results.SamplesFile, func(b []byte) []byte { return bytes.ReplaceAll(b, []byte("chan"), []byte("chun")) }},
 		`there is no pass "Time"`:        {results.SamplesFile, func(b []byte) []byte { return bytes.Replace(b, []byte(`"time"`), []byte(`"Time"`), 1) }},
-		"format 2 is newer":              {results.MetaFile, func([]byte) []byte { return []byte(`{"plan": 7, "format": 2}`) }},
+		"format 3 is newer":              {results.MetaFile, func([]byte) []byte { return []byte(`{"plan": 7, "format": 3}`) }},
 		"run.json: not valid":            {results.MetaFile, func(b []byte) []byte { return b[:20] }},
 		"run.json: not written by bench": {results.MetaFile, func([]byte) []byte { return []byte("{}") }},
 	} {
 		dir := small.Store(t)
 		edit(filepath.Join(dir, damage.file), damage.change)
-		if _, err := results.Open(dir); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := results.Open(dir, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -215,7 +215,7 @@ func TestPairsMatchByRound(t *testing.T) {
 	at := func(machine, round int, v float64) *results.Record {
 		return &results.Record{Machine: machine, Round: round, Sample: bench.Sample{Measures: []bench.Measure{{Unit: "x", Value: v}}}}
 	}
-	a, b := results.Pair([]*results.Record{at(0, 0, 1), at(0, 1, 2), at(0, 2, 3)}, []*results.Record{at(0, 2, 30), at(1, 1, 99), at(0, 0, 10)}, "x")
+	a, b := results.Figures([]*results.Record{at(0, 0, 1), at(0, 1, 2), at(0, 2, 3)}).Pairs(results.Figures([]*results.Record{at(0, 2, 30), at(1, 1, 99), at(0, 0, 10)}), "x")
 	if !slices.Equal(a, []float64{1, 3}) || !slices.Equal(b, []float64{10, 30}) {
 		t.Errorf("got %v and %v", a, b)
 	}

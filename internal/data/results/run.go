@@ -1,7 +1,6 @@
 package results
 
 import (
-	"cmp"
 	"fmt"
 	"iter"
 	"maps"
@@ -11,9 +10,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
-
-// Base is the contender that tables put first and compare the others with.
-const Base = "mutex-cond"
 
 // A Run is a run's samples, grouped for reading.
 type Run struct {
@@ -36,7 +32,7 @@ type Run struct {
 type Comparison struct {
 	Cell   bench.Cell // with no Impl
 	Host   int        // index into Run.Hosts
-	Series []*Series  // Base first, then in the plan's order
+	Series []*Series  // the base first, then in the plan's order
 	// Oversubscribed reports that Cell.Cores is above the host's usable CPUs.
 	Oversubscribed bool
 }
@@ -55,27 +51,30 @@ func New(meta Meta, records []Record) (*Run, error) {
 	for _, cell := range meta.Plan.Cells {
 		planned[cell.String()] = cell
 	}
-	series := make(map[key]*Series, len(planned))
+	byKey := make(map[key]*Series, len(planned))
 	for i := range records {
 		r := &records[i]
 		if r.Machine < 0 || r.Machine >= len(hostOf) {
 			return nil, fmt.Errorf("a sample of %s names machine %d, which %s does not list", r.Cell, r.Machine, MetaFile)
 		}
 		k := key{r.Cell, hostOf[r.Machine], r.Pass == PassFloor}
-		if series[k] == nil {
+		if byKey[k] == nil {
 			cell, ok := planned[r.Cell]
 			if k.floor {
 				cell = meta.Plan.Floor
 			} else if !ok {
 				return nil, fmt.Errorf("a sample names the cell %s, which the plan in %s does not hold", r.Cell, MetaFile)
 			}
-			series[k] = &Series{Cell: cell, Host: k.host, Oversubscribed: cell.Cores > run.Hosts[k.host].CPUs}
+			byKey[k] = &Series{Cell: cell, Host: k.host, Oversubscribed: cell.Cores > run.Hosts[k.host].CPUs}
 		}
-		series[k].Records = append(series[k].Records, r)
+		byKey[k].Records = append(byKey[k].Records, r)
 	}
 
+	for _, s := range byKey {
+		s.fill()
+	}
 	for h := range run.Hosts {
-		if s := series[key{meta.Plan.Floor.String(), h, true}]; s != nil {
+		if s := byKey[key{meta.Plan.Floor.String(), h, true}]; s != nil {
 			run.Floors = append(run.Floors, s)
 		}
 	}
@@ -84,12 +83,12 @@ func New(meta Meta, records []Record) (*Run, error) {
 			c := &Comparison{Cell: cells[0], Host: h}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
-				if s := series[key{cell.String(), h, false}]; s != nil {
+				if s := byKey[key{cell.String(), h, false}]; s != nil {
 					c.Series, c.Oversubscribed = append(c.Series, s), s.Oversubscribed
 				}
 			}
 			if len(c.Series) > 0 {
-				slices.SortStableFunc(c.Series, func(a, b *Series) int { return baseFirst(a.Cell.Impl, b.Cell.Impl) })
+				slices.SortStableFunc(c.Series, func(a, b *Series) int { return meta.Traits.BaseFirst(a.Cell.Impl, b.Cell.Impl) })
 				run.Comparisons = append(run.Comparisons, c)
 			}
 		}
@@ -108,16 +107,6 @@ func (r *Run) groupMachines() []int {
 		}
 	}
 	return hostOf
-}
-
-func baseFirst(a, b string) int {
-	rank := func(impl string) int {
-		if impl == Base {
-			return 0
-		}
-		return 1
-	}
-	return cmp.Compare(rank(a), rank(b))
 }
 
 func unitsOf(records []Record) []Unit {
@@ -156,7 +145,7 @@ func (r *Run) Series() iter.Seq[*Series] {
 	}
 }
 
-// Impls lists the run's contenders, Base first.
+// Impls lists the run's contenders, the base first.
 func (r *Run) Impls() []string {
 	var impls []string
 	for s := range r.Series() {
@@ -164,7 +153,7 @@ func (r *Run) Impls() []string {
 			impls = append(impls, s.Cell.Impl)
 		}
 	}
-	slices.SortStableFunc(impls, baseFirst)
+	slices.SortStableFunc(impls, r.Traits.BaseFirst)
 	return impls
 }
 

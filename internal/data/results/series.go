@@ -1,14 +1,20 @@
 package results
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A Series is every sample of one cell on one kind of host.
 type Series struct {
+	// Series holds the figures: each unit from the timed samples if they have
+	// it, or else from the waits pass. A cell that failed once has none.
+	*series.Series
+
 	Cell           bench.Cell
 	Host           int // index into Run.Hosts
 	Oversubscribed bool
@@ -40,57 +46,30 @@ func (s *Series) Pass(pass bench.Pass) []*Record {
 	return records
 }
 
-// source returns the samples that the cell's figure in a unit comes from: the
-// timed ones if they hold it, or else those of the waits pass. The confirming
-// pass is chosen by its results, so it never counts.
-func (s *Series) source(unit string) []*Record {
-	for _, pass := range []bench.Pass{bench.PassTime, bench.PassWaits, PassFloor} {
-		records := slices.DeleteFunc(s.Pass(pass), func(r *Record) bool {
-			_, ok := r.Value(unit)
-			return !ok
-		})
-		if len(records) > 0 {
-			return records
+// Figures gathers the measures of some of a cell's samples. Where two passes
+// have a unit, the first to be given supplies it.
+func Figures(records []*Record) *series.Series {
+	s := new(series.Series)
+	source := make(map[string]bench.Pass)
+	for _, r := range records {
+		for _, m := range r.Measures {
+			if source[m.Unit] = cmp.Or(source[m.Unit], r.Pass); source[m.Unit] == r.Pass {
+				s.Add(m.Unit, m.Value, r.pairKey())
+			}
 		}
 	}
-	return nil
+	return s
 }
 
-// Values returns the cell's measures in a unit, one for each round.
-func (s *Series) Values(unit string) []float64 {
-	var values []float64
-	for _, r := range s.source(unit) {
-		v, _ := r.Value(unit)
-		values = append(values, v)
-	}
-	return values
+// fill computes s.Series. The confirming pass is chosen by its results, so it never counts.
+func (s *Series) fill() {
+	s.Series = Figures(slices.Concat(s.Pass(bench.PassTime), s.Pass(bench.PassWaits), s.Pass(PassFloor)))
+	s.Name = s.Cell.String()
 }
 
-// Pairs returns the measures of the rounds in which both cells ran.
-func (s *Series) Pairs(other *Series, unit string) (mine, theirs []float64) {
-	return Pair(s.source(unit), other.source(unit), unit)
-}
-
-// Pair returns the measures of the samples of a and b that ran back to back.
-func Pair(a, b []*Record, unit string) (as, bs []float64) {
-	type turn struct {
-		machine, round int
-		pass           bench.Pass
-	}
-	partner := make(map[turn]float64, len(b))
-	for _, r := range b {
-		if v, ok := r.Value(unit); ok {
-			partner[turn{r.Machine, r.Round, r.Pass}] = v
-		}
-	}
-	for _, r := range a {
-		x, okA := r.Value(unit)
-		y, okB := partner[turn{r.Machine, r.Round, r.Pass}]
-		if okA && okB {
-			as, bs = append(as, x), append(bs, y)
-		}
-	}
-	return as, bs
+// pairKey is above zero, and alike for the samples that ran side by side.
+func (r *Record) pairKey() int64 {
+	return int64(r.Machine)<<40 | int64(slices.Index(passes, r.Pass))<<32 | int64(r.Round+1)
 }
 
 // Flagged reports whether more than half of the timed samples carry the flag.
@@ -114,7 +93,7 @@ func (s *Series) Hollow() bool {
 // Histogram sums the waits of every round, as ascending pairs of nanoseconds and count.
 func (s *Series) Histogram() [][2]int64 {
 	counts := make(map[int64]int64)
-	for _, r := range s.source(bench.UnitWaitP50) {
+	for _, r := range slices.Concat(s.Pass(bench.PassTime), s.Pass(bench.PassWaits)) {
 		for _, bucket := range r.Histogram {
 			counts[bucket[0]] += bucket[1]
 		}

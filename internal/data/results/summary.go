@@ -65,13 +65,13 @@ func (s *Series) summaryNumbers(units []string) []string {
 		rate = strconv.Itoa(s.Cell.Rate)
 	}
 	if iv := stats.MedianInterval(s.Values(bench.UnitTime), 0.05); iv.Bounded() {
-		low, high = decimal(iv.Lo), decimal(iv.Hi)
+		low, high = Decimal(iv.Lo), Decimal(iv.Hi)
 	}
 	row := []string{rate, strconv.Itoa(s.Cell.Goroutines), strconv.Itoa(s.Cell.Cores), strconv.Itoa(len(s.Pass(bench.PassTime))), low, high}
 	for _, unit := range units {
 		median := ""
 		if values := s.Values(unit); len(values) > 0 {
-			median = decimal(stats.Median(values))
+			median = Decimal(stats.Median(values))
 		}
 		row = append(row, median)
 	}

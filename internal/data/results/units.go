@@ -1,38 +1,32 @@
 package results
 
-import "github.com/lockbench/lockbench/bench"
+import (
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/series"
+)
 
 // A Unit describes a measure.
 type Unit struct {
 	Name   string
 	Title  string
-	Better Direction
+	Better series.Direction
 }
-
-// A Direction says which way a measure improves.
-type Direction string
-
-// The directions, as Go's benchmark format spells them.
-const (
-	Higher Direction = "higher"
-	Lower  Direction = "lower"
-)
 
 // knownUnits is in the order of every table.
 var knownUnits = []Unit{
-	{bench.UnitTime, "Time per operation", Lower},
-	{bench.UnitThroughput, "Throughput", Higher},
-	{bench.UnitCPU, "CPU time per operation", Lower},
-	{bench.UnitAllocs, "Allocations per operation", Lower},
-	{bench.UnitWaitP50, "Median wait", Lower},
-	{bench.UnitWaitP99, "p99 wait", Lower},
-	{bench.UnitWaitP999, "p99.9 wait", Lower},
-	{bench.UnitWaitMax, "Longest wait", Lower},
-	{bench.UnitJain, "Jain's fairness index", Higher},
-	{bench.UnitMinShare, "Least-served goroutine's share", Higher},
-	{bench.UnitStreak, "Longest streak by one holder", Lower},
-	{bench.UnitParks, "Parks per operation", Lower},
-	{bench.UnitBarges, "Barges per operation", Lower},
+	{bench.UnitTime, "Time per operation", series.Lower},
+	{bench.UnitThroughput, "Throughput", series.Higher},
+	{bench.UnitCPU, "CPU time per operation", series.Lower},
+	{bench.UnitAllocs, "Allocations per operation", series.Lower},
+	{bench.UnitWaitP50, "Median wait", series.Lower},
+	{bench.UnitWaitP99, "p99 wait", series.Lower},
+	{bench.UnitWaitP999, "p99.9 wait", series.Lower},
+	{bench.UnitWaitMax, "Longest wait", series.Lower},
+	{bench.UnitJain, "Jain's fairness index", series.Higher},
+	{bench.UnitMinShare, "Least-served goroutine's share", series.Higher},
+	{bench.UnitStreak, "Longest streak by one holder", series.Lower},
+	{bench.UnitParks, "Parks per operation", series.Lower},
+	{bench.UnitBarges, "Barges per operation", series.Lower},
 }
 
 // diagnosticUnits say how far to trust a sample. They rank no contender, so

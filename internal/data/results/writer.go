@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"unicode/utf8"
 
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
@@ -96,8 +97,8 @@ func (w *Writer) load(accept func(Meta) error) (err error) {
 	}
 	whole := int64(bytes.LastIndexByte(data, '\n') + 1)
 	switch {
-	case bytes.HasPrefix(data, []byte{0xff, 0xfe}) || bytes.HasPrefix(data, []byte{0xfe, 0xff}):
-		return fmt.Errorf("%s: has been saved as UTF-16; save it as UTF-8 to add samples", w.samples.Name())
+	case !utf8.Valid(data[:whole]):
+		return fmt.Errorf("%s: is not in UTF-8; save it so to add samples", w.samples.Name())
 	case torn:
 		if err := w.samples.Truncate(whole); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/data/results"
 )
 
 // store writes a cell of a thousand operations, in which each stack took the
@@ -51,7 +52,7 @@ func twoCells(t *testing.T) []*Cell {
 		map[string]int64{"runtime.chansend1 main.loop": 250_000})
 	store(t, runDir, "mutex-cond",
 		map[string]int64{"@bench.busyWork main.loop": 60_000, "sync.(*Mutex).Lock main.loop": 5_000}, nil)
-	cells, err := Open(runDir)
+	cells, err := Open(runDir, results.Traits{"mutex-cond": {Base: true}})
 	if err != nil || len(cells) != 2 || cells[0].Impl != "mutex-cond" {
 		t.Fatalf("loaded %v, %v", cells, err)
 	}
@@ -105,7 +106,7 @@ func TestFlame(t *testing.T) {
 }
 
 func TestOpen(t *testing.T) {
-	if cells, err := Open(t.TempDir()); len(cells) > 0 || err != nil {
+	if cells, err := Open(t.TempDir(), results.Traits{"mutex-cond": {Base: true}}); len(cells) > 0 || err != nil {
 		t.Errorf("a run with no profiles gave %v, %v", cells, err)
 	}
 	for _, test := range []struct{ file, content, want string }{
@@ -117,7 +118,7 @@ func TestOpen(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(store(t, runDir, "chan", nil, nil), test.file), []byte(test.content), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Open(runDir); err == nil || !strings.Contains(err.Error(), test.want) {
+		if _, err := Open(runDir, results.Traits{"mutex-cond": {Base: true}}); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%s holding %s gave %v", test.file, test.content, err)
 		}
 	}

@@ -24,7 +24,7 @@ type Cell struct {
 
 // Open reads every profiled cell of a run, with a comparison's contenders
 // together and the base first. A run may have none.
-func Open(runDir string) ([]*Cell, error) {
+func Open(runDir string, traits results.Traits) ([]*Cell, error) {
 	folders, err := profile.Load(runDir)
 	if err != nil {
 		return nil, err
@@ -36,17 +36,15 @@ func Open(runDir string) ([]*Cell, error) {
 			return nil, err
 		}
 	}
-	slices.SortStableFunc(cells, compareCells)
+	slices.SortStableFunc(cells, func(a, b *Cell) int { return cmp.Or(compareLoads(a, b), traits.BaseFirst(a.Impl, b.Impl)) })
 	return cells, nil
 }
 
-func compareCells(a, b *Cell) int {
+func compareLoads(a, b *Cell) int {
 	rest := func(c *Cell) string { return bench.Cell{Workload: c.Workload, Params: c.Params}.String() }
-	base := func(c *Cell) int { return slices.Index([]string{results.Base}, c.Impl) }
 	return cmp.Or(
 		cmp.Compare(rest(a), rest(b)), cmp.Compare(a.Rate, b.Rate),
 		cmp.Compare(a.Goroutines, b.Goroutines), cmp.Compare(a.Cores, b.Cores),
-		cmp.Compare(base(b), base(a)),
 	)
 }
 

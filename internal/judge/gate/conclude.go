@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -58,7 +58,7 @@ func (r *Report) unmuted(entries []Entry, what string) []Entry {
 type tally struct{ all, regressed, accepted, unjudged, undecided, improved int }
 
 func (r *Report) tally() tally {
-	seen := make(map[reader.ID]tally)
+	seen := make(map[series.ID]tally)
 	for _, row := range r.Rows {
 		if row.Muted {
 			continue

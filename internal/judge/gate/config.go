@@ -13,8 +13,9 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
+
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // ConfigFile is the name of the checked-in configuration.
@@ -36,9 +37,9 @@ type config struct {
 }
 
 type unitSettings struct {
-	Threshold *threshold `yaml:"threshold"`
-	Mute      *bool      `yaml:"mute"`
-	Better    string     `yaml:"better"`
+	Threshold *threshold       `yaml:"threshold"`
+	Mute      *bool            `yaml:"mute"`
+	Better    series.Direction `yaml:"better"`
 }
 
 type benchmarkSettings struct {
@@ -93,16 +94,11 @@ func LoadPolicy(path string) (Policy, error) {
 	return policy, nil
 }
 
-// decodeText follows a byte-order mark, which Windows tools put before UTF-8 and UTF-16.
-func decodeText(r io.Reader) io.Reader {
-	return transform.NewReader(r, unicode.BOMOverride(unicode.UTF8.NewDecoder()))
-}
-
 // goType matches the end of the YAML library's message for an unknown key.
 var goType = regexp.MustCompile(`field (.*) not found in type \S+`)
 
 func readPolicy(r io.Reader) (Policy, error) {
-	text, err := io.ReadAll(io.LimitReader(decodeText(r), maxConfigBytes+1))
+	text, err := io.ReadAll(io.LimitReader(files.Text(r), maxConfigBytes+1))
 	if err != nil {
 		return Policy{}, err
 	}
@@ -132,7 +128,7 @@ func readPolicy(r io.Reader) (Policy, error) {
 
 func (c config) policy() (Policy, error) {
 	p := DefaultPolicy()
-	p.Advisory, p.directions = c.Advisory, make(map[string]string)
+	p.Advisory, p.directions = c.Advisory, make(map[string]series.Direction)
 	if c.Threshold != nil {
 		p.Threshold = float64(*c.Threshold)
 	}
@@ -144,11 +140,11 @@ func (c config) policy() (Policy, error) {
 	}
 	for _, unit := range slices.Sorted(maps.Keys(c.Units)) {
 		u := c.Units[unit]
-		if u.Better != "" && u.Better != lower && u.Better != higher {
+		if u.Better != "" && u.Better != series.Lower && u.Better != series.Higher {
 			return p, fmt.Errorf("unit %s: better %q: want lower or higher", unit, u.Better)
 		}
-		p.directions[Tidy(unit)] = u.Better
-		p.overrides = append(p.overrides, override{nil, Tidy(unit), (*float64)(u.Threshold), u.Mute})
+		p.directions[series.TidyUnit(unit)] = u.Better
+		p.overrides = append(p.overrides, override{nil, series.TidyUnit(unit), (*float64)(u.Threshold), u.Mute})
 	}
 	for i, b := range c.Benchmarks {
 		re, err := regexp.Compile(b.Match)
@@ -160,7 +156,7 @@ func (c config) policy() (Policy, error) {
 		case b.Threshold == nil && b.Mute == nil:
 			return p, fmt.Errorf("match %q sets neither threshold nor mute", b.Match)
 		}
-		p.overrides = append(p.overrides, override{re, Tidy(b.Unit), (*float64)(b.Threshold), b.Mute})
+		p.overrides = append(p.overrides, override{re, series.TidyUnit(b.Unit), (*float64)(b.Threshold), b.Mute})
 	}
 	return p, nil
 }

@@ -8,7 +8,7 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 func TestConfigAsPeopleSaveIt(t *testing.T) {
@@ -22,7 +22,7 @@ func TestConfigAsPeopleSaveIt(t *testing.T) {
 		"document marks":  "---\n" + clean + "---\n",
 	} {
 		p, err := readPolicy(strings.NewReader(text))
-		own, _ := p.limit(reader.ID{Pkg: "x", Name: "Größe-8"}, "sec/op")
+		own, _ := p.limit(series.ID{Pkg: "x", Name: "Größe-8"}, "sec/op")
 		if err != nil || p.Threshold != 0.075 || p.Alpha != 0.01 || own != 0.2 {
 			t.Errorf("%s: threshold %v, alpha %v, the benchmark's %v, error %v", name, p.Threshold, p.Alpha, own, err)
 		}

@@ -7,7 +7,8 @@ import (
 	"io"
 	"math"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // WriteJSON writes the report as JSON.
@@ -19,7 +20,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 
 // ReadReport reads what [Report.WriteJSON] wrote, however a shell then saved it.
 func ReadReport(in io.Reader) (*Report, error) {
-	data, err := io.ReadAll(decodeText(in))
+	data, err := io.ReadAll(files.Text(in))
 	if err != nil {
 		return nil, err
 	}
@@ -39,7 +40,7 @@ func ReadReport(in io.Reader) (*Report, error) {
 // A Number is null in JSON unless it is finite. Null reads back as NaN.
 type Number float64
 
-func (n Number) finite() bool { return reader.Finite(float64(n)) }
+func (n Number) finite() bool { return series.Finite(float64(n)) }
 
 // MarshalJSON implements [json.Marshaler].
 func (n Number) MarshalJSON() ([]byte, error) {

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -72,7 +72,7 @@ func (t *trial) acrossLayouts(strict, lenient float64) stats.Interval {
 	if t.Verdict == Improvement {
 		return across
 	}
-	if clearing := stats.GroupedRatio(t.before, t.after, t.layouts, lenient); t.Better == lower {
+	if clearing := stats.GroupedRatio(t.before, t.after, t.layouts, lenient); t.Better == series.Lower {
 		across.Hi = clearing.Hi
 	} else {
 		across.Lo = clearing.Lo
@@ -88,7 +88,7 @@ func (r *Report) lookLast(c *contest, looks stats.Looks) {
 		if len(r.policy.Units) > 0 {
 			unit = r.policy.Units[0]
 		}
-		r.openTrial(c, Value{Unit: Tidy(unit), Better: reader.Lower})
+		r.openTrial(c, Value{Unit: series.TidyUnit(unit), Better: series.Lower})
 	}
 	r.look(c, looks, looks.Last())
 	for _, t := range c.trials {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -19,7 +19,7 @@ const (
 
 // A Cell is a benchmark that can be measured on both sides.
 type Cell struct {
-	ID            reader.ID
+	ID            series.ID
 	Sweep         bool // it comes from a catalogue
 	SourceChanged bool
 	// Sample measures one side once, in a fresh process. An error ends the check.
@@ -43,7 +43,7 @@ type Sample struct {
 // A Value is a number in a tidied unit.
 type Value struct {
 	Unit   string
-	Better reader.Direction
+	Better series.Direction
 	X      float64
 }
 
@@ -183,7 +183,7 @@ func (r *Report) measurePair(ctx context.Context, c *contest, first int) (alive 
 }
 
 // recordLoss reports whether a side of the pair has no values, and records why.
-func (r *Report) recordLoss(id reader.ID, pair [2]Sample) bool {
+func (r *Report) recordLoss(id series.ID, pair [2]Sample) bool {
 	fail := func(side Side, s Sample) {
 		r.Failed = append(r.Failed, Entry{id.Pkg, id.Name, "in " + side.Label + ": " + s.Failure, s.Output})
 	}

@@ -10,7 +10,7 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -37,11 +37,11 @@ func (m model) cell(name string, r *rand.Rand) Cell {
 		built = layouts
 		return nil
 	}
-	return Cell{ID: reader.ID{Name: name}, Build: build, Sample: func(_ context.Context, side int, turn Turn) (Sample, error) {
+	return Cell{ID: series.ID{Name: name}, Build: build, Sample: func(_ context.Context, side int, turn Turn) (Sample, error) {
 		time.Sleep(max(m.cost, 10*time.Millisecond))
 		level += m.drift
 		x := math.Exp(level+bias[side][:built][turn.Layout]+m.noise*r.NormFloat64()) * (1 + float64(side)*m.slowdown)
-		s := Sample{Values: []Value{{"sec/op", reader.Lower, x}, {"allocs/op", reader.Lower, 3}}}
+		s := Sample{Values: []Value{{"sec/op", series.Lower, x}, {"allocs/op", series.Lower, 3}}}
 		if m.edit != nil {
 			m.edit(&s, side, turn.Pair)
 		}

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A Policy says what counts as a regression, and what fails the check.
@@ -21,8 +21,8 @@ type Policy struct {
 	Advisory     bool           // the exit code is 0 whatever the verdict
 	Accept       *regexp.Regexp // benchmarks whose regressions are intended
 
-	directions map[string]string // by tidied unit
-	overrides  []override        // later ones win
+	directions map[string]series.Direction // by tidied unit; they outrank what the results say
+	overrides  []override                  // later ones win
 }
 
 // DefaultPolicy returns the policy of a project with no configuration file.
@@ -38,7 +38,7 @@ type override struct {
 
 // limit returns a row's threshold and whether it is muted.
 // With no unit it answers for the benchmark as a whole.
-func (p Policy) limit(id reader.ID, unit string) (threshold float64, muted bool) {
+func (p Policy) limit(id series.ID, unit string) (threshold float64, muted bool) {
 	threshold = p.Threshold
 	for _, o := range p.overrides {
 		if o.unit != "" && o.unit != unit || o.benchmark != nil && !matches(o.benchmark, id) {
@@ -56,10 +56,10 @@ func (p Policy) limit(id reader.ID, unit string) (threshold float64, muted bool)
 
 // matches tries the names that people write: with and without the word
 // Benchmark, the package and the -N suffix.
-func matches(re *regexp.Regexp, id reader.ID) bool {
-	bare, _ := reader.SplitProcs(id.Name)
+func matches(re *regexp.Regexp, id series.ID) bool {
+	bare, _ := series.SplitProcs(id.Name)
 	for _, name := range []string{id.Name, bare} {
-		if re.MatchString(name) || re.MatchString("Benchmark"+name) || re.MatchString(reader.ID{Pkg: id.Pkg, Name: name}.String()) {
+		if re.MatchString(name) || re.MatchString("Benchmark"+name) || re.MatchString(series.ID{Pkg: id.Pkg, Name: name}.String()) {
 			return true
 		}
 	}
@@ -71,26 +71,7 @@ func (p Policy) judges(unit string, sweep bool) bool {
 	if len(chosen) == 0 && sweep {
 		chosen = []string{bench.UnitTime, bench.UnitAllocs}
 	}
-	return len(chosen) == 0 || slices.ContainsFunc(chosen, func(u string) bool { return Tidy(u) == unit })
-}
-
-// better returns lower, higher or "". The configuration outranks the results.
-func (p Policy) better(unit string, stated reader.Direction) string {
-	switch {
-	case p.directions[unit] != "":
-		return p.directions[unit]
-	case stated == reader.Lower:
-		return lower
-	case stated == reader.Higher:
-		return higher
-	}
-	return ""
-}
-
-// Tidy returns the spelling of a unit that rows use: sec/op for ns/op.
-func Tidy(unit string) string {
-	_, unit = reader.Tidy(1, unit)
-	return unit
+	return len(chosen) == 0 || slices.ContainsFunc(chosen, func(u string) bool { return series.TidyUnit(u) == unit })
 }
 
 // ParseThreshold reads a percentage such as "5%", or a fraction such as "0.05".

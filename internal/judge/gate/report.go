@@ -3,7 +3,7 @@ package gate
 import (
 	"fmt"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // reportVersion is the version of the JSON report.
@@ -61,11 +61,11 @@ type Entry struct {
 }
 
 // NewEntry returns the entry for a benchmark.
-func NewEntry(id reader.ID, reason string) Entry {
+func NewEntry(id series.ID, reason string) Entry {
 	return Entry{Package: id.Pkg, Name: id.Name, Reason: reason}
 }
 
-func (e Entry) id() reader.ID { return reader.ID{Pkg: e.Package, Name: e.Name} }
+func (e Entry) id() series.ID { return series.ID{Pkg: e.Package, Name: e.Name} }
 
 // NewReport returns an empty report that the policy will judge.
 func NewReport(policy Policy, before, after Side) *Report {

@@ -1,22 +1,23 @@
 package gate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // A Row is the verdict on one unit of one benchmark.
 type Row struct {
-	Package string `json:"package,omitempty"`
-	Name    string `json:"name"`
-	Unit    string `json:"unit"`
-	Better  string `json:"better"` // "lower" or "higher"
-	Old     Number `json:"old"`    // median
-	New     Number `json:"new"`
+	Package string           `json:"package,omitempty"`
+	Name    string           `json:"name"`
+	Unit    string           `json:"unit"`
+	Better  series.Direction `json:"better"` // "lower" or "higher"
+	Old     Number           `json:"old"`    // median
+	New     Number           `json:"new"`
 	// Ratio is new over old, and Low and High bound it.
 	Ratio     Number  `json:"ratio"`
 	Low       Number  `json:"low"`
@@ -49,11 +50,6 @@ const (
 	TooFew      Verdict = "too-few"     // no interval exists at this error rate
 )
 
-const (
-	lower  = "lower"
-	higher = "higher"
-)
-
 // Slack returns the difference below which a count is the runtime's or the set-up's,
 // spread over the operations. Near zero, such a difference is any percentage.
 func Slack(unit string) float64 {
@@ -69,7 +65,7 @@ func Slack(unit string) float64 {
 // unclear reports whether more samples could still show a regression.
 func (v Verdict) unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
 
-func (row *Row) id() reader.ID { return reader.ID{Pkg: row.Package, Name: row.Name} }
+func (row *Row) id() series.ID { return series.ID{Pkg: row.Package, Name: row.Name} }
 
 // A trial is a row with its samples.
 type trial struct {
@@ -83,11 +79,11 @@ type trial struct {
 
 // newTrial returns the trial of one unit, or nil if the policy does not judge it.
 // A sweep is judged on fewer units, because most of its others repeat the time.
-func (r *Report) newTrial(id reader.ID, unit string, better reader.Direction, sweep bool) *trial {
+func (r *Report) newTrial(id series.ID, unit string, better series.Direction, sweep bool) *trial {
 	if !r.policy.judges(unit, sweep) {
 		return nil
 	}
-	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: r.policy.better(unit, better)}}
+	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.directions[unit], better)}}
 	if t.Better == "" {
 		r.Notef("%s is not judged: nothing says whether higher or lower is better (set better for it in %s)", unit, ConfigFile)
 		return nil
@@ -118,7 +114,7 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 
 	// From here on, a change is a fraction that is positive for the worse.
 	change, least, most := ratio.Estimate-1, ratio.Lo-1, ratio.Hi-1
-	if t.Better == higher {
+	if t.Better == series.Higher {
 		change, least, most = -change, -most, -least
 	}
 	limit := t.Threshold + 1e-12 // A change of exactly the threshold is within it.
@@ -157,7 +153,7 @@ func (t *trial) detectable(ratio stats.Interval) float64 {
 		return t.Threshold
 	case !ratio.Bounded():
 		return math.NaN()
-	case t.Better == higher:
+	case t.Better == series.Higher:
 		return max(t.Threshold, 1-(1-t.Threshold/2)*ratio.Estimate/ratio.Hi)
 	}
 	return max(t.Threshold, (1+t.Threshold/2)*ratio.Estimate/ratio.Lo-1)

@@ -1,7 +1,6 @@
 package gate
 
 import (
-	"bytes"
 	"cmp"
 	"fmt"
 	"math"
@@ -10,22 +9,22 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/reader"
-	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// Stored judges two result files or run folders.
-func Stored(policy Policy, oldPath, newPath string) (*Report, error) {
-	r := NewReport(policy, Side{Label: oldPath}, Side{Label: newPath})
-	before, err := r.open(oldPath)
+// Stored judges two sets of results that were measured apart.
+func Stored(policy Policy, before, after reader.Input) (*Report, error) {
+	r := NewReport(policy, Side{Label: before.Name}, Side{Label: after.Name})
+	old, err := r.admit(before)
 	if err != nil {
 		return nil, err
 	}
-	after, err := r.open(newPath)
+	now, err := r.admit(after)
 	if err != nil {
 		return nil, err
 	}
-	pairs, err := r.match(before, after)
+	pairs, err := r.match(old, now)
 	if err != nil {
 		return nil, err
 	}
@@ -37,60 +36,37 @@ func Stored(policy Policy, oldPath, newPath string) (*Report, error) {
 	return r, nil
 }
 
-// open reads results, and records their warnings and failures.
-func (r *Report) open(path string) (*reader.File, error) {
-	read := reader.Open
-	if results.IsRun(path) {
-		read = r.openRun
+// admit records an input's warnings and failures, and returns its set with one series for each benchmark.
+func (r *Report) admit(in reader.Input) (*series.Set, error) {
+	if run := in.Run; run != nil && len(run.Hosts) > 1 {
+		return nil, fmt.Errorf("%s holds %d unlike hosts, whose samples cannot be pooled: check each host's run", in.Name, len(run.Hosts))
+	} else if run != nil && !run.Finished {
+		r.Notef("%s is an unfinished run", in.Name)
 	}
-	f, err := read(path)
-	if err != nil {
+	if err := in.NoResults(); err != nil {
 		return nil, err
 	}
-	if err := f.NoResults(); err != nil {
-		return nil, err
-	}
-	for _, w := range f.Warnings {
+	set := *in.Set
+	var pooling []series.Warning
+	set.Series, pooling = in.Pooled()
+	for _, w := range slices.Concat(in.Warnings, pooling) {
 		r.Notef("%s", w)
 	}
-	seen := make(map[reader.ID]bool)
-	for _, failure := range f.Failures {
-		if !seen[failure.ID] {
-			seen[failure.ID] = true
-			r.Failed = append(r.Failed, NewEntry(failure.ID, "in "+f.Name+": "+failure.Message))
-		}
+	for _, failure := range in.DistinctFailures() {
+		r.Failed = append(r.Failed, NewEntry(failure.ID, "in "+in.Name+": "+failure.Message))
 	}
-	return f, nil
+	return &set, nil
 }
 
-// openRun reads a run from its samples, because an interrupted one has no bench.txt.
-func (r *Report) openRun(dir string) (*reader.File, error) {
-	run, err := results.Open(dir)
-	if err != nil {
-		return nil, err
-	}
-	if len(run.Hosts) > 1 {
-		return nil, fmt.Errorf("%s holds %d unlike hosts, whose samples cannot be pooled: check each host's run", dir, len(run.Hosts))
-	}
-	if !run.Finished {
-		r.Notef("%s is an unfinished run", dir)
-	}
-	var text bytes.Buffer
-	if err := run.WriteBench(&text); err != nil {
-		return nil, err
-	}
-	return reader.Read(&text, dir)
-}
-
-type benchmarkPair struct{ before, after *reader.Benchmark }
+type benchmarkPair struct{ before, after *series.Series }
 
 // match pairs benchmarks by package and name, and records those left over.
-func (r *Report) match(before, after *reader.File) ([]benchmarkPair, error) {
-	unmatched := make(map[reader.ID]*reader.Benchmark, len(after.Benchmarks))
-	for _, b := range after.Benchmarks {
+func (r *Report) match(before, after *series.Set) ([]benchmarkPair, error) {
+	unmatched := make(map[series.ID]*series.Series, len(after.Series))
+	for _, b := range after.Series {
 		unmatched[b.ID] = b
 	}
-	failed, skipped := make(map[reader.ID]bool), make(map[reader.ID]bool)
+	failed, skipped := make(map[series.ID]bool), make(map[series.ID]bool)
 	for _, f := range after.Failures {
 		failed[f.ID] = true
 	}
@@ -98,7 +74,7 @@ func (r *Report) match(before, after *reader.File) ([]benchmarkPair, error) {
 		skipped[id] = true
 	}
 	var pairs []benchmarkPair
-	for _, b := range before.Benchmarks {
+	for _, b := range before.Series {
 		switch bare := withoutProcs(b.ID); {
 		case unmatched[b.ID] != nil:
 			pairs = append(pairs, benchmarkPair{b, unmatched[b.ID]})
@@ -109,14 +85,14 @@ func (r *Report) match(before, after *reader.File) ([]benchmarkPair, error) {
 			r.Missing = append(r.Missing, NewEntry(b.ID, "not in "+after.Name))
 		}
 	}
-	for _, b := range after.Benchmarks {
+	for _, b := range after.Series {
 		if unmatched[b.ID] != nil {
 			r.Added = append(r.Added, NewEntry(b.ID, ""))
 		}
 	}
 	hint := nearMiss(r.Missing, r.Added)
 	if len(pairs) == 0 && len(r.Failed) == 0 {
-		hint = cmp.Or(hint, fmt.Sprintf("one has %s and the other %s", before.Benchmarks[0].ID, after.Benchmarks[0].ID))
+		hint = cmp.Or(hint, fmt.Sprintf("one has %s and the other %s", before.Series[0].ID, after.Series[0].ID))
 		return nil, fmt.Errorf("nothing to compare: %s and %s have no benchmark in common: %s", before.Name, after.Name, hint)
 	}
 	if hint != "" {
@@ -125,19 +101,19 @@ func (r *Report) match(before, after *reader.File) ([]benchmarkPair, error) {
 	return pairs, nil
 }
 
-func withoutProcs(id reader.ID) reader.ID {
-	id.Name, _ = reader.SplitProcs(id.Name)
+func withoutProcs(id series.ID) series.ID {
+	id.Name, _ = series.SplitProcs(id.Name)
 	return id
 }
 
 // nearMiss explains a missing benchmark that is present under almost its name.
 func nearMiss(missing, added []Entry) string {
-	byBareID, byName := make(map[reader.ID]Entry), make(map[string]Entry)
+	byBareID, byName := make(map[series.ID]Entry), make(map[string]Entry)
 	for _, e := range added {
 		byBareID[e.id()], byBareID[withoutProcs(e.id())], byName[e.Name] = e, e, e
 	}
 	for _, e := range missing {
-		for _, id := range []reader.ID{e.id(), withoutProcs(e.id())} {
+		for _, id := range []series.ID{e.id(), withoutProcs(e.id())} {
 			if twin, ok := byBareID[id]; ok {
 				return fmt.Sprintf("%s and %s differ in their GOMAXPROCS suffix, and results at different GOMAXPROCS are not comparable: run both with one -cpu value", e.Name, twin.Name)
 			}
@@ -149,7 +125,7 @@ func nearMiss(missing, added []Entry) string {
 	return ""
 }
 
-func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits reader.Units) {
+func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.Units) {
 	var trials []*trial
 	for _, p := range pairs {
 		r.noteHosts(p)
@@ -192,7 +168,7 @@ func (r *Report) noteHosts(p benchmarkPair) {
 	}
 }
 
-func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits reader.Units) []*trial {
+func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units) []*trial {
 	var trials []*trial
 	sweep := isSweep(p.after)
 	for _, m := range slices.Concat(p.before.Metrics, p.after.Metrics) {
@@ -223,18 +199,13 @@ func (r *Report) noteOneSided(unit string, inNew, sweep bool) {
 }
 
 // isSweep recognises a cell of benchrun's own, in a run folder or a copy of its bench.txt.
-func isSweep(b *reader.Benchmark) bool {
+func isSweep(b *series.Series) bool {
 	return strings.Contains(b.Name, "/impl=") && strings.Contains(b.Name, "/goroutines=") && b.Metric(bench.UnitThroughput) != nil
 }
 
-// independent returns the values to test. The iterations of one JMH fork share
-// its compiled code, so a fork counts once, unless it is all there is.
-func (r *Report) independent(m *reader.Metric) []float64 {
-	if len(m.ForkMeans) > 1 {
-		return m.ForkMeans
-	}
-	if len(m.ForkMeans) == 1 {
+func (r *Report) independent(m *series.Metric) []float64 {
+	if m.OneProcess() {
 		r.Notef("results from one JMH fork are judged by its iterations, which hide the variation between JVMs: use more forks")
 	}
-	return m.Values
+	return m.Independent()
 }

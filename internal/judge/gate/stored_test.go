@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/sys/exit"
@@ -37,7 +38,7 @@ func judgeTexts(t *testing.T, policy Policy, before, after string) (*Report, err
 			t.Fatal(err)
 		}
 	}
-	return Stored(policy, filepath.Join(dir, "old.txt"), filepath.Join(dir, "new.txt"))
+	return storedAt(policy, filepath.Join(dir, "old.txt"), filepath.Join(dir, "new.txt"))
 }
 
 // outcome returns the exit code and all that the user would read.
@@ -151,7 +152,7 @@ func TestRunFoldersAreJudgedOnTimeAndAllocations(t *testing.T) {
 			r.Sample = bench.Sample{Failure: &bench.Failure{Kind: bench.Wrong, Message: "lost an item"}}
 		}
 	}
-	r, err := Stored(DefaultPolicy(), before, spec.Store(t))
+	r, err := storedAt(DefaultPolicy(), before, spec.Store(t))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -201,4 +202,12 @@ func TestNamesStayTextInMarkdown(t *testing.T) {
 			t.Errorf("no %s in:\n%s", want, &page)
 		}
 	}
+}
+
+func storedAt(policy Policy, paths ...string) (*Report, error) {
+	inputs, err := reader.OpenAll(paths, nil)
+	if err != nil {
+		return nil, err
+	}
+	return Stored(policy, inputs[0], inputs[1])
 }

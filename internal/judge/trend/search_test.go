@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/timeline"
 )
@@ -96,7 +96,7 @@ func simulate(seed int, kind history.Kind, trends, commits int, errors noise, tr
 					value /= truth(c - 1)
 				}
 			}
-			e.Rows = append(e.Rows, history.Row{ID: reader.ID{Name: name}, Unit: "sec/op", Better: reader.Lower, Value: value, Low: value / 1.04, High: value * 1.04})
+			e.Rows = append(e.Rows, history.Row{ID: series.ID{Name: name}, Unit: "sec/op", Better: series.Lower, Value: value, Low: value / 1.04, High: value * 1.04})
 		}
 	}
 	return trend.Find(store, trend.Options{})

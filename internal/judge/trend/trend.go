@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -32,9 +32,9 @@ type Options struct {
 
 // A Trend is one benchmark's values in one unit, over commits.
 type Trend struct {
-	reader.ID
+	series.ID
 	Unit           string
-	Better         reader.Direction
+	Better         series.Direction
 	Kind           history.Kind
 	Scope          string // the kind of host, or the release
 	Oversubscribed bool   // its -N suffix is above the host's usable CPUs
@@ -98,7 +98,7 @@ func Find(store *history.Store, opts Options) []*Trend {
 			return t.Kind == history.Absolute && math.Abs(c.After-c.Before) < gate.Slack(t.Unit)
 		})
 		for i, c := range t.Changes {
-			t.Changes[i].Worse = (c.After-c.Before)*float64(t.Better) < 0
+			t.Changes[i].Worse = t.Better == series.Lower && c.After > c.Before || t.Better == series.Higher && c.After < c.Before
 		}
 	}
 	return trends
@@ -115,7 +115,7 @@ func lineUp(store *history.Store) []*Trend {
 		id   string
 	}
 	type metric struct {
-		reader.ID
+		series.ID
 		unit string
 	}
 	type scope struct {
@@ -136,7 +136,7 @@ func lineUp(store *history.Store) []*Trend {
 		for _, r := range e.Rows {
 			t := in.trends[metric{r.ID, r.Unit}]
 			if t == nil {
-				_, procs := reader.SplitProcs(r.Name)
+				_, procs := series.SplitProcs(r.Name)
 				t = &Trend{ID: r.ID, Unit: r.Unit, Kind: e.Kind, Scope: in.name, Oversubscribed: e.CPUs > 0 && procs > e.CPUs}
 				in.trends[metric{r.ID, r.Unit}] = t
 				trends = append(trends, t)
@@ -205,8 +205,8 @@ func (t *Trend) startAtRelease() {
 // choose keeps the trends that opts asks for. By default it leaves out a rate,
 // or a unit with no direction, of a benchmark that has a time.
 func choose(trends []*Trend, opts Options) []*Trend {
-	_, unit := reader.Tidy(1, opts.Unit)
-	timed := make(map[reader.ID]bool)
+	_, unit := series.Tidy(1, opts.Unit)
+	timed := make(map[series.ID]bool)
 	for _, t := range trends {
 		timed[t.ID] = timed[t.ID] || t.Unit == "sec/op"
 	}
@@ -217,6 +217,6 @@ func choose(trends []*Trend, opts Options) []*Trend {
 		case unit != "":
 			return t.Unit != unit
 		}
-		return timed[t.ID] && (t.Unit == "ops/s" || t.Unit == "B/s" || t.Better == reader.Unknown)
+		return timed[t.ID] && (t.Unit == "ops/s" || t.Unit == "B/s" || t.Better == series.Unknown)
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -209,9 +210,9 @@ func costsOf(v *Verdict) []Cost {
 			continue
 		}
 		theirs, _ := Measure(rivals[0], name)
-		as, bs := best.Pairs(rivals[0], name)
+		as, bs := best.Pairs(rivals[0].Series, name)
 		c := Cost{Unit: unit, Mine: mine.Center, Theirs: theirs.Center, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
-		if c.Worse, c.Better = c.Ratio.above(), c.Ratio.below(); unit.Better == results.Higher {
+		if c.Worse, c.Better = c.Ratio.above(), c.Ratio.below(); unit.Better == series.Higher {
 			c.Worse, c.Better = c.Better, c.Worse
 		}
 		costs = append(costs, c)

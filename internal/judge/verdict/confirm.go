@@ -94,14 +94,14 @@ func raced(s *results.Series) bool {
 func confirm(v *Verdict, races int) *Confirmation {
 	c := &Confirmation{A: v.Ranking[0], B: v.rival()}
 	a, b := c.A.Pass(results.PassConfirm), c.B.Pass(results.PassConfirm)
-	as, bs := results.Pair(a, b, v.Unit)
+	as, bs := results.Figures(a).Pairs(results.Figures(b), v.Unit)
 	if len(as) == 0 {
 		return nil
 	}
 	c.Ratio = pairedRatio(bs, as, alpha/float64(races))
 
 	long := slices.DeleteFunc(a, func(r *results.Record) bool { return r.Benchtime < longSample })
-	as, bs = results.Pair(long, b, v.Unit)
+	as, bs = results.Figures(long).Pairs(results.Figures(b), v.Unit)
 	c.Long = pairedRatio(bs, as, alpha)
 	behindWhenLong := len(as) > 0
 	for i := range as {

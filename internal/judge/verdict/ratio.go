@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -62,8 +63,8 @@ func pairedRatio(xs, base []float64, alpha float64) Ratio {
 
 // advantage says how many times better a is than b.
 func advantage(a, b *results.Series, unit results.Unit) Ratio {
-	as, bs := a.Pairs(b, unit.Name)
-	if unit.Better == results.Higher {
+	as, bs := a.Pairs(b.Series, unit.Name)
+	if unit.Better == series.Higher {
 		return pairedRatio(as, bs, alpha)
 	}
 	return pairedRatio(bs, as, alpha)

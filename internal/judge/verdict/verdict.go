@@ -18,6 +18,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // An Outcome is how a comparison ended.
@@ -116,16 +117,16 @@ func (v *Verdict) findLeaders(unit results.Unit) {
 }
 
 // rank returns the series that have figures in the unit, best median first.
-func rank(series []*results.Series, unit results.Unit) []*results.Series {
+func rank(all []*results.Series, unit results.Unit) []*results.Series {
 	var ranking []*results.Series
-	median := make(map[*results.Series]float64, len(series))
-	for _, s := range series {
+	median := make(map[*results.Series]float64, len(all))
+	for _, s := range all {
 		if e, ok := Measure(s, unit.Name); ok {
 			ranking, median[s] = append(ranking, s), e.Center
 		}
 	}
 	slices.SortStableFunc(ranking, func(a, b *results.Series) int {
-		if unit.Better == results.Higher {
+		if unit.Better == series.Higher {
 			a, b = b, a
 		}
 		return cmp.Compare(median[a], median[b])
@@ -202,9 +203,9 @@ func whyHollow(s *results.Series) string {
 	return "few of its goroutines ran"
 }
 
-func impls(series []*results.Series) []string {
-	names := make([]string, len(series))
-	for i, s := range series {
+func impls(all []*results.Series) []string {
+	names := make([]string, len(all))
+	for i, s := range all {
 		names[i] = s.Cell.Impl
 	}
 	return names

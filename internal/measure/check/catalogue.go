@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/java"
@@ -158,7 +158,7 @@ func (s *session) newSampler(plan results.Plan, main *program, path func(side, l
 	}
 	timed := []string{bench.UnitTime, bench.UnitThroughput, bench.UnitCPU, bench.UnitAllocs}
 	needsWaits := slices.ContainsFunc(s.Policy.Units, func(chosen string) bool {
-		return !slices.ContainsFunc(timed, func(unit string) bool { return gate.Tidy(unit) == gate.Tidy(chosen) })
+		return !slices.ContainsFunc(timed, func(unit string) bool { return series.TidyUnit(unit) == series.TidyUnit(chosen) })
 	})
 	out := sampler{session: s, plan: plan, path: path, loopsPerNs: bench.Calibrate(), needsWaits: needsWaits}
 	if main != nil {
@@ -172,7 +172,7 @@ func (s sampler) cell(before, after bench.Cell) gate.Cell {
 	sample := func(ctx context.Context, side int, turn gate.Turn) (gate.Sample, error) {
 		return s.sample(ctx, [2]bench.Cell{before, after}[side], side, turn)
 	}
-	return gate.Cell{ID: reader.ID{Name: after.String()}, Sweep: true, Sample: sample, Build: s.more}
+	return gate.Cell{ID: series.ID{Name: after.String()}, Sweep: true, Sample: sample, Build: s.more}
 }
 
 func (s sampler) sample(ctx context.Context, cell bench.Cell, side int, turn gate.Turn) (gate.Sample, error) {
@@ -219,7 +219,6 @@ func (s sampler) lost(f *bench.Failure, side, pair int) gate.Sample {
 }
 
 func value(m bench.Measure) gate.Value {
-	x, unit := reader.Tidy(m.Value, m.Unit)
-	better := map[results.Direction]reader.Direction{results.Lower: reader.Lower, results.Higher: reader.Higher}
-	return gate.Value{Unit: unit, Better: better[results.UnitNamed(m.Unit).Better], X: x}
+	x, unit := series.Tidy(m.Value, m.Unit)
+	return gate.Value{Unit: unit, Better: results.UnitNamed(m.Unit).Better, X: x}
 }

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 )
@@ -141,7 +141,7 @@ func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]gate.C
 				}
 			}
 			changed := p.sources[gate.Old].fingerprint(function) != p.sources[gate.New].fingerprint(function)
-			for _, name := range s.sharedNames(reader.ID{Pkg: p.pkg, Name: strings.TrimPrefix(function, "Benchmark")}, runs) {
+			for _, name := range s.sharedNames(series.ID{Pkg: p.pkg, Name: strings.TrimPrefix(function, "Benchmark")}, runs) {
 				cells = append(cells, s.cell(p, name, cores, changed))
 			}
 		}
@@ -154,9 +154,9 @@ func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]gate.C
 }
 
 // sharedNames returns the benchmarks of one function that ran on both sides, and lists the others.
-func (s benchmarkSession) sharedNames(function reader.ID, runs [2]testRun) (shared []string) {
+func (s benchmarkSession) sharedNames(function series.ID, runs [2]testRun) (shared []string) {
 	r, before, after := s.report, runs[gate.Old], runs[gate.New]
-	id := func(name string) reader.ID { return reader.ID{Pkg: function.Pkg, Name: name} }
+	id := func(name string) series.ID { return series.ID{Pkg: function.Pkg, Name: name} }
 	if after.failure != "" {
 		r.Failed = append(r.Failed, gate.Entry{Package: function.Pkg, Name: function.Name, Reason: "in the working tree: " + after.failure, Output: after.output})
 	} else if before.failure != "" {
@@ -193,7 +193,7 @@ func (s benchmarkSession) cell(p *testPackage, name string, cores int, sourceCha
 		}
 		return gate.Sample{Values: run.values[name], Flags: s.coreFlags(cores)}, err
 	}
-	return gate.Cell{ID: reader.ID{Pkg: p.pkg, Name: name}, SourceChanged: sourceChanged, Sample: sample, Build: s.builder(&p.program)}
+	return gate.Cell{ID: series.ID{Pkg: p.pkg, Name: name}, SourceChanged: sourceChanged, Sample: sample, Build: s.builder(&p.program)}
 }
 
 func (s *session) coreFlags(cores int) []string {

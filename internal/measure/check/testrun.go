@@ -46,17 +46,17 @@ func (s benchmarkSession) runTest(ctx context.Context, p *testPackage, side, lay
 	}
 
 	run := testRun{values: make(map[string][]gate.Value), output: ending(log)}
-	file, err := reader.Open(log.Name())
+	file, err := reader.Open(log.Name(), nil)
 	if err != nil {
 		run.failure = "its output is unreadable: " + err.Error()
 		return run, nil
 	}
-	for _, b := range file.Benchmarks {
+	for _, b := range file.Series {
 		run.names = append(run.names, b.Name)
 		for _, m := range b.Metrics {
 			x := math.NaN()
-			if len(m.Values) > 0 {
-				x = m.Values[len(m.Values)-1]
+			if values := m.Values(); len(values) > 0 {
+				x = values[len(values)-1]
 			}
 			run.values[b.Name] = append(run.values[b.Name], gate.Value{Unit: m.Unit, Better: file.Units.Better(m.Unit), X: x})
 		}

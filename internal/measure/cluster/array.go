@@ -136,7 +136,7 @@ func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 	for shard := 1; shard <= a.Shards; shard++ {
 		dirs = append(dirs, w.shardDir(shard))
 	}
-	run, err := Merge(dir, dirs)
+	run, err := Merge(dir, dirs, nil)
 	if err != nil {
 		return nil, err
 	}

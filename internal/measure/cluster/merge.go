@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -20,10 +21,10 @@ import (
 // Merge joins the runs in the given folders into a new run in dir. They may be
 // all the shards of one sweep, whole runs from several hosts, or both. Each
 // sample keeps its machine, so unlike hosts are never pooled.
-func Merge(dir string, from []string) (*results.Run, error) {
+func Merge(dir string, from []string, known results.Traits) (*results.Run, error) {
 	var parts []*results.Run
 	for _, path := range from {
-		part, err := results.Open(path)
+		part, err := results.Open(path, known)
 		if err != nil {
 			return nil, err
 		}
@@ -36,6 +37,10 @@ func Merge(dir string, from []string) (*results.Run, error) {
 	}
 
 	meta := joinMeta(parts)
+	meta.Traits = make(results.Traits)
+	for _, part := range parts {
+		maps.Copy(meta.Traits, part.Traits)
+	}
 	finished := meta.Finished
 	meta.Name, meta.Finished = filepath.Base(dir), false // A merge that is killed must not pass for whole.
 	w, err := results.Create(dir, meta)

@@ -44,10 +44,10 @@ func TestShardsMergeIntoTheWholeRun(t *testing.T) {
 		t.Fatal(err)
 	}
 	dir := filepath.Join(t.TempDir(), "whole")
-	if _, err := Merge(dir, dirs); err != nil {
+	if _, err := Merge(dir, dirs, nil); err != nil {
 		t.Fatal(err)
 	}
-	merged, err := results.Open(dir)
+	merged, err := results.Open(dir, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -69,7 +69,7 @@ func TestShardsMergeIntoTheWholeRun(t *testing.T) {
 func TestUnlikeHostsAreNeverPooled(t *testing.T) {
 	big := spec
 	big.Cores, big.Hosts = []int{1, 2, 4}, []host.Info{resultstest.Host(4)}
-	run, err := Merge(filepath.Join(t.TempDir(), "both"), []string{spec.Store(t), big.Store(t)})
+	run, err := Merge(filepath.Join(t.TempDir(), "both"), []string{spec.Store(t), big.Store(t)}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -89,14 +89,14 @@ func TestShardsAndTheirMergeAreNotCountedTwice(t *testing.T) {
 		storeShard(t, spec, results.Shard{Index: 1, Count: 2}, nil),
 		storeShard(t, spec, results.Shard{Index: 2, Count: 2}, func(m *results.Meta) { m.Machines[0].Binary = "other" }),
 	}
-	whole, err := Merge(filepath.Join(t.TempDir(), "whole"), dirs)
+	whole, err := Merge(filepath.Join(t.TempDir(), "whole"), dirs, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	if !strings.Contains(strings.Join(whole.Warnings, ""), "different binaries") {
 		t.Errorf("two binaries on like hosts gave the warnings %q", whole.Warnings)
 	}
-	if _, err := Merge(filepath.Join(t.TempDir(), "twice"), append(dirs, whole.Dir)); err == nil || !strings.Contains(err.Error(), "the same samples") {
+	if _, err := Merge(filepath.Join(t.TempDir(), "twice"), append(dirs, whole.Dir), nil); err == nil || !strings.Contains(err.Error(), "the same samples") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -118,7 +118,7 @@ func TestMergeRefuses(t *testing.T) {
 		"not a run's folder":         {t.TempDir()},
 	} {
 		dir := filepath.Join(t.TempDir(), "merged")
-		if _, err := Merge(dir, dirs); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Merge(dir, dirs, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 		if _, err := os.Stat(dir); err == nil {
@@ -136,7 +136,7 @@ func BenchmarkMerge(b *testing.B) {
 				dirs = append(dirs, storeShard(b, resultstest.Sized(cells), results.Shard{Index: i + 1, Count: 4}, nil))
 			}
 			for b.Loop() {
-				run, err := Merge(filepath.Join(b.TempDir(), "whole"), dirs)
+				run, err := Merge(filepath.Join(b.TempDir(), "whole"), dirs, nil)
 				if err != nil {
 					b.Fatal(err)
 				}

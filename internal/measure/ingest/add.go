@@ -3,7 +3,6 @@
 package ingest
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -17,6 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/exit"
@@ -28,9 +28,10 @@ type Addition struct {
 	Paths           []string // run folders and files of results
 	Parent, Release string   // reports of `check --base --json`
 
-	Commit string    // overrides the commit that the inputs name; the default is theirs, else HEAD
-	Date   time.Time // places a commit that git does not know
-	CPUs   int       // the usable CPUs behind a file; the default is its largest -N suffix
+	Commit string         // overrides the commit that the inputs name; the default is theirs, else HEAD
+	Date   time.Time      // places a commit that git does not know
+	Traits results.Traits // for runs that hold none
+	CPUs   int            // the usable CPUs behind a file; the default is its largest -N suffix
 }
 
 // An adder turns inputs into entries.
@@ -76,18 +77,14 @@ func Add(ctx context.Context, stdout, stderr io.Writer, dir string, add Addition
 }
 
 func (a *adder) readRun(ctx context.Context, dir string) error {
-	run, err := results.Open(dir)
+	run, err := results.Open(dir, a.Traits)
 	if err != nil {
 		return err
 	}
 	if !run.Finished {
 		return fmt.Errorf("%s: the run is unfinished; finish it with --resume, or record what it has by naming its %s", dir, results.BenchFile)
 	}
-	var text bytes.Buffer
-	if err := run.WriteBench(&text); err != nil {
-		return err
-	}
-	batches, err := a.gather(&text, dir)
+	batches, err := a.gather(run.Set())
 	if err != nil {
 		return err
 	}
@@ -113,12 +110,11 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 }
 
 func (a *adder) readFile(ctx context.Context, path string) error {
-	source, err := reader.Source(path)
+	in, err := reader.Open(path, a.Traits)
 	if err != nil {
 		return err
 	}
-	defer source.Close()
-	batches, err := a.gather(source, path)
+	batches, err := a.gather(in.Set)
 	if err != nil {
 		return err
 	}
@@ -145,35 +141,31 @@ type hostKey struct{ os, arch, cpu, name string }
 type batch struct {
 	hostKey
 	procs   int // the largest -N suffix
-	units   reader.Units
+	units   series.Units
 	order   []metric
 	samples map[metric][]float64
 }
 
 type metric struct {
-	reader.ID
+	series.ID
 	unit string
 }
 
-// gather keeps hosts apart, which [reader.Read] would pool.
-func (a *adder) gather(r io.Reader, name string) ([]*batch, error) {
+// gather keeps hosts apart.
+func (a *adder) gather(f *series.Set) ([]*batch, error) {
 	var batches []*batch
-	byHost := make(map[hostKey]*batch)
-	f, err := reader.Scan(r, name, func(r *reader.Result) {
-		key := hostKey{r.Config.Get("goos"), r.Config.Get("goarch"), r.Config.Get("cpu"), r.Config.Get(results.HostKey)}
-		for _, v := range r.Values {
-			if !reader.Finite(v.Value) {
-				continue
+	name, byHost := f.Name, make(map[hostKey]*batch)
+	for _, s := range f.Series {
+		key := hostKey{s.Config.Get("goos"), s.Config.Get("goarch"), s.Config.Get("cpu"), s.Config.Get(results.HostKey)}
+		for _, m := range s.Metrics {
+			for _, value := range m.Values() {
+				if byHost[key] == nil {
+					byHost[key] = &batch{hostKey: key, samples: make(map[metric][]float64)}
+					batches = append(batches, byHost[key])
+				}
+				byHost[key].add(metric{s.ID, m.Unit}, value)
 			}
-			if byHost[key] == nil {
-				byHost[key] = &batch{hostKey: key, samples: make(map[metric][]float64)}
-				batches = append(batches, byHost[key])
-			}
-			byHost[key].add(metric{r.ID, v.Unit}, v.Value)
 		}
-	})
-	if err != nil {
-		return nil, err
 	}
 	if len(batches) == 0 {
 		return nil, cmp.Or(f.NoResults(), fmt.Errorf("%s: every value is NaN or infinite", name))
@@ -193,7 +185,7 @@ func (a *adder) gather(r io.Reader, name string) ([]*batch, error) {
 
 func (b *batch) add(m metric, value float64) {
 	if b.samples[m] == nil {
-		_, procs := reader.SplitProcs(m.Name)
+		_, procs := series.SplitProcs(m.Name)
 		b.order, b.procs = append(b.order, m), max(b.procs, procs)
 	}
 	b.samples[m] = append(b.samples[m], value)
@@ -239,8 +231,8 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 		return err
 	}
 	for _, r := range report.Rows {
-		id, ratio := reader.ID{Pkg: human.Text(r.Package), Name: human.Text(r.Name)}, float64(r.Ratio)
-		if !reader.Finite(ratio) || ratio <= 0 {
+		id, ratio := series.ID{Pkg: human.Text(r.Package), Name: human.Text(r.Name)}, float64(r.Ratio)
+		if !series.Finite(ratio) || ratio <= 0 {
 			fmt.Fprintf(a.log, "%s: left out %s of %s: from %g to %g has no ratio\n", path, r.Unit, id, r.Old, r.New)
 			continue
 		}
@@ -249,12 +241,12 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 			ratio, low, high = 1, 1, 1
 		}
 		e.Rows = append(e.Rows, history.Row{
-			ID: id, Unit: human.Text(r.Unit), Better: history.Directions[r.Better],
+			ID: id, Unit: human.Text(r.Unit), Better: history.Directions[string(r.Better)],
 			Value: ratio, Low: low, High: high, Samples: r.NewSamples,
 		})
 	}
 	for _, failure := range report.Failed {
-		fmt.Fprintf(a.log, "%s: %v\n", path, reader.Failure{ID: reader.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
+		fmt.Fprintf(a.log, "%s: %v\n", path, series.Failure{ID: series.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
 	}
 	a.failures += len(report.Failed)
 	e.Source = history.Digest(fmt.Append(nil, e.Rows))

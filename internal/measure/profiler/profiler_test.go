@@ -94,7 +94,7 @@ func record(t *testing.T, o Options, impls ...string) ([]*breakdown.Cell, error)
 		t.Fatal(err)
 	}
 	recordErr := o.Record(t.Context(), io.Discard, self, run, run.Comparisons)
-	cells, err := breakdown.Open(run.Dir)
+	cells, err := breakdown.Open(run.Dir, run.Traits)
 	if err != nil || len(cells) != 1 {
 		t.Fatalf("loaded %d cells: %v, after %v", len(cells), err, recordErr)
 	}

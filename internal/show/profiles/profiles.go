@@ -24,8 +24,9 @@ type View struct {
 }
 
 // Show prints a run's profiles, and with a Listener serves them until ctx ends.
-func (v View) Show(ctx context.Context, w io.Writer, runDir string) error {
-	cells, err := breakdown.Open(runDir)
+func (v View) Show(ctx context.Context, w io.Writer, run *results.Run) error {
+	runDir := run.Dir
+	cells, err := breakdown.Open(runDir, run.Traits)
 	if err != nil {
 		return err
 	}
@@ -52,8 +53,9 @@ func (v View) Show(ctx context.Context, w io.Writer, runDir string) error {
 }
 
 // Print prints whatever profiles a run has, ahead of a sweep's summary.
-func Print(w io.Writer, runDir string) error {
-	cells, err := breakdown.Open(runDir)
+func Print(w io.Writer, run *results.Run) error {
+	runDir := run.Dir
+	cells, err := breakdown.Open(runDir, run.Traits)
 	if err == nil {
 		err = printCells(w, cells)
 		fmt.Fprintln(w)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
@@ -19,12 +20,12 @@ import (
 // AddChanges opens the page with what changed between two sets of results, as
 // `benchrun check` judges it. If check cannot compare them, the page says why,
 // and so does the warning returned.
-func (p *Page) AddChanges(policy gate.Policy, before, after Side) (warning error) {
+func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warning error) {
 	b := &block{ID: "changes", Title: "What changed"}
 	p.Opening = append([]*block{b}, p.Opening...)
-	judged, warning := gate.Stored(policy, before.Path, after.Path)
+	judged, warning := gate.Stored(policy, before, after)
 	if warning != nil {
-		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %v.", before.Path, after.Path, warning)}
+		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %v.", before.Name, after.Name, warning)}
 	} else {
 		labels := labelsOf(before, after)
 		judged.Old.Label, judged.New.Label = labels[0], labels[1]
@@ -33,7 +34,7 @@ func (p *Page) AddChanges(policy gate.Policy, before, after Side) (warning error
 	if before.Run != nil && after.Run != nil {
 		b.add(changedWinners(before.Run, after.Run))
 	}
-	if text, err := tablesOf(table.Defaults(), before, after); err == nil { // What failed here has failed above.
+	if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil { // What failed here has failed above.
 		b.add((&block{Title: "Benchstat tables of old against new", Note: verdict.Caveat, Text: text}).foldedAway())
 	}
 	return warning

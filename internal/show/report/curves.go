@@ -9,6 +9,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -75,9 +76,9 @@ func axisName(key string) string {
 func (c curves) note(entries []*entry) string {
 	var sentences []string
 	switch c.unit.Better {
-	case results.Higher:
+	case series.Higher:
 		sentences = append(sentences, "Higher is better.")
-	case results.Lower:
+	case series.Lower:
 		sentences = append(sentences, "Lower is better.")
 	}
 	if c.x.numeric {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 )
@@ -27,8 +28,8 @@ func loadOfBenchmark(b *benchmark) load { return b.load }
 
 // OfFiles returns the page of anyone's Go or JMH results, and what the reader
 // of those files warned of.
-func OfFiles(sides []Side, keys Keys) (p *Page, warnings []string, err error) {
-	sides = slices.CompactFunc(slices.Clone(sides), func(a, b Side) bool { return a.Path == b.Path })
+func OfFiles(sides []reader.Input, keys Keys) (p *Page, warnings []string, err error) {
+	sides = slices.CompactFunc(slices.Clone(sides), func(a, b reader.Input) bool { return a.Name == b.Name })
 	g, err := gather(sides, keys.X, keys.Series)
 	if err != nil {
 		return nil, nil, err
@@ -63,7 +64,7 @@ func OfFiles(sides []Side, keys Keys) (p *Page, warnings []string, err error) {
 	return p, slices.Concat(g.failures, g.warnings), nil
 }
 
-func titleOf(sides []Side) string {
+func titleOf(sides []reader.Input) string {
 	names := labelsOf(sides...)
 	if len(names) > 3 {
 		return fmt.Sprintf("%s and %d more", names[0], len(names)-1)
@@ -112,7 +113,7 @@ func familiesOf(benchmarks []*benchmark, keys Keys) []*family {
 		}
 		for _, named := range group.By(pkg, func(b *benchmark) string { return value(b, nameKey) }) {
 			hasX := named[0].load.has(keys.X)
-			if name := value(named[0], nameKey); name != "" && (hasX || len(distinctBy(named, func(b *benchmark) string { return b.name })) > 1) {
+			if name := value(named[0], nameKey); name != "" && (hasX || len(distinctBy(named, func(b *benchmark) string { return b.Name })) > 1) {
 				families = append(families, newFamily(prefix+name, named, keys))
 			} else {
 				plain = append(plain, named...)
@@ -215,9 +216,11 @@ func (f *family) block(p *Page, id string, units []results.Unit) *block {
 	var entries []*entry
 	for _, b := range f.benchmarks {
 		e := &entry{series: p.seriesByName[f.seriesOf(b)], load: b.load.without(f.keys.Series), figures: make(map[string]verdict.Estimate)}
-		for unit, forks := range b.samples {
-			e.figures[unit], _ = verdict.Median(b.independent(unit))
-			if len(forks) == 1 && forks[0].id > 0 {
+		for _, m := range b.Metrics {
+			if figure, ok := verdict.Median(m.Independent()); ok {
+				e.figures[m.Unit] = figure
+			}
+			if m.OneProcess() {
 				e.remarks = []string{"one JMH fork, so its iterations are the samples"}
 			}
 		}

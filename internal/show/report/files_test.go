@@ -11,7 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/ingest"
 )
@@ -27,9 +27,9 @@ func file(t *testing.T, text string) string {
 
 func saveFiles(t *testing.T, keys Keys, paths ...string) string {
 	t.Helper()
-	var sides []Side
+	var sides []reader.Input
 	for _, path := range paths {
-		sides = append(sides, Side{Path: path})
+		sides = append(sides, must(reader.Open(path, nil)))
 	}
 	p, _, err := OfFiles(sides, keys)
 	if err != nil {
@@ -86,7 +86,7 @@ func TestBadKeysAndFilesAreNamed(t *testing.T) {
 		"--series size: is already the x axis":                      {sorts, Keys{"/size", "size"}},
 		"results.txt: no benchmark results":                         {"PASS\n", Keys{}},
 	} {
-		if _, _, err := OfFiles([]Side{{Path: file(t, c.input)}}, c.keys); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := OfFiles([]reader.Input{must(reader.Open(file(t, c.input), nil))}, c.keys); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -108,7 +108,7 @@ func TestQuantity(t *testing.T) {
 // saveChanges is the page of two runs. In the second, a has become four times slower at 16 goroutines.
 func saveChanges(t *testing.T) string {
 	t.Helper()
-	side := func(slowdown float64) Side {
+	side := func(slowdown float64) reader.Input {
 		spec := small()
 		spec.Count, spec.Noise, spec.Cores = 10, 0.005, []int{2}
 		usual := spec.Time
@@ -119,7 +119,7 @@ func saveChanges(t *testing.T) string {
 			return usual(c)
 		}
 		dir := spec.Store(t)
-		return Side{dir, must(results.Open(dir))}
+		return must(reader.Open(dir, nil))
 	}
 	before, after := side(1), side(4)
 	p := must(OfRun(after.Run))
@@ -135,8 +135,8 @@ func TestWhatChanged(t *testing.T) {
 }
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
-	a, b := Side{Path: file(t, "BenchmarkA 1 5 ns/op 0 allocs/op\n")}, Side{Path: file(t, "BenchmarkA 1 10 ns/op 0.01 allocs/op\n")}
-	p, _, _ := OfFiles([]Side{a, b}, Keys{})
+	a, b := must(reader.Open(file(t, "BenchmarkA 1 5 ns/op 0 allocs/op\n"), nil)), must(reader.Open(file(t, "BenchmarkA 1 10 ns/op 0.01 allocs/op\n"), nil))
+	p, _, _ := OfFiles([]reader.Input{a, b}, Keys{})
 	if warning := p.AddChanges(gate.DefaultPolicy(), a, b); warning != nil {
 		t.Fatal(warning)
 	}
@@ -145,8 +145,8 @@ func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
 
 func TestNothingInCommonStillGivesAPage(t *testing.T) {
 	a, b := file(t, "BenchmarkA 1 5 ns/op\n"), file(t, "BenchmarkB 1 9 ns/op\n")
-	p, _, _ := OfFiles([]Side{{Path: a}, {Path: b}}, Keys{})
-	if warning := p.AddChanges(gate.DefaultPolicy(), Side{Path: a}, Side{Path: b}); warning == nil {
+	p, _, _ := OfFiles([]reader.Input{must(reader.Open(a, nil)), must(reader.Open(b, nil))}, Keys{})
+	if warning := p.AddChanges(gate.DefaultPolicy(), must(reader.Open(a, nil)), must(reader.Open(b, nil))); warning == nil {
 		t.Error("no warning")
 	}
 	wantText(t, textOf(t, save(t, p)), "no benchmark in common", "A 5 ns B 9 ns")

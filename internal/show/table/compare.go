@@ -15,11 +15,12 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -63,36 +64,41 @@ func (o Options) validate() error {
 	return nil
 }
 
-// An Input is a source of results.
+// An Input is a set of results, and the value of its .file key.
 type Input struct {
-	Label  string    // the value of .file; Path if empty
-	Path   string    // a file, a run folder, or "-"
-	Reader io.Reader // if set, read in place of Path
+	Label string
+	*series.Set
 }
 
-// ParseInputs reads arguments of the form PATH or LABEL=PATH. An argument that
+// ParseArgs reads arguments of the form PATH or LABEL=PATH. An argument that
 // names an existing file is a path even if it holds "=". A path that is given
 // twice gets the labels PATH#0 and PATH#1.
-func ParseInputs(args []string) []Input {
+func ParseArgs(args []string) (labels, paths []string) {
 	uses := make(map[string]int)
 	for _, arg := range args {
 		uses[arg]++
 	}
 	numbered := make(map[string]int)
-	inputs := make([]Input, len(args))
-	for i, arg := range args {
+	for _, arg := range args {
 		label, path, labelled := strings.Cut(arg, "=")
-		switch _, err := os.Stat(arg); {
-		case labelled && err != nil:
-			inputs[i] = Input{Label: label, Path: path}
-		case uses[arg] > 1:
-			inputs[i] = Input{Label: fmt.Sprintf("%s#%d", arg, numbered[arg]), Path: arg}
-			numbered[arg]++
-		default:
-			inputs[i] = Input{Path: arg}
+		if _, err := os.Stat(arg); !labelled || err == nil {
+			if label, path = arg, arg; uses[arg] > 1 {
+				label = fmt.Sprintf("%s#%d", arg, numbered[arg])
+				numbered[arg]++
+			}
 		}
+		labels, paths = append(labels, cmp.Or(label, path)), append(paths, path)
 	}
-	return inputs
+	return labels, paths
+}
+
+// Text returns the tables alone, for a file or a page that lists failures itself.
+func Text(opts Options, inputs ...Input) (string, error) {
+	var out strings.Builder
+	if err := Compare(&out, io.Discard, opts, inputs...); err != nil && exit.Code(err) != exit.Failed {
+		return "", err
+	}
+	return out.String(), nil
 }
 
 // Compare writes the tables to stdout, and warnings and advice to stderr.
@@ -108,12 +114,14 @@ func Compare(stdout, stderr io.Writer, opts Options, inputs ...Input) error {
 	}
 	failures := 0
 	for _, in := range inputs {
-		f, err := s.read(in)
-		if err != nil {
-			return err
+		for _, w := range slices.Concat(in.Warnings, s.read(in)) {
+			fmt.Fprintln(stderr, w)
 		}
-		failures += report(stderr, f)
-		if err := f.NoResults(); err != nil && len(f.Failures) == 0 {
+		for _, f := range in.DistinctFailures() {
+			fmt.Fprintln(stderr, series.Warning{File: in.Name, Line: f.Line, Message: f.String()})
+			failures++
+		}
+		if err := in.NoResults(); err != nil && len(in.Failures) == 0 {
 			return err
 		}
 	}
@@ -142,20 +150,3 @@ func Compare(stdout, stderr io.Writer, opts Options, inputs ...Input) error {
 	}
 	return nil
 }
-
-// report prints what f holds besides results, and returns how many things failed.
-func report(stderr io.Writer, f *reader.File) int {
-	for _, w := range f.Warnings {
-		fmt.Fprintln(stderr, w)
-	}
-	failed := make(map[reader.ID]bool)
-	for _, failure := range f.Failures {
-		if !failed[failure.ID] {
-			failed[failure.ID] = true
-			fmt.Fprintln(stderr, reader.Warning{File: f.Name, Line: failure.Line, Message: failure.String()})
-		}
-	}
-	return len(failed)
-}
-
-func (in Input) label() string { return human.Text(cmp.Or(in.Label, in.Path)) }

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/show/table"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/testenv"
@@ -39,7 +40,12 @@ func compareFiles(t *testing.T, args ...string) (stdout, stderr string) {
 	t.Helper()
 	var out, errOut strings.Builder
 	opts, paths := options(t, args...)
-	if err := table.Compare(&out, &errOut, opts, table.ParseInputs(paths)...); err != nil {
+	var inputs []table.Input
+	labels, paths := table.ParseArgs(paths)
+	for i, path := range paths {
+		inputs = append(inputs, table.Input{Label: labels[i], Set: must(reader.Open(path, nil)).Set})
+	}
+	if err := table.Compare(&out, &errOut, opts, inputs...); err != nil {
 		t.Fatalf("%q: %v", args, err)
 	}
 	return out.String(), errOut.String()
@@ -50,7 +56,7 @@ func compareTexts(t *testing.T, flags string, texts ...string) (stdout, stderr s
 	t.Helper()
 	var inputs []table.Input
 	for i, text := range texts {
-		inputs = append(inputs, table.Input{Label: string(rune('a' + i)), Reader: strings.NewReader(text)})
+		inputs = append(inputs, table.Input{Label: string(rune('a' + i)), Set: must(reader.Read(strings.NewReader(text), string(rune('a'+i))))})
 	}
 	var out, errOut strings.Builder
 	opts, _ := options(t, strings.Fields(flags)...)
@@ -230,10 +236,17 @@ func BenchmarkSweep(b *testing.B) {
 			opts := table.Defaults()
 			opts.Col = "/impl"
 			for b.Loop() {
-				if err := table.Compare(io.Discard, io.Discard, opts, table.Input{Reader: bytes.NewReader(text.Bytes())}); err != nil {
+				if err := table.Compare(io.Discard, io.Discard, opts, table.Input{Set: must(reader.Read(bytes.NewReader(text.Bytes()), "in"))}); err != nil {
 					b.Fatal(err)
 				}
 			}
 		})
 	}
+}
+
+func must[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
 }

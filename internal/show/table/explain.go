@@ -11,7 +11,7 @@ import (
 	"golang.org/x/perf/benchproc"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A keyCensus lists the keys that the input offers to -col and -filter.
@@ -34,7 +34,7 @@ func (k *keyCensus) add(key, value string) {
 	}
 }
 
-func (k *keyCensus) addConfig(config reader.Config) {
+func (k *keyCensus) addConfig(config series.Config) {
 	for _, s := range config {
 		k.add(s.Key, s.Value)
 	}
@@ -54,7 +54,7 @@ func (k *keyCensus) addName(name string) {
 			k.add(key, value)
 		}
 	}
-	_, procs := reader.SplitProcs(name)
+	_, procs := series.SplitProcs(name)
 	k.add("/gomaxprocs", fmt.Sprint(procs))
 }
 
@@ -189,7 +189,7 @@ func (s *sorter) explainProcs(tables []*table) []string {
 	var example [2]string
 	rows := make(map[string]bool)
 	findStrays(tables, func(r stray) identity {
-		name, _ := reader.SplitProcs(r.row.key.StringValues())
+		name, _ := series.SplitProcs(r.row.key.StringValues())
 		return identity{r.table.unit, name}
 	}, func(first, other stray) {
 		if first.row.key != other.row.key {

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -9,7 +8,8 @@ import (
 	"golang.org/x/perf/benchfmt"
 	"golang.org/x/perf/benchproc"
 
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // maxArea bounds the rows times the columns of a table. Blank cells are
@@ -59,7 +59,7 @@ type sorter struct {
 
 	tables map[benchproc.Key]*table
 	cells  map[place]*cell
-	units  reader.Units
+	units  series.Units
 
 	inputs   int
 	filtered []string // inputs of which the filter left nothing
@@ -67,7 +67,7 @@ type sorter struct {
 }
 
 func newSorter(opts Options) (*sorter, error) {
-	s := &sorter{opts: opts, tables: make(map[benchproc.Key]*table), cells: make(map[place]*cell), units: make(reader.Units)}
+	s := &sorter{opts: opts, tables: make(map[benchproc.Key]*table), cells: make(map[place]*cell), units: make(series.Units)}
 	var (
 		parser benchproc.ProjectionParser
 		err    error
@@ -91,83 +91,61 @@ func newSorter(opts Options) (*sorter, error) {
 	return s, nil
 }
 
-func (s *sorter) read(in Input) (*reader.File, error) {
-	source := in.Reader
-	if source == nil {
-		opened, err := reader.Source(in.Path)
-		if err != nil {
-			return nil, err
-		}
-		defer opened.Close()
-		source = opened
-	}
-	var (
-		config reader.Config
-		result *benchfmt.Result
-		kept   bool
-	)
-	f, err := reader.Scan(source, cmp.Or(in.Path, in.Label), func(r *reader.Result) {
-		if result == nil || !slices.Equal(config, r.Config) {
-			config, result = r.Config, newResult(in.label(), r.Config)
-			s.keys.addConfig(config)
-		}
-		s.keys.addName(r.Name)
-		result.Name, result.Values = append(result.Name[:0], r.Name...), result.Values[:0]
-		for _, v := range r.Values {
-			if reader.Finite(v.Value) {
-				result.Values = append(result.Values, benchfmt.Value{Value: v.Value, Unit: v.Unit, OrigUnit: v.Written})
+// read files an input's values, and warns where its units contradict an earlier input's.
+func (s *sorter) read(in Input) (warnings []series.Warning) {
+	label, kept := human.Text(in.Label), false
+	for _, one := range in.Series {
+		s.keys.addConfig(one.Config)
+		s.keys.addName(one.Name)
+		for _, m := range one.Metrics {
+			result, values := newResult(label, one, m), m.Values()
+			if ok, _ := s.filter.Apply(result); ok && len(values) > 0 { // The error only says why not.
+				kept = true
+				s.add(result, values)
 			}
 		}
-		if len(result.Values) == 0 {
-			return
-		}
-		if ok, _ := s.filter.Apply(result); ok { // The error only says why not.
-			kept = true
-			s.add(result)
-		}
-	})
-	if err != nil {
-		return nil, err
 	}
 	s.inputs++
-	if !kept && f.Results > 0 {
-		s.filtered = append(s.filtered, in.label())
+	if !kept && in.Results > 0 {
+		s.filtered = append(s.filtered, label)
 	}
-	for key, value := range f.Units {
+	for key, value := range in.Units {
 		if old, seen := s.units[key]; !seen {
 			s.units[key] = value
 		} else if old != value {
 			message := fmt.Sprintf("unit %s: skipped %s=%s, since an earlier input says %s", key.Unit, key.Key, value, old)
-			f.Warnings = append(f.Warnings, reader.Warning{File: f.Name, Message: message})
+			warnings = append(warnings, series.Warning{File: in.Name, Message: message})
 		}
 	}
-	return f, nil
+	return warnings
 }
 
-func newResult(label string, config reader.Config) *benchfmt.Result {
-	result := &benchfmt.Result{Config: []benchfmt.Config{{Key: ".file", Value: []byte(label)}}}
-	for _, setting := range config {
+// newResult describes a metric to benchproc, which looks at all but its values.
+func newResult(label string, s *series.Series, m *series.Metric) *benchfmt.Result {
+	result := &benchfmt.Result{
+		Config: []benchfmt.Config{{Key: ".file", Value: []byte(label)}},
+		Name:   benchfmt.Name(s.Name),
+		Values: []benchfmt.Value{{Unit: m.Unit, OrigUnit: m.Written}},
+	}
+	for _, setting := range s.Config {
 		result.Config = append(result.Config, benchfmt.Config{Key: setting.Key, Value: []byte(setting.Value), File: true})
 	}
 	return result
 }
 
-func (s *sorter) add(result *benchfmt.Result) {
-	at := place{row: s.byRow.Project(result), column: s.byColumn.Project(result)}
+func (s *sorter) add(result *benchfmt.Result, values []float64) {
+	at := place{s.byTable.ProjectValues(result)[0], s.byRow.Project(result), s.byColumn.Project(result)}
 	residue := s.residues.Project(result)
-	for i, tableKey := range s.byTable.ProjectValues(result) {
-		at.table = tableKey
-		c := s.cells[at]
-		if c == nil {
-			c = s.newCell(at, residue)
+	c := s.cells[at]
+	if c == nil {
+		c = s.newCell(at, residue)
+	}
+	c.values = append(c.values, values...)
+	if residue != c.residue {
+		if c.residues == nil {
+			c.residues = map[benchproc.Key]bool{c.residue: true}
 		}
-		c.values = append(c.values, result.Values[i].Value)
-		if residue != c.residue {
-			if c.residues == nil {
-				c.residues = map[benchproc.Key]bool{c.residue: true}
-			}
-			c.residues[residue] = true
-		}
+		c.residues[residue] = true
 	}
 }
 

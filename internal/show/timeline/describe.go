@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 )
 
@@ -24,7 +24,7 @@ func Describe(t *trend.Trend, c trend.Change) string {
 
 func verdict(t *trend.Trend, c trend.Change) string {
 	switch {
-	case t.Better == reader.Unknown:
+	case t.Better == series.Unknown:
 		return ""
 	case c.Worse:
 		return "worse"

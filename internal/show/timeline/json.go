@@ -5,7 +5,7 @@ import (
 	"io"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 )
 
@@ -47,7 +47,7 @@ func writeJSON(w io.Writer, trends []*trend.Trend) error {
 			Package: t.Pkg, Name: t.Name, Unit: t.Unit, Kind: t.Kind, Scope: t.Scope,
 			Oversubscribed: t.Oversubscribed, TooShort: t.TooShort, Changes: []jsonChange{},
 		}
-		if t.Better != reader.Unknown {
+		if t.Better != series.Unknown {
 			out.Better = history.DirectionName(t.Better)
 		}
 		for _, p := range t.Points {

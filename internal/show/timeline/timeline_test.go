@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 )
 
@@ -104,13 +104,13 @@ func BenchmarkShow(b *testing.B) {
 		for kind, base := range map[history.Kind]string{history.Absolute: "", history.Parent: fmt.Sprint("c", c-1), history.Release: "v1"} {
 			e := history.Entry{Kind: kind, Host: "h", Base: base, Commit: history.Commit{Hash: fmt.Sprint("c", c), Time: time.Unix(int64(c), 0)}}
 			for cell := range 200 {
-				id, value := reader.ID{Name: fmt.Sprintf("Queue/impl=chan/goroutines=%d-2", cell)}, math.Exp(0.02*random.NormFloat64())
+				id, value := series.ID{Name: fmt.Sprintf("Queue/impl=chan/goroutines=%d-2", cell)}, math.Exp(0.02*random.NormFloat64())
 				if kind != history.Parent && c >= 5*cell {
 					value *= 1.1
 				}
 				e.Rows = append(e.Rows,
-					history.Row{ID: id, Unit: "sec/op", Better: reader.Lower, Value: value, Low: value / 1.04, High: value * 1.04},
-					history.Row{ID: id, Unit: "allocs/op", Better: reader.Lower, Value: 1, Low: 1, High: 1})
+					history.Row{ID: id, Unit: "sec/op", Better: series.Lower, Value: value, Low: value / 1.04, High: value * 1.04},
+					history.Row{ID: id, Unit: "allocs/op", Better: series.Lower, Value: 1, Low: 1, High: 1})
 			}
 			_, err := e.Save(dir)
 			check(b, err)

@@ -13,6 +13,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/sys/host"
+	"github.com/lockbench/lockbench/workloads/suite"
 )
 
 // A Spec describes a run: the product of its lists. Every zero field has a default.
@@ -100,6 +101,7 @@ func (s Spec) Build() (results.Meta, []results.Record) {
 		Date:     time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC),
 		Command:  "benchrun --name synthetic",
 		Finished: true,
+		Traits:   suite.Catalogue().Traits,
 		Plan: results.Plan{
 			Preset: "quick", Count: s.Count, Benchtime: 20 * time.Millisecond, Seed: 1,
 			Waits: s.Waits, Pin: s.Pin, Cells: s.cells(),

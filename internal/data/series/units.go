@@ -1,4 +1,4 @@
-package reader
+package series
 
 import (
 	"strings"
@@ -31,7 +31,8 @@ func Tidy(value float64, unit string) (float64, string) {
 	return value, amount + "/" + per
 }
 
-func tidyUnit(unit string) string {
+// TidyUnit returns the unit that [Tidy] converts to: sec/op for ns/op.
+func TidyUnit(unit string) string {
 	_, unit = Tidy(1, unit)
 	return unit
 }
@@ -43,12 +44,13 @@ func splitLabel(amount string) (label, measure string) {
 }
 
 // A Direction is the way in which a unit improves.
-type Direction int
+type Direction string
 
+// The directions, as Go's benchmark format spells them.
 const (
-	Lower   Direction = -1
-	Unknown Direction = 0
-	Higher  Direction = +1
+	Lower   Direction = "lower"
+	Higher  Direction = "higher"
+	Unknown Direction = ""
 )
 
 // A UnitKey names one fact about a tidy unit, such as "better" or "assume".
@@ -60,9 +62,9 @@ type Units map[UnitKey]string
 // Better returns the declared direction of unit. With none declared, less time,
 // memory or allocation is better, and so is more of anything in a second.
 func (u Units) Better(unit string) Direction {
-	unit = tidyUnit(unit)
+	unit = TidyUnit(unit)
 	if declared, ok := u[UnitKey{unit, "better"}]; ok {
-		return map[string]Direction{"lower": Lower, "higher": Higher}[declared]
+		return Direction(declared)
 	}
 	amount, per, _ := strings.Cut(unit, "/")
 	isRate := per == "s" || per == "sec"
@@ -78,4 +80,4 @@ func (u Units) Better(unit string) Direction {
 }
 
 // Exact reports whether unit is declared to be measured without noise.
-func (u Units) Exact(unit string) bool { return u[UnitKey{tidyUnit(unit), "assume"}] == "exact" }
+func (u Units) Exact(unit string) bool { return u[UnitKey{TidyUnit(unit), "assume"}] == "exact" }

@@ -1,0 +1,132 @@
+// Package series is the one model of measurements. A run's folder and every
+// reader fill it, and all that judges or shows results takes it.
+//
+// A [Set] holds a [Series] for each benchmark, and that a [Metric] for each unit.
+package series
+
+import (
+	"math"
+	"slices"
+)
+
+// A Series is the samples of one benchmark under one configuration.
+type Series struct {
+	ID
+	Config  Config
+	Metrics []*Metric // in order of first appearance
+}
+
+// Metric returns the samples in unit, however that is spelled, or nil.
+func (s *Series) Metric(unit string) *Metric {
+	i := slices.IndexFunc(s.Metrics, func(m *Metric) bool { return m.Written == unit })
+	if i < 0 {
+		unit = TidyUnit(unit)
+		i = slices.IndexFunc(s.Metrics, func(m *Metric) bool { return m.Unit == unit })
+	}
+	if i < 0 {
+		return nil
+	}
+	return s.Metrics[i]
+}
+
+// Add records a sample in the given round, which is 0 if the source has no rounds.
+func (s *Series) Add(unit string, value float64, round int64) {
+	m := s.Metric(unit)
+	if m == nil {
+		m = &Metric{Written: unit}
+		m.factor, m.Unit = Tidy(1, unit)
+		s.Metrics = append(s.Metrics, m)
+	}
+	if Finite(value * m.factor) {
+		m.values = append(m.values, value*m.scaleFrom(unit))
+		m.rounds = append(m.rounds, round)
+	}
+}
+
+// Values returns a copy of the samples, converted to unit.
+func (s *Series) Values(unit string) []float64 {
+	m := s.Metric(unit)
+	if m == nil {
+		return nil
+	}
+	return scaled(m.values, m.scaleTo(unit))
+}
+
+// Pairs returns the samples of the rounds that both series took part in.
+func (s *Series) Pairs(other *Series, unit string) (mine, theirs []float64) {
+	a, b := s.Metric(unit), other.Metric(unit)
+	if a == nil || b == nil {
+		return nil, nil
+	}
+	partner := make(map[int64]float64, len(b.rounds))
+	for i, round := range b.rounds {
+		partner[round] = b.values[i]
+	}
+	for i, round := range a.rounds {
+		if y, ok := partner[round]; ok {
+			mine, theirs = append(mine, a.values[i]), append(theirs, y)
+		}
+	}
+	return scaled(mine, a.scaleTo(unit)), scaled(theirs, b.scaleTo(unit))
+}
+
+// A Metric is a benchmark's finite samples in one unit. It may have none.
+type Metric struct {
+	Unit    string // as [Tidy] gives it
+	Written string // as the source first spells it
+
+	factor float64   // from Written to Unit
+	values []float64 // in Written, so that no conversion rounds them twice
+
+	// Samples of one series that share a round shared a process, as the
+	// iterations of a JMH fork do. Those of two series are a pair.
+	rounds []int64
+}
+
+// Values returns a copy of the samples, in m.Unit.
+func (m *Metric) Values() []float64 { return scaled(m.values, m.factor) }
+
+// Independent returns the values, in m.Unit, that an interval may rest on: the
+// mean of each process. If one process is all there is, it returns every value.
+func (m *Metric) Independent() []float64 {
+	values := m.Values()
+	if m.OneProcess() {
+		return values
+	}
+	var means []float64
+	for i, n := 0, 0.0; i < len(values); i++ {
+		if i == 0 || m.rounds[i] == 0 || m.rounds[i] != m.rounds[i-1] {
+			means, n = append(means, 0), 0
+		}
+		n++
+		mean := &means[len(means)-1]
+		*mean += values[i]/n - *mean/n
+	}
+	return means
+}
+
+// OneProcess reports whether every sample is known to come from the same process.
+func (m *Metric) OneProcess() bool {
+	return len(m.rounds) > 0 && m.rounds[0] != 0 && slices.Min(m.rounds) == slices.Max(m.rounds)
+}
+
+func (m *Metric) scaleFrom(unit string) float64 { return 1 / m.scaleTo(unit) }
+
+func (m *Metric) scaleTo(unit string) float64 {
+	if unit == m.Written {
+		return 1
+	}
+	factor, _ := Tidy(1, unit)
+	return m.factor / factor
+}
+
+func scaled(values []float64, factor float64) []float64 {
+	values = slices.Clone(values)
+	for i := range values {
+		values[i] *= factor
+	}
+	return values
+}
+
+// Finite reports whether v is neither NaN nor infinite.
+func Finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
