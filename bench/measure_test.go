@@ -165,7 +165,7 @@ func TestHandoffsAndStreaks(t *testing.T) {
 		"AcquiredTurn": (*bench.Worker).AcquiredTurn,
 	} {
 		sample := measure(inTurn(5, acquired))
-		if got := value(t, sample, bench.UnitHandoffs); math.Abs(got-0.2) > 0.001+2/float64(sample.Ops) {
+		if got := value(t, sample, bench.UnitHandoffs); !(math.Abs(got-0.2) <= 0.001+2/float64(sample.Ops)) {
 			t.Errorf("%s: %v hand-offs/op in %d operations, want 0.2", name, got, sample.Ops)
 		}
 		sample = measure(inTurn(5, acquired), waitsPass)
@@ -210,7 +210,7 @@ func TestFlags(t *testing.T) {
 func TestStarvationShowsInFairnessAndMaximumWait(t *testing.T) {
 	sample := measure(hog, waitsPass)
 	for unit, want := range map[string]float64{bench.UnitJain: 0.5, bench.UnitMinShare: 0, bench.UnitRan: 0.5, bench.UnitStreak: float64(sample.Ops)} {
-		if got := value(t, sample, unit); math.Abs(got-want) > 1e-9 {
+		if got := value(t, sample, unit); !(math.Abs(got-want) <= 1e-9) {
 			t.Errorf("%s = %v, want %v", unit, got, want)
 		}
 	}
@@ -238,7 +238,7 @@ func TestRolesAreJudgedApart(t *testing.T) {
 			}
 		})
 	}, waitsPass)
-	if jain := value(t, sample, bench.UnitJain); math.Abs(jain-1) > 1e-9 {
+	if jain := value(t, sample, bench.UnitJain); !(math.Abs(jain-1) <= 1e-9) {
 		t.Errorf("jain = %v for roles of one goroutine each", jain)
 	}
 }

@@ -13,17 +13,13 @@ import (
 )
 
 func TestCheckGivesEachSharedCaseItsWant(t *testing.T) {
-	wants, _ := filepath.Glob(filepath.Join(testenv.Shared(t), "cases", "*", "want"))
-	if len(wants) == 0 {
-		t.Fatal("no cases")
-	}
-	for _, path := range wants {
+	for _, path := range testenv.Glob(t, testenv.Shared(t), "cases", "*", "want") {
 		var want int
 		var word string
-		if n, err := fmt.Sscanf(fileText(t, path), "exit %d\nmentions %s", &want, &word); n == 0 {
+		if n, err := fmt.Sscanf(fileText(t, path), "exit %d\nmentions %s", &want, &word); n == 0 || n == 1 && want != exit.OK {
 			t.Fatalf("%s: %v", path, err)
 		}
-		files, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "???.*")) // new, then old
+		files := testenv.Glob(t, filepath.Dir(path), "???.*") // new, then old
 		for _, format := range []string{"--json=", "--json", "--markdown"} {
 			stdout, stderr, code := run(t, "check", format, files[1], files[0])
 			said := strings.ReplaceAll(stdout+stderr, filepath.Dir(path), "") // The folder's name gives the word away.
@@ -55,7 +51,7 @@ func TestCheckRefusesBadInput(t *testing.T) {
 	t.Chdir(gitrepo.New(t, map[string]string{"go.mod": "module x\n", "x.go": "package x\n"}).Dir)
 	for args, want := range map[string]string{
 		"a":                                     "needs two results",
-		"a b":                                   "a",
+		"a b":                                   "a: no such file",
 		"a b --json r.json":                     "--json=FILE",
 		"--base HEAD --bench . --json r.json":   "use --json=r.json",
 		"--base HEAD --markdown r.md":           "use --markdown=r.md",
@@ -79,8 +75,8 @@ func TestCheckRefusesBadInput(t *testing.T) {
 		"--base HEAD ./...":                     "packages need --base and --bench",
 		"--base HEAD --cores 0":                 "--cores 0:",
 		"--base HEAD --main .":                  "it is not a command",
-		"--against sound":                       "--impl",
-		"--impl sound --against snd":            "sound",
+		"--against sound":                       "with --impl naming those to judge",
+		"--impl sound --against snd":            `did you mean "sound"?`,
 		"--impl sound --against sound --base x": "--base: compares commits",
 	} {
 		wantExit(t, exit.BadInput, want, append([]string{"check"}, strings.Fields(args)...)...)

@@ -171,7 +171,11 @@ func TestPinBindsEachSample(t *testing.T) {
 	out := t.TempDir()
 	wantExit(t, exit.OK, "", toySweep(out, "--impl", "counts-cpus", "--pin", "spread")...)
 	r := openRun(t, out)
-	for _, record := range r.Comparisons[0].Series[0].Records {
+	records := r.Comparisons[0].Series[0].Records
+	if len(records) != 2 {
+		t.Fatalf("%d samples, want 2", len(records))
+	}
+	for _, record := range records {
 		if len(record.CPUs) != 1 || !slices.Equal(record.Notes, []string{"1 CPUs"}) || r.Plan.Pin != host.PinSpread {
 			t.Errorf("recorded as bound to %v by %s, and the child saw %v", record.CPUs, r.Plan.Pin, record.Notes)
 		}

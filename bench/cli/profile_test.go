@@ -33,7 +33,7 @@ func TestProfileRefusesBadFlags(t *testing.T) {
 	for flags, want := range map[string]string{
 		"--diff sound":                           "--diff sound: must name two",
 		"--diff sound,sound":                     "--diff sound,sound: must name two",
-		"--diff sound,chaty":                     "chatty",
+		"--diff sound,chaty":                     `did you mean "chatty"?`,
 		"--diff sound,chatty --impl sound,wrong": "no comparison of the plan has both",
 		"--http 8080":                            "--http 8080: must be host:port",
 		"--window 0s":                            "--window 0s: must be from",

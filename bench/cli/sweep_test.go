@@ -91,7 +91,11 @@ func TestFailedCellsAreNamedAndTheSweepGoesOn(t *testing.T) {
 	out := t.TempDir()
 	wantExit(t, exit.Failed, "4 cells failed", toySweep(out, "--impl", "wrong,hangs,panics,exits,sound")...)
 	want := map[string]bench.FailureKind{"wrong": bench.Wrong, "hangs": bench.Hung, "panics": bench.Crashed, "exits": bench.Crashed}
-	for s := range openRun(t, out).Series() {
+	series := slices.Collect(openRun(t, out).Series())
+	if len(series) != len(want)+1 {
+		t.Errorf("%d cells, want the %d that fail and a sound one", len(series), len(want))
+	}
+	for _, s := range series {
 		f, times := s.Failure(), s.Values(bench.UnitTime)
 		if kind, fails := want[s.Cell.Impl]; fails && (f == nil || f.Kind != kind || len(times) > 0) || !fails && len(times) != 2 {
 			t.Errorf("%s: failure %v, times %v", s.Cell, f, times)
@@ -216,6 +220,9 @@ func TestListHelpVersionAndCompletion(t *testing.T) {
 		if !slices.ContainsFunc(l.Workloads, func(got entry) bool { return got.Name == w.Name }) || !strings.Contains(text, w.Name+": ") {
 			t.Errorf("list lacks %s", w.Name)
 		}
+	}
+	if want := len(testCatalogue().Presets); len(l.Presets) != want {
+		t.Errorf("list has %d presets of %d", len(l.Presets), want)
 	}
 	for _, p := range l.Presets {
 		if p.Cells == 0 {

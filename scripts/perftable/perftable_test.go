@@ -80,7 +80,7 @@ func TestParseUncontended(t *testing.T) {
 		t.Fatal(err)
 	}
 	times := solo[bench.UnitTime]
-	if got := times["aqs-fair"][0] / times["owner-floor"][0]; math.Abs(got-2) > 1e-9 || solo[bench.UnitAllocs]["aqs-fair"][0] != 1 {
+	if got := times["aqs-fair"][0] / times["owner-floor"][0]; !(math.Abs(got-2) <= 1e-9) || solo[bench.UnitAllocs]["aqs-fair"][0] != 1 {
 		t.Errorf("got %v", solo)
 	}
 }

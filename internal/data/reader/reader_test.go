@@ -269,7 +269,7 @@ func TestOpen(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	wantError(filepath.Join(dir, "absent"), ": ")
+	wantError(filepath.Join(dir, "absent"), "no such file")
 	wantError(dir, "not a run")
 	write("run.json", "{}")
 	wantError(dir, "neither samples.jsonl nor bench.txt")

@@ -22,7 +22,11 @@ func TestPublishedResults(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, row := range strings.Split(strings.TrimSpace(string(expected)), "\n")[1:] {
+	rows := strings.Split(strings.TrimSpace(string(expected)), "\n")[1:]
+	if len(rows) == 0 {
+		t.Fatal("expected.tsv has no rows")
+	}
+	for _, row := range rows {
 		column := strings.Split(row, "\t")
 		t.Run(column[0], func(t *testing.T) {
 			f, err := reader.Open(filepath.Join(data, column[0]), nil)
@@ -42,7 +46,7 @@ func TestPublishedResults(t *testing.T) {
 			want, _ := strconv.ParseFloat(column[5], 64)
 			want, _ = series.Tidy(want, column[4])
 			values := slices.Sorted(slices.Values(found[0].Metric(column[4]).Values()))
-			if got := (values[len(values)/2] + values[(len(values)-1)/2]) / 2; math.Abs(got/want-1) > 1e-10 {
+			if got := (values[len(values)/2] + values[(len(values)-1)/2]) / 2; !(math.Abs(got/want-1) <= 1e-10) {
 				t.Errorf("median %g, want %g", got, want)
 			}
 		})
@@ -60,7 +64,7 @@ func isNamed(b *series.Series, description string) bool {
 }
 
 func TestAwkwardCases(t *testing.T) {
-	files, _ := filepath.Glob(filepath.Join(testenv.Shared(t), "cases", "*", "*.*"))
+	files := testenv.Glob(t, testenv.Shared(t), "cases", "*", "*.*")
 	samples := map[string][]int{"single-sample": {1}, "ties-unequal-sizes": {4, 5}, "jmh-throughput-drop": {30}, "fail-mid-run": {7, 10}}
 	for _, path := range files {
 		name, isNew := filepath.Base(filepath.Dir(path)), strings.HasPrefix(filepath.Base(path), "new")

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -32,13 +31,13 @@ func tight(name string, value float64, unit string) string {
 
 func judgeTexts(t *testing.T, policy Policy, before, after string) (*Report, error) {
 	t.Helper()
-	dir := t.TempDir()
+	t.Chdir(t.TempDir()) // Its path holds the test's name, which may hold the wanted word.
 	for name, text := range map[string]string{"old.txt": before, "new.txt": after} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o666); err != nil {
+		if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
 	}
-	return storedAt(policy, filepath.Join(dir, "old.txt"), filepath.Join(dir, "new.txt"))
+	return storedAt(policy, "old.txt", "new.txt")
 }
 
 // outcome returns the exit code and all that the user would read.

@@ -131,7 +131,7 @@ func TestLargeSamplesAgreeWithExactTables(t *testing.T) {
 	for _, x := range xs {
 		sum += midrank(all, x)
 	}
-	if got, want := RankSum(xs, ys), 2*tiedTail(all, len(xs), sum); math.Abs(got-want) > 0.005 {
+	if got, want := RankSum(xs, ys), 2*tiedTail(all, len(xs), sum); !(math.Abs(got-want) <= 0.005) {
 		t.Errorf("RankSum = %v, exactly %v", got, want)
 	}
 }
@@ -281,7 +281,7 @@ func TestGroupedRatioAllowsForBiasedGroups(t *testing.T) {
 
 func TestStudentInterval(t *testing.T) {
 	// The mean is 3, its standard error is √0.5, and t is 2.7764 at 4 degrees of freedom.
-	if iv := studentInterval([]float64{1, 2, 3, 4, 5}, 0.05); math.Abs(iv.Lo-1.0368) > 1e-4 || math.Abs(iv.Hi-4.9632) > 1e-4 {
+	if iv := studentInterval([]float64{1, 2, 3, 4, 5}, 0.05); !(math.Abs(iv.Lo-1.0368)+math.Abs(iv.Hi-4.9632) <= 1e-4) {
 		t.Errorf("got %v", iv)
 	}
 }

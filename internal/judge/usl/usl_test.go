@@ -126,7 +126,7 @@ func TestIntervalsAreNarrowEnoughToUse(t *testing.T) {
 func TestMisfitExposesAnotherShape(t *testing.T) {
 	// A second socket cuts the throughput to a third, and then it climbs again.
 	m := mustFit(t, []Sample{{1, 10}, {2, 19}, {4, 36}, {8, 12}, {16, 24}, {32, 48}})
-	if m.Misfit < 0.5 {
+	if !(m.Misfit >= 0.5) {
 		t.Errorf("misfit = %g, want at least 0.5", m.Misfit)
 	}
 }

@@ -80,7 +80,7 @@ func TestJudge(t *testing.T) {
 
 func TestJudgeByFollowsTheDirection(t *testing.T) {
 	c := oneLoad(300, 100, 200).Run(t).Comparisons[0]
-	if v := JudgeBy(c, results.UnitNamed(bench.UnitThroughput)); v.Winner() != "b" || math.Abs(v.Margin.Center-2) > 1e-9 {
+	if v := JudgeBy(c, results.UnitNamed(bench.UnitThroughput)); v.Winner() != "b" || !(math.Abs(v.Margin.Center-2) <= 1e-9) {
 		t.Errorf("by throughput: %v", v)
 	}
 	if v := JudgeBy(c, results.UnitNamed(bench.UnitAllocs)); v.Outcome != Tie {

@@ -20,6 +20,7 @@ import (
 	"github.com/lockbench/lockbench/internal/show/timeline"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
+	"github.com/lockbench/lockbench/internal/sys/testenv"
 )
 
 func check(tb testing.TB, err error) {
@@ -68,9 +69,9 @@ func summary(t *testing.T, dir string) string {
 	return strings.Join(lines, "\n")
 }
 
-func storeFiles(dir string) []string {
-	files, _ := filepath.Glob(filepath.Join(dir, "*", "*"))
-	return files
+func storeFiles(t *testing.T, dir string) []string {
+	t.Helper()
+	return testenv.Glob(t, dir, "*", "*")
 }
 
 // A repository is the current folder, under git. All its commits have one time.
@@ -110,11 +111,11 @@ func (r repository) commit(subject string) string {
 func TestAddingTwiceChangesNothing(t *testing.T) {
 	dir, input := t.TempDir(), resultFile(t, "A", 100)
 	add(t, dir, onDay(1, input))
-	before := storeFiles(dir)
+	before := storeFiles(t, dir)
 	again := onDay(1, input, input)
 	again.Date = time.Now()
-	if out := add(t, dir, again); strings.Contains(out, "added") || !slices.Equal(storeFiles(dir), before) {
-		t.Errorf("%sfiles %q, want %q", out, storeFiles(dir), before)
+	if out := add(t, dir, again); strings.Contains(out, "added") || !slices.Equal(storeFiles(t, dir), before) {
+		t.Errorf("%sfiles %q, want %q", out, storeFiles(t, dir), before)
 	}
 	add(t, dir, onDay(1, resultFile(t, "A", 200)))
 	if got, want := summary(t, dir), "Lock-2 sec/op on A, 2 CPUs, linux/amd64 [1.5e-07]"; got != want {
@@ -134,15 +135,15 @@ func TestConcurrentWritersLoseNothing(t *testing.T) {
 		})
 	}
 	wg.Wait()
-	if got := summary(t, dir); !strings.HasSuffix(got, " [1e-09 2e-09 3e-09 4e-09]") || len(storeFiles(dir)) != 4 {
-		t.Errorf("%s\nin %q", got, storeFiles(dir))
+	if got := summary(t, dir); !strings.HasSuffix(got, " [1e-09 2e-09 3e-09 4e-09]") || len(storeFiles(t, dir)) != 4 {
+		t.Errorf("%s\nin %q", got, storeFiles(t, dir))
 	}
 }
 
 func TestDamageIsNamedAndRepaired(t *testing.T) {
 	dir, first := t.TempDir(), onDay(1, resultFile(t, "A", 1))
 	add(t, dir, first)
-	path := storeFiles(dir)[0]
+	path := storeFiles(t, dir)[0]
 	whole, err := os.ReadFile(path)
 	check(t, err)
 	add(t, dir, onDay(2, resultFile(t, "A", 2)))
@@ -168,8 +169,8 @@ func TestBadInputWritesNothing(t *testing.T) {
 		t.Errorf("error %v; store: %v", err, statErr)
 	}
 	err = Add(t.Context(), io.Discard, io.Discard, dir, onDay(1, tempFile(t, "BenchmarkA 1 1 ns/op\n--- FAIL: BenchmarkB\n")))
-	if exit.Code(err) != exit.Failed || len(storeFiles(dir)) != 1 {
-		t.Errorf("with a failure: error %v, files %q", err, storeFiles(dir))
+	if exit.Code(err) != exit.Failed || len(storeFiles(t, dir)) != 1 {
+		t.Errorf("with a failure: error %v, files %q", err, storeFiles(t, dir))
 	}
 }
 

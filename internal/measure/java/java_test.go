@@ -47,7 +47,11 @@ func TestEveryWorkloadGivesTheMeasuresThatGoDoes(t *testing.T) {
 			t.Fatalf("%s: %d operations, %v, %+v", req.Cell, got.Ops, err, got.Failure)
 		}
 		req.Cell.Impl = "mutex-cond"
-		for _, m := range suite.Catalogue().Measure(req).Measures {
+		inGo := suite.Catalogue().Measure(req)
+		if len(inGo.Measures) == 0 {
+			t.Fatalf("%s: Go gives no measures: %+v", req.Cell, inGo.Failure)
+		}
+		for _, m := range inGo.Measures {
 			if _, ok := got.Value(m.Unit); !ok && m.Unit != bench.UnitAllocs {
 				t.Errorf("%s, %s pass: Java gives no %s", workload, req.Pass, m.Unit)
 			}

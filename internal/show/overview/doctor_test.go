@@ -29,14 +29,18 @@ func TestEachSymptomRaisesItsOwnWarning(t *testing.T) {
 			s.Topology = append(s.Topology, host.Processor{ID: id, Core: id})
 		}
 		spoil(&s)
+		found := spoilt == "nothing"
 		for _, topic := range topics {
 			want := ok
 			if topic.name == spoilt {
-				want = warn
+				want, found = warn, true
 			}
 			if f := topic.find(s); f.status != want || f.value == "" || f.advice == "" {
 				t.Errorf("with %s spoilt, %s is %+v; want %s with a value and advice", spoilt, topic.name, f, want)
 			}
+		}
+		if !found {
+			t.Errorf("there is no topic %s", spoilt)
 		}
 	}
 }

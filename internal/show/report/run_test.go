@@ -211,7 +211,11 @@ func awkwardRuns() map[string]resultstest.Spec {
 func TestAwkwardRunsDraw(t *testing.T) {
 	for name, spec := range awkwardRuns() {
 		t.Run(name, func(t *testing.T) {
-			wantText(t, textOf(t, saveRun(t, spec)), "Throughput against goroutines", "Latency distributions", "not: NaN")
+			path := saveRun(t, spec)
+			wantText(t, textOf(t, path), "Throughput against goroutines", "Latency distributions", "not: NaN")
+			if !plotPattern.Match(must(os.ReadFile(path))) {
+				t.Error("textOf found no plot to check")
+			}
 		})
 	}
 }

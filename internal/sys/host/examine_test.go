@@ -20,7 +20,7 @@ func TestGovernorsAndBoost(t *testing.T) {
 
 func TestOneStallShowsInTheWorstButNotTheSpread(t *testing.T) {
 	got := noiseOf([]time.Duration{300, 99, 100, 100, 101, 100, 100, 99, 100, 101, 100})
-	if math.Abs(got.Spread-0.02) > 1e-9 || got.Worst != 2 {
+	if !(math.Abs(got.Spread-0.02) <= 1e-9) || got.Worst != 2 {
 		t.Errorf("noise = %+v, want a spread of 0.02 and a worst of 2", got)
 	}
 }
