@@ -141,13 +141,13 @@ func TestL4_L5_A1_OnlyFairLockDoesNotBarge(t *testing.T) {
 func TestL5_TryLockBargesAnyFreeLock(t *testing.T) {
 	bubble.OneCore(t)
 	eachLock(t, func(t *testing.T, l ownedLock) {
-		// A lock that is handed straight to its waiter is never free.
+		// A Fair lock may be handed straight to its waiter, and so never be free.
 		wasFree := false
 		barged := everOvertakes(t, l, func() bool {
 			wasFree = wasFree || !l.IsLocked() && l.HasWaiters()
 			return l.TryLock()
 		})
-		if wasFree && !barged {
+		if (wasFree || l.Policy() != locks.Fair) && !barged {
 			t.Error("TryLock never took a free lock ahead of its waiter")
 		}
 	})

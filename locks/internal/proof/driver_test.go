@@ -44,12 +44,16 @@ func run(t *testing.T, binary, fault string, args ...string) (output string, pas
 	return string(out), err == nil
 }
 
-var summary = regexp.MustCompile(`explored [1-9]\d* schedules.*`)
+var (
+	summary = regexp.MustCompile(`explored [1-9]\d* schedules.*`)
+	// routine is what -test.v says of a scenario that passes. Without that flag, a skip would be silent.
+	routine = regexp.MustCompile(`(?m)^(=== | *--- PASS|.*: \d+ (random )?schedules).*\n`)
+)
 
 func TestInterleavings(t *testing.T) {
-	out, passed := run(t, build(t), "")
-	if !passed || !summary.MatchString(out) {
-		t.Fatal(out)
+	out, passed := run(t, build(t), "", "-test.v")
+	if !passed || !summary.MatchString(out) || strings.Contains(out, "--- SKIP") {
+		t.Fatal(routine.ReplaceAllString(out, ""))
 	}
 	t.Log(summary.FindString(out))
 }
