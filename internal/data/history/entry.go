@@ -22,6 +22,7 @@ const magic = "benchrun-history"
 // A Kind says what an entry's values are.
 type Kind string
 
+// The kinds.
 const (
 	Absolute Kind = "absolute" // medians on one kind of host
 	Parent   Kind = "parent"   // paired ratios to an earlier commit
@@ -75,13 +76,15 @@ func (k Kind) Caption(scope string) string {
 	}
 }
 
-var (
-	columns    = []string{"package", "name", "unit", "better", "value", "low", "high", "samples"}
-	Directions = map[string]series.Direction{"lower": series.Lower, "higher": series.Higher, "-": series.Unknown}
-)
+var columns = []string{"package", "name", "unit", "better", "value", "low", "high", "samples"}
 
-// DirectionName spells a direction as the store does.
-func DirectionName(d series.Direction) string { return cmp.Or(string(d), "-") }
+// direction returns d if the format has a word for it, and otherwise Unknown.
+func direction(d series.Direction) series.Direction {
+	if d != series.Lower && d != series.Higher {
+		return series.Unknown
+	}
+	return d
+}
 
 // encode writes "key value" lines, a blank line, a table, and a last line that
 // proves the file whole.
@@ -109,7 +112,7 @@ func (e *Entry) encode() []byte {
 	fmt.Fprintf(&out, "\n%s\n", strings.Join(columns, "\t"))
 	for _, r := range e.Rows {
 		fmt.Fprintf(&out, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%d\n", human.OneLine(r.Pkg), human.OneLine(r.Name), human.OneLine(r.Unit),
-			DirectionName(r.Better), formatNumber(r.Value), formatNumber(r.Low), formatNumber(r.High), r.Samples)
+			cmp.Or(direction(r.Better), "-"), formatNumber(r.Value), formatNumber(r.Low), formatNumber(r.High), r.Samples)
 	}
 	fmt.Fprintf(&out, "end %d\n", len(e.Rows))
 	return out.Bytes()
@@ -131,7 +134,7 @@ func (v versionError) Error() string {
 
 // decodeEntry reads a file as encode wrote it, or as git checked it out on Windows.
 func decodeEntry(text string) (*Entry, error) {
-	text = strings.ReplaceAll(strings.TrimPrefix(text, "\ufeff"), "\r\n", "\n")
+	text = strings.ReplaceAll(text, "\r\n", "\n")
 	header, table, _ := strings.Cut(text, "\n\n")
 	e, err := decodeHeader(header)
 	if err != nil {
@@ -183,10 +186,10 @@ func (r *Row) decode(line string) bool {
 	if len(field) < len(columns) {
 		return false
 	}
-	better, known := Directions[field[3]]
+	better := direction(series.Direction(field[3]))
 	samples, err := strconv.Atoi(field[7])
 	*r = Row{series.ID{Pkg: field[0], Name: field[1]}, field[2], better, parseNumber(field[4]), parseNumber(field[5]), parseNumber(field[6]), samples}
-	return known && err == nil && series.Finite(r.Value)
+	return (better != series.Unknown || field[3] == "-") && err == nil && series.Finite(r.Value)
 }
 
 func parseNumber(field string) float64 {

@@ -1,6 +1,8 @@
 package history
 
 import (
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -23,7 +25,11 @@ end 2
 
 func TestEntryIsWrittenAsItWasRead(t *testing.T) {
 	for _, text := range []string{sample, "\ufeff" + strings.ReplaceAll(sample, "\n", "\r\n")} {
-		e, err := decodeEntry(text)
+		path := filepath.Join(t.TempDir(), "entry.tsv")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		e, err := readEntry(path)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -61,14 +61,19 @@ func Load(dir string) (*Store, error) {
 }
 
 func readEntry(path string) (*Entry, error) {
-	if info, err := os.Stat(path); err == nil && info.Size() > maxFile {
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxFile>>20)
-	}
-	data, err := os.ReadFile(path)
+	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
-	return decodeEntry(string(data))
+	defer f.Close()
+	if info, err := f.Stat(); err == nil && info.Size() > maxFile {
+		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxFile>>20)
+	}
+	var text strings.Builder
+	if _, err := io.Copy(&text, files.Text(f)); err != nil {
+		return nil, err
+	}
+	return decodeEntry(text.String())
 }
 
 // identity is equal for two entries that record one measurement, even if their

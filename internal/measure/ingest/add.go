@@ -9,15 +9,16 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
-	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -84,7 +85,8 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 	if !run.Finished {
 		return fmt.Errorf("%s: the run is unfinished; finish it with --resume, or record what it has by naming its %s", dir, results.BenchFile)
 	}
-	batches, err := a.gather(run.Set())
+	set := run.Set()
+	hosts, err := a.byHost(set)
 	if err != nil {
 		return err
 	}
@@ -93,14 +95,14 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	for _, b := range batches {
+	for _, all := range hosts {
 		info := run.Hosts[0]
 		for _, other := range run.Hosts {
-			if human.OneLine(other.String()) == b.name {
+			if human.OneLine(other.String()) == all[0].Config.Get(results.HostKey) {
 				info = other
 			}
 		}
-		e := b.entry(commit, info)
+		e := medians(commit, info, set.Units, all)
 		if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
 			e.Host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
 		}
@@ -114,7 +116,7 @@ func (a *adder) readFile(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	batches, err := a.gather(in.Set)
+	hosts, err := a.byHost(in.Set)
 	if err != nil {
 		return err
 	}
@@ -122,134 +124,69 @@ func (a *adder) readFile(ctx context.Context, path string) error {
 	if err != nil {
 		return err
 	}
-	for _, b := range batches {
-		info := host.Info{OS: b.os, Arch: b.arch, CPU: cmp.Or(b.cpu, "unknown CPU"), CPUs: max(b.procs, 1)}
-		if b.os == "" && b.arch == "" && b.cpu == "" {
+	for _, all := range hosts {
+		get := all[0].Config.Get
+		info := host.Info{OS: get("goos"), Arch: get("goarch"), CPU: cmp.Or(get("cpu"), "unknown CPU"), CPUs: 1}
+		for _, s := range all {
+			_, procs := series.SplitProcs(s.Name)
+			info.CPUs = max(info.CPUs, procs)
+		}
+		if get("goos")+get("goarch")+get("cpu") == "" {
 			info = host.Detect()
 			fmt.Fprintf(a.log, "%s: it names no host, so it is taken to be from this one\n", path)
 		}
 		info.CPUs = cmp.Or(a.CPUs, info.CPUs)
-		a.entries = append(a.entries, b.entry(commit, info))
+		a.entries = append(a.entries, medians(commit, info, in.Units, all))
 	}
 	return nil
 }
 
-// A hostKey is what a file of results says of its host.
-type hostKey struct{ os, arch, cpu, name string }
+// hostKeys are the settings by which results name their host.
+var hostKeys = []string{"goos", "goarch", "cpu", results.HostKey}
 
-// A batch is the samples that one input has from one host.
-type batch struct {
-	hostKey
-	procs   int // the largest -N suffix
-	units   series.Units
-	order   []metric
-	samples map[metric][]float64
+// byHost returns the series that have a value, those of each host together.
+func (a *adder) byHost(set *series.Set) ([][]*series.Series, error) {
+	pooled, _ := set.Pooled(hostKeys...)
+	pooled = slices.DeleteFunc(pooled, func(s *series.Series) bool {
+		return !slices.ContainsFunc(s.Metrics, func(m *series.Metric) bool { return len(m.Values()) > 0 })
+	})
+	if len(pooled) == 0 {
+		return nil, cmp.Or(set.NoResults(), fmt.Errorf("%s: every value is NaN or infinite", set.Name))
+	}
+	for _, w := range set.Warnings {
+		fmt.Fprintln(a.log, w)
+	}
+	a.fail(set.Name, set.Failures...)
+	return group.By(pooled, func(s *series.Series) (name string) {
+		for _, key := range hostKeys {
+			name += s.Config.Get(key) + "\n"
+		}
+		return name
+	}), nil
 }
 
-type metric struct {
-	series.ID
-	unit string
+func (a *adder) fail(input string, failures ...series.Failure) {
+	for _, failure := range failures {
+		fmt.Fprintf(a.log, "%s: %v\n", input, failure)
+	}
+	a.failures += len(failures)
 }
 
-// gather keeps hosts apart.
-func (a *adder) gather(f *series.Set) ([]*batch, error) {
-	var batches []*batch
-	name, byHost := f.Name, make(map[hostKey]*batch)
-	for _, s := range f.Series {
-		key := hostKey{s.Config.Get("goos"), s.Config.Get("goarch"), s.Config.Get("cpu"), s.Config.Get(results.HostKey)}
+// medians returns the entry of one host's series.
+func medians(commit history.Commit, info host.Info, units series.Units, all []*series.Series) *history.Entry {
+	e := &history.Entry{Kind: history.Absolute, Commit: commit, Host: human.OneLine(info.String()), CPUs: info.CPUs}
+	var source []byte
+	for _, s := range all {
 		for _, m := range s.Metrics {
-			for _, value := range m.Values() {
-				if byHost[key] == nil {
-					byHost[key] = &batch{hostKey: key, samples: make(map[metric][]float64)}
-					batches = append(batches, byHost[key])
-				}
-				byHost[key].add(metric{s.ID, m.Unit}, value)
+			if values := m.Values(); len(values) > 0 {
+				e.Rows = append(e.Rows, history.Row{
+					ID: s.ID, Unit: m.Unit, Better: units.Better(m.Unit),
+					Value: stats.Median(values), Low: math.NaN(), High: math.NaN(), Samples: len(values),
+				})
+				source = fmt.Appendln(source, s.ID, m.Unit, values)
 			}
 		}
 	}
-	if len(batches) == 0 {
-		return nil, cmp.Or(f.NoResults(), fmt.Errorf("%s: every value is NaN or infinite", name))
-	}
-	for _, w := range f.Warnings {
-		fmt.Fprintln(a.log, w)
-	}
-	for _, failure := range f.Failures {
-		fmt.Fprintf(a.log, "%s: %v\n", name, failure)
-	}
-	a.failures += len(f.Failures)
-	for _, b := range batches {
-		b.units = f.Units
-	}
-	return batches, nil
-}
-
-func (b *batch) add(m metric, value float64) {
-	if b.samples[m] == nil {
-		_, procs := series.SplitProcs(m.Name)
-		b.order, b.procs = append(b.order, m), max(b.procs, procs)
-	}
-	b.samples[m] = append(b.samples[m], value)
-}
-
-func (b *batch) entry(commit history.Commit, info host.Info) *history.Entry {
-	e := &history.Entry{Kind: history.Absolute, Commit: commit, Host: human.OneLine(info.String()), CPUs: info.CPUs}
-	var source []byte
-	for _, m := range b.order {
-		samples := b.samples[m]
-		e.Rows = append(e.Rows, history.Row{
-			ID: m.ID, Unit: m.unit, Better: b.units.Better(m.unit),
-			Value: stats.Median(samples), Low: math.NaN(), High: math.NaN(), Samples: len(samples),
-		})
-		source = fmt.Appendln(source, m.ID, m.unit, samples)
-	}
 	e.Source = history.Digest(source)
 	return e
-}
-
-func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) error {
-	if path == "" {
-		return nil
-	}
-	flag := fmt.Sprintf("--%s %s", kind, path)
-	source, err := reader.Source(path)
-	if err != nil {
-		return fmt.Errorf("--%s %w", kind, err)
-	}
-	defer source.Close()
-	report, err := gate.ReadReport(source)
-	if err != nil {
-		return fmt.Errorf("%s: %w", flag, err)
-	}
-	if !report.Paired || !history.ValidName(report.Old.Commit) {
-		return fmt.Errorf("%s: only the ratios of `check --base REF --json` are paired between commits, and so carry across hosts", flag)
-	}
-	e := &history.Entry{Kind: kind, Base: report.Old.Commit}
-	if kind == history.Release {
-		e.Label = human.Printable(report.Old.Label)
-	}
-	if e.Commit, err = a.commitOf(ctx, path, report.New.Commit, report.New.Dirty, time.Time{}); err != nil {
-		return err
-	}
-	for _, r := range report.Rows {
-		id, ratio := series.ID{Pkg: human.Text(r.Package), Name: human.Text(r.Name)}, float64(r.Ratio)
-		if !series.Finite(ratio) || ratio <= 0 {
-			fmt.Fprintf(a.log, "%s: left out %s of %s: from %g to %g has no ratio\n", path, r.Unit, id, r.Old, r.New)
-			continue
-		}
-		low, high := float64(r.Low), float64(r.High)
-		if math.Abs(float64(r.New-r.Old)) < gate.Slack(r.Unit) {
-			ratio, low, high = 1, 1, 1
-		}
-		e.Rows = append(e.Rows, history.Row{
-			ID: id, Unit: human.Text(r.Unit), Better: history.Directions[string(r.Better)],
-			Value: ratio, Low: low, High: high, Samples: r.NewSamples,
-		})
-	}
-	for _, failure := range report.Failed {
-		fmt.Fprintf(a.log, "%s: %v\n", path, series.Failure{ID: series.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
-	}
-	a.failures += len(report.Failed)
-	e.Source = history.Digest(fmt.Append(nil, e.Rows))
-	a.entries = append(a.entries, e)
-	return nil
 }

@@ -16,17 +16,17 @@ type (
 		Trends  []jsonTrend `json:"trends"`
 	}
 	jsonTrend struct {
-		Package        string       `json:"package,omitempty"`
-		Name           string       `json:"name"`
-		Unit           string       `json:"unit"`
-		Better         string       `json:"better,omitempty"`
-		Kind           history.Kind `json:"kind"`
-		Scope          string       `json:"scope,omitempty"`
-		Oversubscribed bool         `json:"oversubscribed,omitempty"`
-		TooShort       bool         `json:"too_short,omitempty"`
-		Changes        []jsonChange `json:"changes"`
-		Commits        []string     `json:"commits"`
-		Values         []float64    `json:"values"`
+		Package        string           `json:"package,omitempty"`
+		Name           string           `json:"name"`
+		Unit           string           `json:"unit"`
+		Better         series.Direction `json:"better,omitempty"`
+		Kind           history.Kind     `json:"kind"`
+		Scope          string           `json:"scope,omitempty"`
+		Oversubscribed bool             `json:"oversubscribed,omitempty"`
+		TooShort       bool             `json:"too_short,omitempty"`
+		Changes        []jsonChange     `json:"changes"`
+		Commits        []string         `json:"commits"`
+		Values         []float64        `json:"values"`
 	}
 	jsonChange struct {
 		Type   string  `json:"type"`
@@ -44,11 +44,8 @@ func writeJSON(w io.Writer, trends []*trend.Trend) error {
 	report := jsonReport{Version: 1}
 	for _, t := range trends {
 		out := jsonTrend{
-			Package: t.Pkg, Name: t.Name, Unit: t.Unit, Kind: t.Kind, Scope: t.Scope,
+			Package: t.Pkg, Name: t.Name, Unit: t.Unit, Better: t.Better, Kind: t.Kind, Scope: t.Scope,
 			Oversubscribed: t.Oversubscribed, TooShort: t.TooShort, Changes: []jsonChange{},
-		}
-		if t.Better != series.Unknown {
-			out.Better = history.DirectionName(t.Better)
 		}
 		for _, p := range t.Points {
 			out.Commits, out.Values = append(out.Commits, p.Commit.Hash), append(out.Values, p.Value)

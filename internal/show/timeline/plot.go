@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
@@ -32,8 +33,8 @@ func figureOf(t *trend.Trend) chart.Figure {
 		panel.Y = chart.Close(t.Unit+" as a ratio to "+history.Short(t.Points[0].Commit.Hash), "", ys)
 	}
 	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption()}
-	if word := history.DirectionName(t.Better); word != "-" {
-		figure.Subtitle += "; " + word + " is better"
+	if t.Better != series.Unknown {
+		figure.Subtitle += "; " + string(t.Better) + " is better"
 	}
 	const mostNotes = 8
 	for i, c := range t.Changes {
