@@ -14,6 +14,8 @@ type Traits struct {
 	// left, right, star, cross, plus or hourglass.
 	Marker string `json:"marker,omitempty"`
 
-	// Packages are the import paths whose frames in a profile are the contender's own.
+	// Packages are the import paths that hold the contender's synchronizer and
+	// none of its callers. One that ends in /... covers all below it. A profile
+	// counts their time as lock code, and names a wait by the call into them.
 	Packages []string `json:"packages,omitempty"`
 }

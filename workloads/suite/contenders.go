@@ -164,11 +164,12 @@ func noting(c bench.Contender, more string) bench.Contender {
 // traits repeats a colour or a marker only for contenders that share no workload.
 // The colours are from Okabe and Ito's and Paul Tol's palettes for colour-blind readers.
 func traits() map[string]bench.Traits {
-	const module = "github.com/lockbench/lockbench/"
-	ours, rivals := []string{module + "locks"}, []string{module + "locks/baseline"}
+	// Package baseline is not among them: it calls synchronizers, ours or Go's.
+	const library = "github.com/lockbench/lockbench/locks"
+	ours := []string{library, library + "/aqs", library + "/park", library + "/internal/..."}
 	return map[string]bench.Traits{
-		"mutex-cond":         {Base: true, Color: "#333333", DarkColor: "#e0e0e0", Marker: "square", Packages: rivals},
-		"chan":               {Color: "#009e73", DarkColor: "#2cc596", Marker: "diamond", Packages: rivals},
+		"mutex-cond":         {Base: true, Color: "#333333", DarkColor: "#e0e0e0", Marker: "square"},
+		"chan":               {Color: "#009e73", DarkColor: "#2cc596", Marker: "diamond"},
 		"aqs-fair":           {Color: "#0072b2", DarkColor: "#3d9be0", Marker: "up", Packages: ours},
 		"aqs-nonfair":        {Color: "#d55e00", DarkColor: "#f07a2a", Marker: "circle", Packages: ours},
 		"aqs-adaptive":       {Color: "#cc79a7", DarkColor: "#e59cc5", Marker: "down", Packages: ours},
@@ -177,10 +178,11 @@ func traits() map[string]bench.Traits {
 		"aqs-queue-adaptive": {Color: "#882255", DarkColor: "#d1548f", Marker: "right", Packages: ours},
 		"aqs-latch":          {Color: "#e69f00", DarkColor: "#f5c04a", Marker: "right", Packages: ours},
 		"aqs-barrier":        {Color: "#e69f00", DarkColor: "#f5c04a", Marker: "left", Packages: ours},
-		"monitor":            {Color: "#888888", DarkColor: "#999999", Marker: "cross", Packages: rivals},
-		"waitgroup":          {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "cross", Packages: rivals},
-		"rwmutex":            {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "star", Packages: rivals},
-		"x-semaphore":        {Color: "#882255", DarkColor: "#d1548f", Marker: "cross", Packages: rivals},
+		"aqs-mutex":          {Packages: ours},
+		"monitor":            {Color: "#888888", DarkColor: "#999999", Marker: "cross"},
+		"waitgroup":          {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "cross"},
+		"rwmutex":            {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "star"},
+		"x-semaphore":        {Color: "#882255", DarkColor: "#d1548f", Marker: "cross"},
 		"java-fair":          {Color: "#332288", DarkColor: "#9a8cf0", Marker: "plus"},
 		"java-nonfair":       {Color: "#999933", DarkColor: "#bdbd55", Marker: "hourglass"},
 	}

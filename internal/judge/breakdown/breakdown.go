@@ -33,12 +33,12 @@ func (c *Cell) analyze() error {
 	block, errBlock := c.Stacks(profile.Block)
 	holders, errHolders := c.Stacks(profile.Holders)
 	for _, s := range cpu {
-		c.Breakdown[classify(s.Frames)] += s.PerOp
+		c.Breakdown[c.own.classify(s.Frames)] += s.PerOp
 	}
 	for _, s := range block {
 		c.Breakdown[Parked] += s.PerOp
 	}
-	c.Hot, c.Waits, c.Holds = entries(cpu, culprit), entries(block, waitSite), entries(c.longHolds(holders), holdSite)
+	c.Hot, c.Waits, c.Holds = entries(cpu, c.own.culprit), entries(block, c.own.waitSite), entries(c.longHolds(holders), c.own.holdSite)
 	return cmp.Or(errCPU, errBlock, errHolders)
 }
 
@@ -126,7 +126,7 @@ func (c *Cell) Flame(k profile.Kind) (*Frame, error) {
 			name := short(function)
 			at, found := slices.BinarySearchFunc(frame.Children, name, func(f *Frame, name string) int { return cmp.Compare(f.Name, name) })
 			if !found {
-				frame.Children = slices.Insert(frame.Children, at, &Frame{Name: name, Category: classify(s.Frames[i:])})
+				frame.Children = slices.Insert(frame.Children, at, &Frame{Name: name, Category: c.own.classify(s.Frames[i:])})
 			}
 			frame = frame.Children[at]
 			frame.PerOp += s.PerOp

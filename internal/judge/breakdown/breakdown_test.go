@@ -44,6 +44,10 @@ func store(t *testing.T, runDir, impl string, cpu, waits map[string]int64) strin
 	return dir
 }
 
+func runIn(dir string) *results.Run {
+	return &results.Run{Dir: dir, Meta: results.Meta{Traits: results.Traits{"mutex-cond": {Base: true}}}}
+}
+
 func twoCells(t *testing.T) []*Cell {
 	t.Helper()
 	runDir := t.TempDir()
@@ -52,7 +56,7 @@ func twoCells(t *testing.T) []*Cell {
 		map[string]int64{"runtime.chansend1 main.loop": 250_000})
 	store(t, runDir, "mutex-cond",
 		map[string]int64{"@bench.busyWork main.loop": 60_000, "sync.(*Mutex).Lock main.loop": 5_000}, nil)
-	cells, err := Open(runDir, results.Traits{"mutex-cond": {Base: true}})
+	cells, err := Open(runIn(runDir))
 	if err != nil || len(cells) != 2 || cells[0].Impl != "mutex-cond" {
 		t.Fatalf("loaded %v, %v", cells, err)
 	}
@@ -75,7 +79,7 @@ func TestQuickOperationsBlameOnlySleepers(t *testing.T) {
 		1e6: {{"sync.(*Mutex).Unlock", 75}, {"main.nap", 25}},
 	} {
 		c := &Cell{Folder: profile.Folder{NsPerOp: ns}, Breakdown: Times{Parked: 100}}
-		if got := entries(c.longHolds(holders), holdSite); !slices.Equal(got, want) {
+		if got := entries(c.longHolds(holders), c.own.holdSite); !slices.Equal(got, want) {
 			t.Errorf("at %g ns/op got %v, want %v", ns, got, want)
 		}
 	}
@@ -106,7 +110,7 @@ func TestFlame(t *testing.T) {
 }
 
 func TestOpen(t *testing.T) {
-	if cells, err := Open(t.TempDir(), results.Traits{"mutex-cond": {Base: true}}); len(cells) > 0 || err != nil {
+	if cells, err := Open(runIn(t.TempDir())); len(cells) > 0 || err != nil {
 		t.Errorf("a run with no profiles gave %v, %v", cells, err)
 	}
 	for _, test := range []struct{ file, content, want string }{
@@ -118,7 +122,7 @@ func TestOpen(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(store(t, runDir, "chan", nil, nil), test.file), []byte(test.content), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if _, err := Open(runDir, results.Traits{"mutex-cond": {Base: true}}); err == nil || !strings.Contains(err.Error(), test.want) {
+		if _, err := Open(runIn(runDir)); err == nil || !strings.Contains(err.Error(), test.want) {
 			t.Errorf("%s holding %s gave %v", test.file, test.content, err)
 		}
 	}

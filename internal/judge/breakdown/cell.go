@@ -20,23 +20,25 @@ type Cell struct {
 	// The top functions by CPU time, by time parked, and by the time that
 	// others spent parked during their long holds.
 	Hot, Waits, Holds []Entry
+
+	own packages
 }
 
 // Open reads every profiled cell of a run, with a comparison's contenders
 // together and the base first. A run may have none.
-func Open(runDir string, traits results.Traits) ([]*Cell, error) {
-	folders, err := profile.Load(runDir)
+func Open(run *results.Run) ([]*Cell, error) {
+	folders, err := profile.Load(run.Dir)
 	if err != nil {
 		return nil, err
 	}
 	cells := make([]*Cell, len(folders))
 	for i, folder := range folders {
-		cells[i] = &Cell{Folder: folder}
+		cells[i] = &Cell{Folder: folder, own: run.Traits[folder.Impl].Packages}
 		if err := cells[i].analyze(); err != nil {
 			return nil, err
 		}
 	}
-	slices.SortStableFunc(cells, func(a, b *Cell) int { return cmp.Or(compareLoads(a, b), traits.BaseFirst(a.Impl, b.Impl)) })
+	slices.SortStableFunc(cells, func(a, b *Cell) int { return cmp.Or(compareLoads(a, b), run.Traits.BaseFirst(a.Impl, b.Impl)) })
 	return cells, nil
 }
 

@@ -17,6 +17,8 @@ func stackOf(s string) []string {
 	return strings.Fields(strings.ReplaceAll(s, "@", module))
 }
 
+var library = packages{module + "locks", module + "locks/aqs", module + "locks/park", module + "locks/internal/..."}
+
 func TestClassify(t *testing.T) {
 	const loop = " @workloads.SetupCounter.func1"
 	for _, test := range []struct {
@@ -32,6 +34,8 @@ func TestClassify(t *testing.T) {
 		{"runtime.nanotime time.Now @locks.(*BlockingQueue[go.shape.struct{a/b.T}]).put" + loop, Lock, "locks.(*BlockingQueue).put"},
 		{"runtime.procyieldAsm internal/sync.runtime_doSpin internal/sync.(*Mutex).lockSlow" + loop, Spin, "sync.(*Mutex).lockSlow"},
 		{"@locks/aqs.(*Sync).try @locks/internal/wait.(*Spinner).Spin @locks.(*ReentrantLock).Lock" + loop, Spin, "aqs.(*Sync).try"},
+		{"@locks/internal/seam.Pause @locks.(*ReentrantLock).Lock" + loop, Spin, "seam.Pause"},
+		{"main.(*player).Pause main.setup.func1", Work, "main.(*player).Pause"},
 		{"sync/atomic.(*Bool).Load main.(*spinLock).Lock" + loop, Spin, "main.(*spinLock).Lock"},
 		{"main.(*spinLock).Unlock" + loop, Lock, "main.(*spinLock).Unlock"},
 		{"runtime.futex runtime.wakep runtime.ready runtime.goready sync.(*Cond).Signal" + loop, Scheduler, "sync.(*Cond).Signal"},
@@ -47,7 +51,7 @@ func TestClassify(t *testing.T) {
 		{"!", Scheduler, "(no stack)"},
 	} {
 		frames := stackOf(test.stack)
-		if c, name := classify(frames), culprit(frames); c != test.category || name != test.culprit {
+		if c, name := library.classify(frames), library.culprit(frames); c != test.category || name != test.culprit {
 			t.Errorf("%s\n\tis %v in %s, want %v in %s", test.stack, c, name, test.category, test.culprit)
 		}
 	}
@@ -70,9 +74,28 @@ func TestStateOf(t *testing.T) {
 }
 
 func TestWaitSite(t *testing.T) {
-	got := waitSite(stackOf("runtime.chanrecv1 @locks/park.(*Parker).Park @locks.(*ReentrantLock).Lock @locks/baseline.(*Queue).Put main.loop"))
+	got := library.waitSite(stackOf("runtime.chanrecv1 @locks/park.(*Parker).Park @locks.(*ReentrantLock).Lock @locks/baseline.(*Queue).Put main.loop"))
 	if want := "locks.(*ReentrantLock).Lock from baseline.(*Queue).Put"; got != want {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTraitsMakeAUsersPackageItsContenders(t *testing.T) {
+	busy := stackOf("example.com/fast.(*Gate).Enter main.loop")
+	parked := stackOf("runtime.chanrecv1 example.com/fast/queue.sleep example.com/fast.(*Gate).Enter main.loop")
+	for _, test := range []struct {
+		own      packages
+		category Category
+		site     string
+	}{
+		{nil, Work, "runtime.chanrecv1 from queue.sleep"},
+		{packages{"example.com/fa/..."}, Work, "runtime.chanrecv1 from queue.sleep"},
+		{packages{"example.com/fast/queue"}, Work, "queue.sleep from fast.(*Gate).Enter"},
+		{packages{"example.com/fast/..."}, Lock, "fast.(*Gate).Enter from main.loop"},
+	} {
+		if c, site := test.own.classify(busy), test.own.waitSite(parked); c != test.category || site != test.site {
+			t.Errorf("with %q: %v and %s, want %v and %s", test.own, c, site, test.category, test.site)
+		}
 	}
 }
 

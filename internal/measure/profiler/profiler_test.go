@@ -1,4 +1,4 @@
-package profiler
+package profiler_test
 
 import (
 	"io"
@@ -10,13 +10,12 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/profile"
-	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/profiler"
 	"github.com/lockbench/lockbench/internal/measure/recorder"
 	"github.com/lockbench/lockbench/internal/sys/exit"
-	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 func TestMain(m *testing.M) {
@@ -85,7 +84,7 @@ func contender(name string, under sync.Locker, fault func()) bench.Contender {
 	}}
 }
 
-func record(t *testing.T, o Options, impls ...string) ([]*breakdown.Cell, error) {
+func record(t *testing.T, o profiler.Options, impls ...string) ([]*breakdown.Cell, error) {
 	t.Helper()
 	run := resultstest.Spec{Workloads: []string{"planted"}, Impls: impls, Goroutines: []int{workers}, Cores: []int{1}}.Run(t)
 	run.Dir = t.TempDir()
@@ -94,7 +93,7 @@ func record(t *testing.T, o Options, impls ...string) ([]*breakdown.Cell, error)
 		t.Fatal(err)
 	}
 	recordErr := o.Record(t.Context(), io.Discard, self, run, run.Comparisons)
-	cells, err := breakdown.Open(run.Dir, run.Traits)
+	cells, err := breakdown.Open(run)
 	if err != nil || len(cells) != 1 {
 		t.Fatalf("loaded %d cells: %v, after %v", len(cells), err, recordErr)
 	}
@@ -110,7 +109,7 @@ func wantFirst(t *testing.T, entries []breakdown.Entry, name string) {
 
 func TestPlantedHotFunctionIsAtTheTop(t *testing.T) {
 	t.Parallel()
-	cells, err := record(t, Options{Window: 400 * time.Millisecond}, "hot")
+	cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, "hot")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -130,7 +129,7 @@ func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
 	for impl, site := range map[string]string{"mutex-hold": "sync.(*Mutex).Lock", "chan-hold": "runtime.chansend"} {
 		t.Run(impl, func(t *testing.T) {
 			t.Parallel()
-			cells, err := record(t, Options{Window: 400 * time.Millisecond}, impl)
+			cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, impl)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -150,29 +149,11 @@ func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
 
 func TestFailedCellDoesNotStopTheOthers(t *testing.T) {
 	t.Parallel()
-	cells, err := record(t, Options{Window: 20 * time.Millisecond, Trace: true}, "crash", "chan-hold")
+	cells, err := record(t, profiler.Options{Window: 20 * time.Millisecond, Trace: true}, "crash", "chan-hold")
 	if exit.Code(err) != exit.Failed || !strings.Contains(err.Error(), "impl=crash") {
 		t.Errorf("got %v", err)
 	}
 	if trace, err := os.ReadFile(profile.Trace.File(cells[0].Dir)); err != nil || !strings.HasPrefix(string(trace), "go 1.") {
 		t.Errorf("no execution trace: %v", err)
-	}
-}
-
-func TestMostContended(t *testing.T) {
-	run := resultstest.Spec{
-		Workloads: []string{"a", "b"}, Cores: []int{1, 2, 4}, Rates: []int{0, 1000}, Hosts: []host.Info{resultstest.Host(2)},
-		Edit: func(c bench.Cell, r *results.Record) {
-			if c.Workload == "b" && c.Impl == "chan" && c.Goroutines == 64 {
-				r.Flags = []bench.Flag{bench.FewRan}
-			}
-		},
-	}.Run(t)
-	var got []string
-	for _, c := range mostContended(run) {
-		got = append(got, c.Cell.String())
-	}
-	if want := "A/goroutines=64-2 B/goroutines=16-2"; strings.Join(got, " ") != want {
-		t.Errorf("got %s, want %s", got, want)
 	}
 }

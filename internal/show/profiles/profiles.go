@@ -25,13 +25,12 @@ type View struct {
 
 // Show prints a run's profiles, and with a Listener serves them until ctx ends.
 func (v View) Show(ctx context.Context, w io.Writer, run *results.Run) error {
-	runDir := run.Dir
-	cells, err := breakdown.Open(runDir, run.Traits)
+	cells, err := breakdown.Open(run)
 	if err != nil {
 		return err
 	}
 	if len(cells) == 0 {
-		return fmt.Errorf("%s holds no profiles; the profile command records them, and so does a sweep with --profile", runDir)
+		return fmt.Errorf("%s holds no profiles; the profile command records them, and so does a sweep with --profile", run.Dir)
 	}
 	var pairs [][2]*breakdown.Cell
 	if v.Pair == nil {
@@ -44,7 +43,7 @@ func (v View) Show(ctx context.Context, w io.Writer, run *results.Run) error {
 	if err != nil {
 		return err
 	}
-	fmt.Fprintf(w, "\nprofiles  %s\n", filepath.Join(runDir, results.ProfilesDir))
+	fmt.Fprintf(w, "\nprofiles  %s\n", filepath.Join(run.Dir, results.ProfilesDir))
 	if v.Listener == nil {
 		return nil
 	}
@@ -54,8 +53,7 @@ func (v View) Show(ctx context.Context, w io.Writer, run *results.Run) error {
 
 // Print prints whatever profiles a run has, ahead of a sweep's summary.
 func Print(w io.Writer, run *results.Run) error {
-	runDir := run.Dir
-	cells, err := breakdown.Open(runDir, run.Traits)
+	cells, err := breakdown.Open(run)
 	if err == nil {
 		err = printCells(w, cells)
 		fmt.Fprintln(w)

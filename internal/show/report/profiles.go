@@ -34,7 +34,7 @@ func (p runPage) loadProfiles() (cells []*breakdown.Cell, problems []string) {
 	if p.run.Dir == "" {
 		return nil, nil
 	}
-	cells, err := breakdown.Open(p.run.Dir, p.run.Traits)
+	cells, err := breakdown.Open(p.run)
 	if err != nil {
 		return nil, []string{"the profiles are left out: " + err.Error()}
 	}
