@@ -35,9 +35,7 @@ func (c *Cell) analyze() error {
 	for _, s := range cpu {
 		c.Breakdown[c.own.classify(s.Frames)] += s.PerOp
 	}
-	for _, s := range block {
-		c.Breakdown[Parked] += s.PerOp
-	}
+	c.Breakdown[Parked] = total(block)
 	c.Hot, c.Waits, c.Holds = entries(cpu, c.own.culprit), entries(block, c.own.waitSite), entries(c.longHolds(holders), c.own.holdSite)
 	return cmp.Or(errCPU, errBlock, errHolders)
 }
@@ -52,10 +50,7 @@ const slowOperation = 20 * time.Microsecond
 // Nor can it tell a parked goroutine from one that is woken but not yet
 // running. So it gives the shares, and the block profile the total.
 func (c *Cell) longHolds(holders []profile.Stack) []profile.Stack {
-	var sum float64
-	for _, s := range holders {
-		sum += s.PerOp
-	}
+	sum := total(holders)
 	var kept []profile.Stack
 	for _, s := range holders {
 		if sum > 0 && (c.NsPerOp >= float64(slowOperation) || slices.ContainsFunc(s.Frames, offCPU)) {
@@ -63,6 +58,13 @@ func (c *Cell) longHolds(holders []profile.Stack) []profile.Stack {
 		}
 	}
 	return kept
+}
+
+func total(stacks []profile.Stack) (perOp float64) {
+	for _, s := range stacks {
+		perOp += s.PerOp
+	}
+	return perOp
 }
 
 func offCPU(function string) bool {
@@ -118,9 +120,8 @@ func (c *Cell) Flame(k profile.Kind) (*Frame, error) {
 	if err != nil {
 		return nil, err
 	}
-	root := &Frame{Name: "all"}
+	root := &Frame{Name: "all", PerOp: total(stacks)}
 	for _, s := range stacks {
-		root.PerOp += s.PerOp
 		frame := root
 		for i, function := range slices.Backward(s.Frames) {
 			name := short(function)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
@@ -110,39 +111,25 @@ func lineUp(store *history.Store) []*Trend {
 	entries := slices.SortedStableFunc(slices.Values(store.Entries), func(a, b *history.Entry) int {
 		return cmp.Or(commits[a.Commit.Hash].Order-commits[b.Commit.Hash].Order, strings.Compare(a.Base, b.Base))
 	})
-	type scopeKey struct {
-		kind history.Kind
-		id   string
-	}
 	type metric struct {
 		series.ID
 		unit string
 	}
-	type scope struct {
-		name   string
-		trends map[metric]*Trend
-	}
 	var trends []*Trend
-	scopes := make(map[scopeKey]*scope)
-	for _, e := range entries {
-		key := scopeKey{e.Kind, e.Host}
-		if e.Kind == history.Release {
-			key.id = e.Base // One release may have been given by several names.
-		}
-		if scopes[key] == nil {
-			scopes[key] = &scope{e.Scope(), make(map[metric]*Trend)}
-		}
-		in, commit := scopes[key], commits[e.Commit.Hash]
-		for _, r := range e.Rows {
-			t := in.trends[metric{r.ID, r.Unit}]
-			if t == nil {
-				_, procs := series.SplitProcs(r.Name)
-				t = &Trend{ID: r.ID, Unit: r.Unit, Kind: e.Kind, Scope: in.name, Oversubscribed: e.CPUs > 0 && procs > e.CPUs}
-				in.trends[metric{r.ID, r.Unit}] = t
-				trends = append(trends, t)
+	for _, alike := range group.By(entries, scopeOf) {
+		scope, byMetric := alike[0].Scope(), make(map[metric]*Trend)
+		for _, e := range alike {
+			commit := commits[e.Commit.Hash]
+			for _, r := range e.Rows {
+				t := byMetric[metric{r.ID, r.Unit}]
+				if t == nil {
+					_, procs := series.SplitProcs(r.Name)
+					t = &Trend{ID: r.ID, Unit: r.Unit, Kind: e.Kind, Scope: scope, Oversubscribed: e.CPUs > 0 && procs > e.CPUs}
+					byMetric[metric{r.ID, r.Unit}], trends = t, append(trends, t)
+				}
+				t.Better = cmp.Or(r.Better, t.Better)
+				t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, base: e.Base, low: r.Low, high: r.High})
 			}
-			t.Better = cmp.Or(r.Better, t.Better)
-			t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, base: e.Base, low: r.Low, high: r.High})
 		}
 	}
 	for _, t := range trends {
@@ -155,6 +142,14 @@ func lineUp(store *history.Store) []*Trend {
 		return cmp.Or(cmp.Compare(a.Kind, b.Kind), strings.Compare(a.Scope, b.Scope))
 	})
 	return trends
+}
+
+// scopeOf is equal for entries whose values may be lined up.
+func scopeOf(e *history.Entry) [2]string {
+	if e.Kind == history.Release {
+		return [2]string{string(e.Kind), e.Base} // One release may have been given by several names.
+	}
+	return [2]string{string(e.Kind), e.Host}
 }
 
 // mergeRepeats leaves one point for each commit and base. Its interval spans all of theirs.
@@ -205,7 +200,7 @@ func (t *Trend) startAtRelease() {
 // choose keeps the trends that opts asks for. By default it leaves out a rate,
 // or a unit with no direction, of a benchmark that has a time.
 func choose(trends []*Trend, opts Options) []*Trend {
-	_, unit := series.Tidy(1, opts.Unit)
+	unit := series.TidyUnit(opts.Unit)
 	timed := make(map[series.ID]bool)
 	for _, t := range trends {
 		timed[t.ID] = timed[t.ID] || t.Unit == "sec/op"

@@ -81,7 +81,6 @@ func newRecorder(dir string, kind profile.Kind) (recorder, error) {
 
 type cpuRecorder struct {
 	data bytes.Buffer
-	used time.Duration
 	err  error
 }
 
@@ -90,13 +89,9 @@ func (r *cpuRecorder) open() {
 	// a standard error that is shown only if the child dies.
 	runtime.SetCPUProfileRate(cpuHertz)
 	r.err = runtimepprof.StartCPUProfile(&r.data)
-	r.used = -cpuTime()
 }
 
-func (r *cpuRecorder) close() {
-	r.used += cpuTime()
-	runtimepprof.StopCPUProfile()
-}
+func (r *cpuRecorder) close() { runtimepprof.StopCPUProfile() }
 
 func (r *cpuRecorder) save(dir string, s bench.Sample) error {
 	p, err := pprof.Parse(&r.data)
@@ -104,14 +99,14 @@ func (r *cpuRecorder) save(dir string, s bench.Sample) error {
 		return err
 	}
 	// A kernel with a slow tick delivers fewer samples than were asked for.
-	// They still give the shares, and the process's clock gives the total.
+	// They still give the shares, and the sample gives the total.
 	var sampled float64
 	for _, sample := range p.Sample {
 		sampled += float64(sample.Value[1])
 	}
-	if r.used > 0 && sampled > 0 {
+	if ns, ok := s.Value(bench.UnitCPU); ok && sampled > 0 {
 		for _, sample := range p.Sample {
-			sample.Value[1] = int64(float64(sample.Value[1]) / sampled * float64(r.used))
+			sample.Value[1] = int64(float64(sample.Value[1]) / sampled * ns * float64(s.Ops))
 		}
 	}
 	return write(dir, profile.CPU, p, s)
