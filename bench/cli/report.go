@@ -62,7 +62,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 		page = report.OfHistory(f.history)
 	case f.keys != report.Keys{} || slices.ContainsFunc(sides, isFile):
 		var warnings []string
-		page, warnings, err = report.OfFiles(sides, f.keys)
+		page, warnings, err = report.OfFiles(sides, f.keys, f.traits)
 		for _, w := range warnings {
 			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", human.Text(w))
 		}

@@ -62,7 +62,7 @@ func pixels(picture image.Image, of color.Color) int {
 
 // panelOf has one line through the values, which each have an interval.
 func panelOf(name string, ys ...float64) Panel {
-	line, ticks := Line{Style: Styles([]string{name})[0]}, []Tick{{1, name}}
+	line, ticks := Line{Style: Styles([]string{name}, nil)[0]}, []Tick{{1, name}}
 	for i, y := range ys {
 		line.Points = append(line.Points, Point{X: float64(i + 1), Y: y, Low: y / 2, High: y * 2, Tip: name})
 		ticks = append(ticks, Tick{float64(i + 1), "x"})
@@ -144,21 +144,5 @@ func TestTicksAreReadable(t *testing.T) {
 				t.Fatalf("%g to %g has the axis %+v", a, b, axis)
 			}
 		}
-	}
-}
-
-func TestStylesAreDistinctAndFixed(t *testing.T) {
-	names := strings.Fields(`mutex-cond chan aqs-fair aqs-nonfair aqs-adaptive aqs-queue-fair aqs-queue-nonfair
-		aqs-queue-adaptive monitor mine yours`)
-	styles := Styles(names)
-	colors, shapes := make(map[string]bool), make(map[string]bool)
-	for _, s := range styles {
-		colors[s.Color], shapes[s.MarkerPath()] = true, true
-	}
-	if len(colors) != len(names) || len(shapes) != len(names) {
-		t.Errorf("%d colours and %d markers for %d names", len(colors), len(shapes), len(names))
-	}
-	if alone := Styles([]string{"chan"}); alone[0].ink != styles[1].ink {
-		t.Errorf("chan is %v alone and %v in company", alone[0], styles[1])
 	}
 }

@@ -76,7 +76,8 @@ func (f frame) shades(marks []Mark) {
 	for _, m := range marks {
 		if m.span() {
 			area := f.Rectangle
-			area.Min.X, area.Max.X = f.x.at(m.From), f.x.at(m.To)
+			area.Min.X = f.x.at(m.From)
+			area.Max.X = max(f.x.at(m.To), area.Min.X+3) // One step in a thousand must still show.
 			fill(f.Canvas, shade, area.Path())
 		}
 	}

@@ -1,12 +1,16 @@
 package chart
 
 import (
+	"cmp"
 	"hash/crc32"
 	"image/color"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lockbench/lockbench/bench"
 )
 
 // A Style tells the lines of one name from the others, by colour and by shape.
@@ -37,29 +41,25 @@ var inks = []ink{
 	{"#888888", "#999999"}, // grey
 }
 
-var builtIn = map[string]struct{ Color, DarkColor, Marker string }{
-	"mutex-cond":         {"#333333", "#e0e0e0", "square"},
-	"chan":               {"#009e73", "#2cc596", "diamond"},
-	"aqs-fair":           {"#0072b2", "#3d9be0", "up"},
-	"aqs-nonfair":        {"#d55e00", "#f07a2a", "circle"},
-	"aqs-adaptive":       {"#cc79a7", "#e59cc5", "down"},
-	"aqs-queue-fair":     {"#56b4e9", "#9fd8fa", "left"},
-	"aqs-queue-nonfair":  {"#e69f00", "#f5c04a", "star"},
-	"aqs-queue-adaptive": {"#882255", "#d1548f", "right"},
-	"aqs-latch":          {"#e69f00", "#f5c04a", "right"},
-	"aqs-barrier":        {"#e69f00", "#f5c04a", "left"},
-	"monitor":            {"#888888", "#999999", "cross"},
-	"waitgroup":          {"#56b4e9", "#9fd8fa", "cross"},
-	"rwmutex":            {"#56b4e9", "#9fd8fa", "star"},
-	"x-semaphore":        {"#882255", "#d1548f", "cross"},
-	"java-fair":          {"#332288", "#9a8cf0", "plus"},
-	"java-nonfair":       {"#999933", "#bdbd55", "hourglass"},
+// Traits come from a run's file, and the page's style sheet takes a colour as it is.
+var validColor = regexp.MustCompile(`^#[0-9a-fA-F]{6}$`)
+
+// styleOf returns a style with as much as the traits say, and say well.
+func styleOf(name string, index int, t bench.Traits) *Style {
+	s := &Style{Name: name, Index: index}
+	if validColor.MatchString(t.Color) {
+		s.ink = ink{t.Color, cmp.Or(validColor.FindString(t.DarkColor), t.Color)}
+	}
+	if i := slices.IndexFunc(markers, func(m *marker) bool { return m.name == t.Marker }); i >= 0 {
+		s.marker = markers[i]
+	}
+	return s
 }
 
-// Styles returns a style for each of some distinct names. A built-in contender
-// always has the same. Any other takes the least used colour and marker; to
-// keep them the same in every picture, pass all of a run's names.
-func Styles(names []string) []*Style {
+// Styles returns a style for each of some distinct names. What a name's traits
+// leave open is the least used colour or marker; to keep those the same in
+// every picture, pass all of a run's names.
+func Styles(names []string, traits map[string]bench.Traits) []*Style {
 	type look struct {
 		color  string
 		marker *marker
@@ -73,11 +73,7 @@ func Styles(names []string) []*Style {
 	}
 	var styles, lacking []*Style
 	for i, name := range names {
-		t := builtIn[name]
-		s := &Style{Name: name, Index: i, ink: ink{t.Color, t.DarkColor}}
-		if m := slices.IndexFunc(markers, func(m *marker) bool { return m.name == t.Marker }); m >= 0 {
-			s.marker = markers[m]
-		}
+		s := styleOf(name, i, traits[name])
 		if styles = append(styles, s); s.Color == "" || s.marker == nil {
 			lacking = append(lacking, s)
 		} else {
@@ -85,6 +81,12 @@ func Styles(names []string) []*Style {
 		}
 	}
 	slices.SortFunc(lacking, func(a, b *Style) int { return strings.Compare(a.Name, b.Name) })
+	// No spare passes for a contender that only this run lacks.
+	for name, t := range traits {
+		if s := styleOf(name, 0, t); s.Color != "" && s.marker != nil {
+			uses[look{s.Color, s.marker}]++
+		}
+	}
 	for _, s := range lacking {
 		// Starting from the name's hash tends to keep its marker from run to run.
 		start := crc32.ChecksumIEEE([]byte(s.Name)) % uint32(len(markers))

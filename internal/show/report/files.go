@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -27,8 +28,8 @@ type family struct {
 func loadOfBenchmark(b *benchmark) load { return b.load }
 
 // OfFiles returns the page of anyone's Go or JMH results, and what the reader
-// of those files warned of.
-func OfFiles(sides []reader.Input, keys Keys) (p *Page, warnings []string, err error) {
+// of those files warned of. A series named for a known contender looks like it.
+func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, warnings []string, err error) {
 	sides = slices.CompactFunc(slices.Clone(sides), func(a, b reader.Input) bool { return a.Name == b.Name })
 	g, err := gather(sides, keys.X, keys.Series)
 	if err != nil {
@@ -51,7 +52,14 @@ func OfFiles(sides []reader.Input, keys Keys) (p *Page, warnings []string, err e
 			names = append(names, f.seriesOf(b))
 		}
 	}
-	p = newPage(titleOf(sides), distinct(filter(names, func(name string) bool { return name != "" })))
+	traits := make(results.Traits)
+	maps.Copy(traits, known)
+	for _, s := range sides {
+		if s.Run != nil {
+			maps.Copy(traits, s.Run.Traits)
+		}
+	}
+	p = newPage(titleOf(sides), distinct(filter(names, func(name string) bool { return name != "" })), traits)
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(g.benchmarks), "benchmark")}
 	for i, f := range families {
 		p.addWorkload(f.block(p, fmt.Sprint("w", i+1), g.units))

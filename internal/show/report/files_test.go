@@ -31,7 +31,7 @@ func saveFiles(t *testing.T, keys Keys, paths ...string) string {
 	for _, path := range paths {
 		sides = append(sides, must(reader.Open(path, nil)))
 	}
-	p, _, err := OfFiles(sides, keys)
+	p, _, err := OfFiles(sides, keys, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,7 +86,7 @@ func TestBadKeysAndFilesAreNamed(t *testing.T) {
 		"--series size: is already the x axis":                      {sorts, Keys{"/size", "size"}},
 		"results.txt: no benchmark results":                         {"PASS\n", Keys{}},
 	} {
-		if _, _, err := OfFiles([]reader.Input{must(reader.Open(file(t, c.input), nil))}, c.keys); err == nil || !strings.Contains(err.Error(), want) {
+		if _, _, err := OfFiles([]reader.Input{must(reader.Open(file(t, c.input), nil))}, c.keys, nil); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}
 	}
@@ -136,7 +136,7 @@ func TestWhatChanged(t *testing.T) {
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
 	a, b := must(reader.Open(file(t, "BenchmarkA 1 5 ns/op 0 allocs/op\n"), nil)), must(reader.Open(file(t, "BenchmarkA 1 10 ns/op 0.01 allocs/op\n"), nil))
-	p, _, _ := OfFiles([]reader.Input{a, b}, Keys{})
+	p, _, _ := OfFiles([]reader.Input{a, b}, Keys{}, nil)
 	if warning := p.AddChanges(gate.DefaultPolicy(), a, b); warning != nil {
 		t.Fatal(warning)
 	}
@@ -145,7 +145,7 @@ func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
 
 func TestNothingInCommonStillGivesAPage(t *testing.T) {
 	a, b := file(t, "BenchmarkA 1 5 ns/op\n"), file(t, "BenchmarkB 1 9 ns/op\n")
-	p, _, _ := OfFiles([]reader.Input{must(reader.Open(a, nil)), must(reader.Open(b, nil))}, Keys{})
+	p, _, _ := OfFiles([]reader.Input{must(reader.Open(a, nil)), must(reader.Open(b, nil))}, Keys{}, nil)
 	if warning := p.AddChanges(gate.DefaultPolicy(), must(reader.Open(a, nil)), must(reader.Open(b, nil))); warning == nil {
 		t.Error("no warning")
 	}

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
@@ -49,9 +50,9 @@ type Page struct {
 
 // newPage returns a page with the named series, and a nameless one for the
 // charts that have a single line.
-func newPage(title string, names []string) *Page {
-	p := &Page{Title: title, Series: chart.Styles(names), seriesByName: make(map[string]*chart.Style)}
-	nameless := chart.Styles([]string{""})[0]
+func newPage(title string, names []string, traits results.Traits) *Page {
+	p := &Page{Title: title, Series: chart.Styles(names, traits), seriesByName: make(map[string]*chart.Style)}
+	nameless := chart.Styles([]string{""}, nil)[0]
 	nameless.Index, p.Series = len(names), append(p.Series, nameless)
 	for _, s := range p.Series {
 		p.seriesByName[s.Name] = s
@@ -127,5 +128,5 @@ func (p *Page) Style() template.CSS {
 		fmt.Fprintf(&dark, ".s%d{--c:%s}", s.Index, s.Dark)
 	}
 	sheet := fmt.Sprintf("%s%s\n@media (prefers-color-scheme: dark){%s}", style, &light, &dark)
-	return template.CSS(sheet) // Our own file, and our own colours.
+	return template.CSS(sheet) // Our own file, and colours that chart.Styles has checked.
 }

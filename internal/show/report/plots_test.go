@@ -116,3 +116,13 @@ func TestAHugeRunKeepsEveryTopicWithinTheLimit(t *testing.T) {
 		t.Errorf("%d panels on %d topics, and %d pictures omitted", panels, len(topics), omitted)
 	}
 }
+
+func TestAContendersTraitsColourThePageAndThePlots(t *testing.T) {
+	dir, run := t.TempDir(), small().Run(t)
+	run.Traits = results.Traits{"b": {Color: "#123456", DarkColor: "#abcdef"}}
+	if err := Write(filepath.Join(dir, "report.html"), dir, run); err != nil {
+		t.Fatal(err)
+	}
+	wantText(t, string(must(os.ReadFile(filepath.Join(dir, "report.html")))), ".s1{--c:#123456}", ".s1{--c:#abcdef}")
+	wantText(t, string(must(os.ReadFile(filepath.Join(dir, "queue-throughput.svg")))), "stroke:#123456")
+}

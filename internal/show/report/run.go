@@ -50,7 +50,7 @@ type workload struct {
 }
 
 func newRunPage(run *results.Run) runPage {
-	p := runPage{Page: newPage(run.Name, run.Impls()), run: run}
+	p := runPage{Page: newPage(run.Name, run.Impls(), run.Traits), run: run}
 	for i, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) string { return titleOfCell(c.Cell) }) {
 		p.workloads = append(p.workloads, p.workload(comparisons, i))
 	}

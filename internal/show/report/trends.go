@@ -7,7 +7,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/show/timeline"
@@ -22,7 +21,7 @@ const (
 
 // OfHistory returns a page that holds nothing until [Page.AddTrends].
 func OfHistory(dir string) *Page {
-	p := newPage("Benchmark history", nil)
+	p := newPage("Benchmark history", nil, nil)
 	p.Subtitles = []string{dir}
 	return p
 }
@@ -80,40 +79,19 @@ func changePoints(trends []*trend.Trend) *grid {
 
 func dateOf(c *history.Commit) string { return c.Time.UTC().Format(time.DateOnly) }
 
+// trendPlot gives tips to a sample of the points, the last, and those on each side of a change.
 func (p *Page) trendPlot(t *trend.Trend) chart.Panel {
-	unit, label := t.Unit, t.Unit
-	words := func(v float64) string { return amount(v, unit) }
-	if t.Kind != history.Absolute {
-		unit, label, words = "", t.Unit+", as a ratio", human.Times
-	}
-	line := chart.Line{Style: p.seriesByName[""], Kind: chart.Curve}
-	if len(t.Points) <= 40 {
-		line.Kind = chart.Joined
-	}
-	plot := chart.Panel{Title: t.Title()}
-	levels := chart.Line{Style: line.Style, Kind: chart.Guide}
-	ends := map[int]bool{len(t.Points) - 1: true}
-	for _, c := range t.Changes {
-		ends[c.From], ends[c.To] = true, true
-		plot.Marks = append(plot.Marks, chart.Mark{From: float64(c.From), To: float64(c.To), Label: gate.ChangeText(gate.Number(c.After / c.Before))})
-	}
-
-	values := make([]float64, len(t.Points))
-	ticks := make([]chart.Tick, len(t.Points))
+	panel := timeline.Panel(t, p.seriesByName[""], p.seriesByName[""])
+	panel.Title = t.Title()
 	stride := (len(t.Points) + mostTips - 1) / mostTips
 	for i, point := range t.Points {
-		hash := history.Short(point.Commit.Hash)
-		values[i], ticks[i] = point.Value, chart.Tick{Value: float64(i), Label: " " + hash + " "}
-		drawn := chart.Point{X: float64(i), Y: point.Value}
-		if i%stride == 0 || ends[i] {
-			drawn.Tip = fmt.Sprintf("%s\n%s · %s\n%s", words(point.Value), hash, dateOf(point.Commit), point.Commit.Subject)
-		}
-		line.Points = append(line.Points, drawn)
-		// A level is flat between changes, so its corners are enough.
-		if i == 0 || ends[i] || point.Level != t.Points[i-1].Level || point.Level != t.Points[i+1].Level {
-			levels.Points = append(levels.Points, chart.Point{X: float64(i), Y: point.Level})
+		if i%stride == 0 || i == len(t.Points)-1 || slices.ContainsFunc(t.Changes, func(c trend.Change) bool { return i == c.From || i == c.To }) {
+			value := amount(point.Value, t.Unit)
+			if t.Kind != history.Absolute {
+				value = human.Times(point.Value)
+			}
+			panel.Lines[0].Points[i].Tip = fmt.Sprintf("%s\n%s · %s\n%s", value, history.Short(point.Commit.Hash), dateOf(point.Commit), point.Commit.Subject)
 		}
 	}
-	plot.X, plot.Y, plot.Lines = chart.Stepped("commit", ticks), chart.Close(label, unit, values), []chart.Line{line, levels}
-	return plot
+	return panel
 }

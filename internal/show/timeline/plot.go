@@ -16,38 +16,44 @@ import (
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
-// figureOf draws the trend, its fitted level and its changes.
-func figureOf(t *trend.Trend) chart.Figure {
-	styles := chart.Styles([]string{"measured", "fitted level"})
-	values, level := chart.Line{Style: styles[0]}, chart.Line{Style: styles[1], Kind: chart.Guide}
+// Panel draws the trend, its fitted level and its changes. Its first line has a point for each of the trend's.
+func Panel(t *trend.Trend, measured, fitted *chart.Style) chart.Panel {
+	line, level := chart.Line{Style: measured}, chart.Line{Style: fitted, Kind: chart.Guide}
+	if len(t.Points) > 40 {
+		line.Kind = chart.Curve
+	}
 	var ticks []chart.Tick
-	var ys []float64
+	var values []float64
 	for i, p := range t.Points {
 		x := float64(i)
-		values.Points = append(values.Points, chart.Point{X: x, Y: p.Value})
-		level.Points = append(level.Points, chart.Point{X: x, Y: p.Level})
-		ticks, ys = append(ticks, chart.Tick{Value: x, Label: history.Short(p.Commit.Hash)}), append(ys, p.Value)
+		ticks, values = append(ticks, chart.Tick{Value: x, Label: " " + history.Short(p.Commit.Hash) + " "}), append(values, p.Value)
+		line.Points = append(line.Points, chart.Point{X: x, Y: p.Value})
+		// A level is flat between changes, so its corners are enough.
+		if i == 0 || i == len(t.Points)-1 || p.Level != t.Points[i-1].Level || p.Level != t.Points[i+1].Level {
+			level.Points = append(level.Points, chart.Point{X: x, Y: p.Level})
+		}
 	}
-	panel := chart.Panel{X: chart.Stepped("commit", ticks), Y: chart.Close(t.Unit, t.Unit, ys), Lines: []chart.Line{values, level}}
+	label, unit := t.Unit, t.Unit
 	if t.Kind != history.Absolute {
-		panel.Y = chart.Close(t.Unit+" as a ratio to "+history.Short(t.Points[0].Commit.Hash), "", ys)
+		label, unit = t.Unit+" as a ratio to "+history.Short(t.Points[0].Commit.Hash), ""
 	}
-	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption()}
+	panel := chart.Panel{X: chart.Stepped("commit", ticks), Y: chart.Close(label, unit, values), Lines: []chart.Line{line, level}}
+	for _, c := range t.Changes {
+		panel.Marks = append(panel.Marks, chart.Mark{From: float64(c.From), To: float64(c.To), Label: size(c)})
+	}
+	return panel
+}
+
+func figureOf(t *trend.Trend) chart.Figure {
+	styles := chart.Styles([]string{"measured", "fitted level"}, nil)
+	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption(), Panels: []chart.Panel{Panel(t, styles[0], styles[1])}}
 	if t.Better != series.Unknown {
 		figure.Subtitle += "; " + string(t.Better) + " is better"
 	}
 	const mostNotes = 8
-	for i, c := range t.Changes {
-		mark := chart.Mark{From: float64(c.From), To: float64(c.To), Label: size(c)}
-		if c.To-c.From == 1 {
-			mark.From, mark.To = mark.From+0.5, 0
-		}
-		panel.Marks = append(panel.Marks, mark)
-		if i >= len(t.Changes)-mostNotes {
-			figure.Notes = append(figure.Notes, Describe(t, c))
-		}
+	for _, c := range t.Changes[max(0, len(t.Changes)-mostNotes):] {
+		figure.Notes = append(figure.Notes, Describe(t, c))
 	}
-	figure.Panels = []chart.Panel{panel}
 	return figure
 }
 
