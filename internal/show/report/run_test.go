@@ -183,7 +183,9 @@ func TestPercentiles(t *testing.T) {
 	spec := small()
 	spec.Waits, spec.Count = true, 1
 	spec.Edit = func(_ bench.Cell, r *results.Record) {
-		r.Histogram = [][2]int64{{10, 500}, {20, 490}, {30, 9}, {40, 1}}
+		if r.Pass == bench.PassWaits {
+			r.Histogram = [][2]int64{{10, 500}, {20, 490}, {30, 9}, {40, 1}}
+		}
 	}
 	wantText(t, textOf(t, saveRun(t, spec)), "50% of 1k waits took at most 10 ns", "99% of 1k waits took at most 20 ns",
 		"99.9% of 1k waits took at most 30 ns", "100% of 1k waits took at most 40 ns", "not: 99.99% of")
