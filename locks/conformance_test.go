@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/lockbench/lockbench/locks"
 	"github.com/lockbench/lockbench/locks/internal/bubble"
@@ -17,9 +18,17 @@ import (
 	"github.com/lockbench/lockbench/locks/park"
 )
 
+// A wholeBarrier is one that nothing breaks.
+type wholeBarrier struct{ barrier *locks.CyclicBarrier }
+
+func (b wholeBarrier) Await() {
+	_, err := b.barrier.Await()
+	mustSucceed(err)
+}
+
 func TestEveryTypePassesLocktest(t *testing.T) {
 	for _, p := range policies {
-		opts := locktest.Options{Reentrant: true, Fair: p == locks.Fair, Cancellable: true, PanicsOnMisuse: true}
+		opts := locktest.Options{Reentrant: true, Fair: p == locks.Fair, Cancellable: true, PanicsOnMisuse: true, Effort: 5 * time.Millisecond}
 		results := map[string]error{
 			"Semaphore":      locktest.CheckSemaphore(func(n int) *locks.Semaphore { return locks.NewSemaphore(n, p) }, opts),
 			"CountDownLatch": locktest.CheckLatch(locks.NewCountDownLatch, opts),
@@ -27,6 +36,8 @@ func TestEveryTypePassesLocktest(t *testing.T) {
 				return locks.NewBlockingQueue[int](n, p)
 			}, opts),
 		}
+		results["CyclicBarrier"] = locktest.CheckBarrier(func(n int) wholeBarrier { return wholeBarrier{locks.NewCyclicBarrier(n, nil)} }, opts)
+		results["read side"] = locktest.CheckRWLock(func() *locks.ReentrantReadWriteLock { return locks.NewReentrantReadWriteLock(p) }, opts)
 		for name, newLock := range ownedLocks {
 			results[name] = locktest.CheckLock(func() ownedLock { return newLock(p) }, opts)
 			results[name+"'s Condition"] = locktest.CheckCondition(func() (ownedLock, *locks.Condition) {

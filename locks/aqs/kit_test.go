@@ -244,7 +244,7 @@ func (s *semaphore) TryAcquireFor(n int, d time.Duration) bool {
 
 func TestQ1_KitBuildsConformingSynchronizers(t *testing.T) {
 	for _, policy := range policies {
-		opts := locktest.Options{Fair: policy == aqs.Fair, Cancellable: true}
+		opts := locktest.Options{Fair: policy == aqs.Fair, Cancellable: true, Effort: 5 * time.Millisecond}
 		err := locktest.CheckSemaphore(func(permits int) *semaphore {
 			s := new(semaphore)
 			s.pool.SetPolicy(policy)
@@ -262,7 +262,7 @@ func TestQ1_KitBuildsConformingSynchronizers(t *testing.T) {
 			t.Errorf("%v: %v", policy, err)
 		}
 	}
-	if err := locktest.CheckLock(func() *workerLock { return new(workerLock) }, locktest.Options{}); err != nil {
+	if err := locktest.CheckLock(func() *workerLock { return new(workerLock) }, locktest.Options{Effort: 5 * time.Millisecond}); err != nil {
 		t.Errorf("the worker lock: %v", err)
 	}
 }

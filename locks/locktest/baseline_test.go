@@ -34,19 +34,20 @@ func mustPass(t *testing.T, results map[string]error) {
 }
 
 func TestGosOwnToolsPass(t *testing.T) {
-	var basic locktest.Options
-	orderly := locktest.Options{Fair: true, Cancellable: true}
+	basic := locktest.Options{Effort: slight}
+	orderly := locktest.Options{Fair: true, Cancellable: true, Effort: slight}
 	mustPass(t, map[string]error{
-		"sync.RWMutex": locktest.CheckLock(func() *sync.RWMutex { return new(sync.RWMutex) }, basic),
+		"sync.RWMutex": locktest.CheckRWLock(func() *sync.RWMutex { return new(sync.RWMutex) }, basic),
+		"ChanBarrier":  locktest.CheckBarrier(baseline.NewChanBarrier, basic),
 		"sync.Cond": locktest.CheckCondition(func() (sync.Locker, syncCond) {
 			c := sync.NewCond(new(sync.Mutex))
 			return c.L, syncCond{c}
-		}, locktest.Options{Fair: true}),
+		}, locktest.Options{Fair: true, Effort: slight}),
 		"ChanLock":          locktest.CheckLock(baseline.NewChanLock, orderly),
 		"WeightedLock":      locktest.CheckLock(baseline.NewWeightedLock, orderly),
-		"ChanRWLock":        locktest.CheckLock(baseline.NewChanRWLock, basic),
+		"ChanRWLock":        locktest.CheckRWLock(baseline.NewChanRWLock, basic),
 		"ChanSemaphore":     locktest.CheckSemaphore(baseline.NewChanSemaphore, basic),
-		"WeightedSemaphore": locktest.CheckSemaphore(baseline.NewWeightedSemaphore, locktest.Options{Fair: true}),
+		"WeightedSemaphore": locktest.CheckSemaphore(baseline.NewWeightedSemaphore, locktest.Options{Fair: true, Effort: slight}),
 		"ChanLatch":         locktest.CheckLatch(baseline.NewChanLatch, basic),
 		"WaitGroupLatch":    locktest.CheckLatch(baseline.NewWaitGroupLatch, basic),
 		"ChanQueue": locktest.CheckQueue(func(n int) openChanQueue {
@@ -56,16 +57,17 @@ func TestGosOwnToolsPass(t *testing.T) {
 }
 
 func TestMonitorBaselinesPass(t *testing.T) {
-	var basic locktest.Options
-	cancellable := locktest.Options{Cancellable: true}
+	basic := locktest.Options{Effort: slight}
+	cancellable := locktest.Options{Cancellable: true, Effort: slight}
 	for name, monitor := range map[string]func() baseline.Monitor{
 		"many conditions": baseline.MutexMonitor,
 		"one condition":   func() baseline.Monitor { return baseline.SingleCond(baseline.MutexMonitor()) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			mustPass(t, map[string]error{
-				"CondLock":   locktest.CheckLock(func() sync.Locker { return baseline.NewCondLock(monitor()) }, cancellable),
-				"CondRWLock": locktest.CheckLock(func() sync.Locker { return baseline.NewCondRWLock(monitor()) }, basic),
+				"CondLock":    locktest.CheckLock(func() sync.Locker { return baseline.NewCondLock(monitor()) }, cancellable),
+				"CondRWLock":  locktest.CheckRWLock(func() locktest.RWLock { return baseline.NewCondRWLock(monitor()) }, basic),
+				"CondBarrier": locktest.CheckBarrier(func(n int) locktest.Barrier { return baseline.NewCondBarrier(monitor(), n) }, basic),
 				"CondSemaphore": locktest.CheckSemaphore(func(n int) locktest.Semaphore {
 					return baseline.NewCondSemaphore(monitor(), n)
 				}, basic),

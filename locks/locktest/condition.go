@@ -39,7 +39,10 @@ func CheckCondition[L sync.Locker, C Condition](newCondition func() (L, C), opts
 		{"C7", "a waiter that timed out takes no signal", always, s.timesOut},
 		{"C7", "a cancelled waiter takes no signal", opts.Cancellable, s.cancels},
 		{"C9", "a signal that races a cancellation wakes exactly one waiter", opts.Cancellable, s.cancelRacesSignal},
-		{"C2", "no signal falls between the unlock and the wait", always, s.takesTurns},
+		{"C2", "no signal falls between the unlock and the wait", always, s.hearsPromptSignal},
+		{"C2", "no signal is lost when the unlock hands the lock over", always, s.hearsSuccessor},
+		{"C4", "each of several signals wakes a waiter of its own", always, s.signalsEach},
+		{"C2", "waiters that take turns miss none", always, s.takesTurns},
 	})
 }
 
@@ -215,18 +218,91 @@ func (newMonitor conditionSuite) cancelRacesSignal(t *trial) {
 	}
 }
 
+// hearsPromptSignal has the signaller take the lock the moment that Await lets go of it.
+func (newMonitor conditionSuite) hearsPromptSignal(t *trial) {
+	m := newMonitor()
+	t.race(race{
+		name:   "Await",
+		before: m.Lock,
+		mine: func() {
+			m.Await()
+			m.Unlock()
+		},
+		theirs: func() {
+			m.pounce()
+			m.Signal()
+			m.Unlock()
+		},
+	})
+}
+
+// pounce locks, without sleeping if it can: a sleeper would wake too late.
+func (m monitor) pounce() {
+	if l, ok := m.Locker.(tryLocker); ok {
+		for range 1 << 12 {
+			if l.TryLock() {
+				return
+			}
+		}
+	}
+	m.Lock()
+}
+
+// hearsSuccessor starves the signaller first. A sync.Mutex then gives it both
+// the lock and the processor, from within the unlock.
+func (newMonitor conditionSuite) hearsSuccessor(t *trial) {
+	const starved = 1100 * time.Microsecond
+	for range t.attempts(1) {
+		m := newMonitor()
+		signalled := false
+		m.Lock()
+		signaller := t.startBlocked("Lock", func() {
+			m.Lock()
+			signalled = true
+			m.Signal()
+			m.Unlock()
+		})
+		time.Sleep(starved)
+		m.Unlock()
+		m.Lock()
+		t.settle(signaller)
+		t.expect("Await")
+		if !signalled {
+			m.Await()
+		}
+		m.Unlock()
+		t.join(signaller)
+	}
+}
+
+func (newMonitor conditionSuite) signalsEach(t *trial) {
+	m := newMonitor()
+	waiters := make([]*call, 3)
+	for i := range waiters {
+		waiters[i] = m.startAwait(t, "Await", m.Await)
+	}
+	m.locked(func() {
+		for range waiters {
+			m.Signal()
+		}
+	})
+	t.join(waiters...)
+}
+
 func (newMonitor conditionSuite) takesTurns(t *trial) {
 	m := newMonitor()
 	turn := 0
-	t.together(workers, "a loop of Await and SignalAll", func(me int) {
-		t.repeat(func(int) {
-			m.Lock()
-			for turn%workers != me {
-				m.Await()
-			}
-			turn++
-			m.SignalAll()
-			m.Unlock()
+	for rounds := range t.bursts() {
+		t.together(workers, "a loop of Await and SignalAll", func(me int) {
+			t.repeat(rounds, func(int) {
+				m.Lock()
+				for turn%workers != me {
+					m.Await()
+				}
+				turn++
+				m.SignalAll()
+				m.Unlock()
+			})
 		})
-	})
+	}
 }

@@ -296,14 +296,13 @@ type queue struct {
 	mu       sync.Mutex
 	changed  sync.Cond
 	items    []int
-	puts     int
 	closed   bool
 }
 
 var errClosed = errors.New("closed")
 
-// rarely is how many puts a queue takes to show a rare fault.
-const rarely = 100
+// rare is the one item that shows a rare fault. Only a long burst gets to it.
+const rare = 100
 
 func (f fault) queue(capacity int) *queue {
 	if f == overfills {
@@ -323,12 +322,11 @@ func (q *queue) Put(item int) error {
 	if q.closed {
 		return errClosed
 	}
-	q.puts++
 	switch {
 	case q.fault == isStack:
 		q.items = slices.Insert(q.items, 0, item)
-	case q.fault == dropsItem && q.puts == rarely:
-	case q.fault == repeatsItem && q.puts == rarely:
+	case q.fault == dropsItem && item == rare:
+	case q.fault == repeatsItem && item == rare:
 		q.items = append(q.items, item, item)
 	default:
 		q.items = append(q.items, item)

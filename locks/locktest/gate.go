@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sync"
 	"time"
@@ -14,6 +15,7 @@ import (
 // must leave, which lets the next one in.
 type gate struct {
 	open         func() // called by the goroutine that made the gate
+	shut         func() // likewise, when all have left; nil if it opens for good
 	enter        func()
 	enterContext func(context.Context) error // nil if the synchronizer lacks it
 	enterFor     func(time.Duration) bool    // likewise
@@ -35,16 +37,18 @@ func (g gate) passContext(ctx context.Context) error {
 }
 
 // gateChecks checks the waiting done by the named method, such as "Lock".
-func gateChecks(method string, newGate func(*trial) gate, opts Options) []check {
+// Waiters that do not enter singly leave in no order.
+func gateChecks(method string, newGate func(*trial) gate, singly bool, opts Options) []check {
 	s := gateSuite{method, newGate}
 	return []check{
 		{"Q3", method + " waits until it can succeed, and no longer", always, s.wakes},
-		{"Q2", method + " serves waiters in order of arrival", opts.Fair, s.keepsOrder},
+		{"Q2", method + " serves waiters in order of arrival", opts.Fair && singly, s.keepsOrder},
 		{"Q5", method + "Context refuses a done context", opts.Cancellable, s.refusesDoneContext},
-		{"Q6", method + "Context ends on cancellation", opts.Cancellable, s.cancels},
-		{"Q8", "a cancelled " + method + "Context passes on its wake-up", opts.Cancellable, s.cancelRacesRelease},
+		{"Q6", method + "Context ends on cancellation", opts.Cancellable && opts.allows(3), s.cancels},
+		{"Q8", "a cancelled " + method + "Context passes on its wake-up", opts.Cancellable && opts.allows(3), s.cancelRacesRelease},
 		{"Q6", "a timed " + method + " ends on time", always, s.timesOut},
 		{"Q7", "a timed " + method + " takes any duration", always, s.extremeDurations},
+		{"Q3", "the last release wakes a " + method + " that is just arriving", always, s.wakesArrival},
 	}
 }
 
@@ -62,11 +66,29 @@ func (s gateSuite) newCancellable(t *trial) gate {
 func (s gateSuite) wakes(t *trial) {
 	g := s.newGate(t)
 	var waiters []*call
-	for range 3 {
+	for range t.crowd(3) {
 		waiters = append(waiters, t.startBlocked(s.method, g.pass))
 	}
 	g.open()
 	t.join(waiters...)
+}
+
+// wakesArrival aims between a waiter's last try and its sleep.
+func (s gateSuite) wakesArrival(t *trial) {
+	var g gate
+	t.race(race{
+		name: s.method,
+		before: func() {
+			// A first wait may take a path of its own, but a new gate of a given size may be dear.
+			if g.shut == nil || t.opts.Size == 0 && rand.IntN(8) == 0 {
+				g = s.newGate(t)
+			} else {
+				g.shut()
+			}
+		},
+		mine:   func() { g.open() },
+		theirs: func() { g.pass() },
+	})
 }
 
 func (s gateSuite) keepsOrder(t *trial) {
@@ -80,7 +102,7 @@ func (s gateSuite) keepsOrder(t *trial) {
 			g.leave()
 		}
 		var waiters []*call
-		for i := range 3 {
+		for i := range t.crowd(3) {
 			waiters = append(waiters, t.startBlocked(s.method, func() { serve(i) }))
 		}
 		g.open()
@@ -102,7 +124,7 @@ func (s gateSuite) refusesDoneContext(t *trial) {
 }
 
 func (s gateSuite) cancels(t *trial) {
-	const waiters = 3
+	waiters := t.crowd(3)
 	for quitter := range waiters {
 		g := s.newCancellable(t)
 		ctx, cancel := context.WithCancel(context.Background())
@@ -169,6 +191,25 @@ func (s gateSuite) extremeDurations(t *trial) {
 	for _, d := range slices.Repeat(noTime, 16) {
 		t.require(g.enterFor(d), "a wait of %v failed when it need not wait", d)
 		g.leave()
+	}
+}
+
+// wakesBoth releases twice for two sleeping waiters, the second time while the
+// first is still waking. Neither waiter releases, which would hide a loss.
+func wakesBoth(t *trial, name string, wait, release func()) {
+	const fewest = 4 // The first waiter may be quick, and a busy machine slow.
+	try := func(gap int) {
+		first, second := t.startBlocked(name, wait), t.startBlocked(name, wait)
+		release()
+		dawdle(gap)
+		release()
+		t.join(first, second)
+	}
+	for range fewest - 1 {
+		try(0)
+	}
+	for range t.attempts(1) {
+		try(randomLead())
 	}
 }
 

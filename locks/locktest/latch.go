@@ -18,14 +18,14 @@ type Latch interface {
 //	AwaitContext(context.Context) error // with Options.Cancellable
 func CheckLatch[L Latch](newLatch func(count int) L, opts Options) error {
 	s := latchSuite(func(count int) Latch { return newLatch(count) })
-	opts.Fair = false // Waiters leave together, in no order.
 	return runChecks(opts, slices.Concat(
-		gateChecks("Await", s.gate, opts),
+		gateChecks("Await", s.gate, false, opts),
 		[]check{
 			{"D1", "a zero count starts open", always, s.startsOpen},
 			{"D1", "a negative count panics", opts.PanicsOnMisuse, s.refusesNegative},
 			{"D2", "each CountDown lowers the count by one", always, s.counts},
 			{"D3", "an open latch stays open", always, s.staysOpen},
+			{"D2", "CountDowns that come together are all counted", always, s.countsRacers},
 			{"Q11", "every CountDown happens before Await returns", always, s.publishes},
 		},
 	))
@@ -69,18 +69,30 @@ func (newLatch latchSuite) counts(t *trial) {
 func (newLatch latchSuite) staysOpen(t *trial) {
 	l := newLatch(1)
 	l.CountDown()
-	t.together(workers, "Await on an open latch", func(int) { l.Await() })
+	t.together(t.crowd(workers), "Await on an open latch", func(int) { l.Await() })
+}
+
+func (newLatch latchSuite) countsRacers(t *trial) {
+	var l Latch
+	countDown := func() { l.CountDown() }
+	t.race(race{
+		name:   "Await after the last CountDown",
+		before: func() { l = newLatch(2) },
+		mine:   countDown,
+		theirs: countDown,
+		after:  func() { l.Await() },
+	})
 }
 
 func (newLatch latchSuite) publishes(t *trial) {
-	for range rounds / 10 {
-		l := newLatch(workers)
-		var arrived [workers]bool
-		t.together(workers, "CountDown and Await", func(me int) {
+	for range t.attempts(20) {
+		arrived := make([]bool, t.crowd(workers))
+		l := newLatch(len(arrived))
+		t.together(len(arrived), "CountDown and Await", func(me int) {
 			arrived[me] = true
 			l.CountDown()
 			l.Await()
-			t.require(!slices.Contains(arrived[:], false), "Await returned before the last CountDown")
+			t.require(!slices.Contains(arrived, false), "Await returned before the last CountDown")
 		})
 	}
 }

@@ -2,10 +2,7 @@ package locktest
 
 import (
 	"context"
-	"runtime"
-	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 )
 
@@ -19,26 +16,30 @@ import (
 //	TryLockFor(time.Duration) bool
 //	LockContext(context.Context) error // with Options.Cancellable
 func CheckLock[L sync.Locker](newLock func() L, opts Options) error {
-	s := lockSuite(func() sync.Locker { return newLock() })
-	return runChecks(opts, slices.Concat(
-		gateChecks("Lock", s.gate, opts),
-		[]check{
-			{"L5", "TryLock takes a free lock and no other", always, s.tries},
-			{"L2", "the owner re-enters, and its last Unlock frees the lock", opts.Reentrant, s.reenters},
-			{"L3", "Unlock by a non-owner panics and changes nothing", opts.PanicsOnMisuse, s.refusesNonOwner},
-			{"L1", "there is at most one owner", always, s.excludes},
-			{"Q11", "Unlock happens before the next Lock", always, s.publishes},
-		},
-	))
+	return runChecks(opts, lockSuite(func() sync.Locker { return newLock() }).checks(opts))
 }
 
 type lockSuite func() sync.Locker
 
+type contextLocker interface{ LockContext(context.Context) error }
+
+func (newLock lockSuite) checks(opts Options) []check {
+	return append(gateChecks("Lock", newLock.gate, true, opts), []check{
+		{"L5", "TryLock takes a free lock and no other", always, newLock.tries},
+		{"L2", "the owner re-enters, and its last Unlock frees the lock", opts.Reentrant, newLock.reenters},
+		{"L3", "Unlock by a non-owner panics and changes nothing", opts.PanicsOnMisuse, newLock.refusesNonOwner},
+		{"L1", "of two that find the lock free, one takes it", always, newLock.admitsOne},
+		{"L5", "of two TryLocks that find the lock free, one takes it", always, newLock.admitsOneTry},
+		{"L1", "there is at most one owner", always, newLock.excludes},
+		{"Q11", "Unlock happens before the next Lock", always, newLock.publishes},
+	}...)
+}
+
 func (newLock lockSuite) gate(*trial) gate {
 	l := newLock()
 	l.Lock()
-	g := gate{open: l.Unlock, enter: l.Lock, leave: l.Unlock}
-	if l, ok := l.(interface{ LockContext(context.Context) error }); ok {
+	g := gate{open: l.Unlock, shut: l.Lock, enter: l.Lock, leave: l.Unlock}
+	if l, ok := l.(contextLocker); ok {
 		g.enterContext = l.LockContext
 	}
 	if l, ok := l.(interface{ TryLockFor(time.Duration) bool }); ok {
@@ -54,11 +55,13 @@ func lockAndUnlock(l sync.Locker) func() {
 	}
 }
 
+type tryLocker interface {
+	sync.Locker
+	TryLock() bool
+}
+
 func (newLock lockSuite) tries(t *trial) {
-	l, ok := newLock().(interface {
-		sync.Locker
-		TryLock() bool
-	})
+	l, ok := newLock().(tryLocker)
 	if !ok {
 		return
 	}
@@ -94,40 +97,64 @@ func (newLock lockSuite) refusesNonOwner(t *trial) {
 	t.join(waiter)
 }
 
+// admitsOne aims between the look at a free lock and the write that takes it.
+func (newLock lockSuite) admitsOne(t *trial) {
+	l := newLock()
+	var r room
+	visit := func() {
+		l.Lock()
+		r.write(t, linger)
+		l.Unlock()
+	}
+	t.race(race{name: "Lock", mine: visit, theirs: visit})
+}
+
+func (newLock lockSuite) admitsOneTry(t *trial) {
+	l, ok := newLock().(tryLocker)
+	if !ok {
+		return
+	}
+	var r room
+	visit := func() {
+		if l.TryLock() {
+			r.write(t, linger)
+			l.Unlock()
+		}
+	}
+	t.race(race{name: "TryLock", mine: visit, theirs: visit})
+}
+
 func (newLock lockSuite) excludes(t *trial) {
 	l := newLock()
-	var owners atomic.Int32
-	t.together(workers, "a loop of Lock and Unlock", func(int) {
-		t.repeat(func(i int) {
-			l.Lock()
-			n := owners.Add(1)
-			t.require(n == 1, "%d goroutines hold the lock", n)
-			yieldSometimes(i)
-			owners.Add(-1)
-			l.Unlock()
+	var r room
+	for rounds := range t.bursts() {
+		t.together(t.crowd(workers), "a loop of Lock and Unlock", func(int) {
+			t.repeat(rounds, func(i int) {
+				l.Lock()
+				r.write(t, func() { yieldSometimes(i) })
+				l.Unlock()
+			})
 		})
-	})
+	}
 }
 
 // publishes uses no atomics, which would give the race detector the edges that the lock must give.
 func (newLock lockSuite) publishes(t *trial) {
 	l := newLock()
-	count := 0
-	t.together(workers, "a loop of Lock and Unlock", func(int) {
-		t.repeat(func(i int) {
-			l.Lock()
-			seen := count
-			yieldSometimes(i)
-			count = seen + 1
-			l.Unlock()
+	for rounds := range t.bursts() {
+		count, want := 0, t.crowd(workers)*rounds
+		t.together(t.crowd(workers), "a loop of Lock and Unlock", func(int) {
+			t.repeat(rounds, func(i int) {
+				l.Lock()
+				seen := count
+				yieldSometimes(i)
+				count = seen + 1
+				l.Unlock()
+			})
 		})
-	})
-	t.require(count == workers*rounds, "%d of %d updates were lost", workers*rounds-count, workers*rounds)
-}
-
-// yieldSometimes makes goroutines overlap even on one core.
-func yieldSometimes(round int) {
-	if round%16 == 0 {
-		runtime.Gosched()
+		t.require(count == want, "%d of %d updates were lost", want-count, want)
+		if rounds == longestBurst {
+			return // An edge that is missing is missing every time.
+		}
 	}
 }

@@ -1,5 +1,6 @@
-// Package locktest checks that a lock, condition, semaphore, latch or queue
-// behaves as one. It serves any implementation, not only those of package locks:
+// Package locktest checks that a lock, read-write lock, condition, semaphore,
+// latch, barrier or queue behaves as one. It serves any implementation, not
+// only those of package locks:
 //
 //	func TestMyLock(t *testing.T) {
 //		if err := locktest.CheckLock(NewMyLock, locktest.Options{Fair: true}); err != nil {
@@ -14,7 +15,8 @@
 // A Check function makes a new synchronizer for each trial and stops at the
 // first fault. Its error opens with the id of the broken rule, as in
 // docs/contract.md. Goroutines that are stuck in a faulty synchronizer are left
-// behind. Run the test with -race to check happens-before edges too.
+// behind. Narrow windows need two cores to show. Run the test with -race to
+// check happens-before edges too.
 package locktest
 
 import (
@@ -44,16 +46,36 @@ type Options struct {
 	PanicsOnMisuse bool
 
 	// Timeout is how long a check may make no progress before it counts as hung.
-	// Zero means ten seconds.
+	// The error then wraps [context.DeadlineExceeded]. Zero means ten seconds.
+	// A deadlock, in which no goroutine can run, is reported after a tenth of it,
+	// or half a second if that is longer.
 	Timeout time.Duration
+
+	// Effort is how long each check that races or hammers goes on.
+	// Zero means 200 ms. A Check function has up to ten such checks.
+	Effort time.Duration
+
+	// Size, if set, is the only capacity, number of permits or number of parties
+	// to build with. It suits a ring whose capacity must be a power of two.
+	Size int
+
+	// Goroutines, if set, is the most goroutines that may ever use a lock,
+	// semaphore or latch. It is at least 2. Checks that need more are left out.
+	Goroutines int
+
+	// SerialReaders excuses a read-write lock whose readers may wait for each other.
+	SerialReaders bool
 }
 
-const defaultTimeout = 10 * time.Second
+// allows reports whether a check may use n goroutines, its own included.
+func (o Options) allows(n int) bool { return o.Goroutines == 0 || o.Goroutines >= n }
 
-// The size of the checks that hammer a synchronizer.
+// holds reports whether a check may put n items or permits in a synchronizer.
+func (o Options) holds(n int) bool { return o.Size == 0 || o.Size >= n }
+
 const (
-	workers = 4
-	rounds  = 200
+	defaultTimeout = 10 * time.Second
+	defaultEffort  = 200 * time.Millisecond
 )
 
 // A check is one claim about a synchronizer.
@@ -70,14 +92,24 @@ const always = true
 // runChecks returns the first fault. Later checks would only repeat it, and
 // those that share plain memory would set off the race detector.
 func runChecks(opts Options, checks []check) error {
-	if opts.Timeout < 0 {
+	switch {
+	case opts.Timeout < 0:
 		return fmt.Errorf("locktest: negative Timeout %v", opts.Timeout)
+	case opts.Effort < 0:
+		return fmt.Errorf("locktest: negative Effort %v", opts.Effort)
+	case opts.Size < 0:
+		return fmt.Errorf("locktest: negative Size %d", opts.Size)
+	case !opts.allows(2):
+		return fmt.Errorf("locktest: Goroutines is %d, but a check needs at least 2", opts.Goroutines)
 	}
+	opts.Timeout, opts.Effort = cmp.Or(opts.Timeout, defaultTimeout), cmp.Or(opts.Effort, defaultEffort)
+	crew := new(crew)
+	defer crew.disband()
 	for _, c := range checks {
 		if !c.applies {
 			continue
 		}
-		if err := runTrial(c.run, cmp.Or(opts.Timeout, defaultTimeout)); err != nil {
+		if err := runTrial(c.run, crew, opts); err != nil {
 			return fmt.Errorf("%s: %s: %w", c.rule, c.claim, err)
 		}
 	}

@@ -8,9 +8,14 @@ import (
 	"sync/atomic"
 	"testing"
 	"testing/synctest"
+	"time"
 
+	"github.com/lockbench/lockbench/locks/baseline"
 	"github.com/lockbench/lockbench/locks/locktest"
 )
+
+// slight keeps these tests quick. What more effort catches is for scripts/catchrates to show.
+const slight = 3 * time.Millisecond
 
 func ExampleCheckLock() {
 	newMutex := func() *sync.Mutex { return new(sync.Mutex) }
@@ -33,7 +38,7 @@ func (l *ticketLock) Lock() {
 func (l *ticketLock) Unlock() { l.served.Add(1) }
 
 func TestSpinLockPasses(t *testing.T) {
-	if err := locktest.CheckLock(func() *ticketLock { return new(ticketLock) }, locktest.Options{Fair: true}); err != nil {
+	if err := locktest.CheckLock(func() *ticketLock { return new(ticketLock) }, locktest.Options{Fair: true, Effort: slight}); err != nil {
 		t.Fatal(err)
 	}
 }
@@ -41,29 +46,49 @@ func TestSpinLockPasses(t *testing.T) {
 func TestBargingMutexIsNotFair(t *testing.T) {
 	// On one core the woken waiter cannot outrun the goroutine that woke it.
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
-	err := locktest.CheckLock(func() *sync.Mutex { return new(sync.Mutex) }, locktest.Options{Fair: true})
+	err := locktest.CheckLock(func() *sync.Mutex { return new(sync.Mutex) }, locktest.Options{Fair: true, Effort: slight})
 	if err == nil || !strings.HasPrefix(err.Error(), "Q2: ") {
 		t.Fatalf("got %v, want a fault against Q2", err)
 	}
 }
 
-func TestNegativeTimeoutIsRefused(t *testing.T) {
-	err := locktest.CheckLock(sound.lock, locktest.Options{Timeout: -1})
-	if err == nil || !strings.Contains(err.Error(), "negative Timeout") {
-		t.Fatalf("got %v", err)
+func TestBadOptionsAreRefused(t *testing.T) {
+	for want, opts := range map[string]locktest.Options{
+		"negative Timeout": {Timeout: -1}, "negative Effort": {Effort: -1}, "negative Size": {Size: -1}, "at least 2": {Goroutines: 1},
+	} {
+		if err := locktest.CheckLock(sound.lock, opts); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestSizeIsTheOnlyOneBuilt(t *testing.T) {
+	for _, size := range []int{1, 2, 8} {
+		opts := locktest.Options{Size: size, Effort: slight}
+		only := func(n int) int {
+			if n != size {
+				t.Errorf("built with %d, want %d", n, size)
+			}
+			return n
+		}
+		mustPass(t, map[string]error{
+			"queue":     locktest.CheckQueue(func(n int) *queue { return sound.queue(only(n)) }, opts),
+			"semaphore": locktest.CheckSemaphore(func(n int) *semaphore { return sound.semaphore(only(n)) }, opts),
+			"barrier":   locktest.CheckBarrier(func(n int) *baseline.ChanBarrier { return baseline.NewChanBarrier(only(n)) }, opts),
+		})
 	}
 }
 
 func TestPanicIsReported(t *testing.T) {
-	err := locktest.CheckLock(func() *sync.Mutex { panic("out of locks") }, locktest.Options{})
+	err := locktest.CheckLock(func() *sync.Mutex { panic("out of locks") }, locktest.Options{Effort: slight})
 	if err == nil || !strings.Contains(err.Error(), "panicked: out of locks") {
 		t.Fatalf("got %v", err)
 	}
 }
 
 func TestFaultsAreCaught(t *testing.T) {
-	everything := locktest.Options{Reentrant: true, Fair: true, Cancellable: true, PanicsOnMisuse: true}
-	orderly := locktest.Options{Fair: true, Cancellable: true}
+	everything := locktest.Options{Reentrant: true, Fair: true, Cancellable: true, PanicsOnMisuse: true, Effort: slight}
+	orderly := locktest.Options{Fair: true, Cancellable: true, Effort: slight}
 	kinds := []struct {
 		name  string
 		check func(fault) error
@@ -81,10 +106,10 @@ func TestFaultsAreCaught(t *testing.T) {
 			admitsTwo: "Q3", timesOutEarly: "Q6", wrapsDuration: "Q7", triesHalf: "S1",
 			wakesOnlyOne: "S4", barges: "S4", quitsSilently: "S5",
 		}},
-		{"latch", func(f fault) error { return locktest.CheckLatch(f.latch, locktest.Options{}) }, map[fault]string{
+		{"latch", func(f fault) error { return locktest.CheckLatch(f.latch, locktest.Options{Effort: slight}) }, map[fault]string{
 			opensEarly: "D2", shutsAgain: "Q3", losesWakeUp: "Q3",
 		}},
-		{"queue", func(f fault) error { return locktest.CheckQueue(f.queue, locktest.Options{}) }, map[fault]string{
+		{"queue", func(f fault) error { return locktest.CheckQueue(f.queue, locktest.Options{Effort: slight}) }, map[fault]string{
 			isStack: "K1", overfills: "Q3", dropsItem: "K3", repeatsItem: "K3", closeDrops: "K6",
 		}},
 	}

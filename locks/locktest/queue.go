@@ -1,6 +1,7 @@
 package locktest
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -27,20 +28,46 @@ type Queue interface {
 //	TakeContext(ctx context.Context) (int, error)   // with Options.Cancellable
 func CheckQueue[Q Queue](newQueue func(capacity int) Q, opts Options) error {
 	s := queueSuite(func(capacity int) Queue { return newQueue(capacity) })
+	opts.Goroutines = 0
+	var full []check
+	if opts.Size <= largestFilled {
+		full = append(gateChecks("Put", s.putGate, true, opts),
+			check{"K3", "takes in a row wake a producer each", opts.holds(2), s.wakesProducers},
+			check{"K2", "Offer and Poll fail instead of waiting", always, s.tries},
+			check{"K6", "Close fails puts, and takes once the queue is empty", always, s.closes},
+		)
+	}
 	return runChecks(opts, slices.Concat(
 		[]check{{"K1", "items leave in the order they came", always, s.isFIFO}},
-		gateChecks("Take", s.takeGate, opts),
-		gateChecks("Put", s.putGate, opts),
+		gateChecks("Take", s.takeGate, true, opts),
+		[]check{{"K3", "puts in a row wake a consumer each", opts.holds(2), s.wakesConsumers}},
+		full,
 		[]check{
 			{"K1", "a capacity below one panics", opts.PanicsOnMisuse, s.refusesNoCapacity},
-			{"K2", "Offer and Poll fail instead of waiting", always, s.tries},
-			{"K6", "Close fails puts, and takes once the queue is empty", always, s.closes},
+			{"K6", "Close wakes a Take that is just arriving", always, s.closeRacesTake},
+			{"K3", "puts that come together, and takes, each get a slot of their own", opts.holds(2), s.sharesNoSlot},
 			{"K3", "every item is taken once", always, s.delivers},
 		},
 	))
 }
 
+// largestFilled is the largest [Options.Size] at which checks fill a queue, as they do many times.
+const largestFilled = 1 << 12
+
 type queueSuite func(capacity int) Queue
+
+// capacity returns n, unless the options allow only another.
+func (t *trial) capacity(n int) int { return cmp.Or(t.opts.Size, n) }
+
+func (newQueue queueSuite) empty(t *trial, n int) Queue { return newQueue(t.capacity(n)) }
+
+func (newQueue queueSuite) full(t *trial, n int) Queue {
+	q := newQueue.empty(t, n)
+	for range t.capacity(n) {
+		put(t, q, 1)
+	}
+	return q
+}
 
 func put(t *trial, q Queue, item int) {
 	err := q.Put(item)
@@ -55,9 +82,9 @@ func take(t *trial, q Queue) int {
 
 // takeGate passes one item from consumer to consumer.
 func (newQueue queueSuite) takeGate(t *trial) gate {
-	q := newQueue(1)
-	refill := func() { put(t, q, 1) }
-	g := gate{open: refill, enter: func() { take(t, q) }, leave: refill}
+	q := newQueue.empty(t, 1)
+	refill, empty := func() { put(t, q, 1) }, func() { take(t, q) }
+	g := gate{open: refill, shut: empty, enter: empty, leave: refill}
 	if q, ok := q.(interface {
 		TakeContext(context.Context) (int, error)
 	}); ok {
@@ -79,10 +106,9 @@ func (newQueue queueSuite) takeGate(t *trial) gate {
 
 // putGate passes one free slot from producer to producer.
 func (newQueue queueSuite) putGate(t *trial) gate {
-	q := newQueue(1)
-	put(t, q, 1)
-	empty := func() { take(t, q) }
-	g := gate{open: empty, enter: func() { put(t, q, 1) }, leave: empty}
+	q := newQueue.full(t, 1)
+	refill, empty := func() { put(t, q, 1) }, func() { take(t, q) }
+	g := gate{open: empty, shut: refill, enter: refill, leave: empty}
 	if q, ok := q.(interface {
 		PutContext(context.Context, int) error
 	}); ok {
@@ -95,11 +121,10 @@ func (newQueue queueSuite) putGate(t *trial) gate {
 }
 
 func (newQueue queueSuite) isFIFO(t *trial) {
-	const capacity = 3
-	q := newQueue(capacity)
+	q, most := newQueue.empty(t, 3), min(t.capacity(3), largestFilled)
 	next := 0
-	// These batches make a ring wrap at every offset.
-	for _, size := range []int{capacity, 1, capacity, 1, capacity, 2} {
+	// These batches make a ring wrap at several offsets.
+	for _, size := range []int{most, 1, most, 1, most, min(most, 2)} {
 		for i := range size {
 			put(t, q, next+i)
 		}
@@ -116,16 +141,18 @@ func (newQueue queueSuite) refusesNoCapacity(t *trial) {
 }
 
 func (newQueue queueSuite) tries(t *trial) {
-	q, ok := newQueue(2).(interface {
+	q, ok := newQueue.empty(t, 2).(interface {
 		Offer(int) bool
 		Poll() (int, bool)
 	})
 	if !ok {
 		return
 	}
-	t.require(q.Offer(1) && q.Offer(2), "Offer failed with a slot free")
-	t.require(!q.Offer(3), "Offer succeeded on a full queue")
-	for want := 1; want <= 2; want++ {
+	for item := range t.capacity(2) {
+		t.require(q.Offer(item), "Offer failed with a slot free")
+	}
+	t.require(!q.Offer(-1), "Offer succeeded on a full queue")
+	for want := range t.capacity(2) {
 		got, ok := q.Poll()
 		t.require(ok && got == want, "Poll gave %d, %t; want %d, true", got, ok, want)
 	}
@@ -133,22 +160,22 @@ func (newQueue queueSuite) tries(t *trial) {
 	t.require(!ok, "Poll succeeded on an empty queue")
 }
 
+type closable interface {
+	Queue
+	Close()
+}
+
 func (newQueue queueSuite) closes(t *trial) {
-	type closable interface {
-		Queue
-		Close()
-	}
-	full, ok := newQueue(1).(closable)
+	full, ok := newQueue.full(t, 1).(closable)
 	if !ok {
 		return
 	}
-	empty := requireMethod[closable](t, newQueue(1), "Close")
+	empty := requireMethod[closable](t, newQueue.empty(t, 1), "Close")
 	failPut := func() { t.require(full.Put(2) != nil, "Put succeeded on a closed queue") }
 	failTake := func(q Queue) {
 		item, err := q.Take()
 		t.require(err != nil, "Take gave %d from a closed, empty queue", item)
 	}
-	put(t, full, 1)
 	var waiters []*call
 	for range 2 {
 		waiters = append(waiters, t.startBlocked("Put", failPut), t.startBlocked("Take", func() { failTake(empty) }))
@@ -157,32 +184,78 @@ func (newQueue queueSuite) closes(t *trial) {
 	empty.Close()
 	t.join(waiters...)
 	full.Close()
-	t.require(take(t, full) == 1, "Close changed the item in the queue")
+	for range t.capacity(1) {
+		t.require(take(t, full) == 1, "Close changed the item in the queue")
+	}
 	failPut()
 	failTake(full)
 }
 
+func (newQueue queueSuite) closeRacesTake(t *trial) {
+	q, ok := newQueue.empty(t, 1).(closable)
+	if !ok {
+		return
+	}
+	t.race(race{
+		name: "Take",
+		mine: func() { q.Close() },
+		theirs: func() {
+			item, err := q.Take()
+			t.require(err != nil, "Take gave %d from a closed, empty queue", item)
+		},
+		after: func() { q = requireMethod[closable](t, newQueue.empty(t, 1), "Close") },
+	})
+}
+
+func (newQueue queueSuite) wakesConsumers(t *trial) {
+	q := newQueue.empty(t, 2)
+	wakesBoth(t, "Take", func() { take(t, q) }, func() { put(t, q, 1) })
+}
+
+func (newQueue queueSuite) wakesProducers(t *trial) {
+	q := newQueue.full(t, 2)
+	wakesBoth(t, "Put", func() { put(t, q, 1) }, func() { take(t, q) })
+}
+
+func (newQueue queueSuite) sharesNoSlot(t *trial) {
+	q := newQueue.empty(t, 2)
+	var got [2]int
+	filled := false
+	move := func(side int) func() {
+		return func() {
+			if filled {
+				got[side] = take(t, q)
+			} else {
+				put(t, q, 1+side)
+			}
+		}
+	}
+	t.race(race{name: "Put or Take", mine: move(0), theirs: move(1), after: func() {
+		t.require(!filled || got == [2]int{1, 2} || got == [2]int{2, 1}, "put 1 and 2, but took %d and %d", got[0], got[1])
+		filled = !filled
+	}})
+}
+
 func (newQueue queueSuite) delivers(t *trial) {
 	const producers = workers
-	for _, capacity := range []int{1, 7} {
-		q := newQueue(capacity)
-		var taken [producers * rounds]atomic.Bool
-		t.together(2*producers, "a loop of Put or Take", func(worker int) {
-			if worker < producers {
-				t.repeat(func(i int) {
-					put(t, q, worker*rounds+i)
+	for rounds := range t.bursts() {
+		for _, capacity := range slices.Compact([]int{t.capacity(1), t.capacity(7)}) {
+			q, taken := newQueue(capacity), make([]atomic.Bool, producers*rounds)
+			t.together(2*producers, "a loop of Put or Take", func(worker int) {
+				if worker < producers {
+					t.repeat(rounds, func(i int) { put(t, q, worker*rounds+i) })
+					return
+				}
+				var latest [producers]int
+				t.repeat(rounds, func(int) {
+					item := take(t, q)
+					t.require(item >= 0 && item < len(taken), "took %d, which nobody put", item)
+					t.require(!taken[item].Swap(true), "took %d twice", item)
+					from := item / rounds
+					t.require(item >= latest[from], "took %d after %d", item, latest[from])
+					latest[from] = item
 				})
-				return
-			}
-			var latest [producers]int
-			t.repeat(func(int) {
-				item := take(t, q)
-				t.require(item >= 0 && item < len(taken), "took %d, which nobody put", item)
-				t.require(!taken[item].Swap(true), "took %d twice", item)
-				from := item / rounds
-				t.require(item >= latest[from], "took %d after %d", item, latest[from])
-				latest[from] = item
 			})
-		})
+		}
 	}
 }

@@ -1,6 +1,7 @@
 package locktest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -25,17 +26,27 @@ type Semaphore interface {
 //	TryAcquireFor(n int, d time.Duration) bool
 //	AcquireContext(ctx context.Context, n int) error // with Options.Cancellable
 func CheckSemaphore[S Semaphore](newSemaphore func(permits int) S, opts Options) error {
-	s := semaphoreSuite(func(permits int) Semaphore { return newSemaphore(permits) })
+	s := semaphoreSuite(func(permits int) Semaphore {
+		s := newSemaphore(max(permits, opts.Size))
+		if spare := opts.Size - permits; spare > 0 {
+			s.Acquire(spare)
+		}
+		return s
+	})
+	pair := opts.holds(2) && opts.allows(3)
 	return runChecks(opts, slices.Concat(
-		gateChecks("Acquire", s.gate, opts),
+		gateChecks("Acquire", s.gate, true, opts),
 		[]check{
 			{"S1", "Acquire waits for all its permits", always, s.weighs},
-			{"S1", "TryAcquire takes all its permits or none", always, s.tries},
+			{"S1", "TryAcquire takes all its permits or none", opts.holds(3), s.tries},
 			{"S2", "any goroutine may release", always, s.hasNoOwner},
 			{"S4", "one Release admits every waiter that fits", always, s.admitsMany},
-			{"S4", "a large request at the head holds back small ones", opts.Fair, s.headBlocks},
-			{"S5", "a large request that gives up lets small ones in", opts.Cancellable, s.headQuits},
+			{"S4", "a large request at the head holds back small ones", opts.Fair && pair, s.headBlocks},
+			{"S5", "a large request that gives up lets small ones in", opts.Cancellable && pair, s.headQuits},
 			{"S1", "a negative count panics and changes nothing", opts.PanicsOnMisuse, s.refusesNegative},
+			{"Q4", "releases in a row wake a waiter each", pair, s.wakesEach},
+			{"S1", "of two that find one permit free, one takes it", always, lockSuite(s.asLock).admitsOne},
+			{"S2", "releases that come together are all counted", opts.holds(2), s.countsReleases},
 			{"S1", "no more permits are out than exist", always, s.bounds},
 			{"Q11", "Release happens before the next Acquire", always, lockSuite(s.asLock).publishes},
 		},
@@ -47,6 +58,8 @@ type semaphoreSuite func(permits int) Semaphore
 type contextAcquirer interface {
 	AcquireContext(ctx context.Context, n int) error
 }
+
+func (t *trial) fewPermits() int { return min(3, cmp.Or(t.opts.Size, 3)) }
 
 // drained returns a semaphore whose permits are all out.
 func (newSemaphore semaphoreSuite) drained(permits int) Semaphore {
@@ -66,7 +79,7 @@ func (newSemaphore semaphoreSuite) asLock() sync.Locker { return permitLock{newS
 func (newSemaphore semaphoreSuite) gate(*trial) gate {
 	s := newSemaphore.drained(1)
 	l := permitLock{s}
-	g := gate{open: l.Unlock, enter: l.Lock, leave: l.Unlock}
+	g := gate{open: l.Unlock, shut: l.Lock, enter: l.Lock, leave: l.Unlock}
 	if s, ok := s.(contextAcquirer); ok {
 		g.enterContext = func(ctx context.Context) error { return s.AcquireContext(ctx, 1) }
 	}
@@ -77,9 +90,10 @@ func (newSemaphore semaphoreSuite) gate(*trial) gate {
 }
 
 func (newSemaphore semaphoreSuite) weighs(t *trial) {
-	s := newSemaphore.drained(3)
-	waiter := t.start("Acquire(3)", func() { s.Acquire(3) })
-	for range 3 {
+	permits := t.fewPermits()
+	s := newSemaphore.drained(permits)
+	waiter := t.start("Acquire of every permit", func() { s.Acquire(permits) })
+	for range permits {
 		t.requireBlocked(waiter)
 		s.Release(1)
 	}
@@ -104,7 +118,7 @@ func (newSemaphore semaphoreSuite) hasNoOwner(t *trial) {
 }
 
 func (newSemaphore semaphoreSuite) admitsMany(t *trial) {
-	const permits = 3
+	permits := t.crowd(t.fewPermits())
 	s := newSemaphore.drained(permits)
 	var waiters []*call
 	for range permits {
@@ -151,20 +165,33 @@ func (newSemaphore semaphoreSuite) refusesNegative(t *trial) {
 	t.join(waiter)
 }
 
+func (newSemaphore semaphoreSuite) wakesEach(t *trial) {
+	s := newSemaphore.drained(2)
+	wakesBoth(t, "Acquire(1)", func() { s.Acquire(1) }, func() { s.Release(1) })
+}
+
+func (newSemaphore semaphoreSuite) countsReleases(t *trial) {
+	s := newSemaphore.drained(2)
+	release := func() { s.Release(1) }
+	t.race(race{name: "Acquire of two released permits", mine: release, theirs: release, after: func() { s.Acquire(2) }})
+}
+
 func (newSemaphore semaphoreSuite) bounds(t *trial) {
-	const permits = 3
+	permits := t.fewPermits()
 	s := newSemaphore(permits)
 	var out atomic.Int64
-	t.together(workers, "a loop of Acquire and Release", func(worker int) {
-		t.repeat(func(i int) {
-			n := 1 + (worker+i)%permits
-			s.Acquire(n)
-			total := out.Add(int64(n))
-			t.require(total <= permits, "%d permits of %d are out", total, permits)
-			yieldSometimes(i)
-			out.Add(-int64(n))
-			s.Release(n)
+	for rounds := range t.bursts() {
+		t.together(t.crowd(workers), "a loop of Acquire and Release", func(worker int) {
+			t.repeat(rounds, func(i int) {
+				n := 1 + (worker+i)%permits
+				s.Acquire(n)
+				total := out.Add(int64(n))
+				t.require(total <= int64(permits), "%d permits of %d are out", total, permits)
+				yieldSometimes(i)
+				out.Add(-int64(n))
+				s.Release(n)
+			})
 		})
-	})
+	}
 	t.elsewhere("Acquire of every permit", func() { s.Acquire(permits) })
 }

@@ -1,10 +1,9 @@
 package locktest
 
 import (
-	"bytes"
+	"context"
 	"fmt"
 	"runtime"
-	"strings"
 	"sync/atomic"
 	"time"
 )
@@ -12,6 +11,10 @@ import (
 // A trial is one run of a check. The check has a goroutine of its own, so it
 // may call the synchronizer directly: a hang or a panic is still reported.
 type trial struct {
+	opts     Options
+	crew     *crew
+	bubbled  bool
+	began    time.Time
 	verdict  chan error             // holds the first verdict; later ones are dropped
 	awaiting atomic.Pointer[string] // names the call that the check is waiting for
 
@@ -20,29 +23,44 @@ type trial struct {
 	moved atomic.Bool
 }
 
-func runTrial(run func(*trial), timeout time.Duration) error {
-	t := &trial{verdict: make(chan error, 1)}
-	t.start("the check", func() {
-		run(t)
-		t.report(nil)
-	})
+func runTrial(run func(*trial), crew *crew, opts Options) error {
+	t := &trial{opts: opts, crew: crew, bubbled: bubbled(), began: time.Now(), verdict: make(chan error, 1)}
+	check := t.start("the check", func() { run(t) })
 
 	// Count ticks, not time, so that a suspended process does not seem hung.
-	const ticks = 50
-	for idle := 0; idle < ticks; idle++ {
+	const ticks = 100
+	tick := opts.Timeout / ticks
+	for idle, still := 0, 0; idle < ticks; idle++ {
 		select {
 		case err := <-t.verdict:
 			return err
-		case <-time.After(timeout / ticks):
+		case <-check.done:
+			t.report(nil)
+			return <-t.verdict
+		case <-time.After(tick):
 		}
-		if t.moved.Swap(false) {
-			idle = -1
+		switch {
+		case t.moved.Swap(false):
+			idle, still = -1, 0
+		case !crew.deadlocked():
+			still = 0
+		default:
+			if still++; still >= ticks/10 && time.Duration(still)*tick >= time.Second/2 {
+				return fmt.Errorf("%s is asleep, and nothing is left to wake it", t.awaited())
+			}
 		}
 	}
+	return fmt.Errorf("%s did not return within %v: %w", t.awaited(), opts.Timeout, context.DeadlineExceeded)
+}
+
+// expect names the call to blame if the check gets no further.
+func (t *trial) expect(name string) { t.awaiting.Store(&name) }
+
+func (t *trial) awaited() string {
 	if name := t.awaiting.Load(); name != nil {
-		return fmt.Errorf("%s did not return within %v", *name, timeout)
+		return *name
 	}
-	return fmt.Errorf("hung for %v", timeout)
+	return "a call"
 }
 
 func (t *trial) report(verdict error) {
@@ -76,31 +94,48 @@ func requireMethod[I, S any](t *trial, synchronizer S, name string) I {
 	return with
 }
 
-// A call is a function that runs in a goroutine of its own.
+// crowd returns n, or as many goroutines as may join the check's own.
+func (t *trial) crowd(n int) int {
+	if t.opts.Goroutines == 0 {
+		return n
+	}
+	return min(n, t.opts.Goroutines-1)
+}
+
+// A call is a function that runs beside the check.
 type call struct {
 	name   string
-	header []byte // how a stack dump introduces the goroutine: "goroutine 7 "
+	member *member
 	done   chan struct{}
 }
 
+// start returns once f is about to run.
 func (t *trial) start(name string, f func()) *call {
-	c := &call{name: name, done: make(chan struct{})}
+	c := &call{name: name, member: t.crew.hire(), done: make(chan struct{})}
 	started := make(chan struct{})
-	go func() {
+	c.member.jobs <- func() {
 		defer close(c.done)
 		defer func() {
 			if p := recover(); p != nil {
 				t.report(fmt.Errorf("%s panicked: %v", name, p))
 			}
 		}()
-		stack := make([]byte, 64)
-		id := bytes.Fields(stack[:runtime.Stack(stack, false)])[1]
-		c.header = fmt.Appendf(nil, "goroutine %s ", id)
 		close(started)
 		f()
-	}()
+		t.crew.dismiss(c.member)
+	}
 	<-started
+	t.moved.Store(true)
 	return c
+}
+
+func (c *call) returned() bool {
+	select {
+	case <-c.done:
+		return true
+	default:
+		return false
+	}
 }
 
 // join waits for the calls to return.
@@ -132,14 +167,6 @@ func (t *trial) together(n int, name string, f func(i int)) {
 	t.join(calls...)
 }
 
-// repeat calls f for each round of a check that hammers the synchronizer.
-func (t *trial) repeat(f func(round int)) {
-	for round := range rounds {
-		f(round)
-		t.moved.Store(true)
-	}
-}
-
 // startBlocked starts f, which must block, and returns once it has.
 func (t *trial) startBlocked(name string, f func()) *call {
 	c := t.start(name, f)
@@ -148,51 +175,23 @@ func (t *trial) startBlocked(name string, f func()) *call {
 }
 
 // requireBlocked returns once c has come to rest, and fails if it returns instead.
-//
-// Only the runtime knows whether a goroutine waits in a foreign lock, so this
-// reads a stack dump. (testing/synctest would not count a wait for a
-// sync.Mutex.) A spinning waiter never rests; it counts as blocked after it
-// has had several chances to run.
 func (t *trial) requireBlocked(c *call) {
-	const chances = 8
-	runtime.Gosched()
-	for i := 0; i < chances && !c.returned() && !c.asleep(); i++ {
-		time.Sleep(50 * time.Microsecond << i)
-		t.moved.Store(true)
-	}
+	t.settle(c)
 	t.require(!c.returned(), "%s returned when it should wait", c.name)
 }
 
-func (c *call) returned() bool {
-	select {
-	case <-c.done:
-		return true
-	default:
-		return false
+// settle waits until c sleeps or has returned. A spinning waiter does neither,
+// so it only gets chances to run: more, if a check may rely on its place in line.
+func (t *trial) settle(c *call) {
+	patience := 500 * time.Microsecond
+	if t.opts.Fair {
+		patience = time.Hour
 	}
-}
-
-// asleep reports whether c waits on a channel, a timer or a type of package sync.
-func (c *call) asleep() bool {
-	for line := range bytes.Lines(allStacks()) {
-		if !bytes.HasPrefix(line, c.header) {
-			continue
-		}
-		_, state, _ := strings.Cut(string(line), "[")
-		for _, waiting := range []string{"chan ", "select", "sync.", "sleep"} {
-			if strings.HasPrefix(state, waiting) {
-				return true
-			}
-		}
-	}
-	return false
-}
-
-func allStacks() []byte {
-	for size := 16 << 10; ; size *= 4 {
-		buf := make([]byte, size)
-		if n := runtime.Stack(buf, true); n < size {
-			return buf[:n]
-		}
+	const chances = 8
+	start := time.Now()
+	runtime.Gosched()
+	for i := 0; i < chances && time.Since(start) < patience && !c.returned() && !c.member.asleep(); i++ {
+		time.Sleep(50 * time.Microsecond << i)
+		t.moved.Store(true)
 	}
 }
