@@ -79,7 +79,12 @@ linters:
         workloads:
           files: ["${base-path}/workloads/*.go", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/lockbench/lockbench/bench$]
+          allow:
+            - $gostd
+            - github.com/lockbench/lockbench/bench$
+            - github.com/lockbench/lockbench/locks/locktest$
+            - github.com/lockbench/lockbench/locks/park$
+            - github.com/lockbench/lockbench/workloads/internal/
         suite:
           files: ["${base-path}/workloads/suite/*.go", "!$test"]
           deny:

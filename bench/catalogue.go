@@ -29,6 +29,9 @@ type Workload struct {
 	Contenders []Contender
 	// OpenLoop says that the workload accepts a [Cell.Rate].
 	OpenLoop bool
+	// Strict says that every parameter binds every contender. In [PassConform], one
+	// that never reads a parameter that was moved from its default is [Unfit].
+	Strict bool
 	// Accept, if set, says why a cell cannot run. The text should hold none of
 	// the cell's own numbers, so that one line covers all cells left out.
 	Accept func(Config) error
@@ -41,6 +44,8 @@ type Contender struct {
 	Setup func(*Trial)
 	// Accept, if set, says why this contender cannot run a cell that its workload can.
 	Accept func(Config) error
+
+	trustedAs string // see Trusted
 }
 
 // A Preset is a named sweep. Flags override it.

@@ -120,14 +120,17 @@ func TestBenchmarkRunsEachUsableCell(t *testing.T) {
 			Name:   "w",
 			Params: []bench.Param{{Name: "n", Default: "1"}},
 			Contenders: []bench.Contender{{Name: "a", Setup: func(t *bench.Trial) {
-				ran = append(ran, strings.Split(t.String(), "-")[0])
+				ran = append(ran, string(t.Pass)+" "+strings.Split(t.String(), "-")[0])
 				t.Go(1, idle)
 			}}},
 		}},
 		Presets: []bench.Preset{{Name: "p", Benchtime: 1, Grids: []bench.Grid{{Workload: "w", Goroutines: []int{0, 2}, Set: map[string][]string{"n": {"3", "4"}}}}}},
 	}
 	testing.Benchmark(func(b *testing.B) { c.Benchmark(b) })
-	if want := []string{"W/impl=a/n=3/goroutines=2", "W/impl=a/n=4/goroutines=2"}; !slices.Equal(ran, want) {
+	if want := []string{
+		"conform W/impl=a/n=3/goroutines=2", "time W/impl=a/n=3/goroutines=2",
+		"conform W/impl=a/n=4/goroutines=2", "time W/impl=a/n=4/goroutines=2",
+	}; !slices.Equal(ran, want) {
 		t.Errorf("ran %q, want %q", ran, want)
 	}
 }

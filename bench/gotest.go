@@ -53,14 +53,17 @@ func (c Catalogue) benchmarkCell(b *testing.B, req Request, waits bool) {
 	if waits {
 		passes = append(passes, PassWaits)
 	}
+	w, _ := c.Workload(req.Cell.Workload)
+	if contender, _ := w.Contender(req.Cell.Impl); contender.NeedsConform() && b.N == 1 { // Package testing always begins with one.
+		req.Pass = PassConform
+		c.measureFor(b, req)
+		b.ResetTimer()
+	}
 	values := map[string][]float64{}
 	for round := range b.N {
 		for _, req.Pass = range passes {
 			req.Seed = uint64(round)
-			sample := c.Measure(req)
-			if f := sample.Failure; f != nil {
-				b.Fatalf("%s: %s\n%s", f.Kind, f.Message, f.Dump)
-			}
+			sample := c.measureFor(b, req)
 			if _, ok := sample.Value(UnitAllocs); ok {
 				// Or package testing would give the bytes of a whole sample.
 				sample.add("B/op", sample.bytesPerOp)
@@ -79,6 +82,18 @@ func (c Catalogue) benchmarkCell(b *testing.B, req Request, waits bool) {
 		slices.Sort(v)
 		b.ReportMetric((v[(len(v)-1)/2]+v[len(v)/2])/2, unit)
 	}
+}
+
+func (c Catalogue) measureFor(b *testing.B, req Request) Sample {
+	sample := c.Measure(req)
+	switch f := sample.Failure; {
+	case f == nil:
+	case f.Kind == Unfit:
+		b.Skip(f.Message)
+	default:
+		b.Fatalf("%s: %s\n%s", f.Kind, f.Message, f.Dump)
+	}
+	return sample
 }
 
 // cells lists the preset's usable cells, each on one core.

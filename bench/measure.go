@@ -49,12 +49,13 @@ func (c Catalogue) Measure(req Request) Sample {
 	if req.Pass == PassWaits || t.Rate > 0 {
 		t.waits = newWaitLog(min(t.Cores, t.Goroutines))
 	}
+	t.watchParams(c, contender)
 	return t.supervise(contender.Setup)
 }
 
 func (c Catalogue) resolve(req Request) (Contender, Config, error) {
 	cell := req.Cell
-	if req.Pass != PassTime && req.Pass != PassWaits {
+	if req.Pass != PassTime && req.Pass != PassWaits && req.Pass != PassConform {
 		return Contender{}, Config{}, fmt.Errorf("no pass %q", req.Pass)
 	}
 	w, ok := c.Workload(cell.Workload)
@@ -90,7 +91,7 @@ func (t *Trial) supervise(setup func(*Trial)) Sample {
 			defer close(prepared)
 			setup(t)
 		}()
-		finished <- t.conduct()
+		finished <- t.run()
 	})
 
 	var sample Sample
@@ -98,7 +99,7 @@ func (t *Trial) supervise(setup func(*Trial)) Sample {
 	case sample = <-finished:
 	case sample.Failure = <-t.failed:
 	case <-watchdog.C:
-		t.fail(Hung, fmt.Sprintf("%s %v after the sample should have ended", t.window.stuckAt(), t.request.Patience))
+		t.fail(Hung, fmt.Sprintf("%s %v after the sample should have ended", t.stuckAt(), t.request.Patience))
 	}
 	select {
 	case <-prepared:

@@ -90,6 +90,7 @@ func (p Param) validate() error {
 type Config struct {
 	Cell
 	values map[string]string
+	onRead func(name string) // may be nil
 }
 
 // Text returns a parameter's value. It panics if the workload has no such parameter.
@@ -97,6 +98,9 @@ func (c Config) Text(name string) string {
 	value, ok := c.values[name]
 	if !ok {
 		panic(fmt.Sprintf("bench: workload %s has no parameter %q", c.Workload, name))
+	}
+	if c.onRead != nil {
+		c.onRead(name)
 	}
 	return value
 }

@@ -11,6 +11,12 @@ const (
 	PassTime Pass = "time"
 	// PassWaits samples waits and fairness.
 	PassWaits Pass = "waits"
+	// PassConform measures nothing: its sample is empty or a failure. It runs the
+	// checks given to [Trial.Conform], or if there are none, one ordinary sample.
+	//
+	// The checks use no more goroutines and cores than the cell has. So of cells
+	// that differ only in those, ask for the one with the most.
+	PassConform Pass = "conform"
 )
 
 // A Request asks for one sample.
@@ -109,4 +115,5 @@ const (
 	Hung    FailureKind = "hung"    // the sample did not end in time
 	Crashed FailureKind = "crashed" // a panic, or the process died
 	Unknown FailureKind = "unknown" // the catalogue has no such workload, contender or parameter
+	Unfit   FailureKind = "unfit"   // the contender does not honour a parameter: leave it out
 )

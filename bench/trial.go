@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"unicode"
 )
 
@@ -23,6 +24,11 @@ type Trial struct {
 	cleanups      []func()
 	counters      []counter
 	notes         []string
+
+	conformance []func() error
+	checking    atomic.Bool // those have begun
+	unread      sync.Map    // by name, the parameters that the contender has yet to read
+	unfit       *Failure
 
 	window *window
 	waits  *waitLog // nil unless waits are timed

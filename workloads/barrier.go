@@ -19,6 +19,7 @@ func Barrier(contenders ...bench.Contender) bench.Workload {
 		Doc:        "Goroutines wait for each other at a cyclic barrier. An operation is one round.",
 		Params:     []bench.Param{workParam("work", 0, "busy work of each goroutine in a round")},
 		Contenders: contenders,
+		Strict:     true,
 		Accept:     needTwoGoroutines,
 	}
 }
@@ -27,6 +28,7 @@ func Barrier(contenders ...bench.Contender) bench.Workload {
 func SetupBarrier(t *bench.Trial, newBarrier func(parties int) Rendezvous) {
 	parties, work := int64(t.Goroutines), t.Work(t.Int("work"))
 	barrier := newBarrier(t.Goroutines)
+	conformBarrier(t, barrier)
 	shared := new(struct {
 		_        linePad
 		arrivals atomic.Int64

@@ -22,12 +22,14 @@ func Broadcast(contenders ...bench.Contender) bench.Workload {
 			"An operation is one signal seen by all, and a wait runs from the signal to a wake-up.",
 		Params:     []bench.Param{workParam("work", 0, "busy work of each goroutine for a signal")},
 		Contenders: contenders,
+		Strict:     true,
 	}
 }
 
 // SetupBroadcast runs the broadcast workload.
 func SetupBroadcast(t *bench.Trial, event Event) {
 	listeners, work := int64(t.Goroutines), t.Work(t.Int("work"))
+	conformEvent(t, event)
 	// The way back is the same for every contender: a count, and one send from the last listener.
 	allHeard := make(chan struct{}, 1)
 	shared := new(struct {

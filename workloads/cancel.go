@@ -35,6 +35,7 @@ func Cancel(contenders ...bench.Contender) bench.Workload {
 			holderParam("yields"),
 		},
 		Contenders: contenders,
+		Strict:     true,
 	}
 }
 
@@ -103,6 +104,7 @@ func SetupCancel(t *bench.Trial, lock TimedLocker) {
 		}
 		count.made.Add(made)
 	})
+	conformTimedLock(t, lock)
 	t.Hold(lock.Lock, lock.Unlock)
 	t.Check(count.check)
 	t.Count("gave-up/op", func() (total int64) {

@@ -19,6 +19,7 @@ func Counter(contenders ...bench.Contender) bench.Workload {
 			holderParam("runs"),
 		},
 		Contenders: contenders,
+		Strict:     true,
 		OpenLoop:   true,
 	}
 }
@@ -57,6 +58,7 @@ func SetupCounter(t *bench.Trial, handle func() sync.Locker) {
 		}
 		count.made.Add(made)
 	})
+	conformLock(t, handle)
 	holdLock(t, handle)
 	t.Check(count.check)
 	t.Check(func() error {

@@ -20,6 +20,7 @@ func Latch(contenders ...bench.Contender) bench.Workload {
 			"An operation is one round, with new latches.",
 		Params:     []bench.Param{workParam("work", 0, "busy work of each goroutine in a round")},
 		Contenders: contenders,
+		Strict:     true,
 	}
 }
 
@@ -45,6 +46,7 @@ func SetupLatch(t *bench.Trial, newLatch func(count int) CountDown) {
 		return r
 	}
 	first := prepare(&rounds[0])
+	conformLatch(t, newLatch)
 
 	t.Go(1, func(w *bench.Worker) {
 		for n, r := 1, first; r != nil; n, r = n+1, r.next {

@@ -20,6 +20,7 @@ func Lea(contenders ...bench.Contender) bench.Workload {
 			{Name: "shared", Doc: "steps in a thousand that take the lock", Default: "1000", Max: 1000, Headline: true},
 		},
 		Contenders: contenders,
+		Strict:     true,
 	}
 }
 
@@ -61,6 +62,7 @@ func SetupLea(t *bench.Trial, handle func() sync.Locker) {
 		made.Add(steps)
 	})
 	if threshold > 0 {
+		conformLock(t, handle)
 		holdLock(t, handle)
 	}
 	t.Check(func() error {

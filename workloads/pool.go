@@ -1,6 +1,7 @@
 package workloads
 
 import (
+	"context"
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/bench"
@@ -25,6 +26,7 @@ func Pool(contenders ...bench.Contender) bench.Workload {
 			{Name: "submitters", Doc: "extra goroutines that submit tasks", Default: "1", Min: 1, Max: 1 << 16},
 		},
 		Contenders: contenders,
+		Strict:     true,
 		OpenLoop:   true,
 	}
 }
@@ -70,4 +72,5 @@ func SetupPool(t *bench.Trial, newBuffer func(capacity int) Buffer[Task]) {
 		}
 	})
 	t.Check(ledger.check)
+	conformBuffer(t, tasks, func(task *Task) *label { return &task.label }, bufferUse{submitters, t.Goroutines, 1, context.Background()})
 }

@@ -3,6 +3,8 @@ package workloads
 import (
 	"context"
 	"errors"
+	"fmt"
+	"reflect"
 	"strconv"
 	"sync/atomic"
 
@@ -59,6 +61,7 @@ func Queue(contenders ...bench.Contender) bench.Workload {
 			},
 		},
 		Contenders: contenders,
+		Strict:     true,
 		OpenLoop:   true,
 		Accept: func(c bench.Config) error {
 			_, _, err := split(c)
@@ -93,8 +96,11 @@ func split(c bench.Config) (producers, consumers int, err error) {
 	return producers, consumers, nil
 }
 
-// SetupQueue runs the queue workload. Payload should match the size parameter.
+// SetupQueue runs the queue workload. The contender is [bench.Unfit] unless Payload matches the size parameter.
 func SetupQueue[Payload any](t *bench.Trial, newBuffer func(capacity int) Buffer[Item[Payload]]) {
+	if size := int(reflect.TypeFor[Item[Payload]]().Size()); size != t.Int("size") {
+		t.Unfit(fmt.Sprintf("is built for %d-byte items, so it needs size=%[1]d", size))
+	}
 	producers, consumers, _ := split(t.Config) // The workload has accepted the cell.
 	q := &queueTrial[Payload]{
 		buffer:     newBuffer(t.Int("cap")),
@@ -112,6 +118,12 @@ func SetupQueue[Payload any](t *bench.Trial, newBuffer func(capacity int) Buffer
 	t.Go(producers, func(w *bench.Worker) { q.withContext(shared, w, q.produce) })
 	t.Go(consumers, func(w *bench.Worker) { q.withContext(shared, w, q.consume) })
 	t.Check(q.ledger.check)
+
+	use := bufferUse{producers, consumers, t.Int("batch"), shared}
+	if q.watches == "none" {
+		use.ctx = context.Background()
+	}
+	conformBuffer(t, q.buffer, func(item *Item[Payload]) *label { return &item.label }, use)
 }
 
 type queueTrial[Payload any] struct {

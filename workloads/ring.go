@@ -19,6 +19,7 @@ func Ring(contenders ...bench.Contender) bench.Workload {
 		Doc:        "Goroutines take turns in a fixed order, with a condition each. An operation is one turn.",
 		Params:     []bench.Param{workParam("inside", 0, "busy work in a turn")},
 		Contenders: contenders,
+		Strict:     true,
 		Accept:     needTwoGoroutines,
 	}
 }

@@ -25,6 +25,7 @@ func RWLock(contenders ...bench.Contender) bench.Workload {
 			holderParam("runs"),
 		},
 		Contenders: contenders,
+		Strict:     true,
 		OpenLoop:   true,
 	}
 }
@@ -66,6 +67,7 @@ func SetupRWLock(t *bench.Trial, handle func() RWLocker) {
 		}
 		count.made.Add(made)
 	})
+	conformRWLock(t, handle)
 	holdLock(t, handle)
 	t.Check(count.check)
 }

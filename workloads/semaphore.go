@@ -27,6 +27,7 @@ func Semaphore(contenders ...bench.Contender) bench.Workload {
 			holderParam("yields"),
 		},
 		Contenders: contenders,
+		Strict:     true,
 		OpenLoop:   true,
 		Accept: func(c bench.Config) error {
 			if c.Int("weight") > c.Int("permits") {
@@ -67,5 +68,13 @@ func SetupSemaphore(t *bench.Trial, newSemaphore func(permits int) Permits) {
 			w.Done()
 		}
 	})
-	t.Hold(func() { semaphore.Acquire(permits) }, func() { semaphore.Release(permits) })
+	t.Hold(func() { inParts(permits, weight, semaphore.Acquire) }, func() { inParts(permits, weight, semaphore.Release) })
+	conformSemaphore(t, semaphore, newSemaphore)
+}
+
+// inParts acquires or releases n permits, never more at once than the cell's weight.
+func inParts(n, weight int, call func(n int)) {
+	for ; n > 0; n -= weight {
+		call(min(n, weight))
+	}
 }

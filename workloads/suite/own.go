@@ -5,7 +5,9 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/locks/baseline"
+	"github.com/lockbench/lockbench/locks/locktest"
 	"github.com/lockbench/lockbench/workloads"
+	"github.com/lockbench/lockbench/workloads/internal/conform"
 )
 
 // Locker enters a lock in every built-in workload. Pass the result to [bench.Catalogue.Add].
@@ -18,7 +20,21 @@ func Locker(name, doc string, newLock func() sync.Locker) []bench.Workload {
 	lock := lockOf(name, doc, newLock)
 	monitor := monitorKind{name, doc + ", with sync.Cond", func() baseline.Monitor { return baseline.LockerMonitor(newLock()) }}
 
-	rwlock, cancel := monitor.rwlock(), monitor.cancel()
+	// What is built on a lock may hide its faults, so the lock is checked alone first.
+	onLock := func(c bench.Contender) bench.Contender {
+		setup := c.Setup
+		c.Setup = func(t *bench.Trial) {
+			t.Conform(func() error {
+				opts := conform.Options(t)
+				opts.Goroutines, opts.Effort = 0, opts.Effort/2
+				return locktest.CheckLock(func() sync.Locker { return struct{ sync.Locker }{newLock()} }, opts)
+			})
+			setup(t)
+		}
+		return c
+	}
+
+	rwlock, cancel := onLock(monitor.rwlock()), onLock(monitor.cancel())
 	probe := newLock()
 	if _, ok := probe.(workloads.RWLocker); ok {
 		rwlock = rwlockOf(name, doc, func() workloads.RWLocker { return newLock().(workloads.RWLocker) })
@@ -28,15 +44,15 @@ func Locker(name, doc string, newLock func() sync.Locker) []bench.Workload {
 	}
 	return []bench.Workload{
 		workloads.Counter(lock.counter()),
-		workloads.Queue(monitor.queue()),
-		workloads.Latch(monitor.latch()),
-		workloads.Ring(monitor.ring()),
-		workloads.Semaphore(monitor.semaphore()),
+		workloads.Queue(onLock(monitor.queue())),
+		workloads.Latch(onLock(monitor.latch())),
+		workloads.Ring(onLock(monitor.ring())),
+		workloads.Semaphore(onLock(monitor.semaphore())),
 		workloads.RWLock(rwlock),
-		workloads.Barrier(monitor.barrier()),
-		workloads.Broadcast(monitor.broadcast()),
+		workloads.Barrier(onLock(monitor.barrier())),
+		workloads.Broadcast(onLock(monitor.broadcast())),
 		workloads.Cancel(cancel),
-		workloads.Pool(monitor.pool()),
+		workloads.Pool(onLock(monitor.pool())),
 		workloads.Lea(lock.lea()),
 	}
 }

@@ -9,6 +9,7 @@
 package suite
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/lockbench/lockbench/bench"
@@ -31,6 +32,11 @@ func Catalogue() bench.Catalogue {
 		FloorWorkload: workloads.Counter(lockOf("empty", "a lock that does nothing", func() sync.Locker { return new(emptyLock) }).counter()),
 		Traits:        traits(),
 		Facts:         map[string]string{"goroutine identity": "goid"},
+	}
+	for _, w := range slices.Concat(c.Workloads, []bench.Workload{c.FloorWorkload}) {
+		for i, contender := range w.Contenders {
+			w.Contenders[i] = contender.Trusted()
+		}
 	}
 	if !park.FastIdentity() {
 		c.Facts["goroutine identity"] = "runtime.Stack"
