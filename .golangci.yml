@@ -91,11 +91,50 @@ linters:
             - {pkg: github.com/lockbench/lockbench/internal/, desc: a user's catalogue could not}
             - {pkg: github.com/lockbench/lockbench/bench/cli, desc: the command takes the catalogue}
         harness:
-          files: ["${base-path}/bench/cli/*.go", "${base-path}/internal/**", "!$test"]
+          files: ["${base-path}/bench/cli/*.go", "${base-path}/internal/**", "!$test", "!**/resultstest/**"]
           deny:
             - {pkg: github.com/lockbench/lockbench/locks, desc: the harness serves any catalogue}
             - {pkg: github.com/lockbench/lockbench/workloads, desc: the harness serves any catalogue}
             - {pkg: github.com/lockbench/lockbench/bench/cli, desc: the command is on top}
+        sys:
+          files: ["${base-path}/internal/sys/**", "!$test", "!**/resultstest/**"]
+          deny:
+            - {pkg: github.com/lockbench/lockbench/bench, desc: sys knows only the outside}
+            - {pkg: github.com/lockbench/lockbench/internal/data, desc: sys knows only the outside}
+            - {pkg: github.com/lockbench/lockbench/internal/judge, desc: sys knows only the outside}
+            - {pkg: github.com/lockbench/lockbench/internal/measure, desc: sys knows only the outside}
+            - {pkg: github.com/lockbench/lockbench/internal/show, desc: sys knows only the outside}
+        data:
+          files: ["${base-path}/internal/data/**", "!$test", "!**/resultstest/**"]
+          deny:
+            - {pkg: github.com/lockbench/lockbench/internal/judge, desc: data flows one way}
+            - {pkg: github.com/lockbench/lockbench/internal/measure, desc: data flows one way}
+            - {pkg: github.com/lockbench/lockbench/internal/show, desc: data flows one way}
+            - {pkg: os/exec, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/process, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/git, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/slurm, desc: only sys and measure run processes}
+        judge:
+          files: ["${base-path}/internal/judge/**", "!$test", "!**/resultstest/**"]
+          deny:
+            - {pkg: github.com/lockbench/lockbench/internal/measure, desc: data flows one way}
+            - {pkg: github.com/lockbench/lockbench/internal/show, desc: data flows one way}
+            - {pkg: os/exec, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/process, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/git, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/slurm, desc: only sys and measure run processes}
+        measure:
+          files: ["${base-path}/internal/measure/**", "!$test", "!**/resultstest/**"]
+          deny:
+            - {pkg: github.com/lockbench/lockbench/internal/show, desc: what is shown comes from the run folder}
+        show:
+          files: ["${base-path}/internal/show/**", "!$test", "!**/resultstest/**"]
+          deny:
+            - {pkg: github.com/lockbench/lockbench/internal/measure, desc: what is shown comes from the run folder}
+            - {pkg: os/exec, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/process, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/git, desc: only sys and measure run processes}
+            - {pkg: github.com/lockbench/lockbench/internal/sys/slurm, desc: only sys and measure run processes}
         benchrun:
           files: ["${base-path}/cmd/benchrun/*.go", "!$test"]
           list-mode: strict

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
 
@@ -12,6 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
@@ -88,13 +88,16 @@ func (a *app) checkCommand() *cobra.Command {
 // parsePolicy reads the configuration file, and lets the flags override it.
 func (f *checkFlags) parsePolicy() (p gate.Policy, err error) {
 	given := f.cmd.Flags().Changed
-	if dir, err := os.Getwd(); err == nil && !given("config") {
-		f.config = gate.FindConfig(dir)
+	switch {
+	case !given("config"):
+		p, err = gate.ProjectPolicy()
+	case f.config == "":
+		p = gate.DefaultPolicy()
+	default:
+		p, err = gate.LoadPolicy(f.config)
 	}
-	if p = gate.DefaultPolicy(); f.config != "" {
-		if p, err = gate.LoadPolicy(f.config); err != nil {
-			return p, err
-		}
+	if err != nil {
+		return p, err
 	}
 	p.Units, p.Strict, p.AllowMissing = f.policy.Units, f.policy.Strict, f.policy.AllowMissing
 	if given("advisory") {
@@ -129,7 +132,7 @@ func (f *checkFlags) checkOutputs() error {
 		if path == "" || path == toStdout {
 			continue
 		}
-		if err := checkWritableFile(path); err != nil {
+		if err := files.CanWrite(path); err != nil {
 			return plan.BadFlag(flag, path, err)
 		}
 	}
@@ -152,26 +155,16 @@ func (f *checkFlags) hintAtEquals(err error, args []string) error {
 	return err
 }
 
-func checkWritableFile(path string) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return errors.New("not a regular file")
-	}
-	if _, err := os.Stat(filepath.Dir(path)); err != nil {
-		return err
-	}
-	return checkWritable(filepath.Dir(path))
-}
-
 // write gives standard output the text, unless another format has taken it.
 func (f *checkFlags) write(report *gate.Report) error {
 	var err error
-	shown := report.WriteText
-	for path, format := range map[string]func(io.Writer) error{f.json: report.WriteJSON, f.markdown: report.WriteMarkdown} {
+	shown := checks.WriteText
+	for path, format := range map[string]func(io.Writer, *gate.Report) error{f.json: checks.WriteJSON, f.markdown: checks.WriteMarkdown} {
 		if path == toStdout {
 			shown = format
 		} else if path != "" {
-			err = errors.Join(err, files.Write(path, format))
+			err = errors.Join(err, files.Write(path, func(w io.Writer) error { return format(w, report) }))
 		}
 	}
-	return errors.Join(shown(f.cmd.OutOrStdout()), err)
+	return errors.Join(shown(f.cmd.OutOrStdout(), report), err)
 }

@@ -3,11 +3,14 @@ package cli
 import (
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/testenv"
 	"github.com/lockbench/lockbench/internal/sys/testenv/gitrepo"
@@ -57,7 +60,7 @@ func verdicts(t *testing.T, stdout, unit string) (said []string) {
 			said = append(said, fmt.Sprintf("%s %s %.3g edited=%v", row.Name, row.Verdict, row.Ratio, row.SourceChanged))
 		}
 	}
-	for what, entries := range map[string][]gate.Entry{"failed": r.Failed, "missing": r.Missing, "new": r.Added} {
+	for what, entries := range map[string][]results.Entry{"failed": r.Failed, "missing": r.Missing, "new": r.Added} {
 		for _, e := range entries {
 			said = append(said, e.Name+" "+what)
 		}
@@ -148,5 +151,41 @@ func TestCheckBaseMeasuresAUsersCatalogue(t *testing.T) {
 	got := verdicts(t, stdout, "allocs/op")
 	if len(got) != 3 || got[0] != "Own/impl=added/goroutines=1-1 new" || got[1] != "Own/impl=gone/goroutines=1-1 missing" || !strings.HasSuffix(got[2], "edited=true") {
 		t.Errorf("got %q", got)
+	}
+}
+
+func TestCheckKeepsAnOrdinaryRun(t *testing.T) {
+	repo := gitrepo.New(t, map[string]string{
+		"go.mod":    "module x\n\ngo 1.26\n",
+		"x.go":      "package x\n\nconst Cost = 100\n",
+		"x_test.go": "package x\n\nimport \"testing\"\n\nfunc BenchmarkCost(b *testing.B) { b.ReportMetric(Cost, \"ns/op\") }\n",
+	})
+	repo.Write(map[string]string{"x.go": "package x\n\nconst Cost = 150\n"})
+	t.Chdir(repo.Dir)
+	out := t.TempDir()
+	live := wantExit(t, exit.Regression, "Cost", "check", "--base", "HEAD", "--bench", ".", "--json",
+		"--benchtime", "1x", "--cores", "1", "--layouts", "1", "--threshold", "20%", "--out", out, "--name", "kept")
+
+	dir := results.Dir(out, "kept")
+	for _, derived := range []string{results.BenchFile, results.ReportFile} {
+		if err := os.Remove(filepath.Join(dir, derived)); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if tables := wantExit(t, exit.OK, "", "compare", dir); !strings.Contains(tables, "+50.00%") {
+		t.Errorf("compare does not set new against old:\n%s", tables)
+	}
+	wantExit(t, exit.OK, "", "report", dir)
+	page, err := os.ReadFile(filepath.Join(dir, results.ReportFile))
+	if words := wordsOfPage(string(page)); err != nil || !strings.Contains(words, "1 regressed") || !strings.Contains(words, "more than 20%") {
+		t.Errorf("the page lacks the verdict under the check's own threshold: %v\n%s", err, words)
+	}
+	run, err := results.Open(dir, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var stored strings.Builder
+	if report, err := gate.OfRun(run); err != nil || checks.WriteJSON(&stored, report) != nil || stored.String() != live {
+		t.Errorf("the stored run says\n%s\nbut the live check said\n%s\n%v", &stored, live, err)
 	}
 }

@@ -14,9 +14,13 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/check"
+	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/sweep"
+	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -24,6 +28,7 @@ import (
 type measureFlags struct {
 	cmd                  *cobra.Command
 	sweep                *sweepFlags
+	out                  *outFlags
 	opts                 check.Options
 	bench, main, against string
 }
@@ -32,7 +37,7 @@ type measureFlags struct {
 var (
 	catalogueOnly = []string{"main", "workload", "impl", "set", "rate", "preset", "goroutines"}
 	baseOnly      = []string{"base", "bench", "setup", "measure-identical"}
-	measuringOnly = []string{"budget", "layouts", "tags", "ldflags", "cores", "count", "benchtime", "seed", "pin"}
+	measuringOnly = []string{"budget", "layouts", "tags", "ldflags", "cores", "count", "benchtime", "seed", "pin", "out", "name"}
 )
 
 const (
@@ -54,7 +59,8 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	set.StringVar(&f.opts.Tags, "tags", "", "build `tags`, separated by commas")
 	set.StringVar(&f.opts.LDFlags, "ldflags", "", "more `flags` for the linker")
 	set.BoolVar(&f.opts.MeasureIdentical, "measure-identical", false, "measure identical binaries too, to see this machine's noise")
-	f.sweep = a.addPlanFlags(cmd)
+	f.sweep, f.out = a.addPlanFlags(cmd), a.addOutFlags(cmd)
+	set.Lookup("out").Usage, set.Lookup("out").DefValue = "keep the samples as a run, in this `folder`'s results/NAME (default: keep nothing)", ""
 	set.Lookup("count").Usage = "least `pairs` of each benchmark (default: as many as its verdict needs)"
 	set.Lookup("benchtime").Usage += "; with --bench 5ms, or a count such as 100x"
 	set.Lookup("cores").Usage = strings.Replace(set.Lookup("cores").Usage, "(default 1..max)", "(default 1..max; with --bench, max)", 1)
@@ -71,6 +77,19 @@ func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, e
 	if err := f.parseOptions(policy); err != nil {
 		return nil, err
 	}
+	run, err := f.measure(args)
+	if err != nil {
+		return nil, err
+	}
+	report, err := gate.OfRun(run)
+	if err == nil && run.Dir != "" {
+		err = errors.Join(publish.Files(run), publish.List(f.cmd.ErrOrStderr(), run))
+	}
+	return report, err
+}
+
+func (f *measureFlags) measure(args []string) (*results.Run, error) {
+	given := f.cmd.Flags().Changed
 	switch {
 	case given("bench") && !given("against"):
 		return f.checkBenchmarks(args)
@@ -114,6 +133,21 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 	if o.MinPairs, o.Seed, err = plan.ForCheck(plan.Flags{Count: f.sweep.text("count"), Seed: f.sweep.text("seed")}); err != nil {
 		return err
 	}
+	if f.cmd.Flags().Changed("out") || f.cmd.Flags().Changed("name") {
+		if o.Out, err = f.out.dir(); err != nil {
+			return err
+		}
+	}
+	self, err := child.Self()
+	if err != nil {
+		return err
+	}
+	machine, err := sweep.ThisMachine(f.sweep.catalogue, self)
+	if err != nil {
+		return err
+	}
+	o.Meta = sweep.Describe(f.cmd.Context(), f.sweep.catalogue, o.Out, append([]string{programName()}, os.Args[1:]...))
+	o.Meta.Machines = []results.Machine{machine}
 	o.Dir, err = os.Getwd()
 	return err
 }
@@ -136,7 +170,7 @@ func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Rep
 	return gate.Stored(policy, inputs[0], inputs[1])
 }
 
-func (f *measureFlags) checkBenchmarks(packages []string) (*gate.Report, error) {
+func (f *measureFlags) checkBenchmarks(packages []string) (*results.Run, error) {
 	if err := f.refuse("chooses from a catalogue, so it does not go with --bench", catalogueOnly); err != nil {
 		return nil, err
 	}
@@ -151,7 +185,7 @@ func (f *measureFlags) checkBenchmarks(packages []string) (*gate.Report, error) 
 	return check.Benchmarks(f.cmd.Context(), f.opts, check.GoTest{Bench: f.bench, Packages: packages, GoTest: shared})
 }
 
-func (f *measureFlags) checkContenders() (*gate.Report, error) {
+func (f *measureFlags) checkContenders() (*results.Run, error) {
 	if err := f.refuse("compares commits, so it does not go with --against", baseOnly); err != nil {
 		return nil, err
 	}

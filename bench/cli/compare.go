@@ -3,12 +3,14 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -46,6 +48,11 @@ standard input. Flags take one dash or two. compare gives no verdict; check does
 			inputs := make([]table.Input, len(opened))
 			for i, in := range opened {
 				inputs[i] = table.Input{Label: labels[i], Set: in.Set}
+			}
+			if !flags.Changed("col") && slices.ContainsFunc(opened, reader.Input.OfCommits) {
+				if opts.Col = results.SideKey; len(opened) > 1 {
+					opts.Col = ".file," + results.SideKey
+				}
 			}
 			err = table.Compare(cmd.OutOrStdout(), cmd.ErrOrStderr(), opts, inputs...)
 			for _, in := range opened {

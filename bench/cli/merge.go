@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/measure/cluster"
+	"github.com/lockbench/lockbench/internal/show/publish"
 )
 
 func (a *app) mergeCommand() *cobra.Command {
@@ -32,7 +33,7 @@ appear side by side in the tables and the report.`,
 		if err != nil {
 			return err
 		}
-		return conclude(cmd, run)
+		return publish.Conclude(cmd.OutOrStdout(), run)
 	}
 	return cmd
 }

@@ -3,17 +3,16 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // outFlags say where a run goes.
@@ -59,7 +58,7 @@ func (f *outFlags) dir() (string, error) {
 		return "", plan.BadFlag("name", f.name, fmt.Errorf("%s exists, and a run never overwrites another", path))
 	}
 	for _, folder := range []string{dir, results.PlotsDir(dir)} {
-		if err := checkWritable(folder); err != nil {
+		if err := files.CanWriteIn(folder); err != nil {
 			return "", plan.BadFlag("out", f.out, err)
 		}
 	}
@@ -75,25 +74,4 @@ func (f *outFlags) taken() string {
 		}
 	}
 	return ""
-}
-
-// checkWritable tries the nearest parent of dir that exists. Permission bits
-// alone would miss a read-only mount, and say nothing to root.
-func checkWritable(dir string) error {
-	if strings.ContainsRune(dir, 0) {
-		return errors.New("not a valid path")
-	}
-	for dir != filepath.Dir(dir) {
-		if _, err := os.Lstat(dir); err == nil {
-			break
-		}
-		dir = filepath.Dir(dir)
-	}
-	probe, err := os.MkdirTemp(dir, ".benchrun-")
-	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("cannot write in %s: %w", dir, pathErr.Err)
-	} else if err != nil {
-		return err
-	}
-	return os.Remove(probe)
 }

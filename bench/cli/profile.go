@@ -19,6 +19,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/profiler"
 	"github.com/lockbench/lockbench/internal/show/profiles"
+	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -161,7 +162,7 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 	if err != nil && ctx.Err() != nil {
 		return fmt.Errorf("interrupted\nEvery timed sample is kept in %s. To finish the profiles: %s", run.Dir, j.resumeCommand(run.Name))
 	}
-	if err = errors.Join(err, conclude(j.cmd, run)); j.profileAll == nil {
+	if err = errors.Join(err, publish.Conclude(j.cmd.OutOrStdout(), run)); j.profileAll == nil {
 		return err
 	}
 	fmt.Fprintln(out)

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -37,7 +38,7 @@ func BenchmarkPublish(b *testing.B) {
 			for b.Loop() {
 				run, err := results.Open(dir, nil)
 				if err == nil {
-					cells, err = len(run.Plan.Cells), publish(run)
+					cells, err = len(run.Plan.Cells), publish.Files(run)
 				}
 				if err != nil {
 					b.Fatal(err)

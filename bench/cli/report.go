@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/show/report"
 )
 
@@ -78,7 +79,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 		return err
 	}
 	if len(sides) == 2 {
-		policy, err := projectPolicy()
+		policy, err := gate.ProjectPolicy()
 		if err != nil {
 			return err
 		}
@@ -135,19 +136,11 @@ func republish(cmd *cobra.Command, sides []reader.Input) error {
 		for _, w := range s.Run.Warnings {
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", s.Name, human.Text(w))
 		}
-		err := publish(s.Run)
+		err := publish.Files(s.Run)
 		if err == nil {
-			err = listFiles(cmd.OutOrStdout(), s.Run)
+			err = publish.List(cmd.OutOrStdout(), s.Run)
 		}
 		errs = append(errs, err)
 	}
 	return errors.Join(errs...)
-}
-
-// projectPolicy judges changes as check would in this folder.
-func projectPolicy() (gate.Policy, error) {
-	if path := gate.FindConfig("."); path != "" {
-		return gate.LoadPolicy(path)
-	}
-	return gate.DefaultPolicy(), nil
 }

@@ -6,6 +6,8 @@ import (
 
 	"github.com/lockbench/lockbench/internal/measure/cluster"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/show/overview"
+	"github.com/lockbench/lockbench/internal/show/publish"
 )
 
 // runOnSlurm is the sweep with --slurm.
@@ -23,7 +25,7 @@ func (j *sweepJob) runOnSlurm() error {
 		return err
 	}
 	if j.dryRun {
-		return printPlan(j.cmd.OutOrStdout(), p, duration, j.asJSON)
+		return overview.Plan(j.cmd.OutOrStdout(), p, duration, j.asJSON)
 	}
 	dir, err := j.out.dir()
 	if err != nil {
@@ -33,5 +35,5 @@ func (j *sweepJob) runOnSlurm() error {
 	if err != nil {
 		return err
 	}
-	return conclude(j.cmd, run)
+	return publish.Conclude(j.cmd.OutOrStdout(), run)
 }

@@ -3,16 +3,16 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/sweep"
+	"github.com/lockbench/lockbench/internal/show/overview"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -93,49 +93,46 @@ func (j *sweepJob) run() error {
 	if j.dryRun {
 		duration += j.profileTime(comparisons)
 		meta.Plan.Cells = cells
-		return printPlan(j.cmd.OutOrStdout(), meta.Plan, duration, j.asJSON)
+		return overview.Plan(j.cmd.OutOrStdout(), meta.Plan, duration, j.asJSON)
 	}
 
-	children, err := sweep.NewChildren(j.cmd.Context(), j.catalogue, cells)
+	self, err := child.Self()
 	if err != nil {
 		return err
 	}
-	defer children.Close()
-	meta.Machines = []results.Machine{children.Machine}
-	meta.Warnings = append(meta.Warnings, children.Warnings...)
-	w, err := j.open(dir, meta)
+	job := sweep.Job{Catalogue: j.catalogue, Meta: meta, Dir: dir, Resume: j.resume, Log: j.cmd.ErrOrStderr(), Again: j.resumeCommand(meta.Name)}
+	run, err := job.Run(j.cmd.Context(), self, cells, duration)
 	if err != nil {
 		return err
 	}
-	j.announce(w, len(cells), duration)
-	run, err := j.measureAll(w, children)
-	if err != nil {
-		return err
-	}
-	return j.profileAndConclude(run, children.Self)
+	return j.profileAndConclude(run, self)
 }
 
 // describe returns the run that the flags ask for, and its folder.
 func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
-	if meta.Plan, err = j.flags.plan(); err != nil {
+	p, err := j.flags.plan()
+	var shard results.Shard
+	if err == nil && j.cmd.Flags().Changed("shard") {
+		shard, err = plan.ParseShard(j.shard)
+	}
+	if err != nil {
 		return meta, "", err
 	}
-	if j.cmd.Flags().Changed("shard") {
-		if meta.Shard, err = plan.ParseShard(j.shard); err != nil {
-			return meta, "", err
-		}
+	if !j.resume {
+		dir, err = j.out.dir()
+		meta = sweep.Describe(j.cmd.Context(), j.catalogue, dir, append([]string{programName()}, j.repeatArgs()...))
+		meta.Plan, meta.Shard = p, shard
+		return meta, dir, err
 	}
-	if j.resume {
-		return j.describeResumed(meta)
-	}
-	if dir, err = j.out.dir(); err != nil {
+	if dir, err = j.out.named(); err != nil {
 		return meta, "", err
 	}
-	command := append([]string{programName()}, j.repeatArgs()...)
-	meta.Name, meta.Date, meta.Command = filepath.Base(dir), time.Now().UTC().Truncate(time.Second), process.Join(command...)
-	meta.Commit = sweep.Commit(j.cmd.Context())
-	meta.Warnings, meta.Traits = slices.Clone(j.catalogue.Warnings), j.catalogue.Traits
-	return meta, dir, nil
+	asked := &p
+	if len(j.flags.args()) == 0 {
+		asked = nil
+	}
+	meta, err = sweep.Resumed(dir, asked, shard)
+	return meta, dir, err
 }
 
 // repeatArgs returns the flags that measure the same again.
@@ -149,31 +146,16 @@ func (j *sweepJob) repeatArgs() []string {
 	return j.flags.args()
 }
 
-func (j *sweepJob) announce(w *results.Writer, cells int, duration time.Duration) {
-	log := j.cmd.ErrOrStderr()
-	for _, line := range w.Meta.Plan.LeftOut {
-		fmt.Fprintln(log, "left out:", line)
+// resumeCommand returns the command that finishes the named run.
+func (j *sweepJob) resumeCommand(name string) string {
+	again := []string{programName()}
+	if j.profileAll != nil {
+		again = append(again, j.profileAll.words()...)
+	} else if j.profile {
+		again = append(again, "--profile")
 	}
-	for _, warning := range w.Meta.Warnings {
-		fmt.Fprintln(log, "warning:", warning)
+	if again = append(again, "--resume", "--name", name); j.out.out != "." {
+		again = append(again, "--out", j.out.out)
 	}
-	if j.resume {
-		fmt.Fprintf(log, "Resuming %s, which holds %s.\n", w.Dir, human.Count(len(w.Records), "sample"))
-		return
-	}
-	fmt.Fprintf(log, "Measuring %s on %s; about %s.\n", human.Count(cells, "cell"), w.Meta.Machines[0].Host, human.Rounded(duration))
-}
-
-// measureAll takes the samples, and closes w.
-func (j *sweepJob) measureAll(w *results.Writer, children *sweep.Children) (*results.Run, error) {
-	ctx, log := j.cmd.Context(), j.cmd.ErrOrStderr()
-	children.Machine = w.Meta.Machines[0] // A resumed run keeps its calibration.
-	err := sweep.Measure(ctx, w, children.Sample, log)
-	if err = errors.Join(err, w.Close()); err != nil {
-		if ctx.Err() != nil {
-			err = errors.New("interrupted")
-		}
-		return nil, fmt.Errorf("%w\n%s kept in %s. To finish the run: %s", err, human.Count(len(w.Records), "sample"), w.Dir, j.resumeCommand(w.Meta.Name))
-	}
-	return w.Run()
+	return process.Join(again...)
 }

@@ -27,7 +27,7 @@ func latchRun(t *testing.T, times ...map[string]float64) *results.Run {
 				if ns < 0 {
 					sample.Flags = []bench.Flag{bench.Uncontended}
 				}
-				records = append(records, results.Record{Cell: cell.String(), Pass: bench.PassTime, Round: round, Sample: sample})
+				records = append(records, results.Record{Arm: results.Arm{Cell: cell.String()}, Pass: bench.PassTime, Round: round, Sample: sample})
 			}
 		}
 	}

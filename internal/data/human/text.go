@@ -1,6 +1,7 @@
 package human
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 )
@@ -38,4 +39,17 @@ func Excerpt(text string) string {
 		text = strings.ToValidUTF8(text[:most], "") + "…"
 	}
 	return OneLine(text)
+}
+
+// CSVText keeps a spreadsheet from reading s as a formula.
+func CSVText(s string) string {
+	if rest := strings.TrimLeft(s, " "); rest != "" && strings.ContainsRune("=+-@\t\r", rune(rest[0])) {
+		return "'" + s
+	}
+	return s
+}
+
+// Join joins the parts that are not empty.
+func Join(sep string, parts ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(parts), func(s string) bool { return s == "" }), sep)
 }

@@ -72,3 +72,6 @@ func Source(path string) (io.ReadCloser, error) {
 	}
 	return f, err
 }
+
+// OfCommits reports whether the input is the run of a check, and holds two commits.
+func (in Input) OfCommits() bool { return in.Run != nil && in.Run.OfCommits() }

@@ -33,7 +33,7 @@ func (r *Run) WriteBench(w io.Writer) error {
 // writeBench writes a line for each round. The n-th timed sample shares its
 // line with the n-th sample of waits.
 func (s *Series) writeBench(out io.Writer, units []Unit) {
-	name := "Benchmark" + s.Cell.String()
+	name := "Benchmark" + s.Name
 	if f := s.Failure(); f != nil {
 		fmt.Fprintf(out, "--- FAIL: %s\n    %s: %s\n", name, f.Kind, human.OneLine(f.Message))
 		return

@@ -45,6 +45,7 @@ type Meta struct {
 	Warnings []string  `json:"warnings,omitempty"`
 	Traits   Traits    `json:"traits,omitempty"`
 	Plan     Plan      `json:"plan"`
+	Check    *Check    `json:"check,omitempty"` // set if a live check took the run
 }
 
 // A Shard is part Index of Count, from 1. The zero Shard is the whole plan.
@@ -101,16 +102,20 @@ const (
 var passes = []bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor}
 
 // A Record is one line of samples.jsonl.
-// Machine, Cell, Pass and Round identify it. Samples of one comparison that
+// Machine, Arm, Pass and Round identify it. Samples of one comparison that
 // agree in Machine, Pass and Round ran back to back: they are a pair.
 type Record struct {
-	Machine   int           `json:"machine,omitempty"` // index into Meta.Machines
-	Cell      string        `json:"cell"`              // as bench.Cell.String gives it
+	Machine int `json:"machine,omitempty"` // index into Meta.Machines
+	Arm
 	Pass      bench.Pass    `json:"pass"`
 	Round     int           `json:"round"`
 	Benchtime time.Duration `json:"benchtime_ns"`
-	CPUs      []int         `json:"cpus,omitempty"` // those that the sample was bound to
+	CPUs      []int         `json:"cpus,omitempty"`   // those that the sample was bound to
+	Layout    int           `json:"layout,omitempty"` // which build of its side
 	bench.Sample
+
+	// Dropped lists the units whose value was NaN or infinite.
+	Dropped []string `json:"dropped,omitempty"`
 }
 
 // Traits holds the catalogue's traits by contender name.

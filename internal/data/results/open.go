@@ -104,13 +104,13 @@ func ReadMeta(dir string) (Meta, error) {
 // A Key identifies a sample within a run.
 type Key struct {
 	Machine int
-	Cell    string
-	Pass    bench.Pass
-	Round   int
+	Arm
+	Pass  bench.Pass
+	Round int
 }
 
 // Key returns the record's identity.
-func (r *Record) Key() Key { return Key{r.Machine, r.Cell, r.Pass, r.Round} }
+func (r *Record) Key() Key { return Key{r.Machine, r.Arm, r.Pass, r.Round} }
 
 // readRecords reads samples.jsonl. Only a last line with no line end can be
 // torn by a crash; damage anywhere else is an error.

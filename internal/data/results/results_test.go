@@ -2,7 +2,6 @@ package results_test
 
 import (
 	"bytes"
-	"encoding/csv"
 	"errors"
 	"os"
 	"path/filepath"
@@ -150,7 +149,7 @@ func TestBenchText(t *testing.T) {
 	meta, _ := small.Build()
 	meta.Machines[0].Host = host.Info{OS: "linux", Arch: "arm64", CPU: "Some  CPU ", CPUs: 2}
 	sample := func(impl string, pass bench.Pass, unit string, v float64) results.Record {
-		return results.Record{Cell: "Queue/impl=" + impl + "/goroutines=8-1", Pass: pass, Sample: bench.Sample{
+		return results.Record{Arm: results.Arm{Cell: "Queue/impl=" + impl + "/goroutines=8-1"}, Pass: pass, Sample: bench.Sample{
 			Ops: 80, Measures: []bench.Measure{{Unit: unit, Value: v}, {Unit: bench.UnitRan, Value: 1}},
 		}}
 	}
@@ -176,38 +175,6 @@ BenchmarkQueue/impl=mutex-cond/goroutines=8-1	80	620.91 ns/op	0.0000012346 jain
 `
 	if got.String() != want {
 		t.Errorf("got\n%s\nwant\n%s", &got, want)
-	}
-}
-
-func TestSummaryKeepsTextAsText(t *testing.T) {
-	spec := small
-	spec.Workloads, spec.Impls, spec.Count = []string{"=1+1"}, []string{`@a,"b"`}, 6
-	spec.Cores, spec.Hosts = []int{4}, []host.Info{resultstest.Host(2)}
-	var out bytes.Buffer
-	must(0, spec.Run(t).WriteSummary(&out))
-	rows := must(csv.NewReader(&out).ReadAll())
-	for column, want := range map[string]string{
-		"workload": "'=1+1", "impl": `'@a,"b"`, "flags": "oversubscribed", "samples": "6", "ns/op": "250", "ns/op-low": "250", "rate": "",
-	} {
-		if got := rows[1][slices.Index(rows[0], column)]; got != want {
-			t.Errorf("%s is %q, want %q", column, got, want)
-		}
-	}
-}
-
-func TestNotesNameWhatTablesCannot(t *testing.T) {
-	spec := small
-	spec.Cores, spec.Hosts = []int{2, 4, 8}, []host.Info{resultstest.Host(2)}
-	spec.Edit = func(c bench.Cell, r *results.Record) {
-		if c.Impl == "chan" && c.Cores == 2 {
-			r.Flags, r.Notes = []bench.Flag{bench.Uncontended}, []string{"slow identity"}
-		}
-	}
-	notes := strings.Join(spec.Run(t).Notes(), "\n")
-	for _, want := range []string{"exploratory", "oversubscribed: rows that end in -4, -8 ", "no winner:\n  Queue/goroutines=8-2: chan\n", "warning: chan: slow identity"} {
-		if !strings.Contains(notes, want) {
-			t.Errorf("no %q in:\n%s", want, notes)
-		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -26,6 +27,8 @@ type Run struct {
 	Units []Unit
 	// Records holds every sample, in the order taken.
 	Records []Record
+
+	commits []*Series // of a check of two commits, which has no comparisons
 }
 
 // A Comparison is the cells of one host that differ only in contender.
@@ -37,44 +40,15 @@ type Comparison struct {
 	Oversubscribed bool
 }
 
-// New groups records by the cells of meta's plan.
+// New groups records by the arms of meta's plan.
 func New(meta Meta, records []Record) (*Run, error) {
 	run := &Run{Meta: meta, Records: records}
-	hostOf := run.groupMachines()
-
-	type key struct {
-		cell  string
-		host  int
-		floor bool
-	}
-	planned := make(map[string]bench.Cell, len(meta.Plan.Cells))
-	for _, cell := range meta.Plan.Cells {
-		planned[cell.String()] = cell
-	}
-	byKey := make(map[key]*Series, len(planned))
-	for i := range records {
-		r := &records[i]
-		if r.Machine < 0 || r.Machine >= len(hostOf) {
-			return nil, fmt.Errorf("a sample of %s names machine %d, which %s does not list", r.Cell, r.Machine, MetaFile)
-		}
-		k := key{r.Cell, hostOf[r.Machine], r.Pass == PassFloor}
-		if byKey[k] == nil {
-			cell, ok := planned[r.Cell]
-			if k.floor {
-				cell = meta.Plan.Floor
-			} else if !ok {
-				return nil, fmt.Errorf("a sample names the cell %s, which the plan in %s does not hold", r.Cell, MetaFile)
-			}
-			byKey[k] = &Series{Cell: cell, Host: k.host, Oversubscribed: cell.Cores > run.Hosts[k.host].CPUs}
-		}
-		byKey[k].Records = append(byKey[k].Records, r)
-	}
-
-	for _, s := range byKey {
-		s.fill()
+	byKey, err := run.gather()
+	if err != nil {
+		return nil, err
 	}
 	for h := range run.Hosts {
-		if s := byKey[key{meta.Plan.Floor.String(), h, true}]; s != nil {
+		if s := byKey[seriesKey{Arm{Cell: meta.Plan.Floor.String()}, h, true}]; s != nil {
 			run.Floors = append(run.Floors, s)
 		}
 	}
@@ -83,7 +57,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 			c := &Comparison{Cell: cells[0], Host: h}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
-				if s := byKey[key{cell.String(), h, false}]; s != nil {
+				if s := byKey[seriesKey{Arm: Arm{Cell: cell.String()}, host: h}]; s != nil {
 					c.Series, c.Oversubscribed = append(c.Series, s), s.Oversubscribed
 				}
 			}
@@ -93,8 +67,61 @@ func New(meta Meta, records []Record) (*Run, error) {
 			}
 		}
 	}
-	run.Units = unitsOf(records)
+	if meta.OfCommits() {
+		for _, c := range meta.Check.Contests {
+			for _, arm := range []Arm{c.Old, c.New} {
+				if s := byKey[seriesKey{Arm: arm}]; s != nil {
+					run.commits = append(run.commits, s)
+				}
+			}
+		}
+	}
+	run.Units = meta.unitsOf(records)
 	return run, nil
+}
+
+type seriesKey struct {
+	Arm
+	host  int
+	floor bool
+}
+
+// gather makes a series of the records of each arm on each kind of host.
+func (r *Run) gather() (map[seriesKey]*Series, error) {
+	type planned struct {
+		id   series.ID
+		cell bench.Cell
+	}
+	named := make(map[string]planned)
+	if r.Check != nil {
+		for _, c := range r.Check.Contests {
+			named[c.New.Cell] = planned{c.ID, bench.Cell{Cores: c.Cores}}
+		}
+	}
+	for _, cell := range slices.Concat(r.Plan.Cells, []bench.Cell{r.Plan.Floor}) {
+		name := cell.String()
+		named[name] = planned{series.ID{Name: name}, cell}
+	}
+	hostOf, byKey := r.groupMachines(), make(map[seriesKey]*Series, len(named))
+	for i := range r.Records {
+		record := &r.Records[i]
+		p, ok := named[record.Cell]
+		switch {
+		case record.Machine < 0 || record.Machine >= len(hostOf):
+			return nil, fmt.Errorf("a sample of %s names machine %d, which %s does not list", record.Cell, record.Machine, MetaFile)
+		case !ok:
+			return nil, fmt.Errorf("a sample names the cell %s, which the plan in %s does not hold", record.Cell, MetaFile)
+		}
+		k := seriesKey{record.Arm, hostOf[record.Machine], record.Pass == PassFloor}
+		if byKey[k] == nil {
+			byKey[k] = &Series{Cell: p.cell, Side: k.Side, Host: k.host, Oversubscribed: p.cell.Cores > r.Hosts[k.host].CPUs}
+		}
+		byKey[k].Records = append(byKey[k].Records, record)
+	}
+	for k, s := range byKey {
+		s.fill(named[k.Cell].id)
+	}
+	return byKey, nil
 }
 
 // groupMachines fills in r.Hosts and returns each machine's index in it.
@@ -109,14 +136,14 @@ func (r *Run) groupMachines() []int {
 	return hostOf
 }
 
-func unitsOf(records []Record) []Unit {
+func (m *Meta) unitsOf(records []Record) []Unit {
 	seen := make(map[string]bool)
 	for i := range records {
-		for _, m := range records[i].Measures {
-			seen[m.Unit] = true
+		for _, measure := range records[i].Measures {
+			seen[measure.Unit] = true
 		}
 	}
-	for _, name := range diagnosticUnits {
+	for _, name := range DiagnosticUnits {
 		delete(seen, name)
 	}
 	var units []Unit
@@ -127,7 +154,7 @@ func unitsOf(records []Record) []Unit {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(seen)) {
-		units = append(units, UnitNamed(name))
+		units = append(units, m.Unit(name))
 	}
 	return units
 }
@@ -135,6 +162,11 @@ func unitsOf(records []Record) []Unit {
 // Series yields every cell that has a sample, comparison by comparison.
 func (r *Run) Series() iter.Seq[*Series] {
 	return func(yield func(*Series) bool) {
+		for _, s := range r.commits {
+			if !yield(s) {
+				return
+			}
+		}
 		for _, c := range r.Comparisons {
 			for _, s := range c.Series {
 				if !yield(s) {

@@ -15,7 +15,8 @@ type Series struct {
 	// it, or else from the waits pass. A cell that failed once has none.
 	*series.Series
 
-	Cell           bench.Cell
+	Cell           bench.Cell // of a Go benchmark, only the cores
+	Side           string
 	Host           int // index into Run.Hosts
 	Oversubscribed bool
 	Records        []*Record // of every pass
@@ -62,14 +63,14 @@ func Figures(records []*Record) *series.Series {
 }
 
 // fill computes s.Series. The confirming pass is chosen by its results, so it never counts.
-func (s *Series) fill() {
+func (s *Series) fill(id series.ID) {
 	s.Series = Figures(slices.Concat(s.Pass(bench.PassTime), s.Pass(bench.PassWaits), s.Pass(PassFloor)))
-	s.Name = s.Cell.String()
+	s.ID = id
 }
 
 // pairKey is above zero, and alike for the samples that ran side by side.
 func (r *Record) pairKey() int64 {
-	return int64(r.Machine)<<40 | int64(slices.Index(passes, r.Pass))<<32 | int64(r.Round+1)
+	return int64(r.Machine)<<40 | int64(slices.Index(passes, r.Pass)+1)<<32 | int64(r.Round+1)
 }
 
 // Flagged reports whether more than half of the timed samples carry the flag.

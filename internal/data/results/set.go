@@ -2,6 +2,7 @@ package results
 
 import (
 	"cmp"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -43,16 +44,16 @@ func (r *Run) Set() *series.Set {
 // figures is how many significant digits a derived file shows.
 const figures = 5
 
-// sections yields the series of each configuration, by contender with the base
-// first, which makes it benchstat's base. No key changes from run to run on one
+// sections yields the series of each configuration, with the old side and the base
+// contender first, which makes them benchstat's base. No key changes from run to run on one
 // host: benchstat would put such runs in separate tables and compare nothing.
 func (r *Run) sections() iter.Seq2[series.Config, []*Series] {
 	impls := r.Impls()
 	all := slices.SortedStableFunc(r.Series(), func(a, b *Series) int {
-		return cmp.Or(a.Host-b.Host, slices.Index(impls, a.Cell.Impl)-slices.Index(impls, b.Cell.Impl))
+		return cmp.Or(a.Host-b.Host, cmp.Compare(b.Side, a.Side), cmp.Compare(a.Pkg, b.Pkg), slices.Index(impls, a.Cell.Impl)-slices.Index(impls, b.Cell.Impl))
 	})
 	return func(yield func(series.Config, []*Series) bool) {
-		for _, section := range group.By(all, func(s *Series) int { return s.Host }) {
+		for _, section := range group.By(all, func(s *Series) string { return fmt.Sprint(s.Host, s.Side, s.Pkg) }) {
 			if !yield(r.config(section[0]), section) {
 				return
 			}
@@ -69,7 +70,9 @@ func (r *Run) config(s *Series) (config series.Config) {
 	info := r.Hosts[s.Host]
 	set("goos", info.OS)
 	set("goarch", info.Arch)
+	set("pkg", s.Pkg)
 	set("cpu", info.CPU)
+	set(SideKey, s.Side)
 	if len(r.Hosts) > 1 {
 		set(HostKey, info.String())
 	}

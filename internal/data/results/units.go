@@ -1,6 +1,8 @@
 package results
 
 import (
+	"cmp"
+
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
 )
@@ -29,9 +31,9 @@ var knownUnits = []Unit{
 	{bench.UnitBarges, "Barges per operation", series.Lower},
 }
 
-// diagnosticUnits say how far to trust a sample. They rank no contender, so
+// DiagnosticUnits say how far to trust a sample. They rank no contender, so
 // they are in summary.csv but not in bench.txt.
-var diagnosticUnits = []string{bench.UnitRan, bench.UnitParallelism, bench.UnitHandoffs}
+var DiagnosticUnits = []string{bench.UnitRan, bench.UnitParallelism, bench.UnitHandoffs}
 
 // UnitNamed describes a unit. One that a user's contender made up is its own
 // title and has no direction.
@@ -42,4 +44,13 @@ func UnitNamed(name string) Unit {
 		}
 	}
 	return Unit{Name: name, Title: name}
+}
+
+// Unit describes a unit of this run.
+func (m *Meta) Unit(name string) Unit {
+	u := UnitNamed(name)
+	if m.Check != nil {
+		u.Better = cmp.Or(m.Check.Better[name], u.Better)
+	}
+	return u
 }

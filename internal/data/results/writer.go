@@ -22,11 +22,14 @@ type Writer struct {
 	Meta    Meta // stored by save and Close
 	Dir     string
 	Records []Record // all that the run holds
-	samples *os.File
+	samples *os.File // nil for a run in memory
 }
 
-// Create starts a run in dir, which must not exist.
+// Create starts a run in dir, which must not exist. With no dir, the run stays in memory.
 func Create(dir string, meta Meta) (*Writer, error) {
+	if meta.Format = Format; dir == "" {
+		return &Writer{Meta: meta}, nil
+	}
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
 		return nil, err
 	}
@@ -39,7 +42,6 @@ func Create(dir string, meta Meta) (*Writer, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	meta.Format = Format
 	w := &Writer{Meta: meta, Dir: dir, samples: samples}
 	if err := w.save(); err != nil {
 		return nil, errors.Join(err, samples.Close(), os.RemoveAll(dir))
@@ -116,8 +118,10 @@ func (w *Writer) Append(r Record) error {
 	if err != nil {
 		return fmt.Errorf("store a sample of %s: %w", r.Cell, err)
 	}
-	if _, err := w.samples.Write(append(line, '\n')); err != nil {
-		return err
+	if w.samples != nil {
+		if _, err := w.samples.Write(append(line, '\n')); err != nil {
+			return err
+		}
 	}
 	w.Records = append(w.Records, r)
 	return nil
@@ -149,5 +153,8 @@ func (w *Writer) Run() (*Run, error) {
 
 // Close saves the run and lets another process write it.
 func (w *Writer) Close() error {
+	if w.samples == nil {
+		return nil
+	}
 	return errors.Join(w.save(), w.samples.Close())
 }

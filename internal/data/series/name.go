@@ -7,8 +7,8 @@ import (
 
 // An ID names a benchmark. Results with equal IDs measure the same thing.
 type ID struct {
-	Pkg  string
-	Name string // without "Benchmark", with any -N suffix
+	Pkg  string `json:"package,omitempty"`
+	Name string `json:"name"` // without "Benchmark", with any -N suffix
 }
 
 func (id ID) String() string {

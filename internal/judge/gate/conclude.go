@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
@@ -43,11 +44,11 @@ func (r *Report) whyNoRows() string {
 	return "no benchmark has a unit with a known direction on both sides"
 }
 
-func (r *Report) unmuted(entries []Entry, what string) []Entry {
-	return slices.DeleteFunc(entries, func(e Entry) bool {
-		_, muted := r.policy.limit(e.id(), "")
+func (r *Report) unmuted(entries []results.Entry, what string) []results.Entry {
+	return slices.DeleteFunc(entries, func(e results.Entry) bool {
+		_, muted := r.policy.limit(e.ID(), "")
 		if muted {
-			r.Notef("%s %s, but is muted", e.id(), what)
+			r.Notef("%s %s, but is muted", e.ID(), what)
 		}
 		return muted
 	})
@@ -63,7 +64,7 @@ func (r *Report) tally() tally {
 		if row.Muted {
 			continue
 		}
-		t := seen[row.id()]
+		t := seen[row.ID()]
 		switch {
 		case row.Accepted:
 			t.accepted++
@@ -76,7 +77,7 @@ func (r *Report) tally() tally {
 		case row.Verdict == Improvement:
 			t.improved++
 		}
-		seen[row.id()] = t
+		seen[row.ID()] = t
 	}
 	sum := tally{all: len(seen)}
 	for _, t := range seen {
@@ -136,7 +137,7 @@ func (r *Report) Err() error {
 	var names []string
 	for _, row := range r.Rows {
 		if !row.Muted && !row.Accepted && (row.Verdict == Regression || row.Verdict.unclear() && r.Verdict == Inconclusive) {
-			names = append(names, row.id().String())
+			names = append(names, row.ID().String())
 		}
 	}
 	what := "could not judge"
@@ -146,7 +147,7 @@ func (r *Report) Err() error {
 	case Broken:
 		what = "has no good result for"
 		for _, e := range r.blocking() {
-			names = append(names, e.id().String())
+			names = append(names, e.ID().String())
 		}
 	}
 	const most = 3
@@ -157,7 +158,7 @@ func (r *Report) Err() error {
 }
 
 // blocking returns the failed and missing benchmarks that fail the check.
-func (r *Report) blocking() []Entry {
+func (r *Report) blocking() []results.Entry {
 	if r.policy.AllowMissing {
 		return r.Failed
 	}

@@ -60,9 +60,9 @@ func (t *threshold) UnmarshalYAML(node *yaml.Node) error {
 	return nil
 }
 
-// FindConfig returns the configuration file in dir or the nearest folder above
+// findConfig returns the configuration file in dir or the nearest folder above
 // it, within its repository, or "" if there is none.
-func FindConfig(dir string) string {
+func findConfig(dir string) string {
 	for ; ; dir = filepath.Dir(dir) {
 		for _, name := range []string{ConfigFile, ".benchrun.yml"} {
 			if path := filepath.Join(dir, name); exists(path) {
@@ -128,7 +128,7 @@ func readPolicy(r io.Reader) (Policy, error) {
 
 func (c config) policy() (Policy, error) {
 	p := DefaultPolicy()
-	p.Advisory, p.directions = c.Advisory, make(map[string]series.Direction)
+	p.Advisory, p.Directions = c.Advisory, make(map[string]series.Direction)
 	if c.Threshold != nil {
 		p.Threshold = float64(*c.Threshold)
 	}
@@ -143,8 +143,8 @@ func (c config) policy() (Policy, error) {
 		if u.Better != "" && u.Better != series.Lower && u.Better != series.Higher {
 			return p, fmt.Errorf("unit %s: better %q: want lower or higher", unit, u.Better)
 		}
-		p.directions[series.TidyUnit(unit)] = u.Better
-		p.overrides = append(p.overrides, override{nil, series.TidyUnit(unit), (*float64)(u.Threshold), u.Mute})
+		p.Directions[series.TidyUnit(unit)] = u.Better
+		p.Overrides = append(p.Overrides, override{nil, series.TidyUnit(unit), (*float64)(u.Threshold), u.Mute})
 	}
 	for i, b := range c.Benchmarks {
 		re, err := regexp.Compile(b.Match)
@@ -156,7 +156,16 @@ func (c config) policy() (Policy, error) {
 		case b.Threshold == nil && b.Mute == nil:
 			return p, fmt.Errorf("match %q sets neither threshold nor mute", b.Match)
 		}
-		p.overrides = append(p.overrides, override{re, series.TidyUnit(b.Unit), (*float64)(b.Threshold), b.Mute})
+		p.Overrides = append(p.Overrides, override{re, series.TidyUnit(b.Unit), (*float64)(b.Threshold), b.Mute})
 	}
 	return p, nil
+}
+
+// ProjectPolicy returns the policy of the nearest configuration file, or else the default.
+func ProjectPolicy() (Policy, error) {
+	dir, _ := os.Getwd() // With no folder there is no file.
+	if path := findConfig(dir); path != "" {
+		return LoadPolicy(path)
+	}
+	return DefaultPolicy(), nil
 }

@@ -65,7 +65,7 @@ func TestFindConfigStopsAtTheRepository(t *testing.T) {
 		if err := os.WriteFile(filepath.Join(outer, step.create), nil, 0o666); err != nil {
 			t.Fatal(err)
 		}
-		if got := FindConfig(inner); got != step.want {
+		if got := findConfig(inner); got != step.want {
 			t.Errorf("with %s: found %q, want %q", step.create, got, step.want)
 		}
 	}

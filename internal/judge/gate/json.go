@@ -11,14 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
-// WriteJSON writes the report as JSON.
-func (r *Report) WriteJSON(w io.Writer) error {
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", "  ")
-	return enc.Encode(r)
-}
-
-// ReadReport reads what [Report.WriteJSON] wrote, however a shell then saved it.
+// ReadReport reads the output of check --json, however a shell then saved it.
 func ReadReport(in io.Reader) (*Report, error) {
 	data, err := io.ReadAll(files.Text(in))
 	if err != nil {
@@ -40,11 +33,12 @@ func ReadReport(in io.Reader) (*Report, error) {
 // A Number is null in JSON unless it is finite. Null reads back as NaN.
 type Number float64
 
-func (n Number) finite() bool { return series.Finite(float64(n)) }
+// Finite reports whether n is neither NaN nor infinite.
+func (n Number) Finite() bool { return series.Finite(float64(n)) }
 
 // MarshalJSON implements [json.Marshaler].
 func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.finite() {
+	if !n.Finite() {
 		return []byte("null"), nil
 	}
 	return json.Marshal(float64(n))

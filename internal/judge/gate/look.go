@@ -10,7 +10,7 @@ import (
 )
 
 // shareAlpha returns one row's part of the report's error rate.
-func (r *Report) shareAlpha(all []*contest) stats.Looks {
+func (r *Report) shareAlpha(all []*Contest) stats.Looks {
 	var shares float64
 	for _, c := range all {
 		for _, t := range c.trials {
@@ -33,8 +33,8 @@ const countShare = 1.0 / 16
 // So it spans both the interval over the pairs and the one over the layouts.
 // Looking again hardly changes a layout's luck, so the second is taken at the
 // rate of the last look every time.
-func (r *Report) look(c *contest, looks stats.Looks, alpha float64) (settled bool) {
-	settled = true
+func (l *Live) look(c *Contest, alpha float64) (settled bool) {
+	r, settled := l.report, true
 	heldByLayouts := false
 	for _, t := range c.trials {
 		ratio := stats.Interval{Estimate: math.NaN(), Hi: math.Inf(1)}
@@ -46,19 +46,19 @@ func (r *Report) look(c *contest, looks stats.Looks, alpha float64) (settled boo
 		fewest := stats.MinPairs(alpha * t.share)
 		done := t.judge(ratio, fewest, r.policy)
 		// Layout moves times, never counts.
-		if len(c.uses) > 1 && Slack(t.Unit) == 0 && ratio.Bounded() {
-			across := t.acrossLayouts(looks.Last(), r.Alpha)
+		if l.meta.Check.Layouts > 1 && Slack(t.Unit) == 0 && ratio.Bounded() {
+			across := t.acrossLayouts(l.looks.Last(), r.Alpha)
 			ratio.Lo, ratio.Hi = min(ratio.Lo, across.Lo), max(ratio.Hi, across.Hi)
 			doneByPairs := done
 			if done = t.judge(ratio, fewest, r.policy); doneByPairs && !done && !t.Muted {
 				heldByLayouts = true
-				t.Note = fmt.Sprintf("varies among its %d code layouts", len(c.uses))
+				t.Note = fmt.Sprintf("varies among its %d code layouts", c.layouts)
 			}
 		}
 		settled = settled && (done || t.Muted)
 	}
-	if c.heldLooks++; !heldByLayouts {
-		c.heldLooks = 0
+	if c.HeldLooks++; !heldByLayouts {
+		c.HeldLooks = 0
 	}
 	return settled
 }
@@ -81,22 +81,23 @@ func (t *trial) acrossLayouts(strict, lenient float64) stats.Interval {
 }
 
 // lookLast judges a cell that was still open when the budget ran out.
-func (r *Report) lookLast(c *contest, looks stats.Looks) {
+func (l *Live) lookLast(c *Contest) {
+	r := l.report
 	if c.pairs == 0 {
 		// Its units are unknown, but it must count as not judged.
 		unit := bench.UnitTime
 		if len(r.policy.Units) > 0 {
 			unit = r.policy.Units[0]
 		}
-		r.openTrial(c, Value{Unit: series.TidyUnit(unit), Better: series.Lower})
+		l.openTrial(c, unit, series.Lower)
 	}
-	r.look(c, looks, looks.Last())
+	l.look(c, l.looks.Last())
 	for _, t := range c.trials {
 		switch {
 		case t.Muted:
 		case t.Verdict == TooFew:
 			r.Notef("too few samples: this report needs %d pairs of %s; raise --budget, shorten --benchtime or choose fewer benchmarks",
-				stats.MinPairs(looks.Last()*t.share), t.Unit)
+				stats.MinPairs(l.looks.Last()*t.share), t.Unit)
 		case t.Verdict == Noisy:
 			r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
 		}

@@ -9,46 +9,47 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// A Policy says what counts as a regression, and what fails the check.
+// A Policy says what counts as a regression, and what fails the check. A live check stores it with its run.
 type Policy struct {
-	Threshold    float64  // a fraction
-	Alpha        float64  // the error rate of the whole report
-	Units        []string // to judge, in any spelling; none means the usual ones
-	Strict       bool     // one benchmark that could not be judged fails the check
-	AllowMissing bool
-	Advisory     bool           // the exit code is 0 whatever the verdict
-	Accept       *regexp.Regexp // benchmarks whose regressions are intended
+	Threshold    float64        `json:"threshold"`        // a fraction
+	Alpha        float64        `json:"alpha"`            // the error rate of the whole report
+	Units        []string       `json:"units,omitempty"`  // to judge, in any spelling; none means the usual ones
+	Strict       bool           `json:"strict,omitempty"` // one benchmark that could not be judged fails the check
+	AllowMissing bool           `json:"allow_missing,omitempty"`
+	Advisory     bool           `json:"advisory,omitempty"` // the exit code is 0 whatever the verdict
+	Accept       *regexp.Regexp `json:"accept,omitempty"`   // benchmarks whose regressions are intended
 
-	directions map[string]series.Direction // by tidied unit; they outrank what the results say
-	overrides  []override                  // later ones win
+	Directions map[string]series.Direction `json:"directions,omitempty"` // by tidied unit; they outrank what the results say
+	Overrides  []override                  `json:"overrides,omitempty"`  // later ones win
 }
 
 // DefaultPolicy returns the policy of a project with no configuration file.
-func DefaultPolicy() Policy { return Policy{Threshold: 0.05, Alpha: 0.05} }
+func DefaultPolicy() Policy { return Policy{Threshold: stats.Threshold, Alpha: 0.05} }
 
 // An override applies to the rows that match both its benchmark and its unit.
 type override struct {
-	benchmark *regexp.Regexp // nil for all
-	unit      string         // tidied; "" for all
-	threshold *float64
-	mute      *bool
+	Benchmark *regexp.Regexp `json:"benchmark,omitempty"` // nil for all
+	Unit      string         `json:"unit,omitempty"`      // tidied; "" for all
+	Threshold *float64       `json:"threshold,omitempty"`
+	Mute      *bool          `json:"mute,omitempty"`
 }
 
 // limit returns a row's threshold and whether it is muted.
 // With no unit it answers for the benchmark as a whole.
 func (p Policy) limit(id series.ID, unit string) (threshold float64, muted bool) {
 	threshold = p.Threshold
-	for _, o := range p.overrides {
-		if o.unit != "" && o.unit != unit || o.benchmark != nil && !matches(o.benchmark, id) {
+	for _, o := range p.Overrides {
+		if o.Unit != "" && o.Unit != unit || o.Benchmark != nil && !matches(o.Benchmark, id) {
 			continue
 		}
-		if o.threshold != nil {
-			threshold = *o.threshold
+		if o.Threshold != nil {
+			threshold = *o.Threshold
 		}
-		if o.mute != nil {
-			muted = *o.mute
+		if o.Mute != nil {
+			muted = *o.Mute
 		}
 	}
 	return threshold, muted
@@ -79,7 +80,7 @@ func ParseThreshold(s string) (float64, error) {
 	number, percent := strings.CutSuffix(strings.TrimSpace(s), "%")
 	x, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	switch {
-	case err != nil || !Number(x).finite() || x < 0:
+	case err != nil || !Number(x).Finite() || x < 0:
 		return 0, errors.New("want a percentage of 0 or more, such as 5%")
 	case percent:
 		return x / 100, nil

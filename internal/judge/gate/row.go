@@ -65,7 +65,8 @@ func Slack(unit string) float64 {
 // unclear reports whether more samples could still show a regression.
 func (v Verdict) unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
 
-func (row *Row) id() series.ID { return series.ID{Pkg: row.Package, Name: row.Name} }
+// ID names the row's benchmark.
+func (row *Row) ID() series.ID { return series.ID{Pkg: row.Package, Name: row.Name} }
 
 // A trial is a row with its samples.
 type trial struct {
@@ -83,7 +84,7 @@ func (r *Report) newTrial(id series.ID, unit string, better series.Direction, sw
 	if !r.policy.judges(unit, sweep) {
 		return nil
 	}
-	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.directions[unit], better)}}
+	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.Directions[unit], better)}}
 	if t.Better == "" {
 		r.Notef("%s is not judged: nothing says whether higher or lower is better (set better for it in %s)", unit, ConfigFile)
 		return nil
@@ -112,12 +113,7 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 	t.Ratio, t.Low, t.High = Number(ratio.Estimate), Number(ratio.Lo), Number(ratio.Hi)
 	t.Note = ""
 
-	// From here on, a change is a fraction that is positive for the worse.
-	change, least, most := ratio.Estimate-1, ratio.Lo-1, ratio.Hi-1
-	if t.Better == series.Higher {
-		change, least, most = -change, -most, -least
-	}
-	limit := t.Threshold + 1e-12 // A change of exactly the threshold is within it.
+	change, limit := stats.Worsening(ratio, t.Better), t.Threshold
 	t.Detectable = Number(t.detectable(ratio))
 	switch {
 	case t.negative():
@@ -127,22 +123,22 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 		settled = true
 	case !ratio.Bounded() && min(t.OldSamples, t.NewSamples) < fewest:
 		t.Verdict = TooFew
-	case (most > limit || least < -limit) && math.Abs(float64(t.New-t.Old)) < Slack(t.Unit):
+	case (!change.AtMost(limit) || change.Lo < -limit) && math.Abs(float64(t.New-t.Old)) < Slack(t.Unit):
 		t.Verdict, t.Note, settled = OK, fmt.Sprintf("within %g %s", Slack(t.Unit), t.Unit), true
-	case change > limit && least > limit/2:
+	case change.Worse(limit):
 		t.Verdict, settled = Regression, true
-	case change < -limit && most < -limit/2:
+	case change.Better(limit):
 		t.Verdict, settled = Improvement, true
-	case least > limit/2:
-		t.Verdict, t.Note, settled = OK, "worse, but within the threshold", most <= limit
-	case most <= limit:
+	case change.Above(limit / 2):
+		t.Verdict, t.Note, settled = OK, "worse, but within the threshold", change.AtMost(limit)
+	case change.AtMost(limit):
 		t.Verdict, settled = OK, true
-	case most <= 2*limit:
+	case change.AtMost(2 * limit):
 		t.Verdict = Undecided
 	default:
 		t.Verdict = Noisy
 	}
-	t.Accepted = t.Verdict == Regression && policy.Accept != nil && matches(policy.Accept, t.id())
+	t.Accepted = t.Verdict == Regression && policy.Accept != nil && matches(policy.Accept, t.ID())
 	return settled
 }
 

@@ -9,13 +9,14 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // Stored judges two sets of results that were measured apart.
 func Stored(policy Policy, before, after reader.Input) (*Report, error) {
-	r := NewReport(policy, Side{Label: before.Name}, Side{Label: after.Name})
+	r := NewReport(policy, results.Side{Label: before.Name}, results.Side{Label: after.Name})
 	old, err := r.admit(before)
 	if err != nil {
 		return nil, err
@@ -38,6 +39,9 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 
 // admit records an input's warnings and failures, and returns its set with one series for each benchmark.
 func (r *Report) admit(in reader.Input) (*series.Set, error) {
+	if in.OfCommits() {
+		return nil, fmt.Errorf("%s is the run of a check, and holds two commits; `report %[1]s` shows its verdict", in.Name)
+	}
 	if run := in.Run; run != nil && len(run.Hosts) > 1 {
 		return nil, fmt.Errorf("%s holds %d unlike hosts, whose samples cannot be pooled: check each host's run", in.Name, len(run.Hosts))
 	} else if run != nil && !run.Finished {
@@ -53,7 +57,7 @@ func (r *Report) admit(in reader.Input) (*series.Set, error) {
 		r.Notef("%s", w)
 	}
 	for _, failure := range in.DistinctFailures() {
-		r.Failed = append(r.Failed, NewEntry(failure.ID, "in "+in.Name+": "+failure.Message))
+		r.Failed = append(r.Failed, results.NewEntry(failure.ID, "in "+in.Name+": "+failure.Message))
 	}
 	return &set, nil
 }
@@ -80,14 +84,14 @@ func (r *Report) match(before, after *series.Set) ([]benchmarkPair, error) {
 			pairs = append(pairs, benchmarkPair{b, unmatched[b.ID]})
 			delete(unmatched, b.ID)
 		case skipped[b.ID] || skipped[bare]:
-			r.Missing = append(r.Missing, NewEntry(b.ID, "skipped in "+after.Name))
+			r.Missing = append(r.Missing, results.NewEntry(b.ID, "skipped in "+after.Name))
 		case !failed[b.ID] && !failed[bare]:
-			r.Missing = append(r.Missing, NewEntry(b.ID, "not in "+after.Name))
+			r.Missing = append(r.Missing, results.NewEntry(b.ID, "not in "+after.Name))
 		}
 	}
 	for _, b := range after.Series {
 		if unmatched[b.ID] != nil {
-			r.Added = append(r.Added, NewEntry(b.ID, ""))
+			r.Added = append(r.Added, results.NewEntry(b.ID, ""))
 		}
 	}
 	hint := nearMiss(r.Missing, r.Added)
@@ -107,13 +111,13 @@ func withoutProcs(id series.ID) series.ID {
 }
 
 // nearMiss explains a missing benchmark that is present under almost its name.
-func nearMiss(missing, added []Entry) string {
-	byBareID, byName := make(map[series.ID]Entry), make(map[string]Entry)
+func nearMiss(missing, added []results.Entry) string {
+	byBareID, byName := make(map[series.ID]results.Entry), make(map[string]results.Entry)
 	for _, e := range added {
-		byBareID[e.id()], byBareID[withoutProcs(e.id())], byName[e.Name] = e, e, e
+		byBareID[e.ID()], byBareID[withoutProcs(e.ID())], byName[e.Name] = e, e, e
 	}
 	for _, e := range missing {
-		for _, id := range []series.ID{e.id(), withoutProcs(e.id())} {
+		for _, id := range []series.ID{e.ID(), withoutProcs(e.ID())} {
 			if twin, ok := byBareID[id]; ok {
 				return fmt.Sprintf("%s and %s differ in their GOMAXPROCS suffix, and results at different GOMAXPROCS are not comparable: run both with one -cpu value", e.Name, twin.Name)
 			}

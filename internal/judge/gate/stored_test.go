@@ -1,4 +1,4 @@
-package gate
+package gate_test
 
 import (
 	"bytes"
@@ -13,6 +13,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	. "github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -47,7 +49,7 @@ func outcome(t *testing.T, r *Report, err error) (int, string) {
 		return exit.Code(err), err.Error()
 	}
 	var text strings.Builder
-	if err := r.WriteText(&text); err != nil {
+	if err := checks.WriteText(&text, r); err != nil {
 		t.Fatal(err)
 	}
 	return exit.Code(r.Err()), text.String()
@@ -110,7 +112,7 @@ func TestStoredVerdicts(t *testing.T) {
 		{name: "muted and missing", before: a + b, after: a, config: "benchmarks: [{match: ^B$, mute: true}]", want: "B is missing, but is muted"},
 	} {
 		t.Run(test.name, func(t *testing.T) {
-			policy, err := readPolicy(strings.NewReader(test.config))
+			policy, err := ReadPolicy(strings.NewReader(test.config))
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -172,7 +174,7 @@ func TestJSONKeepsInfiniteRatiosAsNull(t *testing.T) {
 		t.Fatal(err)
 	}
 	saved := bytes.NewBufferString("\ufeff")
-	if err := r.WriteJSON(saved); err != nil || !strings.Contains(saved.String(), `"ratio": null`) {
+	if err := checks.WriteJSON(saved, r); err != nil || !strings.Contains(saved.String(), `"ratio": null`) {
 		t.Fatalf("%v in:\n%s", err, saved)
 	}
 	back, err := ReadReport(saved)
@@ -193,7 +195,7 @@ func TestNamesStayTextInMarkdown(t *testing.T) {
 		t.Fatal(err)
 	}
 	var page strings.Builder
-	if err := r.WriteMarkdown(&page); err != nil {
+	if err := checks.WriteMarkdown(&page, r); err != nil {
 		t.Fatal(err)
 	}
 	for _, want := range []string{"| `` A/x=`\\|<script> `` | sec/op |", `\<img\> @&#8288;all \[x\](y)`} {

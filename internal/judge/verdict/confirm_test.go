@@ -19,7 +19,7 @@ func race(t *testing.T, run *results.Run, pairs int, timeOfB func(round int, lon
 	for _, r := range Races(run) {
 		for round, d := range r.Benchtimes[:min(pairs, len(r.Benchtimes))] {
 			for cell, ns := range map[*bench.Cell]float64{&r.A: 100, &r.B: timeOfB(round, d == time.Second)} {
-				record := results.Record{Cell: cell.String(), Pass: results.PassConfirm, Round: round, Benchtime: d}
+				record := results.Record{Arm: results.Arm{Cell: cell.String()}, Pass: results.PassConfirm, Round: round, Benchtime: d}
 				resultstest.Set(&record, bench.UnitTime, ns)
 				records = append(records, record)
 			}

@@ -13,7 +13,7 @@ import (
 
 const (
 	// Threshold is the difference within which two contenders tie.
-	Threshold = 0.05
+	Threshold = stats.Threshold
 	// Confidence is the level of every interval.
 	Confidence = 0.95
 
@@ -76,8 +76,8 @@ func (r Ratio) Bounded() bool { return r.Low > 0 || !math.IsInf(r.High, 1) }
 // level reports a tie. It outranks above and below: a difference can be
 // certain and still too small to matter.
 func (r Ratio) level() bool { return r.Low >= 1/(1+Threshold) && r.High <= 1+Threshold }
-func (r Ratio) above() bool { return r.Low > 1 && !r.level() }
-func (r Ratio) below() bool { return r.High < 1 && !r.level() }
+func (r Ratio) above() bool { return stats.Worsening(r.interval(), series.Lower).Worse(Threshold) }
+func (r Ratio) below() bool { return stats.Worsening(r.interval(), series.Lower).Better(Threshold) }
 
 // String gives "2.3× (2.1–2.5)".
 func (r Ratio) String() string {
@@ -85,4 +85,8 @@ func (r Ratio) String() string {
 		return fmt.Sprintf("%s (no interval from %s)", human.Times(r.Center), human.Count(r.Pairs, "pair"))
 	}
 	return fmt.Sprintf("%s (%s–%s)", human.Times(r.Center), human.Factor(r.Low), human.Factor(r.High))
+}
+
+func (r Ratio) interval() stats.Interval {
+	return stats.Interval{Estimate: r.Center, Lo: r.Low, Hi: r.High}
 }

@@ -2,13 +2,10 @@ package check
 
 import (
 	"context"
-	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"go/version"
-	"io"
 	"math/rand/v2"
-	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -17,7 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -95,12 +92,12 @@ func (s *session) chooseLinkFlags(ctx context.Context) error {
 	}
 	if version.Compare(oldest, "go1.23") < 0 && s.Layouts > 1 {
 		s.Layouts = 1
-		s.report.Notef("%s cannot shuffle code layouts, so each side ran in one, which may favour either", oldest)
+		s.check.Notef("%s cannot shuffle code layouts, so each side ran in one, which may favour either", oldest)
 	}
 	return err
 }
 
-// builder returns the Build function of a program's cells.
+// builder returns the function that gives a program's loads more layouts.
 func (s *session) builder(p *program) func(context.Context, int) error {
 	return func(ctx context.Context, layouts int) error { return s.build(ctx, layouts, p) }
 }
@@ -140,27 +137,20 @@ func (s *session) tagFlags() []string {
 
 // skipIdentical reports whether the program is the same on both sides, and if so lists it.
 func (s *session) skipIdentical(p *program) (bool, error) {
-	if s.MeasureIdentical || p.dirs[gate.Old] == "" || p.dirs[gate.New] == "" {
+	if s.MeasureIdentical || p.dirs[oldSide] == "" || p.dirs[newSide] == "" {
 		return false, nil
 	}
 	var sums [2]string
 	for side := range sums {
-		f, err := os.Open(s.binary(p, side, 0))
-		if err != nil {
+		var err error
+		if sums[side], err = files.Digest(s.binary(p, side, 0)); err != nil {
 			return false, err
 		}
-		sum := sha256.New()
-		_, err = io.Copy(sum, f)
-		f.Close()
-		if err != nil {
-			return false, err
-		}
-		sums[side] = string(sum.Sum(nil))
 	}
-	if sums[gate.Old] == sums[gate.New] {
-		s.report.Skipped = append(s.report.Skipped, p.pkg)
+	if sums[oldSide] == sums[newSide] {
+		s.check.Skipped = append(s.check.Skipped, p.pkg)
 	}
-	return sums[gate.Old] == sums[gate.New], nil
+	return sums[oldSide] == sums[newSide], nil
 }
 
 // A goPackage is what "go list" says of a package.

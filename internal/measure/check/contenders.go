@@ -8,8 +8,9 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -24,64 +25,76 @@ type Rivals struct {
 }
 
 // Contenders judges contenders of the working tree against each other.
-func Contenders(ctx context.Context, opts Options, spec Rivals) (*gate.Report, error) {
-	return run(ctx, opts, func(s *session) ([]gate.Cell, error) {
-		s.report.Old.Label, s.report.New.Label = spec.Against, strings.Join(spec.Impls, ",")
-		sampler, err := s.rivalSampler(ctx, spec)
+func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, error) {
+	return run(ctx, opts, func(s *session) ([]*load, error) {
+		s.check.Old.Label, s.check.New.Label = spec.Against, strings.Join(spec.Impls, ",")
+		kind, build, err := s.buildRivals(ctx, spec)
 		if err != nil {
 			return nil, err
 		}
-		cells := sampler.rivals(spec.Impls, spec.Against)
-		if len(cells) == 0 {
-			return nil, fmt.Errorf("--against %s: no chosen workload has both it and %s", spec.Against, s.report.New.Label)
+		var loads []*load
+		for _, cells := range s.Meta.Plan.Comparisons() {
+			if l := kind.rivals(cells, spec); len(l.planned) > 0 {
+				loads = append(loads, kind.fit(l, build))
+			}
 		}
-		return cells, nil
+		if len(loads) == 0 {
+			return nil, fmt.Errorf("--against %s: no chosen workload has both it and %s", spec.Against, s.check.New.Label)
+		}
+		return loads, nil
 	})
 }
 
-// rivalSampler builds the command where it is. Both sides share each layout.
-func (s *session) rivalSampler(ctx context.Context, spec Rivals) (sampler, error) {
+// buildRivals builds the command where it is. Both sides share each layout.
+func (s *session) buildRivals(ctx context.Context, spec Rivals) (kind *cellKind, more func(context.Context, int) error, err error) {
 	if spec.Main == "" {
 		self, err := child.Self()
 		if err != nil {
-			return sampler{}, err
+			return nil, nil, err
 		}
 		s.Layouts = 1
-		s.report.Notef("both contenders ran in one code layout, which may favour either; to rotate several, run in the catalogue's module or give --main")
-		return s.newSampler(spec.Plan, nil, func(int, int) string { return self.Path })
+		s.check.Notef("both contenders ran in one code layout, which may favour either; to rotate several, run in the catalogue's module or give --main")
+		kind, err = s.newCellKind(spec.Plan, func(int, int) string { return self.Path })
+		return kind, nil, err
 	}
 	var main program
-	path := func(_, layout int) string { return s.binary(&main, gate.New, layout) }
-	if _, err := s.findMain(ctx, spec.Main, &main, gate.New); err != nil {
-		return sampler{}, err
+	path := func(_, layout int) string { return s.binary(&main, newSide, layout) }
+	if _, err := s.findMain(ctx, spec.Main, &main, newSide); err != nil {
+		return nil, nil, err
 	}
 	if err := s.build(ctx, 1, &main); err != nil {
-		return sampler{}, err
+		return nil, nil, err
 	}
-	plan, err := s.askPlan(ctx, path(gate.New, 0), spec.Flags)
+	plan, err := s.askPlan(ctx, path(newSide, 0), spec.Flags)
 	if err != nil {
-		return sampler{}, err
+		return nil, nil, err
 	}
 	if err := s.build(ctx, s.Layouts, &main); err != nil {
-		return sampler{}, err
+		return nil, nil, err
 	}
-	return s.newSampler(plan, &main, path)
+	kind, err = s.newCellKind(plan, path)
+	return kind, s.builder(&main), err
 }
 
-func (s sampler) rivals(impls []string, against string) (cells []gate.Cell) {
-	for _, comparison := range s.plan.Comparisons() {
-		base := slices.IndexFunc(comparison, func(c bench.Cell) bool { return c.Impl == against })
-		for _, cell := range comparison {
-			switch {
-			case !slices.Contains(impls, cell.Impl):
-			case base < 0:
-				s.report.Notef("%s is not judged in %s, where %s does not run", cell.Impl, cell.Workload, against)
-			default:
-				cells = append(cells, s.cell(comparison[base], cell))
+// rivals returns the load in which each chosen contender meets the one that it is judged against.
+func (k *cellKind) rivals(cells []bench.Cell, spec Rivals) *load {
+	l := &load{arms: rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k })}
+	base := slices.IndexFunc(cells, func(c bench.Cell) bool { return c.Impl == spec.Against })
+	for _, arm := range l.arms {
+		switch {
+		case !slices.Contains(spec.Impls, arm.Of.Impl):
+		case base < 0:
+			k.check.Notef("%s is not judged in %s, where %s does not run", arm.Of.Impl, arm.Of.Workload, spec.Against)
+		default:
+			old := l.arms[base].Arm
+			if old == arm.Arm { // A contender against itself shows the machine's noise, and needs an arm for each side.
+				old.Side = results.Sides[oldSide]
+				l.arms = append(l.arms, rounds.Arm{Arm: old, Of: arm.Of, Kind: k})
 			}
+			l.planned = append(l.planned, results.Contest{ID: series.ID{Name: arm.Cell}, Old: old, New: arm.Arm, Cores: arm.Of.Cores})
 		}
 	}
-	return cells
+	return l
 }
 
 // CanBuild reports whether the command pkg has its source in the module that holds dir.

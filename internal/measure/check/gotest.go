@@ -5,12 +5,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
-	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 )
 
@@ -35,19 +35,19 @@ type benchmarkSession struct {
 }
 
 // Benchmarks judges Go benchmarks in the working tree against those at opts.Base.
-func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*gate.Report, error) {
+func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*results.Run, error) {
 	p, err := parsePattern(spec.Bench)
 	if err != nil {
 		return nil, plan.BadFlag("bench", spec.Bench, err)
 	}
-	return run(ctx, opts, func(s *session) ([]gate.Cell, error) {
+	return run(ctx, opts, func(s *session) ([]*load, error) {
 		// A sample that outlasts the whole budget could never be judged.
 		b := benchmarkSession{s, spec, p, max(s.Budget, 10*time.Second)}
 		return b.prepare(ctx)
 	})
 }
 
-func (s benchmarkSession) prepare(ctx context.Context) ([]gate.Cell, error) {
+func (s benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
 	if err := s.checkOut(ctx); err != nil {
 		return nil, err
 	}
@@ -62,7 +62,7 @@ func (s benchmarkSession) prepare(ctx context.Context) ([]gate.Cell, error) {
 	if err := s.build(ctx, 1, all...); err != nil {
 		return nil, err
 	}
-	var cells []gate.Cell
+	var cells []*load
 	for _, p := range packages {
 		found, err := s.cellsOf(ctx, p)
 		if err != nil {
@@ -72,7 +72,7 @@ func (s benchmarkSession) prepare(ctx context.Context) ([]gate.Cell, error) {
 			cells, measured = append(cells, found...), append(measured, &p.program)
 		}
 	}
-	if r := s.report; len(cells)+len(r.Skipped)+len(r.Failed)+len(r.Missing)+len(r.Added) == 0 {
+	if r := s.check; len(cells)+len(r.Skipped)+len(r.Failed)+len(r.Missing)+len(r.Added) == 0 {
 		return nil, s.noMatch()
 	}
 	return cells, s.build(ctx, s.Layouts, measured...)
@@ -117,14 +117,14 @@ func (s benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, err
 
 // cellsOf runs each Benchmark function once on each side, which is the only way
 // to learn the names of its sub-benchmarks. It returns those that both sides have.
-func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]gate.Cell, error) {
+func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]*load, error) {
 	if skip, err := s.skipIdentical(&p.program); skip || err != nil {
 		return nil, err
 	}
 	start := time.Now()
-	var cells []gate.Cell
+	var cells []*load
 	seen := make(map[string]bool)
-	for _, function := range slices.Concat(p.sources[gate.New].benchmarks, p.sources[gate.Old].benchmarks) {
+	for _, function := range slices.Concat(p.sources[newSide].benchmarks, p.sources[oldSide].benchmarks) {
 		if seen[function] {
 			continue
 		}
@@ -140,65 +140,48 @@ func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]gate.C
 					return nil, err
 				}
 			}
-			changed := p.sources[gate.Old].fingerprint(function) != p.sources[gate.New].fingerprint(function)
+			changed := p.sources[oldSide].fingerprint(function) != p.sources[newSide].fingerprint(function)
 			for _, name := range s.sharedNames(series.ID{Pkg: p.pkg, Name: strings.TrimPrefix(function, "Benchmark")}, runs) {
-				cells = append(cells, s.cell(p, name, cores, changed))
+				cells = append(cells, s.load(p, name, cores, changed))
 			}
 		}
 	}
 	// This counts against the budget, though never for more than half of what is left.
 	took := min(time.Since(start), s.Budget/2)
 	s.Budget -= took
-	s.report.Seconds += took.Seconds()
+	s.check.Seconds += took.Seconds()
 	return cells, nil
 }
 
 // sharedNames returns the benchmarks of one function that ran on both sides, and lists the others.
 func (s benchmarkSession) sharedNames(function series.ID, runs [2]testRun) (shared []string) {
-	r, before, after := s.report, runs[gate.Old], runs[gate.New]
+	r, before, after := s.check, runs[oldSide], runs[newSide]
 	id := func(name string) series.ID { return series.ID{Pkg: function.Pkg, Name: name} }
 	if after.failure != "" {
-		r.Failed = append(r.Failed, gate.Entry{Package: function.Pkg, Name: function.Name, Reason: "in the working tree: " + after.failure, Output: after.output})
+		r.Failed = append(r.Failed, results.Entry{Package: function.Pkg, Name: function.Name, Reason: "in the working tree: " + after.failure, Output: after.output})
 	} else if before.failure != "" {
 		// The change that mends a benchmark must not be refused for it.
 		r.Notef("%s fails in %s, but not in the working tree: %s", function, s.Base, before.failure)
 	}
-	for _, name := range after.names {
-		if before.values[name] != nil {
+	for _, b := range after.results {
+		name := b.Name
+		if before.has(name) {
 			shared = append(shared, name)
 		} else {
-			r.Added = append(r.Added, gate.NewEntry(id(name), ""))
+			r.Added = append(r.Added, results.NewEntry(id(name), ""))
 		}
 	}
-	for _, name := range before.names {
-		if after.values[name] == nil && after.failure == "" {
-			r.Missing = append(r.Missing, gate.NewEntry(id(name), "it ran in "+s.Base+", but not in the working tree"))
+	for _, b := range before.results {
+		name := b.Name
+		if !after.has(name) && after.failure == "" {
+			r.Missing = append(r.Missing, results.NewEntry(id(name), "it ran in "+s.Base+", but not in the working tree"))
 		}
 	}
 	return shared
 }
 
-func (s benchmarkSession) cell(p *testPackage, name string, cores int, sourceChanged bool) gate.Cell {
-	bare := name
-	if cores > 1 {
-		bare = strings.TrimSuffix(name, "-"+strconv.Itoa(cores))
-	}
-	sample := func(ctx context.Context, side int, turn gate.Turn) (gate.Sample, error) {
-		run, err := s.runTest(ctx, p, side, turn.Layout, exactly("Benchmark"+bare), s.spec.Benchtime, cores)
-		switch {
-		case run.failure != "":
-			return gate.Sample{Failure: run.failure, Output: run.output}, err
-		case run.values[name] == nil:
-			return gate.Sample{Failure: "it gave no result when run alone", Output: run.output}, err
-		}
-		return gate.Sample{Values: run.values[name], Flags: s.coreFlags(cores)}, err
-	}
-	return gate.Cell{ID: series.ID{Pkg: p.pkg, Name: name}, SourceChanged: sourceChanged, Sample: sample, Build: s.builder(&p.program)}
-}
-
-func (s *session) coreFlags(cores int) []string {
-	if cores > s.host.CPUs {
-		return []string{"oversubscribed"}
-	}
-	return nil
+func (s benchmarkSession) load(p *testPackage, name string, cores int, sourceChanged bool) *load {
+	l := sideBySide(series.ID{Pkg: p.pkg, Name: name}, bench.Cell{Cores: cores}, &testKind{s, p, name}, sourceChanged)
+	l.cpus, l.build = s.host.Place(s.spec.Pin, cores), s.builder(&p.program)
+	return l
 }

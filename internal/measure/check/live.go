@@ -1,5 +1,5 @@
-// Package check builds the two sides of a check and hands them to the gate as
-// cells that it can sample: Go benchmarks ([Benchmarks]), a catalogue at two
+// Package check builds the two sides of a check and measures them into a run, in
+// interleaved pairs: Go benchmarks ([Benchmarks]), a catalogue at two
 // commits ([Catalogue]), or two contenders of one catalogue ([Contenders]).
 package check
 
@@ -15,7 +15,8 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/checkout"
 	"github.com/lockbench/lockbench/internal/measure/progress"
@@ -25,21 +26,34 @@ import (
 
 // Options are those of every measured check.
 type Options struct {
-	Policy gate.Policy
-	gate.Sampling
-	PerCell          time.Duration // raises the budget to this much for each cell
-	Dir              string        // the user's folder, as an absolute path
-	Base             string        // a git revision
-	Setup            string        // a shell command, run in each tree before it is built
+	Policy   gate.Policy
+	Budget   time.Duration
+	PerCell  time.Duration // raises the budget to this much for each cell
+	MinPairs int           // no benchmark stops with fewer, while the budget lasts
+	Layouts  int           // builds that each side takes turns among, at first
+	Seed     uint64
+
+	Dir              string // the user's folder, as an absolute path
+	Base             string // a git revision
+	Setup            string // a shell command, run in each tree before it is built
 	Tags, LDFlags    string
 	MeasureIdentical bool
-	Log              io.Writer // for progress
+
+	Meta results.Meta // describes the run, less its plan and its check
+	Out  string       // the run's folder; with none, it stays in memory
+	Log  io.Writer    // for progress
 }
+
+// The indexes of the two sides, as in [results.Sides].
+const (
+	oldSide = iota
+	newSide
+)
 
 // A session is one check, with the scratch folder that holds all that it makes.
 type session struct {
 	Options
-	report  *gate.Report
+	check   *results.Check
 	host    host.Info
 	meter   *progress.Meter
 	scratch string
@@ -48,42 +62,25 @@ type session struct {
 	linkFlags string // set by the first build
 }
 
-// run calls prepare to build the sides, and then measures and judges its cells.
-func run(ctx context.Context, opts Options, prepare func(*session) ([]gate.Cell, error)) (*gate.Report, error) {
+// run calls prepare to build the sides, and then measures its loads.
+func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, error)) (*results.Run, error) {
 	scratch, err := newScratch()
 	if err != nil {
 		return nil, err
 	}
 	defer removeScratch(scratch, opts.Log)
 	s := &session{Options: opts, host: host.Detect(), meter: progress.New(opts.Log), scratch: scratch}
-	s.report = gate.NewReport(opts.Policy, gate.Side{}, gate.Side{})
-	s.report.Paired = true
+	s.check = &results.Check{Better: make(map[string]series.Direction)}
 
-	cells, err := prepare(s)
+	var run *results.Run
+	loads, err := prepare(s)
 	if err == nil {
-		err = s.measure(ctx, cells)
+		run, err = s.measure(ctx, loads)
 	}
 	if ctx.Err() != nil {
 		return nil, errors.New("interrupted before a verdict")
 	}
-	if err != nil {
-		return nil, err
-	}
-	return s.report, s.report.Conclude()
-}
-
-func (s *session) measure(ctx context.Context, cells []gate.Cell) error {
-	if len(cells) == 0 {
-		return nil
-	}
-	s.Budget = max(s.Budget, time.Duration(len(cells))*s.PerCell)
-	s.meter.Printf("measuring %s, for at most %s", human.Count(len(cells), "benchmark"), human.Rounded(s.Budget))
-	s.meter = progress.New(s.Log) // Its clock must not count the builds so far.
-	defer s.meter.Clear()
-	s.Progress = func(settled, cells int, spent time.Duration) {
-		s.meter.Set(float64(spent)/float64(s.Budget), fmt.Sprintf("%d of %d clear", settled, cells))
-	}
-	return s.report.Measure(ctx, cells, s.Sampling)
+	return run, err
 }
 
 // checkOut copies both trees and sets each up.
@@ -91,8 +88,11 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 	if s.trees, err = checkout.New(ctx, s.Dir, s.Base, s.scratch); err != nil {
 		return err
 	}
-	s.report.Old = gate.Side{Label: s.Base, Commit: s.trees.Base}
-	s.report.New = gate.Side{Label: "working tree", Commit: s.trees.Head, Dirty: s.trees.Dirty}
+	s.check.Old = results.Side{Label: s.Base, Commit: s.trees.Base}
+	s.check.New = results.Side{Label: results.WorkingTree, Commit: s.trees.Head, Dirty: s.trees.Dirty}
+	if s.Meta.Commit = s.trees.Head; s.trees.Dirty {
+		s.Meta.Commit += "-dirty"
+	}
 	return s.eachSide(func(side int) error {
 		if err := os.MkdirAll(s.dir(), 0o777); err != nil || s.Setup == "" {
 			return err
@@ -114,7 +114,7 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 // eachSide calls f with each tree in place: the working tree first, since a
 // mistake is likelier there.
 func (s *session) eachSide(f func(side int) error) error {
-	for _, side := range []int{gate.New, gate.Old} {
+	for _, side := range []int{newSide, oldSide} {
 		if err := s.use(side); err != nil {
 			return err
 		}
@@ -152,10 +152,7 @@ func (s *session) env() []string {
 }
 
 func (s *session) label(side int) string {
-	if side == gate.Old {
-		return s.report.Old.Label
-	}
-	return "the working tree"
+	return [2]results.Side{s.check.Old, s.check.New}[side].Phrase()
 }
 
 func newScratch() (string, error) {

@@ -14,9 +14,11 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/show/timeline"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -250,14 +252,14 @@ func TestBranchesMergeCleanly(t *testing.T) {
 }
 
 func checkReport(t *testing.T, base, commit string, ratio gate.Number) string {
-	report := gate.NewReport(gate.DefaultPolicy(), gate.Side{Label: "v1", Commit: base}, gate.Side{Commit: commit})
+	report := gate.NewReport(gate.DefaultPolicy(), results.Side{Label: "v1", Commit: base}, results.Side{Commit: commit})
 	report.Paired = base != ""
 	report.Rows = []gate.Row{
 		{Name: "Lock-2", Unit: "sec/op", Better: "lower", Old: 1, New: ratio, Ratio: ratio, Low: ratio - 0.01, High: ratio + 0.01},
 		{Name: "Lock-2", Unit: "allocs/op", Better: "lower", New: 2, Ratio: gate.Number(math.Inf(1))},
 	}
 	var text strings.Builder
-	check(t, report.WriteJSON(&text))
+	check(t, checks.WriteJSON(&text, report))
 	return tempFile(t, text.String())
 }
 

@@ -3,11 +3,15 @@
 package java
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
 // Contenders names the Java contenders. They run only when named.
@@ -50,4 +54,33 @@ func Usable(cell bench.Cell) error {
 		}
 	}
 	return nil
+}
+
+// Spelled returns the cell with every parameter of its workload spelled out, as the driver needs it.
+func Spelled(w bench.Workload, cell bench.Cell) bench.Cell {
+	given := cell.Params
+	cell.Params = make([]bench.Setting, len(w.Params))
+	for i, p := range w.Params {
+		cell.Params[i] = bench.Setting{Name: p.Name, Value: p.Default}
+		if at := slices.IndexFunc(given, func(s bench.Setting) bool { return s.Name == p.Name }); at >= 0 {
+			cell.Params[i] = given[at]
+		}
+	}
+	return cell
+}
+
+// A Kind measures cells on a JVM.
+type Kind struct {
+	JVM        *JVM
+	Catalogue  bench.Catalogue // gives the parameters' defaults
+	LoopsPerNs float64         // the run's calibration on a JVM
+}
+
+// Sample implements [rounds.Kind].
+func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
+		w, _ := k.Catalogue.Workload(arm.Of.Workload)
+		r.Sample, err = k.JVM.Sample(ctx, child.Ask(Spelled(w, arm.Of), turn, k.LoopsPerNs), turn.CPUs)
+		return r, err
+	})
 }

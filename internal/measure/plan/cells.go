@@ -111,7 +111,7 @@ func (e *expansion) addLoads(w bench.Workload, g grid, load bench.Cell, impls []
 
 // add adds the contenders of one comparison.
 func (e *expansion) add(w bench.Workload, load bench.Cell, impls []string) {
-	key := WithDefaults(w, load).String()
+	key := java.Spelled(w, load).String()
 	i, ok := e.index[key]
 	if !ok {
 		i, e.index[key] = len(e.comparisons), len(e.comparisons)
@@ -140,7 +140,7 @@ func (e *expansion) usable(w bench.Workload, cell bench.Cell, withJava bool) err
 		return errors.New("a comparison with Java is bound to real CPUs, so it cannot be oversubscribed")
 	}
 	if java.IsContender(cell.Impl) {
-		return java.Usable(WithDefaults(w, cell))
+		return java.Usable(java.Spelled(w, cell))
 	}
 	return nil
 }
@@ -159,19 +159,6 @@ func (o omission) String() string {
 		return fmt.Sprintf("%s: %s (%s)", o.workload, o.reason, o.example)
 	}
 	return fmt.Sprintf("%s: %s (%d cells, such as %s)", o.workload, o.reason, o.cells, o.example)
-}
-
-// WithDefaults returns the cell with every parameter of its workload spelled out.
-func WithDefaults(w bench.Workload, cell bench.Cell) bench.Cell {
-	given := cell.Params
-	cell.Params = make([]bench.Setting, len(w.Params))
-	for i, p := range w.Params {
-		cell.Params[i] = bench.Setting{Name: p.Name, Value: p.Default}
-		if at := slices.IndexFunc(given, func(s bench.Setting) bool { return s.Name == p.Name }); at >= 0 {
-			cell.Params[i] = given[at]
-		}
-	}
-	return cell
 }
 
 func goContenders(w bench.Workload) (names []string) {

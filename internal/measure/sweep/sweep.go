@@ -1,86 +1,49 @@
-// Package sweep measures a plan into a run's folder.
+// Package sweep measures a plan of a catalogue's cells into a run's folder.
 //
-// A sweep goes round by round, so that a cell's samples span the whole run. In
-// each round a comparison's contenders run back to back in seeded random order,
-// so that they can be compared in pairs. The order depends on nothing but the
-// seed, and a sample that the run already holds is skipped: that is all there
-// is to resuming.
+// A [Job] opens the folder and readies each kind of arm. Then the loop of rounds
+// takes the planned passes, and last the pass that confirms the leaders.
 package sweep
 
 import (
 	"context"
 	"fmt"
-	"hash/fnv"
 	"io"
-	"math"
-	"math/rand/v2"
 	"slices"
-	"strconv"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A Sampler takes one sample, bound to cpus if there are any. A cell's failure
-// is in the sample; an error stops the sweep.
-type Sampler func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error)
-
+// A sweep gives the loop the heats of one run.
 type sweep struct {
-	run     *results.Writer
-	plan    results.Plan
-	machine results.Machine
-	sample  Sampler
-	meter   *progress.Meter
-	load    *loadWatch
-
-	withJava map[string]bool // by comparison
-
-	taken  map[results.Key]bool
-	failed map[string]bool      // by cell; a failed cell gets no more samples
-	times  map[string][]float64 // by cell: ns/op of the timed samples
-
-	// Progress is counted in predicted time, so that dear samples weigh more.
-	done, total time.Duration
-	doing       string
-	start       time.Time
-	spentBefore time.Duration // predicted cost of the samples that an earlier process took
-	begun       int           // rounds in which it took any
+	run   *results.Writer
+	plan  results.Plan
+	kind  func(bench.Cell) rounds.Kind
+	meter *progress.Meter
+	load  *loadWatch
 }
 
-// Measure takes every sample that the run still lacks, and marks it finished.
+// measure takes every sample that the run still lacks, and marks it finished.
 // Progress and failures go to log.
-func Measure(ctx context.Context, run *results.Writer, sample Sampler, log io.Writer) error {
+func measure(ctx context.Context, run *results.Writer, kind func(bench.Cell) rounds.Kind, log io.Writer) error {
 	comparisons, err := plan.Part(run.Meta.Plan, run.Meta.Shard)
 	if err != nil || run.Meta.Finished {
 		return err
 	}
-	s := &sweep{
-		run: run, plan: run.Meta.Plan, machine: run.Meta.Machines[0], sample: sample,
-		meter: progress.New(log), start: time.Now(),
-		taken: make(map[results.Key]bool), failed: make(map[string]bool), times: make(map[string][]float64),
-	}
-	s.load = newLoadWatch(s.machine.Host.CPUs, s.meter)
+	s := &sweep{run: run, plan: run.Meta.Plan, kind: kind, meter: progress.New(log)}
+	s.load = newLoadWatch(run.Meta.Machines[0].Host.CPUs, s.meter)
 	defer s.meter.Clear()
 	defer func() { run.Meta.Warnings = append(run.Meta.Warnings, s.load.warnings()...) }()
 
-	cells := slices.Concat(comparisons...)
-	s.withJava = comparisonsWithJava(cells)
-	s.recall(cells)
-	confirming, publishing := plan.ClosingCost(s.plan, cells)
-	s.total = plan.RoundCost(s.plan, cells)*time.Duration(s.plan.Count) + confirming - s.spentBefore
-	deadline := s.start.Add(s.plan.Budget - s.spentBefore - confirming - publishing)
-
-	if err := s.rounds(ctx, comparisons, deadline); err != nil {
+	if err := s.race(ctx, comparisons); err != nil {
 		return err
-	}
-	if s.plan.Budget > 0 {
-		if err := s.spendRest(ctx, comparisons, deadline); err != nil {
-			return err
-		}
 	}
 	if s.plan.Confirm {
 		if err := s.confirm(ctx); err != nil {
@@ -91,73 +54,36 @@ func Measure(ctx context.Context, run *results.Writer, sample Sampler, log io.Wr
 	return nil
 }
 
-// recall notes the samples that the run holds already.
-func (s *sweep) recall(cells []bench.Cell) {
-	named := make(map[string]bench.Cell, len(cells))
-	for _, cell := range cells {
-		named[cell.String()] = cell
+// race takes the planned passes. Under a budget, the timed one goes on until that is spent.
+func (s *sweep) race(ctx context.Context, comparisons [][]bench.Cell) error {
+	cells := slices.Concat(comparisons...)
+	confirming, publishing := plan.ClosingCost(s.plan, cells)
+	total := plan.RoundCost(s.plan, cells)*time.Duration(s.plan.Count) + confirming
+	loop := rounds.Loop{Run: s.run, Seed: s.plan.Seed, Level: s.plan.Count, Owed: 1}
+	count := rounds.Count(s.plan.Count, s.plan.Benchtime)
+	rules := map[bench.Pass]rounds.Rule{bench.PassTime: count, bench.PassWaits: count}
+	if s.plan.Budget > 0 {
+		loop.Budget, total = s.plan.Budget-confirming-publishing, s.plan.Budget
+		rules[bench.PassTime] = rounds.Count(plan.MaxCount, s.plan.Benchtime)
 	}
-	for _, r := range s.run.Records {
-		s.note(r)
-		if r.Pass != results.PassConfirm {
-			s.begun = max(s.begun, r.Round+1)
-		}
-		if cell, ok := named[r.Cell]; ok {
-			s.spentBefore += plan.SampleCost(cell, r.Pass, r.Benchtime)
-		}
+	var heats []*rounds.Heat
+	if s.plan.Floor.Workload != "" {
+		heats = append(heats, s.heat([]bench.Cell{s.plan.Floor}, results.PassFloor, count))
 	}
-}
-
-func (s *sweep) note(r results.Record) {
-	s.taken[r.Key()] = true
-	if r.Failure != nil {
-		s.failed[r.Cell] = true
-	}
-	if ns, ok := r.Value(bench.UnitTime); ok && r.Pass == bench.PassTime {
-		s.times[r.Cell] = append(s.times[r.Cell], ns)
-	}
-}
-
-// rounds takes the planned rounds. Under a budget it starts none that would end past the deadline.
-func (s *sweep) rounds(ctx context.Context, comparisons [][]bench.Cell, deadline time.Time) error {
-	var longest time.Duration
-	for round := range s.plan.Count {
-		begin := time.Now()
-		if s.plan.Budget > 0 && round > 0 && s.overruns(comparisons, round, longest, deadline) {
-			warning := fmt.Sprintf("--budget %v held only %d of the %d rounds", s.plan.Budget, round, s.plan.Count)
-			if !slices.Contains(s.run.Meta.Warnings, warning) {
-				s.run.Meta.Warnings = append(s.run.Meta.Warnings, warning)
-			}
-			s.meter.Printf("warning: %s", warning)
-			return nil
-		}
-		s.doing = fmt.Sprintf("round %d of %d", round+1, s.plan.Count)
-		resumed := round < s.begun
-		if s.plan.Floor.Workload != "" {
-			if err := s.race(ctx, []bench.Cell{s.plan.Floor}, results.PassFloor, round, s.plan.Benchtime); err != nil {
-				return err
-			}
-		}
-		for _, i := range s.random("", bench.PassTime, round).Perm(len(comparisons)) {
-			if err := s.everyPass(ctx, comparisons[i], round); err != nil {
-				return err
-			}
-		}
-		if !resumed {
-			longest = max(longest, time.Since(begin))
+	for _, cells := range comparisons {
+		for _, pass := range plan.Passes(s.plan, cells[0]) {
+			heats = append(heats, s.heat(cells, pass, rules[pass]))
 		}
 	}
-	return nil
-}
-
-// everyPass takes one round of a comparison.
-func (s *sweep) everyPass(ctx context.Context, cells []bench.Cell, round int) error {
-	for _, pass := range plan.Passes(s.plan, cells[0]) {
-		if err := s.race(ctx, cells, pass, round, s.plan.Benchtime); err != nil {
-			return err
-		}
+	loop.Watch = func(st rounds.Status) {
+		s.watch(st, st.Predicted.Seconds()/total.Seconds(), fmt.Sprintf("round %d of %d", st.Round+1, max(st.Round+1, s.plan.Count)))
 	}
-	return nil
+	st, err := loop.Take(ctx, heats)
+	if warning := fmt.Sprintf("--budget %v held only %d of the %d rounds", s.plan.Budget, st.Round, s.plan.Count); err == nil && st.Cut > 0 && st.Round < s.plan.Count && !slices.Contains(s.run.Meta.Warnings, warning) {
+		s.run.Meta.Warnings = append(s.run.Meta.Warnings, warning)
+		s.meter.Printf("warning: %s", warning)
+	}
+	return err
 }
 
 // confirm races the two leaders of each recommendation again.
@@ -166,96 +92,48 @@ func (s *sweep) confirm(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	races := verdict.Races(run)
-	s.total = s.done
-	for _, r := range races {
-		for round, benchtime := range r.Benchtimes {
-			for _, cell := range []bench.Cell{r.A, r.B} {
-				if !s.taken[results.Key{Cell: cell.String(), Pass: results.PassConfirm, Round: round}] {
-					s.total += plan.SampleCost(cell, results.PassConfirm, benchtime)
-				}
-			}
-		}
+	var heats []*rounds.Heat
+	for _, r := range verdict.Races(run) {
+		heats = append(heats, s.heat([]bench.Cell{r.A, r.B}, results.PassConfirm, rounds.Fixed(r.Benchtimes)))
 	}
-	s.doing = "confirming the leaders"
-	for round, more := 0, true; more; round++ {
-		more = false
-		for _, r := range races {
-			if round >= len(r.Benchtimes) {
-				continue
-			}
-			more = true
-			if err := s.race(ctx, []bench.Cell{r.A, r.B}, results.PassConfirm, round, r.Benchtimes[round]); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	loop := rounds.Loop{Run: s.run, Seed: s.plan.Seed, Level: plan.MaxCount}
+	loop.Watch = func(st rounds.Status) { s.watch(st, 1, "confirming the leaders") }
+	_, err = loop.Take(ctx, heats)
+	return err
 }
 
-// race takes one sample of each contender of a comparison, back to back.
-func (s *sweep) race(ctx context.Context, cells []bench.Cell, pass bench.Pass, round int, benchtime time.Duration) error {
-	load := withoutImpl(cells[0])
-	random := s.random(load.String(), pass, round)
-	req := bench.Request{Pass: bench.PassTime, Benchtime: benchtime, LoopsPerNs: s.machine.LoopsPerNs, Seed: random.Uint64()}
-	if pass == bench.PassWaits {
-		req.Pass = pass
+func (s *sweep) heat(cells []bench.Cell, pass bench.Pass, rule rounds.Rule) *rounds.Heat {
+	load := cells[0]
+	load.Impl = ""
+	return &rounds.Heat{
+		Load: load.String(), Pass: pass, Rule: rule, Arms: rounds.CellArms(cells, s.kind), CPUs: s.place(cells),
+		Cost: func(arm rounds.Arm, turn rounds.Turn) time.Duration {
+			return plan.SampleCost(arm.Of, pass, turn.Benchtime)
+		},
 	}
-	cpus := s.place(load)
-	for _, i := range random.Perm(len(cells)) {
-		req.Cell = cells[i]
-		record := results.Record{Cell: req.Cell.String(), Pass: pass, Round: round, Benchtime: benchtime, CPUs: cpus}
-		if s.taken[record.Key()] {
-			continue
+}
+
+// place returns the CPUs to which a load's samples are bound, or nil.
+// The JVM has no GOMAXPROCS, so only binding holds it to a core count. Its
+// rivals are then bound to the same CPUs, whatever --pin says.
+func (s *sweep) place(cells []bench.Cell) []int {
+	h := s.run.Meta.Machines[0].Host
+	cpus := h.Place(s.plan.Pin, cells[0].Cores)
+	if cpus == nil && slices.ContainsFunc(cells, onJVM) {
+		return h.Place(host.PinCompact, cells[0].Cores)
+	}
+	return cpus
+}
+
+func onJVM(cell bench.Cell) bool { return java.IsContender(cell.Impl) }
+
+// watch tells of failures and progress, between two rounds.
+func (s *sweep) watch(st rounds.Status, done float64, doing string) {
+	for _, r := range st.Taken {
+		if f := r.Failure; f != nil {
+			s.meter.Printf("FAIL %s: %s: %s%s", r.Cell, f.Kind, f.Message, excerpt(f.Dump))
 		}
-		if !s.failed[record.Cell] {
-			if err := s.take(ctx, req, record); err != nil {
-				return err
-			}
-		}
-		s.advance(plan.SampleCost(req.Cell, pass, benchtime))
 	}
 	s.load.look()
-	return nil
-}
-
-func (s *sweep) take(ctx context.Context, req bench.Request, record results.Record) (err error) {
-	if record.Sample, err = s.sample(ctx, req, record.CPUs); err != nil {
-		return err
-	}
-	if f := record.Failure; f != nil {
-		s.meter.Printf("FAIL %s: %s: %s%s", record.Cell, f.Kind, f.Message, excerpt(f.Dump))
-	}
-	for i, m := range record.Measures {
-		record.Measures[i].Value = trimmed(m.Value)
-	}
-	s.note(record)
-	return s.run.Append(record)
-}
-
-// trimmed keeps six significant digits, or the whole part if that is longer.
-// The rest is noise, and would be a tenth of samples.jsonl.
-func trimmed(v float64) float64 {
-	if math.Abs(v) >= 1e5 {
-		return math.Round(v)
-	}
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', 6, 64), 64) // It parses what it formats.
-	return short
-}
-
-func (s *sweep) advance(cost time.Duration) {
-	s.done += cost
-	if s.plan.Budget > 0 {
-		s.meter.Set(time.Since(s.start).Seconds()/max(s.plan.Budget-s.spentBefore, time.Second).Seconds(), s.doing)
-	} else {
-		s.meter.Set(s.done.Seconds()/max(s.total, s.done).Seconds(), s.doing)
-	}
-}
-
-// random returns the numbers for one step of the sweep. They do not depend on
-// what else is in the plan, on the shard, or on where the run was resumed.
-func (s *sweep) random(what string, pass bench.Pass, round int) *rand.Rand {
-	h := fnv.New64a()
-	fmt.Fprintf(h, "%s %s %d", what, pass, round)
-	return rand.New(rand.NewPCG(s.plan.Seed, h.Sum64()))
+	s.meter.Set(done, doing)
 }

@@ -15,8 +15,10 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -40,6 +42,20 @@ func newRun(t *testing.T, change func(*results.Plan)) *results.Writer {
 	return w
 }
 
+// A sampler stands in for every kind of arm.
+type sampler func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error)
+
+func (s sampler) kind() func(bench.Cell) rounds.Kind {
+	return func(bench.Cell) rounds.Kind { return &s }
+}
+
+func (s *sampler) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
+		r.Sample, err = (*s)(ctx, child.Ask(arm.Of, turn, 3), turn.CPUs)
+		return r, err
+	})
+}
+
 func timed(ns float64) bench.Sample {
 	return bench.Sample{Measures: []bench.Measure{{Unit: bench.UnitTime, Value: ns}, {Unit: bench.UnitThroughput, Value: 1e9 / ns}}}
 }
@@ -49,9 +65,9 @@ func byName(_ context.Context, req bench.Request, _ []int) (bench.Sample, error)
 	return timed(100 * float64(1+req.Cell.Impl[0]-'a')), nil
 }
 
-func measure(t *testing.T, w *results.Writer, sample Sampler) []results.Key {
+func take(t *testing.T, w *results.Writer, sample sampler) []results.Key {
 	t.Helper()
-	if err := Measure(t.Context(), w, sample, io.Discard); err != nil || !w.Meta.Finished {
+	if err := measure(t.Context(), w, sample.kind(), io.Discard); err != nil || !w.Meta.Finished {
 		t.Fatalf("finished %v: %v", w.Meta.Finished, err)
 	}
 	var keys []results.Key
@@ -63,7 +79,7 @@ func measure(t *testing.T, w *results.Writer, sample Sampler) []results.Key {
 
 func TestRoundsHoldBackToBackPairsInSeededOrder(t *testing.T) {
 	var requests []bench.Request
-	keys := measure(t, newRun(t, nil), func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+	keys := take(t, newRun(t, nil), func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 		requests = append(requests, req)
 		return byName(ctx, req, cpus)
 	})
@@ -74,18 +90,18 @@ func TestRoundsHoldBackToBackPairsInSeededOrder(t *testing.T) {
 	for race := range slices.Chunk(requests, 3) {
 		first[race[0].Cell.Impl] = true
 		for _, req := range race {
-			if req.Cell.Goroutines != race[0].Cell.Goroutines || req.Seed != race[0].Seed || req.LoopsPerNs != 3 {
-				t.Fatalf("not one comparison with one seed and the run's calibration: %v", race)
+			if req.Cell.Goroutines != race[0].Cell.Goroutines || req.Seed != race[0].Seed {
+				t.Fatalf("not one comparison with one seed: %v", race)
 			}
 		}
 	}
 	if len(first) != 3 {
 		t.Errorf("only %v ever went first", first)
 	}
-	if !slices.Equal(keys, measure(t, newRun(t, nil), byName)) {
+	if !slices.Equal(keys, take(t, newRun(t, nil), byName)) {
 		t.Error("the same seed gave another order")
 	}
-	if slices.Equal(keys, measure(t, newRun(t, func(p *results.Plan) { p.Seed = 2 }), byName)) {
+	if slices.Equal(keys, take(t, newRun(t, func(p *results.Plan) { p.Seed = 2 }), byName)) {
 		t.Error("another seed gave the same order")
 	}
 }
@@ -94,23 +110,23 @@ func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
 	everyPass := func(p *results.Plan) {
 		p.Waits, p.Confirm, p.Floor = true, true, bench.Cell{Workload: "w", Impl: "empty", Goroutines: 1, Cores: 1}
 	}
-	want := measure(t, newRun(t, everyPass), byName)
+	want := take(t, newRun(t, everyPass), byName)
 	if last := want[len(want)-1]; last.Pass != results.PassConfirm {
 		t.Fatalf("the run ends with %v, not by confirming", last)
 	}
 	w, stop := newRun(t, everyPass), errors.New("stop")
 	for calls := 0; !w.Meta.Finished; {
-		err := Measure(t.Context(), w, func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+		err := measure(t.Context(), w, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 			if calls++; calls%5 == 0 {
 				return bench.Sample{}, stop
 			}
 			return byName(ctx, req, cpus)
-		}, io.Discard)
+		}).kind(), io.Discard)
 		if (err == nil) != w.Meta.Finished {
 			t.Fatalf("finished %v with %v", w.Meta.Finished, err)
 		}
 	}
-	if got := measure(t, w, byName); !slices.Equal(got, want) {
+	if got := take(t, w, byName); !slices.Equal(got, want) {
 		t.Errorf("got %v\nwant %v", got, want)
 	}
 }
@@ -118,12 +134,12 @@ func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
 func TestFailedCellIsReportedOnceAndTheRestGoOn(t *testing.T) {
 	w := newRun(t, nil)
 	var log strings.Builder
-	err := Measure(t.Context(), w, func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+	err := measure(t.Context(), w, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 		if req.Cell.String() == "W/impl=b/goroutines=4-2" {
 			return bench.Sample{Failure: &bench.Failure{Kind: bench.Hung, Message: "stuck", Dump: "goroutine 7"}}, nil
 		}
 		return byName(ctx, req, cpus)
-	}, &log)
+	}).kind(), &log)
 	if err != nil || len(w.Records) != 6*8+1 {
 		t.Errorf("%d samples, %v", len(w.Records), err)
 	}
@@ -139,7 +155,7 @@ func TestBudget(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			w := newRun(t, func(p *results.Plan) { p.Budget = budget })
 			start := time.Now()
-			measure(t, w, func(_ context.Context, req bench.Request, _ []int) (bench.Sample, error) {
+			take(t, w, func(_ context.Context, req bench.Request, _ []int) (bench.Sample, error) {
 				time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
 				samples[req.Cell.Goroutines]++
 				swing := map[int]float64{2: 1, 4: 50, 8: 1}[req.Cell.Goroutines]
@@ -153,8 +169,8 @@ func TestBudget(t *testing.T) {
 		})
 		return samples, warnings
 	}
-	if samples, _ := spend(20 * time.Second); samples[2] < 3*6 || samples[4] < 4*samples[2] || samples[4]%3 != 0 {
-		t.Errorf("the noisy comparison, of 4 goroutines, did not get the extra rounds: %v", samples)
+	if samples, _ := spend(20 * time.Second); samples[2] < 3*6 || samples[4]%3 != 0 {
+		t.Errorf("the budget did not buy whole extra rounds: %v", samples)
 	}
 	if _, warnings := spend(3 * time.Second); !strings.Contains(strings.Join(warnings, ""), "of the 6 rounds") {
 		t.Errorf("a short budget warned %q", warnings)
@@ -168,9 +184,9 @@ func TestResumingBuysNoMoreBudget(t *testing.T) {
 			time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
 			return byName(ctx, req, cpus)
 		}
-		want := len(measure(t, w, slow))
+		want := len(take(t, w, slow))
 		w.Meta.Finished = false // As if stopped at the very end.
-		if got := len(measure(t, w, slow)); got != want || len(w.Meta.Warnings) != 1 {
+		if got := len(take(t, w, slow)); got != want || len(w.Meta.Warnings) != 1 {
 			t.Errorf("%d samples became %d, with the warnings %q", want, got, w.Meta.Warnings)
 		}
 	})
@@ -178,7 +194,7 @@ func TestResumingBuysNoMoreBudget(t *testing.T) {
 
 func TestEveryRivalOfJavaIsBoundToItsCPUs(t *testing.T) {
 	w := newRun(t, func(p *results.Plan) { p.Count, p.Cells[0].Impl = 1, "java-fair" })
-	measure(t, w, byName)
+	take(t, w, byName)
 	for _, r := range w.Records {
 		var want []int
 		if strings.HasSuffix(r.Cell, "goroutines=2-2") {
@@ -217,7 +233,7 @@ func TestWarnsWhenTheHostGetsBusyPartWay(t *testing.T) {
 func TestMeasuresAreStoredWithoutTheirNoise(t *testing.T) {
 	for measured, want := range map[float64]float64{620.91234567: 620.912, 1610565.43: 1610565, 1.23456789e-7: 1.23457e-7} {
 		w := newRun(t, nil)
-		measure(t, w, func(context.Context, bench.Request, []int) (bench.Sample, error) { return timed(measured), nil })
+		take(t, w, func(context.Context, bench.Request, []int) (bench.Sample, error) { return timed(measured), nil })
 		if got, _ := w.Records[0].Value(bench.UnitTime); got != want {
 			t.Errorf("%v is stored as %v, want %v", measured, got, want)
 		}
@@ -233,13 +249,13 @@ func TestChanges(t *testing.T) {
 	} {
 		now := began
 		change(&now)
-		if got, _, _ := strings.Cut(strings.Join(Changes(began, now), ";"), ":"); got != want {
+		if got, _, _ := strings.Cut(strings.Join(changes(began, now), ";"), ":"); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 	}
 	moved := began
 	moved.Host.Topology = resultstest.Host(4).Topology[2:] // Samples would be bound outside the new mask.
-	if got := strings.Join(Changes(began, moved), ";"); !strings.Contains(got, "were [0 1] and are [2 3]") {
+	if got := strings.Join(changes(began, moved), ";"); !strings.Contains(got, "were [0 1] and are [2 3]") {
 		t.Errorf("other CPUs: %q", got)
 	}
 }

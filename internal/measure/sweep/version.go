@@ -21,8 +21,8 @@ func Version() string {
 	return "(devel)"
 }
 
-// Commit returns the commit of the code being measured, or "" if it is unknown.
-func Commit(ctx context.Context) string {
+// commit returns the commit of the code being measured, or "" if it is unknown.
+func commit(ctx context.Context) string {
 	info, ok := debug.ReadBuildInfo()
 	if !ok {
 		return ""
@@ -31,19 +31,19 @@ func Commit(ctx context.Context) string {
 	for _, s := range info.Settings {
 		stamps[s.Key] = s.Value
 	}
-	commit, dirty := stamps["vcs.revision"], stamps["vcs.modified"] == "true"
+	hash, dirty := stamps["vcs.revision"], stamps["vcs.modified"] == "true"
 	// `go run` stamps nothing, and builds from the current folder's checkout.
 	// A program installed at a version (it has a checksum) owes nothing to that folder.
-	if commit == "" && info.Main.Sum == "" {
+	if hash == "" && info.Main.Sum == "" {
 		head, err := git.Resolve(ctx, "", "HEAD")
 		if err != nil {
 			return "" // No git, no repository or no commit yet.
 		}
 		changed, err := git.Output(ctx, "", nil, "status", "--porcelain", "--untracked-files=no")
-		commit, dirty = head, err == nil && changed != ""
+		hash, dirty = head, err == nil && changed != ""
 	}
-	if commit != "" && dirty {
-		return commit + "-dirty"
+	if hash != "" && dirty {
+		return hash + "-dirty"
 	}
-	return commit
+	return hash
 }

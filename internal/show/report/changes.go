@@ -14,6 +14,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -75,7 +76,7 @@ func describeChanges(b *block, r *gate.Report) {
 	}
 	for _, list := range []struct {
 		title   string
-		entries []gate.Entry
+		entries []results.Entry
 	}{{"Failed", r.Failed}, {"Missing", r.Missing}, {"New", r.Added}} {
 		var items []string
 		for _, e := range list.entries {
@@ -98,7 +99,7 @@ func overallChange(rows []gate.Row) string {
 			ratios[i] = float64(row.Ratio)
 		}
 		if len(ratios) > 1 {
-			parts = append(parts, alike[0].Unit+" "+gate.ChangeText(gate.Number(stats.GeoMean(ratios))))
+			parts = append(parts, alike[0].Unit+" "+checks.ChangeText(gate.Number(stats.GeoMean(ratios))))
 		}
 	}
 	if len(parts) == 0 {
@@ -124,7 +125,7 @@ func size(row gate.Row) float64 {
 	return math.Abs(math.Log(float64(row.Ratio)))
 }
 
-// The columns of [gate.Report.Cells] that the page shows.
+// The columns of [checks.Cells] that the page shows.
 const (
 	changeColumn   = 4
 	intervalColumn = 5
@@ -140,7 +141,7 @@ func changeBars(r *gate.Report, rows []gate.Row) []bar {
 	}
 	var bars []bar
 	for _, row := range rows {
-		words := r.Cells(row)
+		words := checks.Cells(r, row)
 		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", qualified(row.Package, row.Name),
 			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), words[changeColumn], words[intervalColumn], words[verdictColumn])
 		way := cmp.Or(changeClasses[row.Verdict], "unsure")
@@ -158,7 +159,7 @@ func changeTable(r *gate.Report, rows []gate.Row) *grid {
 	}}
 	packages := distinctBy(rows, func(row gate.Row) string { return row.Package })
 	for _, c := range rows {
-		words, name := r.Cells(c), c.Name
+		words, name := checks.Cells(r, c), c.Name
 		if len(packages) > 1 {
 			name = qualified(c.Package, c.Name)
 		}
@@ -195,4 +196,26 @@ func changedWinners(before, after *results.Run) *block {
 		return nil
 	}
 	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: verdict.Caveat, Table: g}
+}
+
+// ofCommits returns the page of a check of two commits.
+func ofCommits(run *results.Run) (page *Page, err error) {
+	if in := reader.OfRun(run); in.Results == 0 {
+		page = newPage(run.Name, nil, nil)
+	} else if page, _, err = OfFiles([]reader.Input{in}, Keys{Series: results.SideKey}, run.Traits); err != nil {
+		return nil, err
+	}
+	page.addCheck(run)
+	return page, nil
+}
+
+// addCheck opens the page with the verdict of the live check that took the run.
+func (p *Page) addCheck(run *results.Run) {
+	b := &block{ID: "verdict", Title: "The check's verdict"}
+	p.Opening = append([]*block{b}, p.Opening...)
+	if judged, err := gate.OfRun(run); err != nil {
+		b.Alerts = []string{"There is none: " + err.Error() + "."}
+	} else {
+		describeChanges(b, judged)
+	}
 }

@@ -18,6 +18,13 @@ import (
 // Write writes a run's page to path, and its plots into the folder plots.
 // One that fails does not stop the other.
 func Write(path, plots string, run *results.Run) error {
+	if run.OfCommits() {
+		page, err := OfRun(run)
+		if err != nil {
+			return err
+		}
+		return page.Write(path)
+	}
 	p := newRunPage(run)
 	err := p.fill()
 	if err == nil {
@@ -28,6 +35,9 @@ func Write(path, plots string, run *results.Run) error {
 
 // OfRun returns the page of a run.
 func OfRun(run *results.Run) (*Page, error) {
+	if run.OfCommits() {
+		return ofCommits(run)
+	}
 	p := newRunPage(run)
 	return p.Page, p.fill()
 }
@@ -86,6 +96,9 @@ func (p runPage) fill() error {
 	}
 	p.offer("Workload", units)
 	p.Opening = []*block{p.answer(advice, targets)}
+	if p.run.Check != nil {
+		p.addCheck(p.run)
+	}
 	if len(benchstat.Blocks) > 0 {
 		p.Closing = append(p.Closing, benchstat)
 	}

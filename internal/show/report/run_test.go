@@ -155,7 +155,7 @@ func TestRaceSaysWhichHeld(t *testing.T) {
 		for _, race := range verdict.Races(must(results.New(meta, records))) {
 			for round, benchtime := range race.Benchtimes {
 				for cell, value := range map[string]float64{race.A.String(): ns, race.B.String(): 200} {
-					r := results.Record{Cell: cell, Pass: results.PassConfirm, Round: round, Benchtime: benchtime}
+					r := results.Record{Arm: results.Arm{Cell: cell}, Pass: results.PassConfirm, Round: round, Benchtime: benchtime}
 					resultstest.Set(&r, bench.UnitTime, value)
 					records = append(records, r)
 				}

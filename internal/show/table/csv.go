@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/human"
 )
 
 // A spreadsheet writes tables as CSV. Notes go to standard error, under the name of their cell.
@@ -114,5 +114,5 @@ func csvText(s string) string {
 	if strings.Trim(s, "-.0123456789") == "" && strings.LastIndexByte(s, '-') <= 0 {
 		return s
 	}
-	return results.CSVText(s)
+	return human.CSVText(s)
 }

@@ -116,7 +116,7 @@ func (s Spec) Build() (results.Meta, []results.Record) {
 			name := cell.String()
 			for round := range s.Count {
 				add := func(pass bench.Pass, sample bench.Sample) {
-					r := results.Record{Machine: machine, Cell: name, Pass: pass, Round: round, Benchtime: meta.Plan.Benchtime, Sample: sample}
+					r := results.Record{Machine: machine, Arm: results.Arm{Cell: name}, Pass: pass, Round: round, Benchtime: meta.Plan.Benchtime, Sample: sample}
 					s.Edit(cell, &r)
 					records = append(records, r)
 				}

@@ -1,4 +1,4 @@
-package gate
+package checks
 
 import (
 	"bufio"
@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/gate"
 )
 
 // GitHub refuses a comment of more than 65,536 characters. These limits keep a
@@ -20,33 +21,33 @@ const (
 
 // WriteMarkdown writes the report for a job summary or a pull request's comment.
 // Rows that need attention come first, and the others are folded away.
-func (r *Report) WriteMarkdown(w io.Writer) error {
+func WriteMarkdown(w io.Writer, r *gate.Report) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "### Benchmarks, %s\n\n%s.\n", r.Summary, escape(r.heading()))
+	fmt.Fprintf(out, "### Benchmarks, %s\n\n%s.\n", r.Summary, escape(heading(r)))
 
-	var notable, others []Row
-	for _, verdict := range []Verdict{Regression, Noisy, TooFew, Undecided, Improvement, OK} {
+	var notable, others []gate.Row
+	for _, verdict := range []gate.Verdict{gate.Regression, gate.Noisy, gate.TooFew, gate.Undecided, gate.Improvement, gate.OK} {
 		for _, row := range r.Rows {
 			switch {
 			case row.Verdict != verdict:
-			case verdict == OK || row.Muted:
+			case verdict == gate.OK || row.Muted:
 				others = append(others, row)
 			default:
 				notable = append(notable, row)
 			}
 		}
 	}
-	r.markdownTable(out, notable)
-	for _, list := range r.lists() {
+	markdownTable(r, out, notable)
+	for _, list := range lists(r) {
 		var items []string
 		for _, e := range list.entries {
-			items = append(items, joinWith(": ", "**"+list.title+"**", code(e.id().String()), escape(e.Reason)))
+			items = append(items, human.Join(": ", "**"+list.title+"**", code(e.ID().String()), escape(e.Reason)))
 		}
 		markdownList(out, items)
 	}
 	if len(others) > 0 {
 		fmt.Fprintf(out, "\n<details><summary>Other rows (%d)</summary>\n", len(others))
-		r.markdownTable(out, others)
+		markdownTable(r, out, others)
 		fmt.Fprint(out, "\n</details>\n")
 	}
 	notes := slices.Clone(r.Notes)
@@ -57,15 +58,15 @@ func (r *Report) WriteMarkdown(w io.Writer) error {
 	return out.Flush()
 }
 
-func (r *Report) markdownTable(w io.Writer, rows []Row) {
+func markdownTable(r *gate.Report, w io.Writer, rows []gate.Row) {
 	if len(rows) == 0 {
 		return
 	}
 	fmt.Fprintf(w, "\n| %s |\n|:-|:-|-:|-:|-:|:-|-:|-:|:-|\n", strings.Join(columns, " | "))
 	for _, row := range rows[:min(len(rows), maxMarkdownRows)] {
-		cells := r.Cells(row)
+		cells := Cells(r, row)
 		// A table splits its line at pipes before it looks for code.
-		cells[0] = strings.ReplaceAll(code(row.id().String()), "|", `\|`)
+		cells[0] = strings.ReplaceAll(code(row.ID().String()), "|", `\|`)
 		cells[1] = escape(row.Unit)
 		cells[len(cells)-1] = escape(cells[len(cells)-1])
 		fmt.Fprintf(w, "| %s |\n", strings.Join(cells, " | "))

@@ -1,12 +1,13 @@
-package gate
+// Package checks writes the verdict of a check as text, Markdown and JSON.
+package checks
 
 import (
 	"bufio"
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"io"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"text/tabwriter"
@@ -14,14 +15,16 @@ import (
 	"golang.org/x/perf/benchunit"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/gate"
 )
 
 var columns = []string{"benchmark", "unit", "old", "new", "change", "interval", "can see", "samples", "verdict"}
 
 // WriteText writes the report for a terminal. The verdict is its last line.
-func (r *Report) WriteText(w io.Writer) error {
+func WriteText(w io.Writer, r *gate.Report) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, human.Printable(r.heading()))
+	fmt.Fprintln(out, human.Printable(heading(r)))
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for i, row := range r.Rows {
 		if i == 0 || row.Package != r.Rows[i-1].Package {
@@ -31,7 +34,7 @@ func (r *Report) WriteText(w io.Writer) error {
 			}
 			fmt.Fprintln(table, strings.Join(columns, "\t"))
 		}
-		cells := r.Cells(row)
+		cells := Cells(r, row)
 		for i := range cells {
 			cells[i] = human.Printable(cells[i])
 		}
@@ -41,9 +44,9 @@ func (r *Report) WriteText(w io.Writer) error {
 		return err
 	}
 	fmt.Fprintln(out)
-	for _, list := range r.lists() {
+	for _, list := range lists(r) {
 		for _, e := range list.entries {
-			fmt.Fprintf(out, "%s: %s\n", list.title, human.Printable(joinWith(": ", e.id().String(), e.Reason)))
+			fmt.Fprintf(out, "%s: %s\n", list.title, human.Printable(human.Join(": ", e.ID().String(), e.Reason)))
 			for line := range strings.Lines(e.Output) {
 				fmt.Fprintln(out, "   ", human.Printable(strings.TrimRight(line, "\r\n")))
 			}
@@ -56,7 +59,7 @@ func (r *Report) WriteText(w io.Writer) error {
 	return out.Flush()
 }
 
-func (r *Report) heading() string {
+func heading(r *gate.Report) string {
 	how := "unpaired"
 	if r.Paired {
 		how = fmt.Sprintf("%.1f s of interleaved pairs", r.Seconds)
@@ -64,38 +67,24 @@ func (r *Report) heading() string {
 	return fmt.Sprintf("%s against %s: %s, threshold %s, alpha %g over the whole report", r.New, r.Old, how, percent(r.Threshold), r.Alpha)
 }
 
-// String returns the label with a short commit.
-func (s Side) String() string {
-	short := s.Commit[:min(len(s.Commit), 7)]
-	switch {
-	case s.Dirty:
-		return s.Label + " (" + short + " with changes)"
-	case short == "":
-		return s.Label
-	case strings.HasPrefix(s.Label, short):
-		return short
-	}
-	return s.Label + " (" + short + ")"
-}
-
 type list struct {
 	title   string
-	entries []Entry
+	entries []results.Entry
 }
 
 // lists returns all that has no row.
-func (r *Report) lists() []list {
-	skipped := make([]Entry, len(r.Skipped))
+func lists(r *gate.Report) []list {
+	skipped := make([]results.Entry, len(r.Skipped))
 	for i, pkg := range r.Skipped {
-		skipped[i] = Entry{Name: pkg, Reason: "its two binaries are identical"}
+		skipped[i] = results.Entry{Name: pkg, Reason: "its two binaries are identical"}
 	}
 	return []list{{"failed", r.Failed}, {"missing", r.Missing}, {"new", r.Added}, {"skipped", skipped}}
 }
 
 // Cells returns a row's text, one string for each of columns.
-func (r *Report) Cells(row Row) []string {
+func Cells(r *gate.Report, row gate.Row) []string {
 	interval, samples := "-", strconv.Itoa(row.NewSamples)
-	if row.Verdict != TooFew && row.Ratio >= 0 && !math.IsInf(float64(row.Low), 1) {
+	if row.Verdict != gate.TooFew && row.Ratio >= 0 && !math.IsInf(float64(row.Low), 1) {
 		interval = "[" + ChangeText(row.Low) + ", " + ChangeText(row.High) + "]"
 	}
 	if !r.Paired {
@@ -105,15 +94,15 @@ func (r *Report) Cells(row Row) []string {
 	if row.Old == 0 && row.New > 0 {
 		estimate = "from 0"
 	}
-	if row.Detectable.finite() {
+	if row.Detectable.Finite() {
 		detectable = fmt.Sprintf("%.1f%%", 100*row.Detectable)
 	}
-	return []string{row.Name, row.Unit, value(row.Old, row.Unit), value(row.New, row.Unit), estimate, interval, detectable, samples, r.verdictText(row)}
+	return []string{row.Name, row.Unit, value(row.Old, row.Unit), value(row.New, row.Unit), estimate, interval, detectable, samples, verdictText(r, row)}
 }
 
-var verdictWords = map[Verdict]string{Regression: "REGRESSION", Noisy: "too noisy", TooFew: "too few samples"}
+var verdictWords = map[gate.Verdict]string{gate.Regression: "REGRESSION", gate.Noisy: "too noisy", gate.TooFew: "too few samples"}
 
-func (r *Report) verdictText(row Row) string {
+func verdictText(r *gate.Report, row gate.Row) string {
 	var notes []string
 	if row.Muted {
 		notes = append(notes, "muted")
@@ -128,37 +117,38 @@ func (r *Report) verdictText(row Row) string {
 		notes = append(notes, "threshold "+percent(row.Threshold))
 	}
 	text := cmp.Or(verdictWords[row.Verdict], string(row.Verdict))
-	if all := joinNotes(append(notes, row.Note)); all != "" {
+	if all := human.Join("; ", append(notes, row.Note)...); all != "" {
 		text += " (" + all + ")"
 	}
 	return text
 }
 
-func joinNotes(notes []string) string { return joinWith("; ", notes...) }
-
-func joinWith(sep string, parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), sep)
-}
-
 func percent(fraction float64) string { return fmt.Sprintf("%.6g%%", 100*fraction) }
 
 // ChangeText writes a ratio as a signed percentage.
-func ChangeText(ratio Number) string {
+func ChangeText(ratio gate.Number) string {
 	switch {
 	case math.IsNaN(float64(ratio)):
 		return "-"
-	case !ratio.finite():
+	case !ratio.Finite():
 		return "+∞"
 	}
 	return fmt.Sprintf("%+.1f%%", 100*(ratio-1))
 }
 
-func value(x Number, unit string) string {
+func value(x gate.Number, unit string) string {
 	switch {
-	case !x.finite():
+	case !x.Finite():
 		return "-"
-	case x == Number(math.Trunc(float64(x))) && math.Abs(float64(x)) < 1000:
+	case x == gate.Number(math.Trunc(float64(x))) && math.Abs(float64(x)) < 1000:
 		return fmt.Sprintf("%.0f", x)
 	}
 	return benchunit.Scale(float64(x), benchunit.ClassOf(unit))
+}
+
+// WriteJSON writes the report as JSON.
+func WriteJSON(w io.Writer, r *gate.Report) error {
+	enc := json.NewEncoder(w)
+	enc.SetIndent("", "  ")
+	return enc.Encode(r)
 }

@@ -1,4 +1,4 @@
-package cli
+package overview
 
 import (
 	"encoding/json"
@@ -17,8 +17,8 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// printPlan is --dry-run.
-func printPlan(w io.Writer, p results.Plan, duration time.Duration, asJSON bool) error {
+// Plan writes what a sweep would measure, and how long that would take.
+func Plan(w io.Writer, p results.Plan, duration time.Duration, asJSON bool) error {
 	if asJSON {
 		return json.NewEncoder(w).Encode(struct {
 			results.Plan

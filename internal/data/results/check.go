@@ -1,0 +1,127 @@
+package results
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/series"
+)
+
+// A Check describes a run that a live check took. With the samples, it is all
+// that the verdict rests on.
+type Check struct {
+	Old Side `json:"old"`
+	New Side `json:"new"`
+
+	// Policy is the gate's, so that a later change of configuration changes no stored verdict.
+	Policy json.RawMessage `json:"policy"`
+
+	Contests []Contest `json:"contests"`
+	MinPairs int       `json:"min_pairs,omitempty"` // no contest stops with fewer, while the budget lasts
+	Layouts  int       `json:"layouts"`             // builds that each side began with
+	Seconds  float64   `json:"seconds"`             // spent measuring
+
+	// Better holds the directions that Go benchmarks gave their units.
+	Better map[string]series.Direction `json:"better,omitempty"`
+
+	// Findings holds what was known before the first sample.
+	Findings
+}
+
+// A Contest sets one arm against another.
+type Contest struct {
+	series.ID
+	Old           Arm  `json:"old"`
+	New           Arm  `json:"new"`
+	Cores         int  `json:"cores"`
+	SourceChanged bool `json:"source_changed,omitempty"`
+}
+
+// An Arm is one rival on one load.
+type Arm struct {
+	Cell string `json:"cell"`           // a cell or a Go benchmark, as its String method gives it
+	Side string `json:"side,omitempty"` // one of Sides, where two commits are compared
+}
+
+// Sides names the two commits of a check.
+var Sides = [2]string{"old", "new"}
+
+// SideKey is the configuration key that tells two commits apart.
+const SideKey = "side"
+
+// OfCommits reports whether the run compares two commits, and not contenders.
+func (m *Meta) OfCommits() bool { return m.Check != nil && m.Check.Old.Commit != "" }
+
+// Findings lists what a check found besides its measurements.
+type Findings struct {
+	Failed  []Entry  `json:"failed"`
+	Missing []Entry  `json:"missing"`
+	Added   []Entry  `json:"added"`
+	Skipped []string `json:"skipped"` // packages whose two binaries are identical
+	Notes   []string `json:"notes"`
+}
+
+// Notef adds a note, unless it is there already.
+func (f *Findings) Notef(format string, args ...any) {
+	if note := fmt.Sprintf(format, args...); !slices.Contains(f.Notes, note) {
+		f.Notes = append(f.Notes, note)
+	}
+}
+
+// Clone returns a copy in which no list is nil, so that none is null in JSON.
+func (f Findings) Clone() Findings {
+	return Findings{
+		append([]Entry{}, f.Failed...), append([]Entry{}, f.Missing...), append([]Entry{}, f.Added...),
+		append([]string{}, f.Skipped...), append([]string{}, f.Notes...),
+	}
+}
+
+// A Side is one of the two things compared.
+type Side struct {
+	Label  string `json:"label"`
+	Commit string `json:"commit,omitempty"`
+	Dirty  bool   `json:"dirty,omitempty"` // files differ from Commit
+}
+
+// An Entry names a benchmark that has no row.
+type Entry struct {
+	Package string `json:"package,omitempty"`
+	Name    string `json:"name"`
+	Reason  string `json:"reason,omitempty"`
+	Output  string `json:"output,omitempty"` // what it printed, or its goroutine dump
+}
+
+// NewEntry returns the entry for a benchmark.
+func NewEntry(id series.ID, reason string) Entry {
+	return Entry{Package: id.Pkg, Name: id.Name, Reason: reason}
+}
+
+// ID names the benchmark.
+func (e Entry) ID() series.ID { return series.ID{Pkg: e.Package, Name: e.Name} }
+
+// String returns the label with a short commit.
+func (s Side) String() string {
+	short := s.Commit[:min(len(s.Commit), 7)]
+	switch {
+	case s.Dirty:
+		return s.Label + " (" + short + " with changes)"
+	case short == "":
+		return s.Label
+	case strings.HasPrefix(s.Label, short):
+		return short
+	}
+	return s.Label + " (" + short + ")"
+}
+
+// WorkingTree is the label of the side that is not committed.
+const WorkingTree = "working tree"
+
+// Phrase names the side in the middle of a sentence.
+func (s Side) Phrase() string {
+	if s.Label == WorkingTree {
+		return "the " + WorkingTree
+	}
+	return s.Label
+}
