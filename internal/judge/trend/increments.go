@@ -37,16 +37,16 @@ func (s *search) searchIncrements(t *Trend) {
 		t.Changes = append(t.Changes, Change{Drift: drift, From: from, To: to, Before: before, After: before * math.Exp(move), P: p})
 	}
 
-	steps := s.newTest(float64(n), float64(n))
+	steps, threshold := s.newTest(float64(n), float64(n)), math.Expm1(s.threshold)
 	for i, r := range ratios {
-		// As in a check, the ratio's own interval must lie past half the threshold.
-		// With few commits the noise is unknown, and that interval is all there is.
-		past := math.Log(r.low) >= s.threshold/2 || math.Log(r.high) <= -s.threshold/2
+		// A step must pass a check's own rule. With few commits the noise is
+		// unknown, and the ratio's interval is all there is.
+		change := stats.Worsening(stats.Interval{Estimate: r.Value, Lo: r.low, Hi: r.high}, t.Better)
 		p := s.alpha
 		if n >= MinCommits {
 			p = steps.p(scatter[i] / noise)
 		}
-		if past && math.Abs(moves[i]) >= s.threshold && p <= s.alpha {
+		if (change.Worse(threshold) || change.Better(threshold)) && p <= s.alpha {
 			found(false, i, i+1, moves[i], p)
 			moves[i] = 0
 		} else {

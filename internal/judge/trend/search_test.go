@@ -138,6 +138,7 @@ func TestExactSeries(t *testing.T) {
 		{"step from the release", history.Release, 10, step(5, 1.1), "[+10.0% (worse) in c4..c5]"},
 		{"step in the only pair", history.Parent, 1, step(0, 1.1), "[+10.0% (worse) in c-1..c0]"},
 		{"step in the newest pair", history.Parent, 30, step(29, 1.1), "[+10.0% (worse) in c28..c29]"},
+		{"fall in the newest pair", history.Parent, 30, step(29, 0.9), "[-10.0% (better) in c28..c29]"},
 		{"step within its interval", history.Parent, 30, step(20, 1.04), "[]"},
 		{"drift of pairs", history.Parent, 30, ramp(-1, 29, 1.3), "[drift of +30.0% (worse) in c-1..c29]"},
 	} {
