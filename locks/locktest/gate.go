@@ -48,7 +48,7 @@ func gateChecks(method string, newGate func(*trial) gate, singly bool, opts Opti
 		{"Q8", "a cancelled " + method + "Context passes on its wake-up", opts.Cancellable && opts.allows(3), s.cancelRacesRelease},
 		{"Q6", "a timed " + method + " ends on time", always, s.timesOut},
 		{"Q7", "a timed " + method + " takes any duration", always, s.extremeDurations},
-		{"Q3", "the last release wakes a " + method + " that is just arriving", always, s.wakesArrival},
+		{"Q3", method + " is woken by a last release that comes as it arrives", always, s.wakesArrival},
 	}
 }
 

@@ -52,7 +52,8 @@ type Options struct {
 	Timeout time.Duration
 
 	// Effort is how long each check that races or hammers goes on.
-	// Zero means 200 ms. A Check function has up to ten such checks.
+	// Zero means 200 ms. A Check function has up to ten such checks. One that
+	// a busy machine keeps to a single core goes on for up to four times as long.
 	Effort time.Duration
 
 	// Size, if set, is the only capacity, number of permits or number of parties

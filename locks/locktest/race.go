@@ -68,37 +68,55 @@ type race struct {
 
 func (t *trial) race(r race) {
 	m := newMeeting(!t.bubbled && min(runtime.GOMAXPROCS(0), runtime.NumCPU()) > 1)
-	var lead int // how far mine starts ahead of theirs
-	over := false
+	var (
+		lead         int // how far mine starts ahead of theirs
+		prompt, over bool
+	)
 	rival := t.start(r.name, func() {
 		for m.meet(1); !over; m.meet(1) {
 			lag := lead
-			m.meet(1)
+			prompt = m.lineUp(1)
 			dawdle(lag)
 			r.theirs()
 			m.meet(1)
 		}
 	})
-	for range t.attempts(50) {
+	abreast := 0 // attempts in which each side had a core
+	attempt := func() {
 		t.awaiting.Store(&r.name)
 		if r.before != nil {
 			r.before()
 		}
 		lead = randomLead()
 		lag := -lead
-		m.meet(0) // One side may have been parked here,
-		m.meet(0) // but now both are on a core.
+		m.meet(0)
+		ready := m.lineUp(0)
 		dawdle(lag)
 		r.mine()
 		m.meet(0)
+		if ready && prompt {
+			abreast++
+		}
 		if r.after != nil {
 			r.after()
 		}
+		t.moved.Store(true)
+	}
+	for range t.attempts(50) {
+		attempt()
+	}
+	// On a busy machine the two may have taken turns on one core, which shows little.
+	enough := int(t.opts.Effort / (100 * time.Microsecond))
+	for m.spins && abreast < enough && time.Since(t.began)/overtime < t.opts.Effort {
+		attempt()
 	}
 	over = true
 	m.meet(0)
 	t.join(rival)
 }
+
+// overtime is the most times its effort that a race may take.
+const overtime = 4
 
 // randomLead is as likely to be tens of turns as thousands, of either sign: a
 // window may open at once, or only when a waiter has spun for microseconds.
@@ -134,7 +152,8 @@ func newMeeting(spins bool) *meeting {
 	return m
 }
 
-func (m *meeting) meet(side int) {
+// meet reports whether the other side came at once, as only one with a core of its own can.
+func (m *meeting) meet(side int) (prompt bool) {
 	me, other := &m.sides[side], &m.sides[1-side]
 	n := me.arrivals.Add(1)
 	if other.parked.Load() {
@@ -143,11 +162,24 @@ func (m *meeting) meet(side int) {
 		default:
 		}
 	}
-	const patience = 100 * time.Microsecond // Longer than it takes to wake a thread.
-	for start := time.Now(); m.spins && time.Since(start) < patience; {
-		for range 256 {
-			if other.arrivals.Load() >= n {
-				return
+	if m.spins {
+		came := func() bool {
+			for range 1 << 11 { // About a microsecond.
+				if other.arrivals.Load() >= n {
+					return true
+				}
+			}
+			return false
+		}
+		if came() {
+			return true
+		}
+		// About a time slice. If both threads are on one core, the system then sees two
+		// that want to run, and moves one.
+		const patience = 3 * time.Millisecond
+		for start := time.Now(); time.Since(start) < patience; {
+			if came() {
+				return false
 			}
 		}
 	}
@@ -157,6 +189,13 @@ func (m *meeting) meet(side int) {
 		<-me.wake
 	}
 	me.parked.Store(false)
+	return false
+}
+
+// lineUp meets once, so that a side that was parked can wake, and again to start.
+func (m *meeting) lineUp(side int) (prompt bool) {
+	m.meet(side)
+	return m.meet(side)
 }
 
 // A room counts who is inside a critical section.
