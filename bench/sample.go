@@ -24,6 +24,9 @@ type Request struct {
 	Cell      Cell          `json:"cell"`
 	Pass      Pass          `json:"pass"`
 	Benchtime time.Duration `json:"benchtime_ns"`
+	// WarmUp is how long a closed loop runs before its window opens. It is at least 2 ms.
+	WarmUp time.Duration `json:"warm_up_ns,omitempty"`
+
 	// LoopsPerNs is the run's calibration of busy work. See [Calibrate].
 	LoopsPerNs float64 `json:"loops_per_ns"`
 	// Seed drives a workload's random choices. A comparison's contenders share it.

@@ -99,7 +99,7 @@ func (win *window) warmUp() time.Duration {
 	if win.trial.request.Cell.Rate > 0 {
 		return openLoopWarmUp
 	}
-	return closedLoopWarmUp
+	return max(closedLoopWarmUp, win.trial.request.WarmUp)
 }
 
 func (win *window) longest() time.Duration {

@@ -60,6 +60,10 @@ func (a *app) run(ctx context.Context, args []string, stdout, stderr io.Writer) 
 
 // measure is all that a child does.
 func (a *app) measure(req child.Request) (bench.Sample, error) {
+	w, _ := a.catalogue.Workload(req.Cell.Workload)
+	if c, _ := w.Contender(req.Cell.Impl); req.Pass == bench.PassConform && !c.NeedsConform() {
+		return bench.Sample{}, nil // A check asks for every contender, as it cannot see into another commit's catalogue.
+	}
 	if req.Profile == "" {
 		return a.catalogue.Measure(req.Request), nil
 	}

@@ -12,9 +12,9 @@ func (a *app) doctorCommand() *cobra.Command {
 		Use:   "doctor",
 		Short: "Report what on this host will disturb a measurement",
 		Long: `Report what on this host will disturb a measurement, with advice: usable CPUs,
-cgroup quota, SMT, sockets, governor, turbo, other load, clock cost and noise.
+cgroup quota, SMT, sockets, the states of the cores, governor, turbo, other load, clock cost and noise.
 
-It measures for about two seconds and changes nothing. Warnings do not change
+It measures for about six seconds and changes nothing. Warnings do not change
 the exit code.`,
 		Example: "  benchrun doctor\n  taskset -c 0-7 benchrun doctor",
 		Args:    cobra.NoArgs,

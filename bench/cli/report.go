@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/show/report"
 )
@@ -129,7 +130,7 @@ func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []reader.In
 	return sides, store, err
 }
 
-// republish writes the files of each run again, and says where they are.
+// republish writes the files of each run again, says where they are, and gives the last one's answers.
 func republish(cmd *cobra.Command, sides []reader.Input) error {
 	var errs []error
 	for _, s := range sides {
@@ -141,6 +142,10 @@ func republish(cmd *cobra.Command, sides []reader.Input) error {
 			err = publish.List(cmd.OutOrStdout(), s.Run)
 		}
 		errs = append(errs, err)
+	}
+	if last := sides[len(sides)-1]; !last.OfCommits() {
+		fmt.Fprintln(cmd.OutOrStdout())
+		errs = append(errs, answers.WriteText(cmd.OutOrStdout(), last.Run))
 	}
 	return errors.Join(errs...)
 }

@@ -28,9 +28,9 @@ func quick() bench.Preset {
 		Name: "quick",
 		Doc:  "throughput of counter, queue and latch",
 		Grids: over([]int{1, 4, 16, 64, 256, 1024},
-			bench.Grid{Workload: "counter", Impls: fourAnd()},
-			bench.Grid{Workload: "queue", Impls: fourAnd()},
-			bench.Grid{Workload: "latch", Impls: fourAnd("aqs-latch", "waitgroup")},
+			bench.Grid{Workload: "counter", Impls: fourAnd("aqs-adaptive")},
+			bench.Grid{Workload: "queue", Impls: fourAnd("aqs-adaptive", "aqs-queue-nonfair")},
+			bench.Grid{Workload: "latch", Impls: fourAnd("aqs-adaptive", "aqs-latch", "waitgroup")},
 		),
 	}
 }

@@ -6,12 +6,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // storeVersion is the version of the store's files that this build writes.
@@ -33,11 +35,12 @@ const (
 type Entry struct {
 	Kind   Kind
 	Commit Commit
-	Host   string // Absolute: the kind of host
-	CPUs   int    // Absolute: its usable CPUs
-	Base   string // Parent, Release: the commit that ratios are to
-	Label  string // Release: the name of Base
-	Source string // a digest of the samples, which tells two runs with equal medians apart
+	Host   string       // Absolute: the kind of host
+	CPUs   int          // Absolute: its usable CPUs
+	State  host.Reading // Absolute: what the probes typically read, if known
+	Base   string       // Parent, Release: the commit that ratios are to
+	Label  string       // Release: the name of Base
+	Source string       // a digest of the samples, which tells two runs with equal medians apart
 	Rows   []Row
 }
 
@@ -100,11 +103,13 @@ func (e *Entry) encode() []byte {
 		{"subject", e.Commit.Subject},
 		{"host", e.Host},
 		{"cpus", strconv.Itoa(e.CPUs)},
+		{"trip", strconv.Itoa(e.State.Trip)},
+		{"loop", strconv.Itoa(e.State.Loop)},
 		{"base", e.Base},
 		{"label", e.Label},
 		{"source", e.Source},
 	} {
-		unknown := field[1] == "0" && (field[0] == "depth" || field[0] == "cpus")
+		unknown := field[1] == "0" && slices.Contains([]string{"depth", "cpus", "trip", "loop"}, field[0])
 		if value := human.OneLine(field[1]); value != "" && !unknown {
 			fmt.Fprintf(&out, "%s %s\n", field[0], value)
 		}
@@ -170,9 +175,11 @@ func decodeHeader(header string) (*Entry, error) {
 		Commit: Commit{Hash: fields["commit"], Subject: fields["subject"], Parent: fields["parent"]},
 		Host:   fields["host"], Base: fields["base"], Label: fields["label"], Source: fields["source"],
 	}
-	// Zero stands for unknown in both.
+	// Zero stands for unknown in each.
 	e.Commit.Depth, _ = strconv.Atoi(fields["depth"])
 	e.CPUs, _ = strconv.Atoi(fields["cpus"])
+	e.State.Trip, _ = strconv.Atoi(fields["trip"])
+	e.State.Loop, _ = strconv.Atoi(fields["loop"])
 	e.Commit.Time, err = time.Parse(time.RFC3339Nano, fields["time"])
 	whole := e.Kind == Absolute && e.Host != "" || (e.Kind == Parent || e.Kind == Release) && e.Base != ""
 	if err != nil || !whole || !ValidName(e.Commit.Hash) {

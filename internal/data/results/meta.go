@@ -23,6 +23,7 @@ const (
 	BenchFile     = "bench.txt"
 	BenchstatFile = "benchstat.txt"
 	SummaryFile   = "summary.csv"
+	AnswersFile   = "answers.json"
 	FailuresFile  = "failures.txt"
 	ReportFile    = "report.html"
 	ProfilesDir   = "profiles"
@@ -82,6 +83,12 @@ type Plan struct {
 	Waits     bool          `json:"waits,omitempty"`
 	Confirm   bool          `json:"confirm,omitempty"`
 	Pin       host.Pin      `json:"pin,omitempty"`
+
+	// Race makes Count the least number of rounds: a load gets more until its pick is settled.
+	Race bool `json:"race,omitempty"`
+
+	// Windowed makes a timed sample a few short windows that suit its load, and not one of Benchtime.
+	Windowed bool `json:"windowed,omitempty"`
 	// LeftOut has a line for each kind of cell that was asked for but cannot run.
 	LeftOut []string `json:"left_out,omitempty"`
 	// Floor is the cell of the empty contender, if the catalogue has one.
@@ -90,16 +97,30 @@ type Plan struct {
 	Cells []bench.Cell `json:"cells"`
 }
 
-// The passes of a sweep beyond those of package bench. A child measures each
-// as [bench.PassTime].
+// The passes of a sweep beyond those of package bench.
 const (
 	// PassConfirm races the leaders of a recommendation again.
 	PassConfirm bench.Pass = "confirm"
+	// PassLong checks a load's pick against its rivals in long samples.
+	PassLong bench.Pass = "long"
+	// PassScreen is one sample of the leaders' waits, to name starvation in a run with no pass of waits.
+	PassScreen bench.Pass = "screen"
 	// PassFloor measures [Plan.Floor].
 	PassFloor bench.Pass = "floor"
 )
 
-var passes = []bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor}
+var passes = []bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor, PassLong, PassScreen, bench.PassConform}
+
+// MeasuredAs returns the pass of package bench by which a child takes a sample of pass.
+func MeasuredAs(pass bench.Pass) bench.Pass {
+	switch pass {
+	case PassConfirm, PassLong, PassFloor:
+		return bench.PassTime
+	case PassScreen:
+		return bench.PassWaits
+	}
+	return pass
+}
 
 // A Record is one line of samples.jsonl.
 // Machine, Arm, Pass and Round identify it. Samples of one comparison that
@@ -113,6 +134,9 @@ type Record struct {
 	CPUs      []int         `json:"cpus,omitempty"`   // those that the sample was bound to
 	Layout    int           `json:"layout,omitempty"` // which build of its side
 	bench.Sample
+
+	// Probes holds the host's state before and after each of the sample's windows.
+	Probes []host.Reading `json:"probes,omitempty"`
 
 	// Dropped lists the units whose value was NaN or infinite.
 	Dropped []string `json:"dropped,omitempty"`

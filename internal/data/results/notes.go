@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 )
 
@@ -51,4 +52,9 @@ func (r *Run) OnHost(h int) string {
 		return ""
 	}
 	return " on " + r.Hosts[h].String()
+}
+
+// Unfit returns the line that leaves out a contender for not honouring its cell's parameters.
+func Unfit(cell bench.Cell, f *bench.Failure) string {
+	return fmt.Sprintf("%s: %s: %s", cell.Workload, cell.Impl, human.OneLine(f.Message))
 }

@@ -5,9 +5,11 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -18,16 +20,23 @@ type Run struct {
 	Dir string // "" if the run is not on disk
 	// Hosts has one entry for each kind of host. Like machines share one.
 	Hosts []host.Info
+	// States has those of each host, found from the readings of the whole run.
+	States []host.States
+
 	// Comparisons is in the plan's order, then by host.
 	// It leaves out what has no sample yet.
 	Comparisons []*Comparison
 	// Floors has the empty contender's series for each host that measured it.
 	Floors []*Series
+	// LeftOut is the plan's, and then each contender that proved unfit for its parameters.
+	LeftOut []string
+
 	// Units lists the measures that the samples hold, less the diagnostic ones.
 	Units []Unit
 	// Records holds every sample, in the order taken.
 	Records []Record
 
+	hostOf  []int     // by machine
 	commits []*Series // of a check of two commits, which has no comparisons
 }
 
@@ -38,6 +47,10 @@ type Comparison struct {
 	Series []*Series  // the base first, then in the plan's order
 	// Oversubscribed reports that Cell.Cores is above the host's usable CPUs.
 	Oversubscribed bool
+
+	States  host.States // of its host
+	Looking bool        // its race is under way, and is being asked whether to stop
+	Raced   bool        // its results chose how many rounds it had
 }
 
 // New groups records by the arms of meta's plan.
@@ -48,13 +61,14 @@ func New(meta Meta, records []Record) (*Run, error) {
 		return nil, err
 	}
 	for h := range run.Hosts {
+		run.States = append(run.States, host.FindStates(run.Readings(h)))
 		if s := byKey[seriesKey{Arm{Cell: meta.Plan.Floor.String()}, h, true}]; s != nil {
 			run.Floors = append(run.Floors, s)
 		}
 	}
 	for _, cells := range meta.Plan.Comparisons() {
 		for h := range run.Hosts {
-			c := &Comparison{Cell: cells[0], Host: h}
+			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Raced: meta.Plan.Race || meta.Check != nil}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
 				if s := byKey[seriesKey{Arm: Arm{Cell: cell.String()}, host: h}]; s != nil {
@@ -102,7 +116,8 @@ func (r *Run) gather() (map[seriesKey]*Series, error) {
 		name := cell.String()
 		named[name] = planned{series.ID{Name: name}, cell}
 	}
-	hostOf, byKey := r.groupMachines(), make(map[seriesKey]*Series, len(named))
+	r.hostOf = r.groupMachines()
+	hostOf, byKey := r.hostOf, make(map[seriesKey]*Series, len(named))
 	for i := range r.Records {
 		record := &r.Records[i]
 		p, ok := named[record.Cell]
@@ -120,7 +135,13 @@ func (r *Run) gather() (map[seriesKey]*Series, error) {
 	}
 	for k, s := range byKey {
 		s.fill(named[k.Cell].id)
+		if f := s.Failure(); f != nil && f.Kind == bench.Unfit {
+			r.LeftOut = append(r.LeftOut, Unfit(s.Cell, f))
+			delete(byKey, k)
+		}
 	}
+	slices.Sort(r.LeftOut)
+	r.LeftOut = slices.Concat(r.Plan.LeftOut, slices.Compact(r.LeftOut))
 	return byKey, nil
 }
 
@@ -139,6 +160,9 @@ func (r *Run) groupMachines() []int {
 func (m *Meta) unitsOf(records []Record) []Unit {
 	seen := make(map[string]bool)
 	for i := range records {
+		if !slices.Contains(figuredPasses, records[i].Pass) {
+			continue
+		}
 		for _, measure := range records[i].Measures {
 			seen[measure.Unit] = true
 		}
@@ -201,4 +225,30 @@ func (p Plan) Comparisons() [][]bench.Cell {
 		cell.Impl = ""
 		return cell.String()
 	})
+}
+
+// Readings returns all that the probes read on a host.
+func (r *Run) Readings(h int) []host.Reading {
+	var readings []host.Reading
+	for i := range r.Records {
+		if r.hostOf[r.Records[i].Machine] == h {
+			readings = append(readings, r.Records[i].Probes...)
+		}
+	}
+	return readings
+}
+
+// Sampling words how many samples a cell gets, and how long they are.
+func (p Plan) Sampling(spell func(time.Duration) string) string {
+	count, length := human.Count(p.Count, "sample"), "of "+spell(p.Benchtime)+" each"
+	switch {
+	case p.Race:
+		count = fmt.Sprintf("%d or more samples", p.Count)
+	case p.Count == 0:
+		count = "samples"
+	}
+	if p.Windowed {
+		length = "of each, in short windows"
+	}
+	return count + " " + length
 }

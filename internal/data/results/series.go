@@ -62,9 +62,16 @@ func Figures(records []*Record) *series.Series {
 	return s
 }
 
-// fill computes s.Series. The confirming pass is chosen by its results, so it never counts.
+// figuredPasses give a cell its figures. The others measure cells that were chosen by their results.
+var figuredPasses = []bench.Pass{bench.PassTime, bench.PassWaits, PassFloor}
+
+// fill computes s.Series.
 func (s *Series) fill(id series.ID) {
-	s.Series = Figures(slices.Concat(s.Pass(bench.PassTime), s.Pass(bench.PassWaits), s.Pass(PassFloor)))
+	var records []*Record
+	for _, pass := range figuredPasses {
+		records = append(records, s.Pass(pass)...)
+	}
+	s.Series = Figures(records)
 	s.ID = id
 }
 

@@ -141,6 +141,8 @@ func (l *Live) recordLoss(id series.ID, before, after *results.Record) bool {
 		reason = string(f.Kind) + ": " + reason
 	}
 	switch {
+	case f.Kind == bench.Unfit:
+		r.Notef("left out: %s: %s", id, f.Message)
 	case f.Kind == bench.Unknown:
 		*absent = append(*absent, results.NewEntry(id, "in "+side.Phrase()+": "+f.Message))
 	case after.Failure == nil && before.Round == 0 && l.ofCatalogue() && l.meta.OfCommits():

@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // Stored judges two sets of results that were measured apart.
@@ -24,6 +25,11 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 	now, err := r.admit(after)
 	if err != nil {
 		return nil, err
+	}
+	if before.Run != nil && after.Run != nil {
+		if shift := host.Shift(host.Typical(before.Run.Readings(0)), host.Typical(after.Run.Readings(0))); shift != "" {
+			r.Notef("warning: %s", shift)
+		}
 	}
 	pairs, err := r.match(old, now)
 	if err != nil {

@@ -2,6 +2,7 @@ package stats
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -45,4 +46,22 @@ func studentInterval(xs []float64, alpha float64) Interval {
 	beta := mathext.InvRegIncBeta((n-1)/2, 0.5, alpha)
 	half := math.Sqrt((1/beta - 1) * squares / n)
 	return Interval{mean, mean - half, mean + half}
+}
+
+// FewestPairs is the count below which [EarlyRatio] gives no interval.
+const FewestPairs = 6
+
+// EarlyRatio is [PairedRatio], with an interval from [FewestPairs] on at any error rate.
+//
+// Ranks cannot be surer than a row of coin tosses, so they need a dozen pairs to
+// dismiss a rival that is ten times slower. Until they can give an interval,
+// this is Student's, widened to hold every pair.
+func EarlyRatio(base, xs []float64, alpha float64) Interval {
+	ds := logRatios(base, xs)
+	iv := center(ds, alpha)
+	if math.IsInf(iv.Hi, 1) && len(ds) >= FewestPairs {
+		t := studentInterval(ds, alpha)
+		iv.Lo, iv.Hi = min(t.Lo, slices.Min(ds)), max(t.Hi, slices.Max(ds))
+	}
+	return iv.exp()
 }

@@ -13,13 +13,18 @@ type Looks float64
 //
 // The first is due as soon as its interval can be bounded, and each later one
 // after a quarter more pairs.
-func (l Looks) Early(pairs int) (alpha float64, ok bool) {
-	share := func(k int) float64 { return 2 * float64(l) / float64((k+4)*(k+5)) } // 1/10, 1/15, 1/21, ...
-	k, due := 0, MinPairs(share(0))
+func (l Looks) Early(pairs int) (alpha float64, ok bool) { return l.From(MinPairs(l.share(0)), pairs) }
+
+// share is 1/10, 1/15, 1/21 ... of the rate.
+func (l Looks) share(k int) float64 { return 2 * float64(l) / float64((k+4)*(k+5)) }
+
+// From is [Looks.Early] for looks that begin at a given count. If none is due, alpha is the next one's.
+func (l Looks) From(first, pairs int) (alpha float64, ok bool) {
+	k, due := 0, first
 	for due < pairs {
 		k, due = k+1, due+(due+3)/4
 	}
-	return share(k), due == pairs
+	return l.share(k), due == pairs
 }
 
 // Last returns the error rate of one last look. It may come at any count that

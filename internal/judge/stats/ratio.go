@@ -93,3 +93,14 @@ func logRatios(base, xs []float64) []float64 {
 	}
 	return ds
 }
+
+// Scatter returns the factor by which one pair's ratio typically strays: the
+// standard deviation that the median distance of their logarithms suggests.
+func Scatter(base, xs []float64) float64 {
+	ds := logRatios(base, xs)
+	median := Median(ds)
+	for i := range ds {
+		ds[i] = math.Abs(ds[i] - median)
+	}
+	return math.Exp(1.4826 * Median(ds))
+}

@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // The defaults of [Options].
@@ -51,6 +52,7 @@ type Point struct {
 	Value  float64
 	Level  float64 // the value with its noise taken out
 
+	state     host.Reading
 	base      string  // the commit that a ratio is to
 	low, high float64 // the ratio's own interval
 }
@@ -83,6 +85,19 @@ func (t *Trend) Range(c Change) (from, to string) {
 		from = t.Points[c.From+1].base // The commit before may not have been measured.
 	}
 	return from, to
+}
+
+// Shift warns if the host was in another state after a change than before it, and is otherwise empty.
+func (t *Trend) Shift(c Change) string {
+	const near = 3 // commits on each side
+	typical := func(points []Point) host.Reading {
+		states := make([]host.Reading, len(points))
+		for i, p := range points {
+			states[i] = p.state
+		}
+		return host.Typical(states)
+	}
+	return host.Shift(typical(t.Points[max(0, c.From+1-near):c.From+1]), typical(t.Points[c.To:min(len(t.Points), c.To+near)]))
 }
 
 // Find returns the chosen trends with their changes: those of each host, then the paired ones.
@@ -128,7 +143,7 @@ func lineUp(store *history.Store) []*Trend {
 					byMetric[metric{r.ID, r.Unit}], trends = t, append(trends, t)
 				}
 				t.Better = cmp.Or(r.Better, t.Better)
-				t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, base: e.Base, low: r.Low, high: r.High})
+				t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, state: e.State, base: e.Base, low: r.Low, high: r.High})
 			}
 		}
 	}

@@ -4,48 +4,32 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
-	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // Advice is the answer for one workload on one host.
-// Each of its verdicts is in one recommendation, or in one group of the rest.
 type Advice struct {
 	Workload string
 	Host     int // index into Run.Hosts
 	Verdicts []*Verdict
-	// Recommendations has one entry for each contender that wins somewhere, most
-	// wins first. Last comes the commonest tie or undecided pair, if it covers
-	// more loads than any winner: there the answer is "either of these".
+
+	// Recommendations has one entry for each contender that is the pick of a contested load, most loads first.
 	Recommendations []*Recommendation
-	// Rest is in the order of the outcomes.
-	Rest []*Group
 }
 
-// A Group is the loads of a workload that came out alike.
-type Group struct {
-	Outcome Outcome
-	// Impls holds the winner, the leaders of a tie, the front two of an
-	// undecided comparison, or the hollow front-runner.
-	Impls    []string
+// A Recommendation says under which loads to use one contender.
+type Recommendation struct {
+	Impl     string
 	Verdicts []*Verdict
 	Loads    []string // such as "cap=10: 4–64 goroutines on 2 cores"
-}
 
-// A Recommendation says what to use under a group of loads.
-type Recommendation struct {
-	Group
-	// Example is a typical load. The margin, costs and race are of this one,
+	// Example is a typical load. The costs and the race are of this one,
 	// since an interval belongs to one comparison.
-	Example *Verdict
-	// Least and Most are the extremes of the group's margins.
-	Least, Most  float64
+	Example      *Verdict
 	Costs        []Cost
 	Confirmation *Confirmation // nil unless the leaders raced again
 }
@@ -78,68 +62,29 @@ func Advise(run *results.Run) []*Advice {
 	return all
 }
 
+// Contested returns the verdicts of the loads on which two or more contenders really raced.
+func (a *Advice) Contested() []*Verdict {
+	return slices.DeleteFunc(slices.Clone(a.Verdicts), func(v *Verdict) bool { return v.Outcome > Open })
+}
+
 func (a *Advice) recommend() {
-	type key struct {
-		outcome Outcome
-		unit    string
-		impls   string
-	}
-	axes := axesOf(a.Verdicts)
-	var groups []*Group
-	for _, alike := range group.By(a.Verdicts, func(v *Verdict) key {
-		if v.Outcome > Undecided {
-			return key{outcome: v.Outcome, impls: strings.Join(v.named(), "\n")}
-		}
-		return key{v.Outcome, v.Unit, strings.Join(v.named(), "\n")}
-	}) {
-		groups = append(groups, &Group{alike[0].Outcome, alike[0].named(), alike, axes.describe(alike)})
-	}
-	slices.SortStableFunc(groups, func(g, h *Group) int {
-		return cmp.Or(cmp.Compare(g.Outcome, h.Outcome), cmp.Compare(len(h.Verdicts), len(g.Verdicts)))
-	})
-	var commonest *Group
-	for _, g := range groups {
-		if g.Outcome <= Undecided && (commonest == nil || len(g.Verdicts) > len(commonest.Verdicts)) {
-			commonest = g
-		}
-	}
-	for _, g := range groups {
-		if g.Outcome == Win || g == commonest {
-			a.Recommendations = append(a.Recommendations, newRecommendation(g))
-		} else {
-			a.Rest = append(a.Rest, g)
-		}
-	}
-}
+	for _, alike := range group.By(a.Contested(), func(v *Verdict) string { return v.Pick().Cell.Impl }) {
+		r := &Recommendation{Impl: alike[0].Pick().Cell.Impl, Verdicts: alike, Loads: a.Describe(alike)}
 
-// named returns the contenders by which a verdict is grouped.
-func (v *Verdict) named() []string {
-	switch v.Outcome {
-	case Win, Hollow:
-		return impls(v.Ranking[:1])
-	case Tie:
-		return slices.Sorted(slices.Values(impls(v.Leaders)))
-	case Undecided:
-		return slices.Sorted(slices.Values(impls(v.Leaders[:2])))
+		// The example has the median margin of the loads that say most. One that was
+		// raced comes first, since a merged run must find the races that its shards chose.
+		candidates := slices.SortedStableFunc(slices.Values(alike), func(v, w *Verdict) int {
+			return cmp.Compare(v.Rivals()[0].Ratio.Center, w.Rivals()[0].Ratio.Center)
+		})
+		candidates = prefer(candidates, func(v *Verdict) bool { return raced(v.Pick().Series) })
+		candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Goroutines > 1 })
+		candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Cores > 1 })
+		candidates = prefer(candidates, func(v *Verdict) bool { return v.Outcome == Win })
+		r.Example = candidates[(len(candidates)-1)/2]
+		r.Costs = costsOf(r.Example)
+		a.Recommendations = append(a.Recommendations, r)
 	}
-	return nil
-}
-
-func newRecommendation(g *Group) *Recommendation {
-	byMargin := slices.SortedStableFunc(slices.Values(g.Verdicts), func(v, w *Verdict) int {
-		return cmp.Compare(v.Margin.Center, w.Margin.Center)
-	})
-	r := &Recommendation{Group: *g, Least: byMargin[0].Margin.Center, Most: byMargin[len(byMargin)-1].Margin.Center}
-
-	// The example is the median of the loads that say most. One that was raced
-	// comes first, since a merged run must find the races that its shards chose.
-	candidates := prefer(byMargin, func(v *Verdict) bool { return raced(v.Ranking[0]) })
-	candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Goroutines > 1 })
-	candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Cores > 1 })
-	candidates = prefer(candidates, func(v *Verdict) bool { return !v.Ranking[1].Hollow() })
-	r.Example = candidates[(len(candidates)-1)/2]
-	r.Costs = costsOf(r.Example)
-	return r
+	slices.SortStableFunc(a.Recommendations, func(r, s *Recommendation) int { return cmp.Compare(len(s.Verdicts), len(r.Verdicts)) })
 }
 
 // prefer returns the verdicts that are good, or all of them if none is.
@@ -148,82 +93,6 @@ func prefer(verdicts []*Verdict, good func(*Verdict) bool) []*Verdict {
 		return kept
 	}
 	return verdicts
-}
-
-// Headline says in a few words how the group's loads came out.
-func (g *Group) Headline() string {
-	switch g.Outcome {
-	case Win:
-		return g.Impls[0]
-	case Tie:
-		return "tie: " + human.List(g.Impls)
-	case Undecided:
-		if slices.ContainsFunc(g.Verdicts, func(v *Verdict) bool { return len(v.Leaders) > 2 }) {
-			return "undecided: " + strings.Join(g.Impls, ", ") + " or another"
-		}
-		return "undecided: " + strings.Join(g.Impls, " or ")
-	case Hollow:
-		return "no winner: " + g.Impls[0] + " led without real contention"
-	case Oversubscribed:
-		return "no winner: oversubscribed"
-	}
-	return "no winner: nothing to compare"
-}
-
-// Margin says by how much the example's best contender leads the next.
-func (r *Recommendation) Margin() string { return r.margin() + " at " + Load(r.Example.Cell) }
-
-// margin adds, where the leaders are close, how far behind the rest are.
-func (r *Recommendation) margin() string {
-	v := r.Example
-	if r.Outcome == Win {
-		return v.lead()
-	}
-	margin := v.Ranking[0].Cell.Impl + " is " + v.lead()
-	if i := slices.IndexFunc(v.Ranking, func(s *results.Series) bool { return !slices.Contains(v.Leaders, s) }); i >= 0 {
-		margin += " and " + v.leadOver(v.Ranking[i])
-	}
-	return margin
-}
-
-// A Cost sets the recommended contender against the best of the others in a
-// unit that the verdict did not go by.
-type Cost struct {
-	Unit         results.Unit
-	Mine, Theirs float64
-	Rival        string
-	Ratio        Ratio // mine over theirs
-	// Worse and Better are both false unless the interval settles it.
-	Worse, Better bool
-}
-
-var costUnits = []string{bench.UnitWaitP99, bench.UnitWaitMax, bench.UnitJain, bench.UnitCPU}
-
-func costsOf(v *Verdict) []Cost {
-	var costs []Cost
-	best := v.Ranking[0]
-	for _, name := range costUnits {
-		unit := results.UnitNamed(name)
-		mine, measured := Measure(best, name)
-		rivals := rank(v.Ranking[1:], unit)
-		if name == v.Unit || !measured || len(rivals) == 0 {
-			continue
-		}
-		theirs, _ := Measure(rivals[0], name)
-		as, bs := best.Pairs(rivals[0].Series, name)
-		c := Cost{Unit: unit, Mine: mine.Center, Theirs: theirs.Center, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
-		if c.Worse, c.Better = c.Ratio.above(), c.Ratio.below(); unit.Better == series.Higher {
-			c.Worse, c.Better = c.Better, c.Worse
-		}
-		costs = append(costs, c)
-	}
-	return costs
-}
-
-// String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
-func (c Cost) String() string {
-	return fmt.Sprintf("%s %s against %s for %s: %s",
-		noun(c.Unit), human.Value(c.Mine, c.Unit.Name), human.Value(c.Theirs, c.Unit.Name), c.Rival, c.Ratio)
 }
 
 // ScalingNote warns of a host with too few cores to show scaling, and is

@@ -52,7 +52,7 @@ func Races(run *results.Run) []Race {
 			for i := range long {
 				benchtimes[(2*i+1)*pairs/(2*long)] = longSample
 			}
-			races = append(races, Race{r.Example.Ranking[0].Cell, r.Example.rival().Cell, benchtimes})
+			races = append(races, Race{r.Example.Pick().Cell, r.Example.Rivals()[0].Cell, benchtimes})
 		}
 	}
 	return races
@@ -92,7 +92,11 @@ func raced(s *results.Series) bool {
 // confirm judges the race of v's leaders, one of so many in the run. It reads
 // fresh pairs only: the first samples chose the leader, and so flatter it.
 func confirm(v *Verdict, races int) *Confirmation {
-	c := &Confirmation{A: v.Ranking[0], B: v.rival()}
+	leaders := slices.DeleteFunc(slices.Clone(v.Ranking), func(s Standing) bool { return !raced(s.Series) })
+	if len(leaders) < 2 || leaders[0].Series != v.Pick().Series {
+		return nil
+	}
+	c := &Confirmation{A: leaders[0].Series, B: leaders[1].Series}
 	a, b := c.A.Pass(results.PassConfirm), c.B.Pass(results.PassConfirm)
 	as, bs := results.Figures(a).Pairs(results.Figures(b), v.Unit)
 	if len(as) == 0 {
@@ -111,9 +115,9 @@ func confirm(v *Verdict, races int) *Confirmation {
 	switch {
 	case c.Ratio.level():
 		c.Status = Level
-	case c.Ratio.below():
+	case c.Ratio.better():
 		c.Status = Changed
-	case !c.Ratio.above():
+	case !c.Ratio.worse():
 		c.Status = Unsettled
 	case behindWhenLong:
 		c.Status = ChangedWhenLong

@@ -56,7 +56,7 @@ func TestErrorRateIsSharedAmongRaces(t *testing.T) {
 	for workloads, want := range map[string]Status{"w": Held, "w x y": Unsettled} {
 		spec := oneLoad(100, 200, 400)
 		spec.Workloads = strings.Fields(workloads)
-		run := race(t, spec.Run(t), 6, func(int, bool) float64 { return 200 })
+		run := race(t, spec.Run(t), 6, func(round int, _ bool) float64 { return []float64{110, 400}[round%2] })
 		if c := Advise(run)[0].Recommendations[0].Confirmation; c.Status != want {
 			t.Errorf("workloads %s: got %q, want %q", workloads, c, want)
 		}

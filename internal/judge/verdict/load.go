@@ -57,18 +57,19 @@ func distinct(verdicts []*Verdict, count func(bench.Cell) int) []int {
 	return slices.Compact(counts)
 }
 
-// describe words some of the workload's loads, a line for each scenario.
+// Describe words some of the workload's loads, a line for each scenario.
 // It names the scenario only if the workload has several.
-func (a axes) describe(verdicts []*Verdict) []string {
+func (a *Advice) Describe(verdicts []*Verdict) []string {
+	all := axesOf(a.Verdicts)
 	var lines []string
 	for _, scenario := range group.By(verdicts, scenarioOf) {
-		line := a.counts(scenario)
-		if a.scenarios > 1 {
+		line := all.counts(scenario)
+		if all.scenarios > 1 {
 			line = cmp.Or(scenarioOf(scenario[0]), "defaults") + ": " + line
 		}
 		lines = append(lines, line)
 	}
-	if a.scenarios > 1 && len(lines) == a.scenarios {
+	if all.scenarios > 1 && len(lines) == all.scenarios {
 		_, first, _ := strings.Cut(lines[0], ": ")
 		if !slices.ContainsFunc(lines, func(line string) bool { return !strings.HasSuffix(line, ": "+first) }) {
 			return []string{"every setting: " + first}

@@ -21,7 +21,7 @@ const (
 )
 
 // Caveat goes with every table of verdicts.
-const Caveat = "Exploratory: each 95% interval holds for its own row, not for the whole report."
+const Caveat = "Each 95% interval holds for its own load, not for the whole report."
 
 // An Estimate is a cell's median and its interval. With too few samples for an
 // interval, Low and High are the range of the samples.
@@ -57,27 +57,30 @@ func pairedRatio(xs, base []float64, alpha float64) Ratio {
 	if len(xs) == 0 {
 		return Ratio{Center: 1, High: math.Inf(1)}
 	}
-	iv := stats.PairedRatio(base, xs, alpha)
+	iv := stats.EarlyRatio(base, xs, alpha)
 	return Ratio{iv.Estimate, iv.Lo, iv.Hi, len(xs)}
-}
-
-// advantage says how many times better a is than b.
-func advantage(a, b *results.Series, unit results.Unit) Ratio {
-	as, bs := a.Pairs(b.Series, unit.Name)
-	if unit.Better == series.Higher {
-		return pairedRatio(as, bs, alpha)
-	}
-	return pairedRatio(bs, as, alpha)
 }
 
 // Bounded reports whether there were enough pairs for an interval.
 func (r Ratio) Bounded() bool { return r.Low > 0 || !math.IsInf(r.High, 1) }
 
-// level reports a tie. It outranks above and below: a difference can be
-// certain and still too small to matter.
+func (r Ratio) change() stats.Change {
+	return stats.Worsening(stats.Interval{Estimate: r.Center, Lo: r.Low, Hi: r.High}, series.Lower)
+}
+
+func (r Ratio) worse() bool  { return r.change().Worse(Threshold) }
+func (r Ratio) better() bool { return r.inverse().worse() }
+
+func (r Ratio) inverse() Ratio { return Ratio{1 / r.Center, 1 / r.High, 1 / r.Low, r.Pairs} }
+
+// decided reports that a rival with this ratio to the pick needs no more rounds:
+// it is behind, or else about as good and surely not much better.
+func (r Ratio) decided() bool {
+	return r.worse() || r.Center >= 1 && r.Center <= 1+Threshold && r.Low >= 1/(1+Threshold)
+}
+
+// level reports that neither side can be ahead by more than the threshold.
 func (r Ratio) level() bool { return r.Low >= 1/(1+Threshold) && r.High <= 1+Threshold }
-func (r Ratio) above() bool { return stats.Worsening(r.interval(), series.Lower).Worse(Threshold) }
-func (r Ratio) below() bool { return stats.Worsening(r.interval(), series.Lower).Better(Threshold) }
 
 // String gives "2.3× (2.1–2.5)".
 func (r Ratio) String() string {
@@ -85,8 +88,4 @@ func (r Ratio) String() string {
 		return fmt.Sprintf("%s (no interval from %s)", human.Times(r.Center), human.Count(r.Pairs, "pair"))
 	}
 	return fmt.Sprintf("%s (%s–%s)", human.Times(r.Center), human.Factor(r.Low), human.Factor(r.High))
-}
-
-func (r Ratio) interval() stats.Interval {
-	return stats.Interval{Estimate: r.Center, Lo: r.Low, Hi: r.High}
 }

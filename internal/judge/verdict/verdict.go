@@ -1,212 +1,185 @@
 // Package verdict says which contender to use, from a run's samples alone.
 //
-//  1. [Judge] decides one comparison: a win, a tie, undecided, or no contest.
-//  2. [Advise] groups a workload's verdicts into a recommendation for each
-//     contender that wins somewhere, with what it costs.
-//  3. [Races] plans fresh pairs that put those recommendations to the test.
+//  1. [Judge] ranks the contenders of one load, over all its rounds and in each
+//     state of the host. There is always a pick, with a bound on what it may lose.
+//  2. [Verdict.Open] and [Verdict.Disputed] tell the loop which contenders need more rounds.
+//  3. [Advise] groups a workload's loads by their pick, with what it costs.
+//  4. [Races] plans fresh pairs that put those recommendations to the test.
 //
-// The first two are exploratory: each interval holds its error rate for its own
-// row. The third holds it over the whole run.
+// A verdict holds its error rate for its own load. The races hold it over the whole run.
 package verdict
 
 import (
 	"cmp"
-	"fmt"
+	"math"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// An Outcome is how a comparison ended.
+// An Outcome is how sure a pick is.
 type Outcome int
 
-// The outcomes. The last three are no contest.
+// The outcomes. The last two are no contest.
 const (
-	Win            Outcome = iota // one contender clearly beats every other
-	Tie                           // the best are within Threshold of each other
-	Undecided                     // the intervals allow a win and a tie
-	Hollow                        // the best figure is of a cell that did not contend
-	Oversubscribed                // more cores than the host has
+	Win            Outcome = iota // the pick is ahead of all the others
+	Tie                           // none can be more than Threshold ahead of it, and some are level
+	Open                          // neither
 	Unopposed                     // fewer than two contenders have figures
+	Oversubscribed                // more cores than the host has
 )
 
 func (o Outcome) String() string {
-	return [...]string{"win", "tie", "undecided", "hollow", "oversubscribed", "unopposed"}[o]
+	return [...]string{"win", "tie", "open", "unopposed", "oversubscribed"}[o]
 }
 
-// A Verdict judges one comparison in one unit.
+// A Verdict ranks the contenders of one load in one unit.
 type Verdict struct {
 	*results.Comparison
 	Unit    string
+	State   host.State
 	Outcome Outcome
-	// Ranking holds the contenders that have figures, best first.
-	Ranking []*results.Series
-	// Leaders holds the best and all that it does not clearly beat.
-	// It is empty where there was no contest.
-	Leaders []*results.Series
-	// Margin is how many times better Ranking[0] is than Ranking[1].
-	Margin Ratio
-	// Among judges the contenders that did contend, if the outcome is Hollow
-	// and there are two of them.
-	Among *Verdict
+
+	// Ranking holds the contenders that have figures, the pick first.
+	Ranking []Standing
+
+	// Within is the most that the pick could be worse than the best, as a
+	// fraction. With too few samples it is infinite.
+	Within float64
+
+	// InStates has a verdict for each state in which enough rounds ran.
+	InStates []*Verdict
+
+	unsure []*results.Series // those that a state with too few rounds leaves open
 }
 
-// Judge decides a comparison by its time for an operation. An open loop fixes
-// that, so there it goes by the p99 wait.
+// A Standing is a contender's place beside the pick.
+type Standing struct {
+	*results.Series
+	Ratio Ratio // over the pick, so that higher is worse
+
+	// Disputed is set if long samples of the two disagree with their short windows.
+	Disputed bool
+}
+
+// Behind reports whether the contender is worse than the pick, by the one rule.
+func (s Standing) Behind() bool { return s.Ratio.worse() }
+
+// Judge decides a load by its time for an operation. An open loop fixes that,
+// so there it goes by the p99 wait.
 func Judge(c *results.Comparison) *Verdict {
+	unit := results.UnitNamed(bench.UnitTime)
 	if c.Cell.Rate > 0 {
-		return JudgeBy(c, results.UnitNamed(bench.UnitWaitP99))
+		unit = results.UnitNamed(bench.UnitWaitP99)
 	}
-	return JudgeBy(c, results.UnitNamed(bench.UnitTime))
-}
-
-// JudgeBy decides a comparison in the given unit.
-//
-// Not contending flatters a contender. So a hollow cell in front leaves the
-// comparison with no winner, but one behind is a rival like any other: to beat
-// it is the harder claim.
-func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict {
-	return judge(c, rank(c.Series, unit), unit)
-}
-
-func judge(c *results.Comparison, ranking []*results.Series, unit results.Unit) *Verdict {
-	v := &Verdict{Comparison: c, Unit: unit.Name, Ranking: ranking}
-	if len(ranking) >= 2 {
-		// Pairs cancel drift, which medians do not, so they have the last word.
-		if v.Margin = advantage(ranking[0], ranking[1], unit); v.Margin.Center < 1 {
-			ranking[0], ranking[1] = ranking[1], ranking[0]
-			v.Margin = advantage(ranking[0], ranking[1], unit)
+	all := newTable(c, unit)
+	all.addStates()
+	v := all.verdict()
+	for _, t := range all.states {
+		if !slices.ContainsFunc(v.Ranking, func(s Standing) bool { return s.Disputed }) {
+			v.weigh(t)
 		}
 	}
-	switch {
-	case c.Oversubscribed:
-		v.Outcome = Oversubscribed
-	case len(ranking) < 2:
-		v.Outcome = Unopposed
-	case ranking[0].Hollow():
-		v.Outcome = Hollow
-		if solid := slices.DeleteFunc(slices.Clone(ranking), (*results.Series).Hollow); len(solid) >= 2 {
-			v.Among = judge(c, solid, unit)
-		}
-	default:
-		v.findLeaders(unit)
+	if v.Outcome < Open && v.FewEvents() > 0 {
+		v.Outcome = Open
 	}
 	return v
 }
 
-// findLeaders needs no correction for its several tests: a win claims that all
-// of them hold, which is no likelier to be wrong than any one.
-func (v *Verdict) findLeaders(unit results.Unit) {
-	best := v.Ranking[0]
-	v.Outcome, v.Leaders = Win, []*results.Series{best}
-	for _, rival := range v.Ranking[1:] {
-		switch r := advantage(best, rival, unit); {
-		case r.above():
-			continue
-		case r.level():
-			v.Outcome = max(v.Outcome, Tie)
-		default:
-			v.Outcome = Undecided
+// JudgeBy decides a load in the given unit, over all its rounds.
+func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict { return newTable(c, unit).verdict() }
+
+// verdict finds the contender that no other is estimated to beat, and ranks the rest against it.
+func (t *table) verdict() *Verdict {
+	v := &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state, Within: math.Inf(1)}
+	// Pairs cancel drift, which medians do not, so they have the last word. They may go round in a circle.
+	for leader, tries := 0, len(t.entrants); tries > 0; tries-- {
+		v.Ranking = []Standing{{Series: t.entrants[leader], Ratio: Ratio{1, 1, 1, len(t.figures[t.entrants[leader]].Values(v.Unit))}}}
+		for _, s := range t.entrants {
+			if s != t.entrants[leader] {
+				v.Ranking = append(v.Ranking, t.standing(s, t.entrants[leader]))
+			}
 		}
-		v.Leaders = append(v.Leaders, rival)
+		slices.SortStableFunc(v.Rivals(), func(a, b Standing) int { return cmp.Compare(a.Ratio.Center, b.Ratio.Center) })
+		if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1 {
+			break
+		}
+		leader = slices.Index(t.entrants, v.Rivals()[0].Series)
 	}
+	if len(v.Rivals()) > 0 {
+		v.Within = 0
+	}
+	for _, s := range v.Rivals() {
+		v.Within = max(v.Within, 1/s.Ratio.Low-1)
+	}
+	switch {
+	case t.Oversubscribed:
+		v.Outcome = Oversubscribed
+	case len(v.Ranking) < 2:
+		v.Outcome = Unopposed
+	case len(v.Close()) == 0:
+		v.Outcome = Win
+	case v.Within <= Threshold:
+		v.Outcome = Tie
+	default:
+		v.Outcome = Open
+	}
+	return v
 }
 
-// rank returns the series that have figures in the unit, best median first.
-func rank(all []*results.Series, unit results.Unit) []*results.Series {
-	var ranking []*results.Series
-	median := make(map[*results.Series]float64, len(all))
-	for _, s := range all {
-		if e, ok := Measure(s, unit.Name); ok {
-			ranking, median[s] = append(ranking, s), e.Center
+// weigh adds what one state says. A win over all rounds must not hang on the
+// mix of states that this run happened to meet, so any state can withhold it.
+func (v *Verdict) weigh(t *table) {
+	if v.Outcome > Open {
+		return
+	}
+	in, pick := t.verdict(), v.Pick().Series
+	if slices.ContainsFunc(in.Rivals(), func(s Standing) bool { return t.pairs(s.Series, in.Pick().Series) >= stats.FewestPairs }) {
+		v.InStates = append(v.InStates, in)
+	}
+	if v.States.Share(t.state) >= worthRacing {
+		v.unsure = append(v.unsure, in.Open()...)
+	}
+	for _, rival := range v.Rivals() {
+		switch r := t.standing(rival.Series, pick).Ratio; {
+		case r.better():
+			v.Outcome = Open
+		case r.Center < 1 && v.Outcome == Win:
+			v.Outcome = Tie
 		}
 	}
-	slices.SortStableFunc(ranking, func(a, b *results.Series) int {
-		if unit.Better == series.Higher {
-			a, b = b, a
-		}
-		return cmp.Compare(median[a], median[b])
-	})
-	return ranking
 }
 
-// Winner names the contender that won, if one did.
-func (v *Verdict) Winner() string {
-	if v.Outcome != Win {
-		return ""
+// worthRacing is the least share of the time for which a state gets rounds of its own.
+const worthRacing = 0.1
+
+// Pick returns the contender to use. There is one unless none has figures.
+func (v *Verdict) Pick() Standing { return v.Ranking[0] }
+
+// Rivals returns the ranking less the pick.
+func (v *Verdict) Rivals() []Standing { return v.Ranking[min(1, len(v.Ranking)):] }
+
+// Close returns the rivals that are not known to be behind.
+func (v *Verdict) Close() []Standing {
+	return slices.DeleteFunc(slices.Clone(v.Rivals()), Standing.Behind)
+}
+
+// Open returns the contenders that more rounds should be spent on: in any state,
+// those neither behind nor level, and the pick that they are set against.
+func (v *Verdict) Open() []*results.Series {
+	return append(v.pickAnd(func(s Standing) bool { return !s.Ratio.decided() }), v.unsure...)
+}
+
+// Changes reports whether the pick of one state is known to be behind in the other.
+func (v *Verdict) Changes() bool {
+	if len(v.InStates) < 2 {
+		return false
 	}
-	return v.Ranking[0].Cell.Impl
-}
-
-// String gives the verdict as a sentence, with no full stop.
-func (v *Verdict) String() string {
-	switch v.Outcome {
-	case Win:
-		return v.Winner() + " wins: " + v.lead()
-	case Tie:
-		return fmt.Sprintf("tie: %s are within %g%%", human.List(impls(v.Leaders)), 100*Threshold)
-	case Undecided:
-		return fmt.Sprintf("undecided between %s: %s is %s", human.List(impls(v.Leaders)), v.Ranking[0].Cell.Impl, v.lead())
-	case Hollow:
-		s := fmt.Sprintf("no winner: %s led, but %s", v.Ranking[0].Cell.Impl, whyHollow(v.Ranking[0]))
-		if v.Among != nil {
-			s += "; among the others, " + v.Among.String()
-		}
-		return s
-	case Oversubscribed:
-		return "no winner: oversubscribed, with more cores than the host has"
+	loses := func(a, b *Verdict) bool {
+		return slices.ContainsFunc(b.Rivals(), func(s Standing) bool { return s.Series == a.Pick().Series && s.Behind() })
 	}
-	return "no winner: fewer than two contenders have figures"
-}
-
-// lead words the margin that decided the outcome: "2.3× (2.1–2.5) as fast as chan".
-func (v *Verdict) lead() string { return v.leadOver(v.rival()) }
-
-func (v *Verdict) leadOver(rival *results.Series) string {
-	return fmt.Sprintf("%s %s %s", advantage(v.Ranking[0], rival, results.UnitNamed(v.Unit)), comparative(v.Unit), rival.Cell.Impl)
-}
-
-// rival returns the next of the leaders, or the runner-up to a winner.
-func (v *Verdict) rival() *results.Series {
-	if len(v.Leaders) > 1 {
-		return v.Leaders[1]
-	}
-	return v.Ranking[1]
-}
-
-func comparative(unit string) string {
-	if unit == bench.UnitTime || unit == bench.UnitThroughput {
-		return "as fast as"
-	}
-	return "better in " + noun(results.UnitNamed(unit)) + " than"
-}
-
-// noun names a unit in the middle of a sentence.
-func noun(unit results.Unit) string {
-	switch unit.Name {
-	case bench.UnitCPU:
-		return "CPU"
-	case bench.UnitJain:
-		return "fairness"
-	}
-	return strings.ToLower(unit.Title)
-}
-
-func whyHollow(s *results.Series) string {
-	if s.Flagged(bench.Uncontended) {
-		return "did not contend"
-	}
-	return "few of its goroutines ran"
-}
-
-func impls(all []*results.Series) []string {
-	names := make([]string, len(all))
-	for i, s := range all {
-		names[i] = s.Cell.Impl
-	}
-	return names
+	return loses(v.InStates[0], v.InStates[1]) || loses(v.InStates[1], v.InStates[0])
 }

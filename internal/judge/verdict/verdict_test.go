@@ -1,8 +1,7 @@
 package verdict
 
 import (
-	"math"
-	"slices"
+	"fmt"
 	"strings"
 	"testing"
 
@@ -44,43 +43,34 @@ func TestJudge(t *testing.T) {
 		outcome Outcome
 		want    string
 	}{
-		{"win", 200, nil, Win, "a wins: 2.0× (2.0–2.0) as fast as b"},
-		{"certain but small", 102, nil, Tie, "tie: a and b are within 5%"},
-		{"pairs cancel drift", 110, edit("abc", func(r *results.Record) { scale(r, float64(1+r.Round)) }),
-			Win, "a wins: 1.10× (1.10–1.10) as fast as b"},
-		{"one pair turned round", 200, edit("b", func(r *results.Record) { scale(r, []float64{0.4, 1}[min(r.Round, 1)]) }),
-			Undecided, "undecided between a and b: a is 2.0× (0.80–2.0) as fast as b"},
-		{"third place is in doubt", 200, edit("c", func(r *results.Record) { scale(r, []float64{0.1, 1}[min(r.Round, 1)]) }),
-			Undecided, "undecided between a and c: a is 4.0× (0.40–4.0) as fast as c"},
-		{"too few pairs", 200, func(s *resultstest.Spec) { s.Count = 5 },
-			Undecided, "undecided between a, b and c: a is 2.0× (no interval from 5 pairs) as fast as b"},
-		{"hollow in front", 200, edit("a", hollow),
-			Hollow, "no winner: a led, but did not contend; among the others, b wins: 2.0× (2.0–2.0) as fast as c"},
-		{"hollow behind", 200, edit("b", hollow), Win, "a wins: 2.0× (2.0–2.0) as fast as b"},
-		{"failed in front", 200, edit("a", fail), Win, "b wins: 2.0× (2.0–2.0) as fast as c"},
-		{"alone", 200, edit("bc", fail), Unopposed, "no winner: fewer than two contenders have figures"},
-		{"oversubscribed", 200, func(s *resultstest.Spec) { s.Hosts = []host.Info{resultstest.Host(1)} },
-			Oversubscribed, "no winner: oversubscribed, with more cores than the host has"},
-		{"open loop", 200, func(s *resultstest.Spec) { s.Rates = []int{1000} },
-			Win, "a wins: 2.0× (2.0–2.0) better in p99 wait than b"},
+		{"win", 200, nil, Win, "a 1.00, b 2.00, c 4.00; within 0.00"},
+		{"certain but small", 102, nil, Tie, "a 1.00, b 1.02, c 4.00; within 0.00"},
+		{"the first may be second", 98, nil, Tie, "b 1.00, a 1.02, c 4.08; within 0.00"},
+		{"pairs cancel drift", 110, edit("abc", func(r *results.Record) { scale(r, float64(1+r.Round)) }), Win, "a 1.00, b 1.10, c 4.00; within 0.00"},
+		{"one pair turned round", 200, edit("b", func(r *results.Record) { scale(r, []float64{0.4, 1}[min(r.Round, 1)]) }), Open, "a 1.00, b 2.00, c 4.00; within 0.25"},
+		{"third place is in doubt", 200, edit("c", func(r *results.Record) { scale(r, []float64{0.1, 1}[min(r.Round, 1)]) }), Open, "a 1.00, b 2.00, c 4.00; within 1.50"},
+		{"too few pairs", 200, func(s *resultstest.Spec) { s.Count = 5 }, Open, "a 1.00, b 2.00, c 4.00; within +Inf"},
+		{"not contending keeps its rank", 200, edit("a", hollow), Win, "a 1.00, b 2.00, c 4.00; within 0.00"},
+		{"failed in front", 200, edit("a", fail), Win, "b 1.00, c 2.00; within 0.00"},
+		{"alone", 200, edit("bc", fail), Unopposed, "a 1.00; within +Inf"},
+		{"oversubscribed", 200, func(s *resultstest.Spec) { s.Hosts = []host.Info{resultstest.Host(1)} }, Oversubscribed, "a 1.00, b 2.00, c 4.00; within 0.00"},
+		{"open loop", 200, func(s *resultstest.Spec) { s.Rates = []int{100_000} }, Win, "a 1.00, b 2.02, c 4.13; within 0.00"},
+		{"a p99 of twenty waits", 200, func(s *resultstest.Spec) { s.Rates = []int{1000} }, Open, "a 1.00, b 2.00, c 4.00; within 0.00"},
 	} {
 		spec := oneLoad(100, test.b, 400)
 		if test.change != nil {
 			test.change(&spec)
 		}
 		v := Judge(spec.Run(t).Comparisons[0])
-		if v.Outcome != test.outcome || v.String() != test.want {
-			t.Errorf("%s: got %v, %q\nwant %v, %q", test.name, v.Outcome, v, test.outcome, test.want)
-		}
-		if (v.Winner() != "") != (test.outcome == Win) {
-			t.Errorf("%s: the winner is %q", test.name, v.Winner())
+		if v.Outcome != test.outcome || spell(v) != test.want {
+			t.Errorf("%s: got %v, %q\nwant %v, %q", test.name, v.Outcome, spell(v), test.outcome, test.want)
 		}
 	}
 }
 
 func TestJudgeByFollowsTheDirection(t *testing.T) {
 	c := oneLoad(300, 100, 200).Run(t).Comparisons[0]
-	if v := JudgeBy(c, results.UnitNamed(bench.UnitThroughput)); v.Winner() != "b" || !(math.Abs(v.Margin.Center-2) <= 1e-9) {
+	if v := JudgeBy(c, results.UnitNamed(bench.UnitThroughput)); spell(v) != "b 1.00, c 2.00, a 3.00; within 0.00" {
 		t.Errorf("by throughput: %v", v)
 	}
 	if v := JudgeBy(c, results.UnitNamed(bench.UnitAllocs)); v.Outcome != Tie {
@@ -104,110 +94,63 @@ func TestLikeContendersSeldomWin(t *testing.T) {
 	}
 }
 
-// crossing has chan win at 16 goroutines on one core, and a barging lock elsewhere.
-var crossing = resultstest.Spec{
-	Workloads: []string{"queue"}, Impls: []string{"aqs-nonfair", "chan"}, Cores: []int{1, 2, 4}, Waits: true,
-	Params: [][]bench.Setting{{{Name: "cap", Value: "10"}}},
-	Hosts:  []host.Info{resultstest.Host(2)},
-	Time: func(c bench.Cell) float64 {
-		switch {
-		case c.Impl != "chan":
-			return 100
-		case c.Goroutines == 16 && c.Cores == 1:
-			return 50
-		}
-		return 200 + float64(c.Goroutines)
-	},
-}
-
-func TestSummarize(t *testing.T) {
-	var got strings.Builder
-	if err := Summarize(&got, crossing.Run(t)); err != nil {
-		t.Fatal(err)
-	}
-	const want = `Fastest on Synthetic CPU, 2 CPUs, linux/amd64
-
-queue cap=10
-  aqs-nonfair  1–4 and 64 goroutines on 1 core; 1–64 goroutines on 2 cores
-               2.2× (2.2–2.2) as fast as chan at 16 goroutines on 2 cores
-               costs: p99 wait 2.3× (2.3–2.3) that of chan; fairness 0.47× (0.47–0.47) that of chan
-  chan         16 goroutines on 1 core
-               2.0× (2.0–2.0) as fast as aqs-nonfair
-  no winner in 4 of 12 loads: 4 oversubscribed
-
-With 2 usable CPUs this host has too few cores to show scaling: a larger one may rank the contenders differently.
-` + Caveat + " --confirm races the leaders again.\n"
-	if got.String() != want {
-		t.Errorf("got\n%s\nwant\n%s", &got, want)
-	}
-}
-
-func TestCloseLeadersAreRecommendedTogether(t *testing.T) {
-	spec := oneLoad(100, 102, 400)
-	spec.Goroutines = []int{1, 4, 16}
-	level := spec.Time
-	spec.Time = func(c bench.Cell) float64 {
-		if c.Impl == "c" && c.Goroutines == 1 {
-			return 10
-		}
-		return level(c)
-	}
-	recommendations := Advise(spec.Run(t))[0].Recommendations
-	if len(recommendations) != 2 || recommendations[0].Headline() != "c" || recommendations[1].Headline() != "tie: a and b" {
-		t.Fatalf("got %+v", recommendations)
-	}
-	const want = "a is 1.02× (1.02–1.02) as fast as b and 4.0× (4.0–4.0) as fast as c at 4 goroutines on 2 cores"
-	if got := recommendations[1].Margin(); got != want {
-		t.Errorf("got %q", got)
-	}
-}
-
-func TestSummaryShowsStarvationThatTheP99Hides(t *testing.T) {
-	spec := oneLoad(100, 200, 400)
-	spec.Waits, spec.Edit = true, func(c bench.Cell, r *results.Record) {
-		if c.Impl == "a" && r.Pass == bench.PassWaits {
-			resultstest.Set(r, bench.UnitWaitMax, 64e6)
-		}
-	}
-	var got strings.Builder
-	if err := Summarize(&got, spec.Run(t)); err != nil || !strings.Contains(got.String(), "costs: longest wait 1,000× (1,000–1,000) that of b\n") {
-		t.Errorf("got %v\n%s", err, &got)
-	}
-}
-
-func TestSummaryKeepsNamesAsText(t *testing.T) {
-	var got strings.Builder
-	if err := Summarize(&got, resultstest.Spec{Workloads: []string{"a\x1b[2J%d"}}.Run(t)); err != nil {
-		t.Fatal(err)
-	}
-	if !strings.Contains(got.String(), "a\ufffd[2J%d\n") {
-		t.Errorf("got %q", &got)
-	}
-}
-
-func TestAdviceCoversEachLoadOnce(t *testing.T) {
+func TestAdviceCoversEachContestedLoadOnce(t *testing.T) {
 	spec := resultstest.Large()
 	spec.Noise, spec.Hosts = 0.2, []host.Info{resultstest.Host(64), resultstest.Host(8)}
 	run := spec.Run(t)
-	var covered []*results.Comparison
+	covered := make(map[*results.Comparison]int)
 	for _, a := range Advise(run) {
-		groups := a.Rest
 		for _, r := range a.Recommendations {
-			groups = append(groups, &r.Group)
-			if slices.ContainsFunc(r.Verdicts, func(v *Verdict) bool { return v.Oversubscribed }) {
-				t.Errorf("%s rests on an oversubscribed load", r.Headline())
-			}
-		}
-		for _, g := range groups {
-			for _, v := range g.Verdicts {
-				if v.Host != a.Host || slices.Contains(covered, v.Comparison) {
+			for _, v := range r.Verdicts {
+				if covered[v.Comparison]++; v.Host != a.Host || v.Pick().Cell.Impl != r.Impl {
 					t.Errorf("%s is out of place", v.Cell)
 				}
-				covered = append(covered, v.Comparison)
 			}
 		}
 	}
-	if len(covered) != len(run.Comparisons) {
-		t.Errorf("covered %d of %d loads", len(covered), len(run.Comparisons))
+	for _, c := range run.Comparisons {
+		if want := map[bool]int{false: 1}[c.Oversubscribed]; covered[c] != want {
+			t.Errorf("%s is in %d recommendations, want %d", c.Cell, covered[c], want)
+		}
+	}
+}
+
+func spell(v *Verdict) string {
+	var parts []string
+	for _, s := range v.Ranking {
+		parts = append(parts, fmt.Sprintf("%s %.2f", s.Cell.Impl, s.Ratio.Center))
+	}
+	return fmt.Sprintf("%s; within %.2f", strings.Join(parts, ", "), v.Within)
+}
+
+func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
+	for _, test := range []struct {
+		rounds   int
+		b        float64 // in long samples, where a takes 100; in short ones it takes 130
+		outcome  Outcome
+		want     string
+		disputed int
+	}{
+		{1, 125, Win, "a 1.00, b 1.30, c 4.00; within 0.00", 0},
+		{1, 110, Win, "a 1.00, b 1.30, c 4.00; within 0.00", 0},
+		{1, 80, Open, "a 1.00, b 1.30, c 4.00; within 0.31", 2},
+		{6, 80, Win, "b 1.00, a 1.25, c 3.08; within 0.00", 0},
+		{6, 101, Tie, "a 1.00, b 1.01, c 4.00; within 0.00", 0},
+	} {
+		meta, records := oneLoad(100, 130, 400).Build()
+		for round := range test.rounds {
+			for i, ns := range []float64{100, test.b} {
+				r := results.Record{Arm: results.Arm{Cell: meta.Plan.Cells[i].String()}, Pass: results.PassLong, Round: round}
+				resultstest.Set(&r, bench.UnitTime, ns)
+				records = append(records, r)
+			}
+		}
+		run, err := results.New(meta, records)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if v := Judge(run.Comparisons[0]); v.Outcome != test.outcome || spell(v) != test.want || len(v.Disputed()) != test.disputed {
+			t.Errorf("%+v: got %v, %q, %d disputed", test, v.Outcome, spell(v), len(v.Disputed()))
+		}
 	}
 }

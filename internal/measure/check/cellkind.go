@@ -18,6 +18,7 @@ type cellKind struct {
 	*session
 	path       func(side, layout int) string
 	needsWaits bool
+	checked    map[results.Arm]*bench.Failure // by side and subject: the outcome of the conformance checks
 }
 
 // newCellKind makes plan the run's.
@@ -33,7 +34,7 @@ func (s *session) newCellKind(plan results.Plan, path func(side, layout int) str
 		return !slices.ContainsFunc(timed, func(unit string) bool { return series.TidyUnit(unit) == series.TidyUnit(chosen) })
 	})
 	s.Meta.Plan = results.Plan{Preset: plan.Preset, Benchtime: plan.Benchtime, Pin: plan.Pin, LeftOut: plan.LeftOut, Cells: plan.Cells}
-	return &cellKind{s, path, needsWaits}, nil
+	return &cellKind{s, path, needsWaits, make(map[results.Arm]*bench.Failure)}, nil
 }
 
 // fit gives a load of cells what the plan says of its samples.
@@ -50,6 +51,9 @@ func (k *cellKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 		}
 		command := child.Command{Path: k.path(sideOf(arm), turn.Layout), Dir: k.dir()}
 		req := child.Request{Request: child.Ask(arm.Of, turn, k.Meta.Machines[0].LoopsPerNs)} // One calibration serves both sides.
+		if r.Failure, err = k.conform(ctx, command, req, arm); err != nil || r.Failure != nil {
+			return r, err
+		}
 		r.Sample, err = command.Sample(ctx, req, turn.CPUs)
 		if err != nil || r.Failure != nil || !k.needsWaits || arm.Of.Rate > 0 {
 			return r, err
@@ -67,4 +71,20 @@ func (k *cellKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 		}
 		return r, err
 	})
+}
+
+// conform runs a contender's conformance checks before its first sample on each side.
+func (k *cellKind) conform(ctx context.Context, command child.Command, req child.Request, arm rounds.Arm) (*bench.Failure, error) {
+	subject := results.Arm{Cell: child.Subject(arm.Of), Side: arm.Side}
+	if f, ok := k.checked[subject]; ok {
+		return f, nil
+	}
+	alike := slices.DeleteFunc(slices.Clone(k.Meta.Plan.Cells), func(c bench.Cell) bool { return child.Subject(c) != subject.Cell })
+	req.Pass, req.Cell = bench.PassConform, child.Hardest(alike, k.host.CPUs)
+	sample, err := command.Sample(ctx, req, nil)
+	if f := sample.Failure; f != nil && f.Kind == bench.Unknown {
+		sample.Failure = nil // An older commit has no such pass. If it lacks the cell, the sample will say so.
+	}
+	k.checked[subject] = sample.Failure
+	return sample.Failure, err
 }

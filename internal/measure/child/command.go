@@ -67,40 +67,52 @@ func Patience(goroutines int) time.Duration {
 // A child that hangs or dies gives a failed sample. An error means that ctx
 // ended or that this host could not run a child.
 func (c Command) Sample(ctx context.Context, req Request, cpus []int) (bench.Sample, error) {
+	replies, err := c.ask(ctx, req, cpus)
+	if err != nil {
+		return bench.Sample{}, err
+	}
+	return last(replies).Sample, nil
+}
+
+func last(replies []reply) reply { return replies[len(replies)-1] }
+
+// ask returns a reply for each window up to the first that failed or leaked.
+func (c Command) ask(ctx context.Context, req Request, cpus []int) ([]reply, error) {
 	if IsChild() {
-		return bench.Sample{}, errors.New("a child never starts a child: call cli.Main first in main, or in TestMain")
+		return nil, errors.New("a child never starts a child: call cli.Main first in main, or in TestMain")
 	}
 	req.Patience = cmp.Or(req.Patience, Patience(req.Cell.Goroutines))
+
 	// A shutdown or a scheduler signals every process, and may reach the child
 	// first. A failure stored then would bar the cell from the resumed run too.
 	// And a suspended job looks slow or hung, though never wrong.
 	stopWatching := process.WatchForPause()
-	sample, err := c.attempt(ctx, req, cpus)
-	spoilable := err == nil && (sample.Failure == nil || sample.Failure.Kind == bench.Hung)
+	replies, err := c.attempt(ctx, req, cpus)
+	spoilable := err == nil && (last(replies).Failure == nil || last(replies).Failure.Kind == bench.Hung)
 	if paused := stopWatching(); paused && spoilable || errors.Is(err, errEndedFromOutside) {
-		sample, err = c.attempt(ctx, req, cpus)
+		replies, err = c.attempt(ctx, req, cpus)
 	}
 	if errors.Is(err, errEndedFromOutside) {
-		return sample, nil // Twice is the cell's own doing, as when it uses up the memory.
+		return replies, nil // Twice is the cell's own doing, as when it uses up the memory.
 	}
-	return sample, err
+	return replies, err
 }
 
 // errEndedFromOutside comes with the sample of a crash that may not be the cell's fault.
 var errEndedFromOutside = errors.New("the child was told to end")
 
-func (c Command) attempt(ctx context.Context, req Request, cpus []int) (bench.Sample, error) {
+func (c Command) attempt(ctx context.Context, req Request, cpus []int) ([]reply, error) {
 	program, err := c.program()
 	if err != nil {
-		return bench.Sample{}, err
+		return nil, err
 	}
 	temp, err := filepath.Abs(os.TempDir()) // The child may work in another folder.
 	if err != nil {
-		return bench.Sample{}, err
+		return nil, err
 	}
 	replyFile, err := os.CreateTemp(temp, "benchrun-reply-")
 	if err != nil {
-		return bench.Sample{}, err
+		return nil, err
 	}
 	defer os.Remove(replyFile.Name())
 	defer replyFile.Close()
@@ -108,38 +120,53 @@ func (c Command) attempt(ctx context.Context, req Request, cpus []int) (bench.Sa
 	cmd := exec.Command(program, c.Args...)
 	cmd.Dir = c.Dir
 	cmd.Env = append(cmd.Environ(), marker+"=1", "GOTRACEBACK=all", "GOMAXPROCS="+strconv.Itoa(req.Cell.Cores),
-		"GORACE=atexit_sleep_ms=0 "+os.Getenv("GORACE")) // A -race build would sleep a second after each sample.
+		"GORACE=atexit_sleep_ms=0 halt_on_error=1 "+os.Getenv("GORACE")) // A -race build must not sleep at its end, and must stop in the window that raced.
 	stderr := new(tail)
 	cmd.Stderr = stderr
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
-		return bench.Sample{}, err
+		return nil, err
 	}
 	go func() {
 		// If this fails the child is dead, and its missing reply says so.
 		_ = json.NewEncoder(stdin).Encode(envelope{protocol, replyFile.Name(), req})
 	}()
 
-	limit := 2*req.Benchtime + req.Patience + grace
+	windows := 1 + len(req.Then)
+	limit := time.Duration(windows)*(2*req.Benchtime+req.Patience) + grace
 	timedOut, runErr := process.Run(ctx, cmd, cpus, limit)
+	var replies []reply
+	for answers := json.NewDecoder(replyFile); len(replies) < windows; {
+		var r reply
+		if answers.Decode(&r) != nil {
+			break
+		}
+		replies = append(replies, r)
+	}
+	whole := len(replies) == windows || len(replies) > 0 && (last(replies).Failure != nil || last(replies).Leaked)
+	// blame gives a failure to the window that was under way, or else to the last.
+	blame := func(s bench.Sample) []reply {
+		if whole {
+			replies = replies[:len(replies)-1]
+		}
+		return append(replies, reply{Sample: s})
+	}
 	switch {
 	case ctx.Err() != nil:
-		return bench.Sample{}, ctx.Err()
+		return nil, ctx.Err()
 	case cmd.ProcessState == nil:
-		return bench.Sample{}, fmt.Errorf("start a child: %w", runErr)
+		return nil, fmt.Errorf("start a child: %w", runErr)
 	case timedOut && runErr != nil: // After Ctrl-Z the limit passes, though the child ended long ago.
-		return failed(bench.Hung, fmt.Sprintf("no reply within %v", limit.Round(time.Second)), stderr.String()), nil
+		return blame(failed(bench.Hung, fmt.Sprintf("no reply within %v", limit.Round(time.Second)), stderr.String())), nil
 	case cmd.ProcessState.ExitCode() == exitCannotAnswer && strings.Contains(stderr.String(), cannotAnswer):
 		_, why, _ := strings.Cut(stderr.String(), cannotAnswer)
-		return bench.Sample{}, errors.New(cannotAnswer + strings.TrimSpace(why))
+		return nil, errors.New(cannotAnswer + strings.TrimSpace(why))
 	case process.ToldToEnd(cmd.ProcessState):
-		return crashed(cmd.ProcessState, stderr.String()), errEndedFromOutside
+		return blame(crashed(cmd.ProcessState, stderr.String())), errEndedFromOutside
+	case !whole || !cmd.ProcessState.Success():
+		return blame(crashed(cmd.ProcessState, stderr.String())), nil
 	}
-	var answer reply
-	if err := json.NewDecoder(replyFile).Decode(&answer); err != nil || !cmd.ProcessState.Success() {
-		return crashed(cmd.ProcessState, stderr.String()), nil
-	}
-	return answer.Sample, nil
+	return replies, nil
 }
 
 // lastWords finds the line with which Go or Java begins to die.

@@ -1,32 +1,109 @@
 package child
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
-// A Kind measures cells with a command that answers requests.
+// A Kind measures cells with this program's own children. The arms of a round
+// share one, and alternate in it, so that they meet the host in the same state.
 type Kind struct {
-	Command    Command
-	LoopsPerNs float64 // the run's calibration of busy work
+	Command Command
+	Machine results.Machine
+
+	leaky map[results.Arm]bool // such an arm gets a process to itself
 }
 
-// Sample implements [rounds.Kind].
+// Sample implements [rounds.Kind]. If an arm fails or leaves goroutines behind,
+// the others start again without it.
 func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
-		r.Sample, err = k.Command.Sample(ctx, Request{Request: Ask(arm.Of, turn, k.LoopsPerNs)}, turn.CPUs)
-		return r, err
-	})
+	taken := make(map[results.Arm]results.Record)
+	for len(taken) < len(arms) {
+		todo := slices.DeleteFunc(slices.Clone(arms), func(a rounds.Arm) bool { _, done := taken[a.Arm]; return done })
+		order := alternate(todo, turn.Windows)
+		if i := slices.IndexFunc(todo, func(a rounds.Arm) bool { return k.leaky[a.Arm] }); i >= 0 {
+			order = todo[i : i+1]
+		}
+		req := Request{Request: Ask(order[0].Of, turn, k.Machine.LoopsPerNs), Across: k.Machine.Host.Spans(order[0].Of.Cores)}
+		for _, arm := range order[1:] {
+			req.Then = append(req.Then, arm.Of)
+		}
+		replies, err := k.Command.ask(ctx, req, turn.CPUs)
+		if err != nil {
+			return nil, err
+		}
+		switch end, arm := last(replies), order[len(replies)-1].Arm; {
+		case end.Failure != nil:
+			taken[arm] = results.Record{Sample: end.Sample}
+		case end.Leaked:
+			if k.leaky == nil {
+				k.leaky = make(map[results.Arm]bool)
+			}
+			k.leaky[arm] = true
+		default:
+			for i, r := range replies {
+				taken[order[i].Arm] = join(taken[order[i].Arm], r)
+			}
+		}
+	}
+	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) { return taken[arm.Arm], nil })
+}
+
+// alternate gives each arm so many windows, as in ABC CBA ABC. Turning round cancels a steady drift.
+func alternate(arms []rounds.Arm, windows int) []rounds.Arm {
+	var order []rounds.Arm
+	for i := range max(windows, 1) {
+		if order = append(order, arms...); i%2 == 1 {
+			slices.Reverse(order[i*len(arms):])
+		}
+	}
+	return order
+}
+
+// join adds a window of a closed loop's time pass to a sample. A measure for each
+// operation is averaged over the operations, and any other over the time.
+func join(r results.Record, w reply) results.Record {
+	if r.Probes = append(r.Probes, w.Probes...); r.Ops == 0 {
+		r.Sample = w.Sample
+		return r
+	}
+	before, _ := r.Value(bench.UnitTime)
+	now, _ := w.Value(bench.UnitTime)
+	for i, m := range r.Measures {
+		old, added := float64(r.Ops), float64(w.Ops)
+		if !strings.HasSuffix(m.Unit, "/op") {
+			old, added = old*before, added*now
+		}
+		if v, ok := w.Value(m.Unit); ok {
+			r.Measures[i].Value += (v - m.Value) * added / (old + added)
+		}
+	}
+	r.Ops += w.Ops
+	r.Flags = slices.DeleteFunc(r.Flags, func(f bench.Flag) bool { return !slices.Contains(w.Flags, f) })
+	return r
 }
 
 // Ask returns the request for a cell's sample in a turn.
 func Ask(cell bench.Cell, turn rounds.Turn, loopsPerNs float64) bench.Request {
-	req := bench.Request{Cell: cell, Pass: bench.PassTime, Benchtime: turn.Benchtime, LoopsPerNs: loopsPerNs, Seed: turn.Seed}
-	if turn.Pass == bench.PassWaits {
-		req.Pass = turn.Pass
-	}
-	return req
+	return bench.Request{Cell: cell, Pass: results.MeasuredAs(turn.Pass), Benchtime: turn.Benchtime, WarmUp: turn.WarmUp, LoopsPerNs: loopsPerNs, Seed: turn.Seed}
+}
+
+// Subject names what one pass of conformance checks covers: a contender of a workload, with its parameters.
+func Subject(cell bench.Cell) string {
+	return bench.Cell{Workload: cell.Workload, Impl: cell.Impl, Params: cell.Params}.String()
+}
+
+// Hardest returns the cell in which a contender's faults show most readily:
+// one with real parallelism, and a crowd of goroutines that is still quick to check.
+func Hardest(cells []bench.Cell, cpus int) bench.Cell {
+	const crowd = 16
+	return slices.MaxFunc(cells, func(a, b bench.Cell) int {
+		return cmp.Or(min(a.Cores, cpus)-min(b.Cores, cpus), b.Cores-a.Cores, min(a.Goroutines, crowd)-min(b.Goroutines, crowd), b.Goroutines-a.Goroutines)
+	})
 }

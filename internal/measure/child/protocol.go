@@ -1,8 +1,8 @@
-// Package child takes each sample in a fresh process.
+// Package child takes samples in fresh processes.
 //
 // The parent starts a program with LOCKBENCH_CHILD set and writes one JSON
-// request to its standard input. The child writes one JSON reply to the file
-// that the request names, never to standard output, where a user's code may
+// request to its standard input. The child writes a JSON reply for each window
+// to the file that the request names, never to standard output, where a user's code may
 // print. The parent keeps standard input open, so its end means that the
 // parent has died.
 package child
@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 const (
@@ -23,9 +24,16 @@ const (
 	grace = 10 * time.Second
 )
 
-// A Request asks a child for one sample.
+// A Request asks a child for a window of one cell, and perhaps for more.
 type Request struct {
 	bench.Request
+
+	// Then lists the cells of further windows, in order. Only this program's own children know it.
+	Then []bench.Cell `json:"then,omitempty"`
+
+	// Across asks the probes for the distance between cores.
+	Across bool `json:"across,omitempty"`
+
 	// Profile, if set, is the kind of profile of the window to leave in ProfileDir.
 	Profile    string `json:"profile,omitempty"`
 	ProfileDir string `json:"profile_dir,omitempty"`
@@ -37,7 +45,10 @@ type envelope struct {
 	Request
 }
 
+// A reply tells of one window. The child stops after one that failed or leaked.
 type reply struct {
 	Protocol int `json:"protocol"`
 	bench.Sample
+	Probes []host.Reading `json:"probes,omitempty"` // before and after
+	Leaked bool           `json:"leaked,omitempty"` // it left goroutines behind
 }

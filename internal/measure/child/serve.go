@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // A child that cannot answer, through no fault of the cell, says so with both of these.
@@ -37,15 +40,42 @@ func serve(measure func(Request) (bench.Sample, error)) error {
 	}
 	exitWithParent(req.Reply)
 
-	sample, err := measure(req.Request)
+	out, err := os.OpenFile(req.Reply, os.O_WRONLY, 0)
 	if err != nil {
 		return err
 	}
-	answer, err := json.Marshal(reply{protocol, sample})
-	if err != nil {
-		return err
+	defer out.Close() // Each reply is written whole, and one that is not counts as a crash.
+	idle, state := runtime.NumGoroutine(), host.Probe(req.Across)
+	for _, req.Cell = range append([]bench.Cell{req.Cell}, req.Then...) {
+		sample, err := measure(req.Request)
+		if err != nil {
+			return err
+		}
+		r := reply{Protocol: protocol, Sample: sample}
+		if sample.Failure == nil {
+			if len(req.Then) > 0 {
+				r.Leaked = !settles(idle)
+				runtime.GC() // No cell pays for another's garbage.
+			}
+			r.Probes = []host.Reading{state, host.Probe(req.Across)}
+			state = r.Probes[1]
+		}
+		if err := json.NewEncoder(out).Encode(r); err != nil || r.Failure != nil || r.Leaked {
+			return err
+		}
 	}
-	return os.WriteFile(req.Reply, answer, 0o600)
+	return nil
+}
+
+// settles reports whether all but so many goroutines end soon.
+func settles(idle int) bool {
+	const patience = 100 * time.Millisecond // One that has returned may still be waiting for a core.
+	for start := time.Now(); runtime.NumGoroutine() > idle; runtime.Gosched() {
+		if time.Since(start) > patience {
+			return false
+		}
+	}
+	return true
 }
 
 // exitWithParent leaves a goroutine blocked on standard input, which ends when the parent dies.

@@ -96,13 +96,9 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 		return err
 	}
 	for _, all := range hosts {
-		info := run.Hosts[0]
-		for _, other := range run.Hosts {
-			if human.OneLine(other.String()) == all[0].Config.Get(results.HostKey) {
-				info = other
-			}
-		}
-		e := medians(commit, info, set.Units, all)
+		h := max(0, slices.IndexFunc(run.Hosts, func(h host.Info) bool { return human.OneLine(h.String()) == all[0].Config.Get(results.HostKey) }))
+		e := medians(commit, run.Hosts[h], set.Units, all)
+		e.State = host.Typical(run.Readings(h))
 		if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
 			e.Host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
 		}

@@ -56,7 +56,7 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 	for _, failure := range report.Failed {
 		a.fail(path, series.Failure{ID: series.ID{Pkg: failure.Package, Name: failure.Name}, Message: failure.Reason})
 	}
-	e.Source = history.Digest(fmt.Append(nil, e.Rows))
+	e.Source = history.Digest(fmt.Appendf(nil, "%#v", e.Rows)) // %v would print only their names.
 	a.entries = append(a.entries, e)
 	return nil
 }

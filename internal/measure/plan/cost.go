@@ -10,12 +10,15 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/java"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // What a sweep costs beyond its measured windows. The model asks nothing of the
 // host, so that every host divides one plan into the same shards.
 const (
-	perSample    = 10 * time.Millisecond // the process, and its warm-up
+	perProcess   = 10 * time.Millisecond
+	perWindow    = 3 * time.Millisecond  // its warm-up and probes
 	perGoroutine = 10 * time.Microsecond // starting and stopping it
 	perOpenLoop  = 18 * time.Millisecond // its longer warm-up
 	perJVM       = time.Second           // starting, and warming the JIT
@@ -24,9 +27,16 @@ const (
 	waitsLimit        = 250 * time.Millisecond
 	// Confirming is a few races for each workload.
 	confirmPerWorkload = 10 * time.Second
+	// What a race may spend on a contested load beyond its first rounds, unless --budget says.
+	racePerLoad  = 730 * time.Millisecond
+	checkPerLoad = 320 * time.Millisecond // on long samples and the screen for starvation
+
+	// WatchStates is how long a race goes on at least, to meet each state of the host.
+	WatchStates = 4 * time.Second
+
 	// Tables, plots and the report.
 	publishPerRun      = time.Second
-	publishPerWorkload = 700 * time.Millisecond
+	publishPerWorkload = 500 * time.Millisecond
 )
 
 // Passes lists the passes that measure the cell in each round.
@@ -37,59 +47,89 @@ func Passes(p results.Plan, cell bench.Cell) []bench.Pass {
 	return []bench.Pass{bench.PassTime}
 }
 
-// SampleCost predicts the wall time of one sample.
-func SampleCost(cell bench.Cell, pass bench.Pass, benchtime time.Duration) time.Duration {
+// SampleCost predicts the wall time of one sample, less that of the process that it shares.
+func SampleCost(cell bench.Cell, pass bench.Pass, step rounds.Step) time.Duration {
 	goroutines := time.Duration(cell.Goroutines)
-	cost := perSample + benchtime + goroutines*perGoroutine
-	if pass == bench.PassWaits {
+	cost := perWindow + step.WarmUp + step.Benchtime + goroutines*perGoroutine
+	if results.MeasuredAs(pass) == bench.PassWaits {
 		cost += min(goroutines*waitsPerGoroutine, waitsLimit)
 	}
 	if cell.Rate > 0 {
 		cost += perOpenLoop + 2*time.Second/time.Duration(cell.Rate) // Each edge of the window waits for an arrival.
 	}
 	if java.IsContender(cell.Impl) {
-		cost += perJVM
+		return cost + perJVM
 	}
-	return cost
+	return cost * time.Duration(max(step.Windows, 1))
 }
 
 // RoundCost predicts the wall time of one round of the given cells.
 func RoundCost(p results.Plan, cells []bench.Cell) (cost time.Duration) {
-	for _, cell := range cells {
-		for _, pass := range Passes(p, cell) {
-			cost += SampleCost(cell, pass, p.Benchtime)
+	for _, load := range (results.Plan{Cells: cells}).Comparisons() {
+		for _, pass := range Passes(p, load[0]) {
+			cost += perProcess
+			for _, cell := range load {
+				cost += SampleCost(cell, pass, Step(p, cell, pass, len(load)))
+			}
 		}
 	}
 	return cost
 }
 
-// ClosingCost predicts what follows the last round: confirming and publishing.
-func ClosingCost(p results.Plan, cells []bench.Cell) (confirm, publish time.Duration) {
-	var workloads []string
-	for _, cell := range cells {
-		workloads = appendNew(workloads, cell.Workload)
-	}
-	n := time.Duration(len(workloads))
-	if p.Confirm {
-		confirm = n * confirmPerWorkload
-	}
-	return confirm, publishPerRun + n*publishPerWorkload
+// A Schedule divides a sweep's time.
+type Schedule struct {
+	Rounds  time.Duration // the planned passes
+	Check   time.Duration // long samples, and the screen for starvation
+	Confirm time.Duration
+	Publish time.Duration
 }
 
-// Duration predicts the wall time of a sweep of the given cells, and refuses a
-// budget that cannot hold one round.
+// Total returns the time of the whole sweep. A race that settles early takes less.
+func (s Schedule) Total() time.Duration { return s.Rounds + s.Check + s.Confirm + s.Publish }
+
+// NewSchedule plans the time for a sweep of the given cells on so many CPUs.
+// It refuses a budget that cannot hold one round.
+func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error) {
+	var workloads []string
+	var contested time.Duration
+	for _, load := range (results.Plan{Cells: cells}).Comparisons() {
+		if workloads = appendNew(workloads, load[0].Workload); len(load) > 1 && load[0].Cores <= cpus {
+			contested++
+		}
+	}
+	const longest = 1 << 61 // 73 years
+	round, n := RoundCost(p, cells), time.Duration(len(workloads))
+	s := Schedule{Rounds: time.Duration(min(float64(round)*float64(p.Count), longest)), Publish: publishPerRun + n*publishPerWorkload}
+	if p.Confirm {
+		s.Confirm = n * confirmPerWorkload
+	}
+	owed := s.Rounds
+	if p.Race && contested > 0 {
+		s.Rounds += max(contested*racePerLoad, WatchStates+racePerLoad)
+		s.Check = max(contested, 8) * checkPerLoad
+	}
+	left := p.Budget - s.Confirm - s.Publish
+	switch {
+	case p.Budget == 0:
+	case left < round:
+		return s, BadFlag("budget", p.Budget.String(),
+			fmt.Errorf("one sample of each of the %d cells takes about %v; allow more, or narrow the sweep", len(cells), (round+s.Confirm+s.Publish).Round(time.Second)))
+	case s.Check > 0:
+		s.Check = max(left-owed, 0) / 3
+		s.Rounds = left - s.Check
+	default:
+		s.Rounds = left
+	}
+	return s, nil
+}
+
+// Duration predicts the wall time of a sweep of the given cells on this host.
 func Duration(p results.Plan, cells []bench.Cell) (time.Duration, error) {
-	confirm, publish := ClosingCost(p, cells)
-	round := RoundCost(p, cells)
-	if p.Budget == 0 {
-		const longest = 1 << 62 // 146 years
-		return time.Duration(min(float64(round)*float64(p.Count), longest)) + confirm + publish, nil
+	s, err := NewSchedule(p, cells, host.Detect().CPUs)
+	if !p.Race { // A fixed count leaves the rest of a budget unspent.
+		s.Rounds = min(s.Rounds, time.Duration(min(float64(RoundCost(p, cells))*float64(p.Count), 1<<61)))
 	}
-	if least := round + confirm + publish; least > p.Budget {
-		return 0, BadFlag("budget", p.Budget.String(),
-			fmt.Errorf("one sample of each of the %d cells takes about %v; allow more, or narrow the sweep", len(cells), least.Round(time.Second)))
-	}
-	return p.Budget, nil
+	return s.Total(), err
 }
 
 // Part returns the comparisons of one shard, in the plan's order. It deals the

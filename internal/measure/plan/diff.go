@@ -12,8 +12,8 @@ import (
 func Differences(a, b results.Plan) []string {
 	var found []string
 	for _, d := range []string{
-		differs("--count", a.Count, b.Count),
-		differs("--benchtime", a.Benchtime, b.Benchtime),
+		differs("--count", countText(a), countText(b)),
+		differs("--benchtime", benchtimeText(a), benchtimeText(b)),
 		differs("--budget", a.Budget, b.Budget),
 		differs("--seed", a.Seed, b.Seed),
 		differs("--waits", a.Waits, b.Waits),
@@ -60,4 +60,18 @@ func firstAbsent(cells, others []bench.Cell) (string, bool) {
 		}
 	}
 	return "", false
+}
+
+func countText(p results.Plan) string {
+	if p.Race {
+		return fmt.Sprint(p.Count, " or more")
+	}
+	return fmt.Sprint(p.Count)
+}
+
+func benchtimeText(p results.Plan) string {
+	if p.Windowed {
+		return "left to each load"
+	}
+	return p.Benchtime.String()
 }

@@ -41,6 +41,8 @@ func New(cat bench.Catalogue, flags Flags, cpus int) (results.Plan, error) {
 		Waits:     *cmp.Or(flags.Waits, &preset.Waits),
 		Confirm:   *cmp.Or(flags.Confirm, &preset.Confirm),
 		Floor:     cat.Floor,
+		Race:      flags.Count == nil && preset.Count == 0,
+		Windowed:  flags.Benchtime == nil && preset.Benchtime == 0,
 	}
 	o := overrides{
 		workloads:  parse(&p, "workload", flags.Workload, nil, someOf("workload", WorkloadNames(cat))),

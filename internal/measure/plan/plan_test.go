@@ -10,6 +10,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
 var catalogue = bench.Catalogue{
@@ -163,7 +164,7 @@ func TestSetReadsWhatListsAndDurationsMayHold(t *testing.T) {
 }
 
 func TestRareArrivalsCostTheirWait(t *testing.T) {
-	if cost := SampleCost(bench.Cell{Rate: 2, Goroutines: 1}, bench.PassTime, time.Millisecond); cost < time.Second {
+	if cost := SampleCost(bench.Cell{Rate: 2, Goroutines: 1}, bench.PassTime, rounds.Step{Benchtime: time.Millisecond}); cost < time.Second {
 		t.Errorf("two arrivals at 2 a second are predicted to take %v", cost)
 	}
 }
@@ -171,9 +172,9 @@ func TestRareArrivalsCostTheirWait(t *testing.T) {
 func TestDifferences(t *testing.T) {
 	base := mustPlan(t, Flags{})
 	for want, flags := range map[string]Flags{
-		"":                    {Count: new("6")},
-		"--count is 7, not 6": {Count: new("7")},
-		"--seed is 2, not 1":  {Seed: new("2")},
+		"":                            {Seed: new("1")},
+		"--count is 7, not 6 or more": {Count: new("7")},
+		"--seed is 2, not 1":          {Seed: new("2")},
 		"it adds cells, such as Queue/impl=a/cap=10/goroutines=4-4":  {Cores: new("1..4")},
 		"it lacks cells, such as Queue/impl=a/cap=10/goroutines=4-2": {Cores: new("1")},
 	} {

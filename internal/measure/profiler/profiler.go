@@ -93,7 +93,7 @@ func (o Options) Record(ctx context.Context, log io.Writer, command child.Comman
 	var heats []*rounds.Heat
 	for _, s := range todo { // Each runs as its timed samples ran, with a round for each window.
 		heats = append(heats, &rounds.Heat{
-			Load: s.Name, Pass: bench.PassTime, Rule: rounds.Count(len(o.windows()), o.Window), CPUs: s.Records[0].CPUs,
+			Load: s.Name, Pass: bench.PassTime, Rule: rounds.Count(len(o.windows()), o.Window), CPUs: s.Records[len(s.Records)-1].CPUs,
 			Arms: rounds.CellArms([]bench.Cell{s.Cell}, func(bench.Cell) rounds.Kind { return k }),
 		})
 	}

@@ -82,13 +82,17 @@ type Progress struct {
 	Rounds int              // so far
 	Last   []results.Record // of the latest
 	Spent  time.Duration
+	Loop   time.Duration // what all heats have spent
 	Share  time.Duration // of the budget that is left, if the open heats split it evenly
 }
 
 // A Step is a rule's plan for one round.
 type Step struct {
 	Arms      []results.Arm // those still open; nil means all
-	Benchtime time.Duration
+	Benchtime time.Duration // of a window
+	WarmUp    time.Duration // before each, if more than the usual
+	Windows   int           // of each arm, for a kind that can alternate; 0 means 1
+	Need      float64       // the heat's claim on the time, beside the others'; 0 means 1
 	Layout    int
 }
 

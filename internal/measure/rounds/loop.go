@@ -27,14 +27,14 @@ type Loop struct {
 	Seed uint64
 
 	// Level is how many rounds the heats take in step, so that the samples of each
-	// span the run. After that they get equal time, so a slow one starves no other.
+	// span the run. After that they get time as their rules need it, so a slow one starves no other.
 	Level int
 
 	// Budget, if set, bounds the time spent. Each heat gets Owed rounds all the same.
 	Budget time.Duration
 	Owed   int
 
-	// Watch, if set, is called after each round that took a sample.
+	// Watch, if set, is called after each round, and when the budget stops a heat.
 	Watch func(Status)
 }
 
@@ -44,7 +44,7 @@ type Status struct {
 	Taken       []results.Record // in that round
 	Open, Heats int
 	Spent       time.Duration // counting what earlier processes are charged
-	Predicted   time.Duration // the sum of the costs of the samples so far
+	Rounds      int           // that all heats have had
 	Cut         int           // heats that the budget stopped
 }
 
@@ -54,6 +54,7 @@ type runner struct {
 	Progress
 	step   Step
 	random *rand.Rand // for the coming round
+	served float64    // its time since the level rounds, each part over the need that it then had
 	place  uint64     // in the order of that round
 }
 
@@ -88,7 +89,7 @@ func (l Loop) Take(ctx context.Context, heats []*Heat) (Status, error) {
 		if !goesOn {
 			open = slices.DeleteFunc(open, func(other *runner) bool { return other == r })
 		}
-		if s.Open = len(open); l.Watch != nil && len(s.Taken) > 0 {
+		if s.Open = len(open); l.Watch != nil {
 			l.Watch(s.Status)
 		}
 	}
@@ -99,13 +100,13 @@ func (s *state) sooner(a, b *runner) int {
 	if min(a.Rounds, b.Rounds) < s.Level {
 		return cmp.Or(cmp.Compare(a.Rounds, b.Rounds), cmp.Compare(a.place, b.place))
 	}
-	return cmp.Compare(a.Spent, b.Spent)
+	return cmp.Compare(a.served, b.served)
 }
 
 // plan asks the rule for the next round. Its random numbers do not depend on
 // the other heats, on the shard, or on where the run was resumed.
 func (s *state) plan(r *runner) (more bool) {
-	r.Share = (s.Budget - s.Spent) / time.Duration(max(s.Open, 1))
+	r.Loop, r.Share = s.Spent, (s.Budget-s.Spent)/time.Duration(max(s.Open, 1))
 	r.step, more = r.Rule.Next(r.Progress)
 	h := fnv.New64a()
 	fmt.Fprintf(h, "%s %s %d", r.Load, r.Pass, r.Rounds)
@@ -118,6 +119,11 @@ func (s *state) plan(r *runner) (more bool) {
 func (s *state) advance(ctx context.Context, r *runner) (goesOn bool, err error) {
 	turn := Turn{Step: r.step, Pass: r.Pass, Round: r.Rounds, Seed: r.random.Uint64(), CPUs: r.CPUs}
 	s.Round, s.Taken, r.Last = r.Rounds, nil, nil
+	// A sample taken now would pass for a pair of those that an earlier process took long ago.
+	past := slices.ContainsFunc(r.Arms, func(arm Arm) bool {
+		_, stored := s.stored[results.Key{Arm: arm.Arm, Pass: turn.Pass, Round: turn.Round + 1}]
+		return stored
+	})
 	var due []Arm
 	for _, i := range r.random.Perm(len(r.Arms)) {
 		arm := r.Arms[i]
@@ -125,8 +131,8 @@ func (s *state) advance(ctx context.Context, r *runner) (goesOn bool, err error)
 		switch {
 		case stored:
 			r.Last = append(r.Last, record)
-			s.charge(r, r.cost(arm, turn), r.cost(arm, turn))
-		case !s.failed[arm.Arm] && (turn.Arms == nil || slices.Contains(turn.Arms, arm.Arm)):
+			s.charge(r, r.cost(arm, turn))
+		case !past && !s.failed[arm.Arm] && (turn.Arms == nil || slices.Contains(turn.Arms, arm.Arm)):
 			due = append(due, arm)
 		}
 	}
@@ -140,6 +146,7 @@ func (s *state) advance(ctx context.Context, r *runner) (goesOn bool, err error)
 		}
 	}
 	r.Rounds++
+	s.Rounds++
 	return len(r.Last) > 0 && s.plan(r), nil
 }
 
@@ -169,15 +176,18 @@ func (s *state) sample(ctx context.Context, r *runner, turn Turn, due []Arm) err
 		}
 	}
 	if hung { // Its wait would leave nothing for the others.
-		s.charge(r, predicted, predicted)
+		s.charge(r, predicted)
 	} else {
-		s.charge(r, time.Since(start), predicted)
+		s.charge(r, time.Since(start))
 	}
 	return nil
 }
 
-func (s *state) charge(r *runner, took, predicted time.Duration) {
-	r.Spent, s.Spent, s.Predicted = r.Spent+took, s.Spent+took, s.Predicted+predicted
+func (s *state) charge(r *runner, took time.Duration) {
+	r.Spent, s.Spent = r.Spent+took, s.Spent+took
+	if r.Rounds >= s.Level-1 {
+		r.served += took.Seconds() / cmp.Or(r.step.Need, 1)
+	}
 }
 
 func (h *Heat) cost(arm Arm, turn Turn) time.Duration {

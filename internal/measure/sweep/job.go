@@ -88,9 +88,9 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	j.announce(w, len(cells), duration)
 
 	machine = w.Meta.Machines[0] // A resumed run keeps its calibration.
-	children := &child.Kind{Command: self, LoopsPerNs: machine.LoopsPerNs}
+	children := &child.Kind{Command: self, Machine: machine}
 	jvm.Catalogue, jvm.LoopsPerNs = j.Catalogue, machine.JavaLoopsPerNs
-	err = measure(ctx, w, func(cell bench.Cell) rounds.Kind {
+	err = measure(ctx, w, j.Catalogue, func(cell bench.Cell) rounds.Kind {
 		if onJVM(cell) {
 			return jvm
 		}

@@ -1,7 +1,13 @@
 // Package sweep measures a plan of a catalogue's cells into a run's folder.
 //
-// A [Job] opens the folder and readies each kind of arm. Then the loop of rounds
-// takes the planned passes, and last the pass that confirms the leaders.
+// A [Job] opens the folder and readies each kind of arm. Then it gives the loop
+// of rounds these passes, one after another:
+//
+//  1. conform: a user's contender must pass its checks before it is timed.
+//  2. time, with waits and the floor: each load races until its pick is settled.
+//  3. long: long samples check each pick.
+//  4. screen: the leaders' waits are sampled once, to name starvation.
+//  5. confirm: with --confirm, the leaders race again.
 package sweep
 
 import (
@@ -12,6 +18,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/java"
@@ -23,30 +30,34 @@ import (
 
 // A sweep gives the loop the heats of one run.
 type sweep struct {
-	run   *results.Writer
-	plan  results.Plan
-	kind  func(bench.Cell) rounds.Kind
-	meter *progress.Meter
-	load  *loadWatch
+	run       *results.Writer
+	plan      results.Plan
+	catalogue bench.Catalogue
+	loads     [][]bench.Cell
+	kind      func(bench.Cell) rounds.Kind
+	schedule  plan.Schedule
+	spent     time.Duration // in the passes that are over
+	states    stateWatch
+	meter     *progress.Meter
+	others    *loadWatch
 }
 
 // measure takes every sample that the run still lacks, and marks it finished.
 // Progress and failures go to log.
-func measure(ctx context.Context, run *results.Writer, kind func(bench.Cell) rounds.Kind, log io.Writer) error {
-	comparisons, err := plan.Part(run.Meta.Plan, run.Meta.Shard)
-	if err != nil || run.Meta.Finished {
+func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, kind func(bench.Cell) rounds.Kind, log io.Writer) (err error) {
+	s := &sweep{run: run, plan: run.Meta.Plan, catalogue: cat, kind: kind, meter: progress.New(log), states: stateWatch{run: run}}
+	if s.loads, err = plan.Part(s.plan, run.Meta.Shard); err != nil || run.Meta.Finished {
 		return err
 	}
-	s := &sweep{run: run, plan: run.Meta.Plan, kind: kind, meter: progress.New(log)}
-	s.load = newLoadWatch(run.Meta.Machines[0].Host.CPUs, s.meter)
+	if s.schedule, err = plan.NewSchedule(s.plan, slices.Concat(s.loads...), s.host().CPUs); err != nil {
+		return err
+	}
+	s.others = newLoadWatch(s.host().CPUs, s.meter)
 	defer s.meter.Clear()
-	defer func() { run.Meta.Warnings = append(run.Meta.Warnings, s.load.warnings()...) }()
+	defer func() { run.Meta.Warnings = append(run.Meta.Warnings, s.others.warnings()...) }()
 
-	if err := s.race(ctx, comparisons); err != nil {
-		return err
-	}
-	if s.plan.Confirm {
-		if err := s.confirm(ctx); err != nil {
+	for _, pass := range []func(context.Context) error{s.conform, s.race, s.check, s.confirm} {
+		if err := pass(ctx); err != nil {
 			return err
 		}
 	}
@@ -54,40 +65,74 @@ func measure(ctx context.Context, run *results.Writer, kind func(bench.Cell) rou
 	return nil
 }
 
-// race takes the planned passes. Under a budget, the timed one goes on until that is spent.
-func (s *sweep) race(ctx context.Context, comparisons [][]bench.Cell) error {
-	cells := slices.Concat(comparisons...)
-	confirming, publishing := plan.ClosingCost(s.plan, cells)
-	total := plan.RoundCost(s.plan, cells)*time.Duration(s.plan.Count) + confirming
-	loop := rounds.Loop{Run: s.run, Seed: s.plan.Seed, Level: s.plan.Count, Owed: 1}
-	count := rounds.Count(s.plan.Count, s.plan.Benchtime)
-	rules := map[bench.Pass]rounds.Rule{bench.PassTime: count, bench.PassWaits: count}
-	if s.plan.Budget > 0 {
-		loop.Budget, total = s.plan.Budget-confirming-publishing, s.plan.Budget
-		rules[bench.PassTime] = rounds.Count(plan.MaxCount, s.plan.Benchtime)
-	}
+func (s *sweep) host() host.Info { return s.run.Meta.Machines[0].Host }
+
+// race takes the planned passes.
+func (s *sweep) race(ctx context.Context) error {
 	var heats []*rounds.Heat
-	if s.plan.Floor.Workload != "" {
-		heats = append(heats, s.heat([]bench.Cell{s.plan.Floor}, results.PassFloor, count))
+	add := func(cells []bench.Cell, pass bench.Pass) {
+		heats = append(heats, s.heat(cells, pass, &race{sweep: s, cells: cells, pass: pass}))
 	}
-	for _, cells := range comparisons {
+	if s.plan.Floor.Workload != "" {
+		add([]bench.Cell{s.plan.Floor}, results.PassFloor)
+	}
+	for _, cells := range s.loads {
 		for _, pass := range plan.Passes(s.plan, cells[0]) {
-			heats = append(heats, s.heat(cells, pass, rules[pass]))
+			add(cells, pass)
 		}
 	}
-	loop.Watch = func(st rounds.Status) {
-		s.watch(st, st.Predicted.Seconds()/total.Seconds(), fmt.Sprintf("round %d of %d", st.Round+1, max(st.Round+1, s.plan.Count)))
+	loop := rounds.Loop{Level: s.plan.Count, Owed: s.plan.Count, Budget: s.schedule.Rounds}
+	if s.plan.Budget > 0 {
+		loop.Owed, loop.Budget = 1, max(loop.Budget-s.spent, 1)
 	}
-	st, err := loop.Take(ctx, heats)
-	if warning := fmt.Sprintf("--budget %v held only %d of the %d rounds", s.plan.Budget, st.Round, s.plan.Count); err == nil && st.Cut > 0 && st.Round < s.plan.Count && !slices.Contains(s.run.Meta.Warnings, warning) {
+	if s.holds(results.PassLong, results.PassScreen, results.PassConfirm) {
+		loop.Budget = 1 // The picks are chosen, and more rounds could change them. What the run holds is still charged.
+	}
+	fewest := s.plan.Count
+	err := s.take(ctx, loop, heats, func(st rounds.Status) string {
+		if st.Cut > 0 {
+			fewest = min(fewest, st.Round)
+		}
+		if st.Round < s.plan.Count {
+			return fmt.Sprintf("round %d of %d", st.Round+1, s.plan.Count)
+		}
+		return "racing " + human.Count(st.Open, "open load")
+	})
+	if warning := fmt.Sprintf("--budget %v held only %d of the %d rounds", s.plan.Budget, fewest, s.plan.Count); fewest < s.plan.Count && !slices.Contains(s.run.Meta.Warnings, warning) {
 		s.run.Meta.Warnings = append(s.run.Meta.Warnings, warning)
 		s.meter.Printf("warning: %s", warning)
 	}
 	return err
 }
 
+// holds reports whether an earlier process has begun one of the passes.
+func (s *sweep) holds(passes ...bench.Pass) bool {
+	return slices.ContainsFunc(s.run.Records, func(r results.Record) bool { return slices.Contains(passes, r.Pass) })
+}
+
+// take runs the loop. Between rounds it tells of failures, and of progress in the words of doing.
+func (s *sweep) take(ctx context.Context, loop rounds.Loop, heats []*rounds.Heat, doing func(rounds.Status) string) error {
+	total := s.schedule.Total() - s.schedule.Publish
+	loop.Run, loop.Seed = s.run, s.plan.Seed
+	loop.Watch = func(st rounds.Status) {
+		s.tell(st.Taken)
+		s.others.look()
+		s.meter.Set((s.spent+st.Spent).Seconds()/total.Seconds(), doing(st))
+	}
+	st, err := loop.Take(ctx, heats)
+	s.spent += st.Spent
+	return err
+}
+
+func saying(text string) func(rounds.Status) string {
+	return func(rounds.Status) string { return text }
+}
+
 // confirm races the two leaders of each recommendation again.
 func (s *sweep) confirm(ctx context.Context) error {
+	if !s.plan.Confirm {
+		return nil
+	}
 	run, err := s.run.Run()
 	if err != nil {
 		return err
@@ -96,10 +141,7 @@ func (s *sweep) confirm(ctx context.Context) error {
 	for _, r := range verdict.Races(run) {
 		heats = append(heats, s.heat([]bench.Cell{r.A, r.B}, results.PassConfirm, rounds.Fixed(r.Benchtimes)))
 	}
-	loop := rounds.Loop{Run: s.run, Seed: s.plan.Seed, Level: plan.MaxCount}
-	loop.Watch = func(st rounds.Status) { s.watch(st, 1, "confirming the leaders") }
-	_, err = loop.Take(ctx, heats)
-	return err
+	return s.take(ctx, rounds.Loop{Level: plan.MaxCount}, heats, saying("confirming the leaders"))
 }
 
 func (s *sweep) heat(cells []bench.Cell, pass bench.Pass, rule rounds.Rule) *rounds.Heat {
@@ -108,7 +150,7 @@ func (s *sweep) heat(cells []bench.Cell, pass bench.Pass, rule rounds.Rule) *rou
 	return &rounds.Heat{
 		Load: load.String(), Pass: pass, Rule: rule, Arms: rounds.CellArms(cells, s.kind), CPUs: s.place(cells),
 		Cost: func(arm rounds.Arm, turn rounds.Turn) time.Duration {
-			return plan.SampleCost(arm.Of, pass, turn.Benchtime)
+			return plan.SampleCost(arm.Of, pass, turn.Step)
 		},
 	}
 }
@@ -117,7 +159,7 @@ func (s *sweep) heat(cells []bench.Cell, pass bench.Pass, rule rounds.Rule) *rou
 // The JVM has no GOMAXPROCS, so only binding holds it to a core count. Its
 // rivals are then bound to the same CPUs, whatever --pin says.
 func (s *sweep) place(cells []bench.Cell) []int {
-	h := s.run.Meta.Machines[0].Host
+	h := s.host()
 	cpus := h.Place(s.plan.Pin, cells[0].Cores)
 	if cpus == nil && slices.ContainsFunc(cells, onJVM) {
 		return h.Place(host.PinCompact, cells[0].Cores)
@@ -127,13 +169,15 @@ func (s *sweep) place(cells []bench.Cell) []int {
 
 func onJVM(cell bench.Cell) bool { return java.IsContender(cell.Impl) }
 
-// watch tells of failures and progress, between two rounds.
-func (s *sweep) watch(st rounds.Status, done float64, doing string) {
-	for _, r := range st.Taken {
-		if f := r.Failure; f != nil {
+// tell prints the failures of a round. The cells of a failed conformance check share one.
+func (s *sweep) tell(round []results.Record) {
+	for i, r := range round {
+		switch f := r.Failure; {
+		case f == nil, r.Pass == bench.PassConform && i > 0:
+		case f.Kind == bench.Unfit:
+			s.meter.Printf("left out: %s: %s", r.Cell, f.Message)
+		default:
 			s.meter.Printf("FAIL %s: %s: %s%s", r.Cell, f.Kind, f.Message, excerpt(f.Dump))
 		}
 	}
-	s.load.look()
-	s.meter.Set(done, doing)
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/measure/child"
-	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -67,7 +66,7 @@ func byName(_ context.Context, req bench.Request, _ []int) (bench.Sample, error)
 
 func take(t *testing.T, w *results.Writer, sample sampler) []results.Key {
 	t.Helper()
-	if err := measure(t.Context(), w, sample.kind(), io.Discard); err != nil || !w.Meta.Finished {
+	if err := measure(t.Context(), w, bench.Catalogue{}, sample.kind(), io.Discard); err != nil || !w.Meta.Finished {
 		t.Fatalf("finished %v: %v", w.Meta.Finished, err)
 	}
 	var keys []results.Key
@@ -116,7 +115,7 @@ func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
 	}
 	w, stop := newRun(t, everyPass), errors.New("stop")
 	for calls := 0; !w.Meta.Finished; {
-		err := measure(t.Context(), w, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+		err := measure(t.Context(), w, bench.Catalogue{}, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 			if calls++; calls%5 == 0 {
 				return bench.Sample{}, stop
 			}
@@ -134,7 +133,7 @@ func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
 func TestFailedCellIsReportedOnceAndTheRestGoOn(t *testing.T) {
 	w := newRun(t, nil)
 	var log strings.Builder
-	err := measure(t.Context(), w, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+	err := measure(t.Context(), w, bench.Catalogue{}, sampler(func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 		if req.Cell.String() == "W/impl=b/goroutines=4-2" {
 			return bench.Sample{Failure: &bench.Failure{Kind: bench.Hung, Message: "stuck", Dump: "goroutine 7"}}, nil
 		}
@@ -146,50 +145,6 @@ func TestFailedCellIsReportedOnceAndTheRestGoOn(t *testing.T) {
 	if strings.Count(log.String(), "FAIL W/impl=b/goroutines=4-2: hung: stuck\n    goroutine 7\n") != 1 {
 		t.Errorf("log:\n%s", &log)
 	}
-}
-
-func TestBudget(t *testing.T) {
-	// spend runs on a fake clock, with one noisy comparison, and returns the samples by goroutine count.
-	spend := func(budget time.Duration) (samples map[int]int, warnings []string) {
-		samples = make(map[int]int)
-		synctest.Test(t, func(t *testing.T) {
-			w := newRun(t, func(p *results.Plan) { p.Budget = budget })
-			start := time.Now()
-			take(t, w, func(_ context.Context, req bench.Request, _ []int) (bench.Sample, error) {
-				time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
-				samples[req.Cell.Goroutines]++
-				swing := map[int]float64{2: 1, 4: 50, 8: 1}[req.Cell.Goroutines]
-				return timed(100 + swing*float64(req.Seed%2)), nil
-			})
-			_, publishing := plan.ClosingCost(w.Meta.Plan, w.Meta.Plan.Cells)
-			if took := time.Since(start) + publishing; took > budget || took < budget*9/10 {
-				t.Errorf("a budget of %v took %v", budget, took)
-			}
-			warnings = w.Meta.Warnings
-		})
-		return samples, warnings
-	}
-	if samples, _ := spend(20 * time.Second); samples[2] < 3*6 || samples[4]%3 != 0 {
-		t.Errorf("the budget did not buy whole extra rounds: %v", samples)
-	}
-	if _, warnings := spend(3 * time.Second); !strings.Contains(strings.Join(warnings, ""), "of the 6 rounds") {
-		t.Errorf("a short budget warned %q", warnings)
-	}
-}
-
-func TestResumingBuysNoMoreBudget(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		w := newRun(t, func(p *results.Plan) { p.Budget = 3 * time.Second })
-		slow := func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
-			time.Sleep(plan.SampleCost(req.Cell, req.Pass, req.Benchtime))
-			return byName(ctx, req, cpus)
-		}
-		want := len(take(t, w, slow))
-		w.Meta.Finished = false // As if stopped at the very end.
-		if got := len(take(t, w, slow)); got != want || len(w.Meta.Warnings) != 1 {
-			t.Errorf("%d samples became %d, with the warnings %q", want, got, w.Meta.Warnings)
-		}
-	})
 }
 
 func TestEveryRivalOfJavaIsBoundToItsCPUs(t *testing.T) {

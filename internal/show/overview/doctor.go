@@ -44,6 +44,8 @@ var topics = []struct {
 	{"cgroup quota", symptoms.quota},
 	{"SMT", symptoms.smt},
 	{"layout", symptoms.layout},
+	{"core distance", symptoms.distance},
+	{"core speed", symptoms.speed},
 	{"governor", symptoms.governor},
 	{"turbo", symptoms.boost},
 	{"other load", symptoms.load},
@@ -127,7 +129,30 @@ func (s symptoms) layout() finding {
 	if hybrid || sockets > 1 || nodes > 1 {
 		return finding{warn, value, "A hand-off's cost depends on where threads land. Use --pin compact or --pin spread."}
 	}
-	return finding{ok, value, "Where a thread lands matters little."}
+	return finding{ok, value, "A virtual machine may hide its real layout; the core distance shows it."}
+}
+
+func (s symptoms) distance() finding {
+	states, typical := host.FindStates(s.Readings), host.Typical(s.Readings)
+	switch {
+	case s.CPUs == 1:
+		return finding{ok, "one core, so one state", "No cache line has to travel."}
+	case typical.Trip == 0:
+		return finding{unknown, "two threads never ran side by side", "Stop other work, and try again."}
+	case states.Far == 0:
+		return finding{ok, fmt.Sprintf("one state: a cache line's round trip takes %d ns", typical.Trip), "A sweep probes for longer, and says if it finds two."}
+	}
+	value := fmt.Sprintf("two states: a cache line's round trip takes %d ns near (%.0f%% of the time) and %d ns far", states.Near, 100*states.Share(host.Near), states.Far)
+	return finding{warn, value, "The winner can change with the state. A sweep answers for each."}
+}
+
+func (s symptoms) speed() finding {
+	fast, slow, share := host.FindSpeeds(s.Readings)
+	if slow == 0 {
+		return finding{ok, "one state", "No neighbour was seen to come and go on the same physical core."}
+	}
+	return finding{warn, fmt.Sprintf("two states: fixed work takes %.1f times as long for %.0f%% of the time", float64(slow)/float64(fast), 100*share),
+		"A neighbour shares the physical core. Ratios measured side by side still hold; times from different runs do not."}
 }
 
 func (s symptoms) governor() finding {
@@ -176,7 +201,7 @@ func (s symptoms) clock() finding {
 func (s symptoms) noise() finding {
 	value := fmt.Sprintf("fixed work varies by %.1f%%, at worst %.1f%%", 100*s.Noise.Spread, 100*s.Noise.Worst)
 	if s.Noise.Spread > widestNoise {
-		return finding{warn, value, "Raise --count, and judge changes with check --base, which measures in pairs."}
+		return finding{warn, value, "Raise --budget, and judge changes with check --base, which measures in pairs."}
 	}
 	return finding{ok, value, "Contended cells vary more than this; their intervals show how much."}
 }

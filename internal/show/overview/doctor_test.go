@@ -10,20 +10,22 @@ import (
 
 func TestEachSymptomRaisesItsOwnWarning(t *testing.T) {
 	for spoilt, spoil := range map[string]func(*symptoms){
-		"nothing":      func(*symptoms) {},
-		"usable CPUs":  func(s *symptoms) { s.CPUs = 2 },
-		"cgroup quota": func(s *symptoms) { s.Quota = 4 },
-		"SMT":          func(s *symptoms) { s.Topology[1].Core = 0 },
-		"layout":       func(s *symptoms) { s.Topology[7].Efficiency = true },
-		"governor":     func(s *symptoms) { s.Governors = append(s.Governors, "powersave") },
-		"turbo":        func(s *symptoms) { s.Boost = "on" },
-		"other load":   func(s *symptoms) { s.Load = 0.8 },
-		"clock cost":   func(s *symptoms) { s.Clock.Cost = time.Microsecond },
-		"noise":        func(s *symptoms) { s.Noise.Spread = 0.2 },
+		"nothing":       func(*symptoms) {},
+		"usable CPUs":   func(s *symptoms) { s.CPUs = 2 },
+		"cgroup quota":  func(s *symptoms) { s.Quota = 4 },
+		"SMT":           func(s *symptoms) { s.Topology[1].Core = 0 },
+		"layout":        func(s *symptoms) { s.Topology[7].Efficiency = true },
+		"core distance": func(s *symptoms) { s.Readings = append(s.Readings, steady(480, 4000)...) },
+		"core speed":    func(s *symptoms) { s.Readings = append(s.Readings, steady(130, 7000)...) },
+		"governor":      func(s *symptoms) { s.Governors = append(s.Governors, "powersave") },
+		"turbo":         func(s *symptoms) { s.Boost = "on" },
+		"other load":    func(s *symptoms) { s.Load = 0.8 },
+		"clock cost":    func(s *symptoms) { s.Clock.Cost = time.Microsecond },
+		"noise":         func(s *symptoms) { s.Noise.Spread = 0.2 },
 	} {
 		s := symptoms{
 			Info: host.Info{OS: "linux", CPUs: 8}, Governors: []string{"performance"}, Boost: "off",
-			LoadKnown: true, Clock: host.Clock{Cost: 20, Step: 20},
+			Readings: steady(130, 4000), LoadKnown: true, Clock: host.Clock{Cost: 20, Step: 20},
 		}
 		for id := range s.CPUs {
 			s.Topology = append(s.Topology, host.Processor{ID: id, Core: id})
@@ -55,4 +57,8 @@ func TestLinuxOnlyFindingsSayThatTheyAreUnavailable(t *testing.T) {
 	if want := []string{"cgroup quota", "SMT", "layout", "governor", "turbo", "other load"}; !slices.Equal(hidden, want) {
 		t.Errorf("unavailable: %q, want %q", hidden, want)
 	}
+}
+
+func steady(trip, loop int) []host.Reading {
+	return slices.Repeat([]host.Reading{{Trip: trip, Loop: loop}}, 50)
 }

@@ -45,8 +45,7 @@ func Plan(w io.Writer, p results.Plan, duration time.Duration, asJSON bool) erro
 		passes = append(passes, "confirm")
 	}
 	fmt.Fprintf(out, "preset %s; passes: %s; seed %d; pin %s\n", p.Preset, strings.Join(passes, ", "), p.Seed, p.Pin)
-	fmt.Fprintf(out, "%s, %s of %v each: about %s\n",
-		human.Count(len(p.Cells), "cell"), human.Count(p.Count, "sample"), p.Benchtime, human.Rounded(duration))
+	fmt.Fprintf(out, "%s, %s: about %s\n", human.Count(len(p.Cells), "cell"), p.Sampling(time.Duration.String), human.Rounded(duration))
 	return out.Flush()
 }
 

@@ -28,15 +28,15 @@ func notes(r *results.Run) []string {
 		heading string
 		applies func(*results.Series) bool
 	}{
-		{"did not contend, so these name no winner:", func(s *results.Series) bool { return s.Flagged(bench.Uncontended) }},
-		{"few goroutines ran, so these name no winner:", func(s *results.Series) bool { return s.Flagged(bench.FewRan) }},
+		{"did not contend, which flatters them:", func(s *results.Series) bool { return s.Flagged(bench.Uncontended) }},
+		{"few goroutines ran, which flatters them:", func(s *results.Series) bool { return s.Flagged(bench.FewRan) }},
 		{"failed, so these have no figures:", func(s *results.Series) bool { return s.Failure() != nil }},
 	} {
 		if cells := listCells(r, list.applies); cells != "" {
 			notes = append(notes, list.heading+cells)
 		}
 	}
-	for _, line := range r.Plan.LeftOut {
+	for _, line := range r.LeftOut {
 		notes = append(notes, "left out: "+line)
 	}
 	for _, warning := range r.AllWarnings() {

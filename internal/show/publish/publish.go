@@ -7,13 +7,11 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/report"
-	"github.com/lockbench/lockbench/internal/show/table"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
@@ -29,32 +27,13 @@ func Files(run *results.Run) error {
 		write(results.BenchstatFile, writeBenchstat),
 		report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run),
 	}
+	if !run.OfCommits() {
+		errs = append(errs, write(results.AnswersFile, answers.WriteJSON))
+	}
 	if len(run.Failed()) > 0 {
 		errs = append(errs, write(results.FailuresFile, writeFailures))
 	}
 	return errors.Join(errs...)
-}
-
-// writeBenchstat writes the tables of `compare -col /impl`, then the run's notes.
-func writeBenchstat(w io.Writer, run *results.Run) error {
-	views := []table.Options{table.ByContender()}
-	switch {
-	case len(run.Units) == 0: // Every cell failed, or none has run.
-		views = nil
-	case run.OfCommits():
-		views[0].Col = results.SideKey
-	case len(run.Hosts) > 1: // Each host has had tables of its own; now put them side by side.
-		views = append(views, table.ByHost())
-	}
-	for _, view := range views {
-		text, err := table.Text(view, table.Input{Label: results.BenchFile, Set: run.Set()})
-		if err != nil {
-			return err
-		}
-		fmt.Fprintln(w, text)
-	}
-	_, err := fmt.Fprintln(w, strings.Join(notes(run), "\n\n"))
-	return err
 }
 
 // List says where the run's files are.
@@ -73,7 +52,7 @@ func Conclude(w io.Writer, run *results.Run) error {
 	if err := Files(run); err != nil {
 		return err
 	}
-	if err := verdict.Summarize(w, run); err != nil {
+	if err := answers.WriteText(w, run); err != nil {
 		return err
 	}
 	fmt.Fprintln(w)

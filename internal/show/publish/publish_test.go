@@ -46,7 +46,7 @@ func TestNotesNameWhatTablesCannot(t *testing.T) {
 		}
 	}
 	notes := strings.Join(notes(spec.Run(t)), "\n")
-	for _, want := range []string{"exploratory", "oversubscribed: rows that end in -4, -8 ", "no winner:\n  Queue/goroutines=8-2: chan\n", "warning: chan: slow identity"} {
+	for _, want := range []string{"exploratory", "oversubscribed: rows that end in -4, -8 ", "flatters them:\n  Queue/goroutines=8-2: chan\n", "warning: chan: slow identity"} {
 		if !strings.Contains(notes, want) {
 			t.Errorf("no %q in:\n%s", want, notes)
 		}

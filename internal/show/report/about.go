@@ -23,8 +23,8 @@ func (p runPage) about(problems []string) *block {
 	if warnings := append(p.run.AllWarnings(), problems...); len(warnings) > 0 {
 		b.add(&block{ID: "warnings", Title: "Warnings", Items: warnings})
 	}
-	if len(p.run.Plan.LeftOut) > 0 {
-		b.add(&block{Title: "Left out", Items: p.run.Plan.LeftOut})
+	if len(p.run.LeftOut) > 0 {
+		b.add(&block{Title: "Left out", Items: p.run.LeftOut})
 	}
 	b.add(&block{ID: "repeat", Title: "Repeat it", Command: p.run.Command, Facts: p.planFacts()})
 	for h := range p.run.Hosts {

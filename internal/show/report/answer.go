@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
 // An answer says what to use for one workload on one host.
@@ -34,26 +34,22 @@ func (p runPage) answer(advice []*verdict.Advice, targets map[string]string) *bl
 			ans.Host = p.run.Hosts[a.Host].String()
 		}
 		for _, r := range a.Recommendations {
-			ans.Picks = append(ans.Picks, p.pick(r))
+			ans.Picks = append(ans.Picks, p.pick(a, r))
 		}
-		var rest []*verdict.Verdict
-		for _, g := range a.Rest {
-			ans.Rest = append(ans.Rest, labelled{g.Headline(), strings.Join(g.Loads, "; ")})
-			rest = append(rest, g.Verdicts...)
+		rest := filter(a.Verdicts, func(v *verdict.Verdict) bool { return v.Outcome > verdict.Open })
+		for _, alike := range group.By(rest, func(v *verdict.Verdict) verdict.Outcome { return v.Outcome }) {
+			ans.Rest = append(ans.Rest, labelled{"no contest: " + answers.Sentence(alike...), strings.Join(a.Describe(alike), "; ")})
 		}
-		ans.RestSummary = fmt.Sprintf("%d more of %s: %s", len(rest), human.Count(len(a.Verdicts), "load"), human.List(tally(rest)))
-		if len(ans.Picks) == 0 {
-			ans.RestSummary = human.Count(len(rest), "load") + ": " + human.List(tally(rest))
-		}
+		ans.RestSummary = fmt.Sprintf("%d of %s: %s", len(rest), human.Count(len(a.Verdicts), "load"), answers.Tally(rest))
 		b.Answers = append(b.Answers, ans)
 	}
-	b.Note = fmt.Sprintf("A winner beats every other contender with %g%% confidence; a tie is within %g%%; the rest is undecided, which a larger --count may settle. "+
+	b.Note = fmt.Sprintf("A winner beats every other contender with %g%% confidence; in a tie none can be over %g%% ahead of the pick; a larger --budget may settle the rest. "+
 		"Brackets hold intervals. Costs are at the load that the margin names; fairness is Jain's index, where 1 is equal shares. %s",
 		100*verdict.Confidence, 100*verdict.Threshold, p.trust(advice))
 	return b
 }
 
-// lead is the answer in a sentence for each host: who wins each workload most often.
+// lead is the answer in a sentence for each host: the commonest pick of each workload.
 func (p runPage) lead(advice []*verdict.Advice) string {
 	var sentences []string
 	for _, ofHost := range group.By(advice, func(a *verdict.Advice) int { return a.Host }) {
@@ -71,7 +67,7 @@ func (p runPage) lead(advice []*verdict.Advice) string {
 		}
 		text := "No contender is a clear choice."
 		if len(clauses) > 0 {
-			text = "Ahead most often: " + strings.Join(clauses, "; ") + "."
+			text = "The pick most often: " + strings.Join(clauses, "; ") + "."
 			if len(open) > 0 {
 				text += " No clear choice for " + workloads(open) + "."
 			}
@@ -84,31 +80,18 @@ func (p runPage) lead(advice []*verdict.Advice) string {
 	return strings.Join(sentences, "\n")
 }
 
-// favourite names what the recommendation with the most loads says to use, if it says anything.
+// favourite names the pick of the most loads, unless a race then went against it.
 func favourite(a *verdict.Advice) string {
-	if len(a.Recommendations) == 0 {
+	if len(a.Recommendations) == 0 || overturned(a.Recommendations[0]) {
 		return ""
 	}
-	r := slices.MaxFunc(a.Recommendations, func(r, s *verdict.Recommendation) int { return cmp.Compare(len(r.Verdicts), len(s.Verdicts)) })
-	switch {
-	case stands(r):
-		return r.Impls[0]
-	case r.Outcome == verdict.Tie && !overturned(r):
-		return strings.Join(r.Impls, " or ") + " (tied)"
-	}
-	return ""
+	return a.Recommendations[0].Impl
 }
 
-// overturned reports a tie that a race then broke.
+// overturned reports a pick that lost when it raced again. The page must not tell anyone to use it.
 func overturned(r *verdict.Recommendation) bool {
 	c := r.Confirmation
-	return c != nil && c.Status != verdict.Level && c.Status != verdict.Unsettled
-}
-
-// stands reports a win that no race has cast doubt on. The page must not tell
-// anyone to use a winner that then failed to win.
-func stands(r *verdict.Recommendation) bool {
-	return r.Outcome == verdict.Win && (r.Confirmation == nil || r.Confirmation.Status == verdict.Held)
+	return c != nil && (c.Status == verdict.Changed || c.Status == verdict.ChangedWhenLong)
 }
 
 // score counts how the loads and the races came out.
@@ -117,30 +100,11 @@ func score(advice []*verdict.Advice) string {
 	for _, a := range advice {
 		verdicts = append(verdicts, a.Verdicts...)
 	}
-	text := fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), human.List(tally(verdicts)))
+	text := fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), answers.Tally(verdicts))
 	if races := raceTally(advice); len(races) > 0 {
 		text += " When the leaders raced again, " + human.List(races) + "."
 	}
 	return text
-}
-
-// tally counts verdicts by their outcome.
-func tally(verdicts []*verdict.Verdict) []string {
-	words := [...]string{
-		verdict.Win: "with a winner", verdict.Tie: "tied", verdict.Undecided: "undecided", verdict.Hollow: "without real contention",
-		verdict.Oversubscribed: "oversubscribed", verdict.Unopposed: "with nothing to compare",
-	}
-	var counts [len(words)]int
-	for _, v := range verdicts {
-		counts[v.Outcome]++
-	}
-	var parts []string
-	for outcome, n := range counts {
-		if n > 0 {
-			parts = append(parts, human.Integer(n)+" "+words[outcome])
-		}
-	}
-	return parts
 }
 
 func raceTally(advice []*verdict.Advice) []string {

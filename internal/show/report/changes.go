@@ -188,8 +188,8 @@ func changedWinners(before, after *results.Run) *block {
 	g := &grid{ID: "winner-table", Label: "Winners that changed", Columns: []column{{"load", false}, {"old", false}, {"new", false}}}
 	for _, c := range after.Comparisons {
 		then, now := won[key(after, c)], verdict.Judge(c)
-		if then != nil && then.Winner() != "" && now.Winner() != "" && then.Winner() != now.Winner() {
-			g.Rows = append(g.Rows, row{Cells: []cell{textCell(key(after, c)), textCell(then.String()), textCell(now.String())}})
+		if then != nil && then.Outcome == verdict.Win && now.Outcome == verdict.Win && then.Pick().Cell.Impl != now.Pick().Cell.Impl {
+			g.Rows = append(g.Rows, row{Cells: []cell{textCell(key(after, c)), textCell(sentence(then)), textCell(sentence(now))}})
 		}
 	}
 	if len(g.Rows) == 0 {

@@ -3,51 +3,40 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
 // A pick is one recommendation.
 type pick struct {
 	Verb             string
-	Contenders       []*chart.Style
-	OrAnother        bool
+	Contender        *chart.Style
 	Loads, MoreLoads []string
 	Margin           string
 	Race             *cell
 	Costs            []cost
-	CostsOf          string // set if the pick names several contenders
+	Notes            []string
 }
 
 // loadsShown keeps a pick short. The rest are a click away.
 const loadsShown = 3
 
-func (p runPage) pick(r *verdict.Recommendation) pick {
-	k := pick{Verb: "Use", Loads: r.Loads, Margin: r.Margin() + "."}
-	for _, name := range r.Impls {
-		k.Contenders = append(k.Contenders, p.seriesByName[name])
+func (p runPage) pick(a *verdict.Advice, r *verdict.Recommendation) pick {
+	v := r.Example
+	k := pick{Verb: "Use", Contender: p.seriesByName[r.Impl], Loads: r.Loads, Notes: answers.Notes(a, r.Verdicts...)}
+	k.Margin = fmt.Sprintf("At %s: %s. The ratio is %s.", verdict.Load(v.Cell), answers.Sentence(v), v.Rivals()[0].Ratio)
+	if len(r.Verdicts) > 1 {
+		k.Margin += fmt.Sprintf(" Of its %d loads, %s.", len(r.Verdicts), answers.Tally(r.Verdicts))
 	}
 	if len(r.Loads) > loadsShown+1 {
 		k.Loads, k.MoreLoads = r.Loads[:loadsShown], r.Loads[loadsShown:]
 	}
-	switch least, most := human.Times(r.Least), human.Times(r.Most); {
-	case r.Outcome == verdict.Tie && overturned(r):
-		k.Verb = "Tied at first:"
-	case r.Outcome == verdict.Tie:
-		k.Verb = "A tie: use"
-	case r.Outcome == verdict.Undecided:
-		k.Verb, k.OrAnother = "Undecided:", slices.ContainsFunc(r.Verdicts, func(v *verdict.Verdict) bool { return len(v.Leaders) > len(r.Impls) })
-	case least != most:
-		k.Margin += fmt.Sprintf(" From %s to %s over its %s.", least, most, human.Count(len(r.Verdicts), "win"))
-	}
-	if r.Outcome != verdict.Win {
-		k.CostsOf = r.Example.Ranking[0].Cell.Impl
-	} else if !stands(r) {
+	if overturned(r) {
 		k.Verb = "Led at first:"
 	}
 	if c := r.Confirmation; c != nil {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
@@ -115,8 +116,7 @@ func (p runPage) subtitles() []string {
 	for range p.run.Series() {
 		cells++
 	}
-	return append(lines, fmt.Sprintf("%s · %s · %s of %s each", p.run.Date.UTC().Format("2 January 2006"),
-		human.Count(cells, "cell"), human.Count(p.run.Plan.Count, "sample"), human.Duration(float64(p.run.Plan.Benchtime))))
+	return append(lines, fmt.Sprintf("%s · %s · %s", p.run.Date.UTC().Format("2 January 2006"), human.Count(cells, "cell"), p.run.Plan.Sampling(func(d time.Duration) string { return human.Duration(float64(d)) })))
 }
 
 func titleOfCell(c bench.Cell) string {

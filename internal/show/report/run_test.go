@@ -97,7 +97,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		want []string
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
-			"Ahead most often: a for queue.", "4 loads measured: 4 with a winner.", "Use a 4–16 goroutines on 1–2 cores", "2.0× (2.0–2.0) as fast as b",
+			"The pick most often: a for queue.", "4 loads measured: 4 won.", "Use a 4–16 goroutines on 1–2 cores", "next is b, which takes 2.0× as long. The ratio is 2.0× (2.0–2.0)",
 			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scalability",
 		}},
 		{"split", func(s *resultstest.Spec) {
@@ -106,9 +106,9 @@ func TestAnswerFollowsTheData(t *testing.T) {
 			}
 		}, []string{"Use a 16 goroutines on 1–2 cores", "Use b 4 goroutines on 1–2 cores"}},
 		{"tie", func(s *resultstest.Spec) { s.Time = func(bench.Cell) float64 { return 100 } },
-			[]string{"a or b (tied) for queue", "4 tied", "A tie: use a or b"}},
+			[]string{"4 tied", "Use a", "level with b"}},
 		{"too few samples", func(s *resultstest.Spec) { s.Count = 3 },
-			[]string{"4 undecided", "Undecided: a or b", "too few for an interval", "not: Use a"}},
+			[]string{"4 not settled", "Use a", "too few samples to be sure", "too few for an interval"}},
 		{"costs", func(s *resultstest.Spec) {
 			s.Waits = true
 			s.Edit = func(c bench.Cell, r *results.Record) {
@@ -119,10 +119,10 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		}, []string{"p99 wait 5 ms worse than 2 µs for b", "fairness", "CPU 141 ns better than 283 ns for b", "Throughput against p99 wait", "Latency distributions"}},
 		{"no contention", func(s *resultstest.Spec) {
 			s.Edit = func(_ bench.Cell, r *results.Record) { r.Flags = []bench.Flag{bench.Uncontended} }
-		}, []string{"No recommendation", "4 without real contention", "did not contend", "not: Use a"}},
+		}, []string{"Use a", "a did not contend"}},
 		{"oversubscribed", func(s *resultstest.Spec) {
 			s.Cores, s.Hosts = []int{1, 2, 4, 8}, []host.Info{resultstest.Host(2)}
-		}, []string{"4 with a winner and 4 oversubscribed", "8 cores (oversubscribed)", "rows that end in -4, -8", "not: Scalability"}},
+		}, []string{"4 won and 4 oversubscribed", "8 cores (oversubscribed)", "rows that end in -4, -8", "not: Scalability"}},
 		{"failure", func(s *resultstest.Spec) {
 			s.Edit = func(c bench.Cell, r *results.Record) {
 				if c.Impl == "a" {
@@ -149,7 +149,7 @@ func TestRaceSaysWhichHeld(t *testing.T) {
 	for ns, want := range map[float64][]string{
 		100: {"raced again, 1 held", "Use a"},
 		400: {"raced again, 1 changed places", "Led at first: a", "No contender is a clear choice", "not: Use a"},
-		200: {"raced again, 1 tied", "not: Use a"},
+		200: {"raced again, 1 tied", "Use a"},
 	} {
 		meta, records := small().Build()
 		for _, race := range verdict.Races(must(results.New(meta, records))) {

@@ -68,7 +68,7 @@ func (w *workload) distributions(advice []*verdict.Advice) *block {
 	for _, a := range advice {
 		for _, r := range a.Recommendations {
 			if titleOfCell(r.Example.Cell) == w.title() {
-				want(r.Example.Ranking[0])
+				want(r.Example.Pick().Series)
 			}
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
 // A winMap has a square for each load, coloured by its winner and margin.
@@ -48,7 +49,8 @@ func (p runPage) winMaps(w *workload, unit results.Unit) *block {
 	}
 	b := &block{
 		Title: "Who wins: " + unit.Title,
-		Note:  "Each square names the winner and its margin over the next best. The colour deepens at 1.25×, 2× and 4×.",
+		Note: "Each square names the pick, and a winner's margin over the next best. The colour deepens at 1.25×, 2× and 4×. " +
+			"A star marks a pick that did not contend, or starved waiters.",
 	}
 	axes := w.axes()
 	across, downs := axes[0].name, axes[1:]
@@ -80,29 +82,34 @@ func judge(c *results.Comparison, unit results.Unit) *verdict.Verdict {
 }
 
 func (p runPage) square(v *verdict.Verdict) square {
-	s := square{Class: "void", Tip: verdict.Load(v.Cell) + "\n" + v.String()}
+	s := square{Class: "void", Tip: verdict.Load(v.Cell) + "\n" + sentence(v)}
 	switch v.Outcome {
 	case verdict.Win:
-		depth, _ := slices.BinarySearch(marginSteps, v.Margin.Center)
-		s.Class = fmt.Sprintf("win s%d m%d", p.seriesByName[v.Winner()].Index, depth)
-		s.Text, s.Detail = v.Winner(), human.Times(v.Margin.Center)
-	case verdict.Tie, verdict.Undecided:
-		s.Class, s.Text = v.Outcome.String(), v.Outcome.String()
-		s.Detail = v.Leaders[0].Cell.Impl + " or " + v.Leaders[1].Cell.Impl
-		if len(v.Leaders) > 2 {
-			s.Detail = fmt.Sprintf("%s or %d others", v.Leaders[0].Cell.Impl, len(v.Leaders)-1)
-		}
-	case verdict.Hollow:
-		s.Text, s.Detail = "no winner", "few goroutines ran"
-		if v.Ranking[0].Flagged(bench.Uncontended) {
-			s.Detail = "did not contend"
-		}
+		margin := v.Rivals()[0].Ratio.Center
+		depth, _ := slices.BinarySearch(marginSteps, margin)
+		s.Class = fmt.Sprintf("win s%d m%d", p.seriesByName[v.Pick().Cell.Impl].Index, depth)
+		s.Text, s.Detail = v.Pick().Cell.Impl, human.Times(margin)
+	case verdict.Tie:
+		s.Class, s.Text, s.Detail = "tie", v.Pick().Cell.Impl, "tie"
+	case verdict.Open:
+		s.Class, s.Text, s.Detail = "undecided", v.Pick().Cell.Impl, "not settled"
 	case verdict.Oversubscribed:
 		s.Text = "over\u00adsubscribed" // A soft hyphen, for narrow squares.
 	case verdict.Unopposed:
 		s.Text = "no contest"
 	}
+	if v.Outcome <= verdict.Open && verdict.RemarkOn(v.Pick().Series) != verdict.NoRemark {
+		s.Detail += " *"
+	}
 	return s
+}
+
+// sentence gives a load's pick, how it compares, and what must be read beside it.
+func sentence(v *verdict.Verdict) string {
+	if v.Outcome > verdict.Open {
+		return answers.Sentence(v)
+	}
+	return strings.Join(append([]string{v.Pick().Cell.Impl + ": " + answers.Sentence(v)}, answers.Notes(nil, v)...), "; ")
 }
 
 // mapsOf returns a map for each value of the dimensions that are not its axes.

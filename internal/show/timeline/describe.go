@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 )
@@ -19,7 +20,7 @@ func Describe(t *trend.Trend, c trend.Change) string {
 	if word := verdict(t, c); word != "" {
 		text += " (" + word + ")"
 	}
-	return fmt.Sprintf("%s in %s..%s", text, history.Short(from), history.Short(to))
+	return human.Join("; ", fmt.Sprintf("%s in %s..%s", text, history.Short(from), history.Short(to)), t.Shift(c))
 }
 
 func verdict(t *trend.Trend, c trend.Change) string {

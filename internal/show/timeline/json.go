@@ -29,13 +29,14 @@ type (
 		Values         []float64        `json:"values"`
 	}
 	jsonChange struct {
-		Type   string  `json:"type"`
-		From   string  `json:"from"`
-		To     string  `json:"to"`
-		Before float64 `json:"before"`
-		After  float64 `json:"after"`
-		P      float64 `json:"p"`
-		Worse  bool    `json:"worse"`
+		Type    string  `json:"type"`
+		From    string  `json:"from"`
+		To      string  `json:"to"`
+		Before  float64 `json:"before"`
+		After   float64 `json:"after"`
+		P       float64 `json:"p"`
+		Worse   bool    `json:"worse"`
+		Warning string  `json:"warning,omitempty"`
 	}
 )
 
@@ -51,7 +52,7 @@ func writeJSON(w io.Writer, trends []*trend.Trend) error {
 			out.Commits, out.Values = append(out.Commits, p.Commit.Hash), append(out.Values, p.Value)
 		}
 		for _, c := range t.Changes {
-			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse}
+			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse, Warning: t.Shift(c)}
 			if change.From, change.To = t.Range(c); c.Drift {
 				change.Type = "drift"
 			}

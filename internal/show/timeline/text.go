@@ -74,6 +74,9 @@ func writeScope(w io.Writer, trends []*trend.Trend) {
 	})
 	for _, together := range group.By(findings, finding.heading) {
 		fmt.Fprintf(w, "\n  %s\n", human.Text(together[0].heading()))
+		if shift := together[0].Shift(together[0].Change); shift != "" {
+			fmt.Fprintf(w, "    warning: %s\n", shift)
+		}
 		for _, f := range together {
 			line := fmt.Sprintf("    %s\t%s → %s\t%s\t%s", human.Text(f.Title()), format(f.Trend, f.Before), format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
 			fmt.Fprintln(w, strings.TrimRight(line, "\t"))

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"time"
 )
 
 // Symptoms is what a host shows of all that may disturb a measurement.
@@ -15,9 +16,10 @@ type Symptoms struct {
 	LoadKnown bool
 	Clock     Clock
 	Noise     Noise
+	Readings  []Reading
 }
 
-// Examine measures this host for about two seconds.
+// Examine measures this host for about six seconds.
 func Examine() Symptoms {
 	s := Symptoms{Info: Detect(), Boost: thisMachine.boost()}
 	s.Governors = thisMachine.governors(s.Topology)
@@ -26,6 +28,7 @@ func Examine() Symptoms {
 	s.Clock.Source = thisMachine.text("sys/devices/system/clocksource/clocksource0/current_clocksource")
 	s.Noise = measureNoise()
 	s.Load, s.LoadKnown = meter.Others()
+	s.Readings = watchStates(s.CPUs > 1)
 	return s
 }
 
@@ -46,4 +49,15 @@ func (m machine) boost() string {
 		return "off"
 	}
 	return ""
+}
+
+// watchStates probes for long enough to see most changes of state. It rests
+// between readings, because a core that goes idle may wake somewhere else.
+func watchStates(across bool) []Reading {
+	const period, rest = 4 * time.Second, 2 * time.Millisecond
+	var readings []Reading
+	for start := time.Now(); time.Since(start) < period; time.Sleep(rest) {
+		readings = append(readings, Probe(across))
+	}
+	return readings
 }

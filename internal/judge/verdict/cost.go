@@ -1,0 +1,63 @@
+package verdict
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+)
+
+// A Cost sets the recommended contender against the best of the others in a
+// unit that the verdict did not go by.
+type Cost struct {
+	Unit         results.Unit
+	Mine, Theirs float64
+	Rival        string
+	Ratio        Ratio // mine over theirs
+	// Worse and Better are both false unless the interval settles it.
+	Worse, Better bool
+}
+
+var costUnits = []string{bench.UnitWaitP99, bench.UnitWaitMax, bench.UnitJain, bench.UnitCPU}
+
+func costsOf(v *Verdict) []Cost {
+	var costs []Cost
+	best := v.Pick().Series
+	for _, name := range costUnits {
+		unit := results.UnitNamed(name)
+		mine, measured := Measure(best, name)
+		rivals := rank(slices.DeleteFunc(slices.Clone(v.Series), func(s *results.Series) bool { return s == best }), unit)
+		if name == v.Unit || !measured || len(rivals) == 0 {
+			continue
+		}
+		theirs, _ := Measure(rivals[0], name)
+		as, bs := best.Pairs(rivals[0].Series, name)
+		c := Cost{Unit: unit, Mine: mine.Center, Theirs: theirs.Center, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
+		if c.Worse, c.Better = c.Ratio.worse(), c.Ratio.better(); unit.Better == series.Higher {
+			c.Worse, c.Better = c.Better, c.Worse
+		}
+		costs = append(costs, c)
+	}
+	return costs
+}
+
+// String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
+func (c Cost) String() string {
+	return fmt.Sprintf("%s %s against %s for %s: %s",
+		Noun(c.Unit), human.Value(c.Mine, c.Unit.Name), human.Value(c.Theirs, c.Unit.Name), c.Rival, c.Ratio)
+}
+
+// Noun names a unit in the middle of a sentence.
+func Noun(unit results.Unit) string {
+	switch unit.Name {
+	case bench.UnitCPU:
+		return "CPU"
+	case bench.UnitJain:
+		return "fairness"
+	}
+	return strings.ToLower(unit.Title)
+}

@@ -1,0 +1,94 @@
+package verdict
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+)
+
+// What makes a wait starvation: it is long enough for a person to notice, and
+// many times what the goroutine would have waited had all taken turns.
+const (
+	starvedAfter = 20 * time.Millisecond
+	starvedTurns = 20
+)
+
+// Starves returns the contender's longest wait, if that shows that it starves waiters.
+func Starves(s *results.Series) (longest time.Duration, starves bool) {
+	waits := results.Figures(slices.Concat(s.Pass(bench.PassWaits), s.Pass(results.PassScreen)))
+	ns, jain := stats.Median(waits.Values(bench.UnitWaitMax)), stats.Median(waits.Values(bench.UnitJain))
+	inTurn := float64(s.Cell.Goroutines) * stats.Median(s.Values(bench.UnitTime))
+	// A pause of the host makes a long wait too, but leaves the shares equal.
+	if ns > max(float64(starvedAfter), starvedTurns*inTurn) && jain < 0.9 {
+		return time.Duration(ns), true
+	}
+	return 0, false
+}
+
+// A Remark is something that flatters a contender's figure. The contender keeps its rank.
+type Remark int
+
+// The remarks, gravest first.
+const (
+	NoRemark Remark = iota
+	Uncontended
+	Starving
+	FewRan
+)
+
+// RemarkOn returns the gravest remark on a contender.
+func RemarkOn(s *results.Series) Remark {
+	_, starves := Starves(s)
+	switch {
+	case s.Flagged(bench.Uncontended):
+		return Uncontended
+	case starves:
+		return Starving
+	case s.Flagged(bench.FewRan):
+		return FewRan
+	}
+	return NoRemark
+}
+
+// RemarkText words the remark on some cells of one contender, which must share it.
+func RemarkText(cells ...*results.Series) string {
+	switch RemarkOn(cells[0]) {
+	case Uncontended:
+		return "did not contend: its goroutines took long turns"
+	case Starving:
+		var longest time.Duration
+		for _, s := range cells {
+			wait, _ := Starves(s)
+			longest = max(longest, wait)
+		}
+		return "starves waiters: one waited at least " + human.Duration(float64(longest))
+	case FewRan:
+		return "served few of its goroutines"
+	case NoRemark:
+	}
+	return ""
+}
+
+// EnoughEvents is how many waits a sample needs for ten to lie beyond its p99.
+const EnoughEvents = 1000
+
+// FewEvents returns the benchtime that would give a p99 enough waits to rest on, if this load's had too few.
+func (v *Verdict) FewEvents() time.Duration {
+	if v.Cell.Rate == 0 || len(v.Ranking) == 0 {
+		return 0
+	}
+	if timed := v.Pick().Pass(bench.PassTime); timed[0].Benchtime.Seconds()*float64(v.Cell.Rate) >= EnoughEvents {
+		return 0
+	}
+	return TimeForEvents(v.Cell.Rate)
+}
+
+// TimeForEvents returns how long an open loop takes to give a p99 enough waits, in whole milliseconds.
+func TimeForEvents(rate int) time.Duration {
+	return time.Duration(math.Ceil(EnoughEvents*1000/float64(rate))) * time.Millisecond
+}

@@ -1,0 +1,77 @@
+package child
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
+)
+
+// In a child, each contender reports its process as its operations' time.
+func TestMain(m *testing.M) {
+	if IsChild() {
+		Serve(func(req Request) (bench.Sample, error) {
+			switch req.Cell.Impl {
+			case "dies":
+				os.Exit(2)
+			case "hangs":
+				return bench.Sample{Failure: &bench.Failure{Kind: bench.Hung}}, nil
+			case "leaks":
+				go func() { select {} }()
+			}
+			return bench.Sample{Ops: 1, Measures: []bench.Measure{{Unit: bench.UnitTime, Value: float64(os.Getpid())}}}, nil
+		})
+	}
+	os.Exit(m.Run())
+}
+
+func TestArmsShareAProcessButNotTheirFaults(t *testing.T) {
+	self, err := Self()
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := &Kind{Command: self}
+	var cells []bench.Cell
+	for _, impl := range []string{"a", "dies", "leaks", "hangs", "b"} {
+		cells = append(cells, bench.Cell{Impl: impl, Cores: 1})
+	}
+	records, err := k.Sample(t.Context(), rounds.Turn{Step: rounds.Step{Windows: 3}}, rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k }))
+	if err != nil {
+		t.Fatal(err)
+	}
+	a, dies, leaks, hangs, b := records[0], records[1], records[2], records[3], records[4]
+	if dies.Failure == nil || dies.Failure.Kind != bench.Crashed || hangs.Failure == nil || hangs.Failure.Kind != bench.Hung {
+		t.Errorf("the failures are %+v and %+v", dies.Failure, hangs.Failure)
+	}
+	if a.Ops != 3 || b.Ops != 3 || len(a.Probes) != 6 || !slices.Equal(a.Measures, b.Measures) {
+		t.Errorf("the sound arms did not have three probed windows each in one process: %+v and %+v", a, b)
+	}
+	if leaks.Ops != 1 || slices.Equal(leaks.Measures, a.Measures) {
+		t.Errorf("the leaking arm did not have a process to itself: %+v", leaks)
+	}
+}
+
+func TestWindowsTurnRound(t *testing.T) {
+	got := ""
+	for _, arm := range alternate([]rounds.Arm{{Of: bench.Cell{Impl: "a"}}, {Of: bench.Cell{Impl: "b"}}, {Of: bench.Cell{Impl: "c"}}}, 3) {
+		got += arm.Of.Impl
+	}
+	if got != "abccbaabc" {
+		t.Errorf("the order is %s", got)
+	}
+}
+
+func TestJoinedWindowsAreOneLongerWindow(t *testing.T) {
+	window := func(ops int64, ns float64, flags ...bench.Flag) reply {
+		return reply{Sample: bench.Sample{Ops: ops, Flags: flags, Measures: []bench.Measure{{Unit: bench.UnitTime, Value: ns}, {Unit: bench.UnitThroughput, Value: 1e9 / ns}}}}
+	}
+	// 1,000 ns for 100 operations, then 3,000 ns for 25.
+	r := join(join(results.Record{}, window(100, 10, bench.FewRan, bench.Uncontended)), window(25, 120, bench.FewRan))
+	if got := fmt.Sprintf("%d %.6g %.6g %s", r.Ops, r.Measures[0].Value, r.Measures[1].Value, r.Flags); got != "125 32 3.125e+07 [few-ran]" {
+		t.Errorf("got %s", got)
+	}
+}

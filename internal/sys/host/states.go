@@ -1,0 +1,164 @@
+package host
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// A State is a condition of the host that may change who wins.
+type State string
+
+// The states. Near and Far are distances between cores.
+const (
+	All  State = "all"
+	Near State = "near"
+	Far  State = "far"
+)
+
+// States says how a host's readings fall apart. With one state, it is zero.
+type States struct {
+	Near, Far int     // the typical round trip in each
+	FarShare  float64 // of the readings
+}
+
+// What makes two groups of readings two states. None of these is a time, so they suit any host.
+const (
+	rarestState = 0.05 // of the readings
+	fewestInOne = 12   // readings
+	leastFactor = 1.5  // between the typical trips; a change of clock rate is less
+	leastGap    = 5    // times the groups' own spread; the halves of one bell curve are about 2.4 apart
+)
+
+// FindStates looks for two distances between cores.
+func FindStates(readings []Reading) States {
+	var trips []int
+	for _, r := range readings {
+		trips = append(trips, r.Trip)
+	}
+	near, far, farShare := split(trips)
+	return States{near, far, farShare}
+}
+
+// FindSpeeds looks for two speeds of a core, as [FindStates] does for distances.
+func FindSpeeds(readings []Reading) (fast, slow int, slowShare float64) {
+	var loops []int
+	for _, r := range readings {
+		loops = append(loops, r.Loop)
+	}
+	return split(loops)
+}
+
+// split cuts the positive times in two where their logarithms differ most
+// between the parts (Otsu's rule), and returns zeros unless the parts lie well apart.
+func split(times []int) (low, high int, highShare float64) {
+	logs := logsOf(times)
+	slices.Sort(logs)
+	n, total := len(logs), floats.Sum(logs)
+	least := max(fewestInOne, int(rarestState*float64(n)))
+	cut, best, sum := 0, 0.0, 0.0
+	for i := 1; i <= n-least; i++ {
+		sum += logs[i-1]
+		gap := (total-sum)/float64(n-i) - sum/float64(i)
+		if between := float64(i) * float64(n-i) * gap * gap; i >= least && between > best {
+			cut, best = i, between
+		}
+	}
+	if cut == 0 {
+		return 0, 0, 0
+	}
+	lower, lowerSpread := middle(logs[:cut])
+	upper, upperSpread := middle(logs[cut:])
+	if upper-lower < max(math.Log(leastFactor), leastGap*(lowerSpread+upperSpread)/2) {
+		return 0, 0, 0
+	}
+	return int(math.Round(math.Exp(lower))), int(math.Round(math.Exp(upper))), float64(n-cut) / float64(n)
+}
+
+// middle returns the median of sorted values, and the standard deviation that their quartiles suggest.
+func middle(sorted []float64) (median, spread float64) {
+	n := len(sorted)
+	return sorted[n/2], (sorted[3*n/4] - sorted[n/4]) / 1.35
+}
+
+func logsOf(times []int) []float64 {
+	var logs []float64
+	for _, t := range times {
+		if t > 0 {
+			logs = append(logs, math.Log(float64(t)))
+		}
+	}
+	return logs
+}
+
+// List returns Near and Far, or nothing if the host has one state.
+func (s States) List() []State {
+	if s.Far == 0 {
+		return nil
+	}
+	return []State{Near, Far}
+}
+
+// Share returns the part of the readings that fell in a state.
+func (s States) Share(state State) float64 {
+	return map[State]float64{All: 1, Near: 1 - s.FarShare, Far: s.FarShare}[state]
+}
+
+// Of returns the state that all of a sample's readings share, and otherwise All.
+func (s States) Of(readings []Reading) State {
+	boundary := math.Sqrt(float64(s.Near) * float64(s.Far))
+	near, far := 0, 0
+	for _, r := range readings {
+		if float64(r.Trip) > boundary {
+			far++
+		} else if r.Trip > 0 {
+			near++
+		}
+	}
+	switch {
+	case s.Far == 0 || len(readings) == 0:
+	case near == len(readings):
+		return Near
+	case far == len(readings):
+		return Far
+	}
+	return All
+}
+
+// Typical returns the geometric means of the readings, which move with the share of each state.
+func Typical(readings []Reading) Reading {
+	mean := func(of func(Reading) int) int {
+		times := make([]int, len(readings))
+		for i, r := range readings {
+			times[i] = of(r)
+		}
+		if logs := logsOf(times); len(logs) > 0 {
+			return int(math.Round(math.Exp(floats.Sum(logs) / float64(len(logs)))))
+		}
+		return 0
+	}
+	return Reading{mean(func(r Reading) int { return r.Trip }), mean(func(r Reading) int { return r.Loop })}
+}
+
+// Shift warns that two typical readings are of different states, and is empty
+// if they are not or one is unknown. Code feels the speed of a core in full, but
+// the distance between two only in part.
+func Shift(before, after Reading) string {
+	apart := func(a, b int, factor float64) bool {
+		return min(a, b) > 0 && float64(max(a, b)) > factor*float64(min(a, b))
+	}
+	var shifts []string
+	if apart(before.Trip, after.Trip, 1.3) {
+		shifts = append(shifts, fmt.Sprintf("a round trip between cores took %d ns, then %d ns", before.Trip, after.Trip))
+	}
+	if apart(before.Loop, after.Loop, 1.15) {
+		shifts = append(shifts, fmt.Sprintf("fixed work on one core took %d ns, then %d ns", before.Loop, after.Loop))
+	}
+	if shifts == nil {
+		return ""
+	}
+	return "the two sides were measured in different states of the host (" + strings.Join(shifts, "; ") + "), which may explain any change"
+}
