@@ -52,8 +52,8 @@ type Contender struct {
 type Preset struct {
 	Name, Doc      string
 	Grids          []Grid
-	Count          int           // samples a cell; zero means 6
-	Benchtime      time.Duration // zero means 20 ms
+	Count          int           // samples a cell; zero means 6 or more, until each pick is settled
+	Benchtime      time.Duration // zero means short windows that suit each load
 	Waits, Confirm bool
 	// Study marks a preset that asks one question, so that new workloads stay out of it.
 	Study bool

@@ -197,10 +197,10 @@ func TestFaultyContendersAreWrongAndNeverTimed(t *testing.T) {
 			workloads.SetupBroadcast(t, new(neverWaits))
 		})), nil, true},
 	} {
+		if tc.races && raceDetector {
+			continue // The fault is a data race. The plain run of the tests has it.
+		}
 		t.Run(tc.name, func(t *testing.T) {
-			if tc.races && raceDetector {
-				t.Skip("the fault is a data race")
-			}
 			req := bench.Request{Cell: bench.Cell{Goroutines: 4, Cores: 1}, Benchtime: 50 * time.Millisecond}
 			if strings.Contains(tc.name, "queue") {
 				req.Cell.Goroutines = 2
@@ -251,7 +251,7 @@ func TestStarvingLockShowsInFairnessAndMaximumWait(t *testing.T) {
 	jain, _ := sample.Value(bench.UnitJain)
 	minShare, ok := sample.Value(bench.UnitMinShare)
 	longest, _ := sample.Value(bench.UnitWaitMax)
-	if !ok || jain > 0.7501 || minShare != 0 || time.Duration(longest) < 250*time.Millisecond {
+	if !ok || jain == 0 || jain > 0.7501 || minShare != 0 || time.Duration(longest) < 250*time.Millisecond {
 		t.Errorf("got %v; failure: %+v", sample.Measures, sample.Failure)
 	}
 }

@@ -62,7 +62,7 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	f.sweep, f.out = a.addPlanFlags(cmd), a.addOutFlags(cmd)
 	set.Lookup("out").Usage, set.Lookup("out").DefValue = "keep the samples as a run, in this `folder`'s results/NAME (default: keep nothing)", ""
 	set.Lookup("count").Usage = "least `pairs` of each benchmark (default: as many as its verdict needs)"
-	set.Lookup("benchtime").Usage += "; with --bench 5ms, or a count such as 100x"
+	set.Lookup("benchtime").Usage = fmt.Sprintf("`time` of each sample (default %v, or the preset's); with --bench 5ms, or a count such as 100x", plan.DefaultBenchtime)
 	set.Lookup("cores").Usage = strings.Replace(set.Lookup("cores").Usage, "(default 1..max)", "(default 1..max; with --bench, max)", 1)
 	completeWith(cmd, "against", plan.ContenderNames(a.catalogue))
 	return f

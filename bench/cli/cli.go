@@ -21,7 +21,7 @@ import (
 // Main runs the command that the program's arguments name, and exits.
 //
 // Each sample is taken by this program run again, so call Main first in main:
-// whatever comes before it happens once for every sample.
+// whatever comes before it happens once for every round.
 func Main(catalogue bench.Catalogue) {
 	a := &app{catalogue: catalogue}
 	if child.IsChild() {

@@ -33,8 +33,8 @@ func (a *app) addPlanFlags(cmd *cobra.Command) *sweepFlags {
 	set.StringArray("set", nil, "a workload's parameter, as `name=values`; may be repeated")
 	set.String("rate", "", "open-loop `loads` in operations a second, such as 10k..1M (default: a closed loop)")
 	set.String("preset", "", "the `sweep` that the other flags change: "+strings.Join(plan.PresetNames(a.catalogue), ", ")+" (default: the first)")
-	set.String("count", "", fmt.Sprintf("`samples` of each cell (default %d, or the preset's)", plan.DefaultCount))
-	set.String("benchtime", "", fmt.Sprintf("`time` of each sample (default %v, or the preset's)", plan.DefaultBenchtime))
+	set.String("count", "", fmt.Sprintf("exactly this many `samples` of each cell (default: %d or more, until each pick is settled; or the preset's)", plan.DefaultCount))
+	set.String("benchtime", "", "`time` of each sample (default: short windows that suit the load, or the preset's)")
 	set.String("seed", "", fmt.Sprintf("`number` that fixes the order of the run (default %d)", plan.DefaultSeed))
 	set.String("pin", "", "bind each sample to CPUs by this `policy`: compact, spread or none; Linux only (default none)")
 	cmd.Flags().AddFlagSet(set)
@@ -57,7 +57,7 @@ func (a *app) addPlanFlags(cmd *cobra.Command) *sweepFlags {
 func (f *sweepFlags) addPassFlags() {
 	f.set.Bool("waits", false, "also sample waits and fairness, in a pass of their own (on in standard and full)")
 	f.set.Bool("confirm", false, "race the two leaders of each recommendation again (on in standard and full)")
-	f.set.String("budget", "", "fit the sweep to this `time`, and give what is left to the noisiest cells")
+	f.set.String("budget", "", "bound the sweep to this `time`, and spend it on the loads whose pick is not settled")
 	f.cmd.Flags().AddFlagSet(f.set)
 }
 

@@ -38,7 +38,7 @@ func (a *app) sweepCommand() *cobra.Command {
 		Long: fmt.Sprintf(`Race synchronizers against each other, and say which to use.
 
 With no command it sweeps workloads, contenders, core counts and goroutine
-counts, takes each sample in a fresh process, and writes tables, plots and a
+counts, races each load until its pick is settled, and writes tables, plots and a
 report. A plan holds up to %s.
 
 Exit codes: 0 done; 1 a regression; 2 bad flags or input; 3 a benchmark failed

@@ -69,7 +69,7 @@ func lead(alike []*verdict.Verdict) string {
 // longer words a range of ratios as "12–40% longer", or from twice on as "1.4–3.0× as long".
 func longer(ratios []float64, more, times string) string {
 	least, most := max(slices.Min(ratios), 1), slices.Max(ratios)
-	if most >= 2 {
+	if most >= 1.95 {
 		return span(human.Factor(least), human.Factor(most)) + "× " + times
 	}
 	return span(fmt.Sprintf("%.0f", 100*(least-1)), fmt.Sprintf("%.0f", 100*(max(most, 1)-1))) + "% " + more

@@ -1,0 +1,151 @@
+// Answertrial measures how good a sweep's answers are, on this host. It takes
+// about half an hour, and nothing else should run meanwhile:
+//
+//	go run ./scripts/answertrial -out /some/folder
+//
+// Each run that the folder already holds is used again. docs/verdicts.md gives the method.
+package main
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/bench/cli"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/sys/host"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// The program plays two more roles, each in a process of its own.
+const (
+	roleKey  = "ANSWERTRIAL_ROLE"
+	benchrun = "benchrun" // for the catalogue of planted contenders
+	hog      = "hog"      // another program, which keeps a core busy
+)
+
+func main() {
+	switch os.Getenv(roleKey) {
+	case benchrun:
+		cli.Main(planted())
+	case hog:
+		go func() {
+			_, _ = io.Copy(io.Discard, os.Stdin) // It ends with its parent.
+			os.Exit(0)
+		}()
+		for {
+			bench.Calibrate()
+		}
+	}
+	out := flag.String("out", "", "`folder` for the runs")
+	only := flag.String("parts", "bare,bound,twins,slower,cores", "the `parts` to measure")
+	flag.Parse()
+	if err := run(*out, strings.Split(*only, ",")); err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func run(out string, parts []string) error {
+	if out == "" {
+		return errors.New("-out: needs a folder")
+	}
+	t := trial{out: out, program: filepath.Join(out, "benchrun")}
+	if _, err := process.Output(context.Background(), "", nil, "go", "build", "-o", t.program, "./cmd/benchrun"); err != nil {
+		return err
+	}
+	known := map[string]func() error{"bare": t.bare, "bound": t.bound, "twins": t.twins, "slower": t.slower, "cores": t.cores}
+	for _, part := range parts {
+		if known[part] == nil {
+			return fmt.Errorf("-parts: there is no part %q", part)
+		}
+		if err := known[part](); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// A trial keeps its runs in one folder.
+type trial struct{ out, program string }
+
+// A sweep is one run of a program, and its verdicts.
+type sweep struct {
+	name            string
+	flags           string
+	planted, loaded bool
+
+	seconds  float64
+	verdicts []*verdict.Verdict // of the loads that are not oversubscribed
+	states   host.States
+}
+
+// take measures s, unless the folder holds it.
+func (t trial) take(s sweep) (sweep, error) {
+	dir := results.Dir(t.out, s.name)
+	took := filepath.Join(dir, "seconds")
+	if _, err := os.Stat(took); err != nil {
+		if s.seconds, err = t.measure(s); err != nil {
+			return s, err
+		}
+		if err := os.WriteFile(took, fmt.Append(nil, s.seconds), 0o666); err != nil {
+			return s, err
+		}
+	}
+	text, err := os.ReadFile(took)
+	if err != nil {
+		return s, err
+	}
+	if s.seconds, err = strconv.ParseFloat(string(text), 64); err != nil {
+		return s, err
+	}
+	run, err := results.Open(dir, nil)
+	if err != nil {
+		return s, err
+	}
+	for _, c := range run.Comparisons {
+		if !c.Oversubscribed {
+			s.verdicts = append(s.verdicts, verdict.Judge(c))
+		}
+	}
+	s.states = run.States[0]
+	return s, nil
+}
+
+func (t trial) measure(s sweep) (seconds float64, err error) {
+	dir := results.Dir(t.out, s.name)
+	self, err := os.Executable()
+	if err = errors.Join(err, os.RemoveAll(dir), os.RemoveAll(results.PlotsDir(dir))); err != nil {
+		return 0, err
+	}
+	if s.loaded {
+		other := exec.Command(self)
+		other.Env = append(other.Environ(), roleKey+"="+hog)
+		stdin, err := other.StdinPipe()
+		if err != nil {
+			return 0, err
+		}
+		if err := other.Start(); err != nil {
+			return 0, err
+		}
+		defer func() { _ = errors.Join(stdin.Close(), other.Wait()) }()
+	}
+	program, env := t.program, []string(nil)
+	if s.planted {
+		program, env = self, []string{roleKey + "=" + benchrun}
+	}
+	fmt.Fprintln(os.Stderr, "measuring", s.name)
+	start := time.Now()
+	_, err = process.Output(context.Background(), "", env, program, append(strings.Fields(s.flags), "--out", t.out, "--name", s.name)...)
+	return time.Since(start).Seconds(), err
+}
