@@ -128,6 +128,9 @@ func (t *Trial) conduct() Sample {
 		running.Go(func() { t.runWorker(w, gate) })
 	}
 	gate.arrived.Wait()
+
+	// The set-up's garbage, or an earlier sample's, would bring on a collection in the window.
+	runtime.GC()
 	t.window.prepare(len(workers))
 
 	if t.hold != nil && t.Rate == 0 && len(workers) > 1 {

@@ -1,6 +1,7 @@
 package reader
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
@@ -54,7 +55,7 @@ func (t *jmhText) UnmarshalJSON(data []byte) error {
 	if data[0] == '"' {
 		return json.Unmarshal(data, (*string)(t))
 	}
-	*t = jmhText(data)
+	*t = jmhText(bytes.TrimSuffix(data, []byte(".0"))) // Some tools write every number so.
 	return nil
 }
 

@@ -197,7 +197,7 @@ const sampleJMH = `[
 {"benchmark":"org.x.Locks.take","mode":"sample","threads":1,
  "primaryMetric":{"scoreUnit":"us/op","rawDataHistogram":[[[[1,3],[5,1]]]]},
  "secondaryMetrics":{"take·p0.99":{"scoreUnit":"us/op","rawData":[[5]]}}},
-{"benchmark":"org.x.Locks.take","mode":"ss","threads":1,"primaryMetric":{"score":7,"scoreUnit":"s/op","rawData":[]}}
+{"benchmark":"org.x.Locks.take","mode":"ss","threads":1.0,"primaryMetric":{"score":7,"scoreUnit":"s/op","rawData":[]}}
 ]`
 
 func TestJMH(t *testing.T) {

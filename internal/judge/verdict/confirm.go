@@ -125,11 +125,15 @@ func confirm(v *Verdict, races int) *Confirmation {
 	return c
 }
 
-// String gives "held: 2.3× (2.1–2.5) against chan in 19 fresh pairs; 2.2× in 2 one-second pairs".
+// String gives "held: chan took +130% (+110% to +150%) in 19 fresh pairs; +120% in 2 one-second pairs".
 func (c *Confirmation) String() string {
-	s := fmt.Sprintf("%s: %s against %s in %s", c.Status, c.Ratio, c.B.Cell.Impl, human.Count(c.Ratio.Pairs, "fresh pair"))
-	if c.Long.Pairs > 0 {
-		s += fmt.Sprintf("; %s in %s", human.Times(c.Long.Center), human.Count(c.Long.Pairs, "one-second pair"))
+	change := func(ratio float64) string { return fmt.Sprintf("%+.0f%%", 100*(ratio-1)) }
+	s := fmt.Sprintf("%s: %s took %s", c.Status, c.B.Cell.Impl, change(c.Ratio.Center))
+	if c.Ratio.Bounded() {
+		s += fmt.Sprintf(" (%s to %s)", change(c.Ratio.Low), change(c.Ratio.High))
+	}
+	if s += " in " + human.Count(c.Ratio.Pairs, "fresh pair"); c.Long.Pairs > 0 {
+		s += fmt.Sprintf("; %s in %s", change(c.Long.Center), human.Count(c.Long.Pairs, "one-second pair"))
 	}
 	return s
 }

@@ -53,10 +53,7 @@ func serve(measure func(Request) (bench.Sample, error)) error {
 		}
 		r := reply{Protocol: protocol, Sample: sample}
 		if sample.Failure == nil {
-			if len(req.Then) > 0 {
-				r.Leaked = !settles(idle)
-				runtime.GC() // No cell pays for another's garbage.
-			}
+			r.Leaked = len(req.Then) > 0 && !settles(idle)
 			r.Probes = []host.Reading{state, host.Probe(req.Across)}
 			state = r.Probes[1]
 		}

@@ -54,7 +54,7 @@ var twoStates = resultstest.Spec{
 
 func TestTextSaysWhereTheWinnerChanges(t *testing.T) {
 	wantWords(t, text(t, twoStates),
-		"a 4 goroutines on 1 core wins: next is b, which takes 50% longer",
+		"a 4 goroutines on 1 core wins: next is b, 50% slower",
 		"with the cores near (75% of this run) use a; far apart, b",
 		"mine 3 (4.0× as slow)",
 		"no contest in 1 load: oversubscribed")

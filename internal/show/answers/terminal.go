@@ -179,7 +179,7 @@ func ranks(a *verdict.Advice) string {
 			for _, p := range own {
 				ratios = append(ratios, p.Ratio.Center)
 			}
-			text += " (" + longer(ratios, "slower", "as slow") + ")"
+			text += " (" + behind(bench.UnitTime, ratios...) + ")"
 		}
 		parts = append(parts, text)
 	}

@@ -29,50 +29,73 @@ func Sentence(alike ...*verdict.Verdict) string {
 		return "wins: " + lead(alike)
 	case verdict.Tie, verdict.Open:
 	}
-	within, rivals := 0.0, names(alike, (*verdict.Verdict).Close)
+	within, rivals := 0.0, (*verdict.Verdict).Close
 	for _, v := range alike {
 		within = max(within, v.Within)
 	}
+	if v.Outcome == verdict.Tie {
+		rivals = level
+	}
 	switch {
-	case len(rivals) == 0: // It is ahead overall, but not in every state.
+	case len(names(alike, (*verdict.Verdict).Close)) == 0: // It is ahead overall, but not in every state.
 		return "ahead overall: " + lead(alike)
+	case len(names(alike, rivals)) == 0:
+		return "probably wins: " + lead(alike)
 	case v.Outcome == verdict.Tie:
-		level := names(alike, func(v *verdict.Verdict) []verdict.Standing {
-			return slices.DeleteFunc(v.Close(), func(s verdict.Standing) bool { return s.Ratio.Center > 1+verdict.Threshold })
-		})
-		if len(level) == 0 {
-			return "probably wins: " + lead(alike)
-		}
-		return "level with " + human.List(level)
+		return "level with " + among(alike, rivals)
 	case math.IsInf(within, 1):
 		return "too few samples to be sure; " + lead(alike)
 	}
-	return fmt.Sprintf("at most %.0f%% behind the best; close to %s", math.Ceil(100*within), human.List(rivals))
+	return fmt.Sprintf("at most %.0f%% behind the best; close to %s", math.Ceil(100*within), among(alike, rivals))
 }
 
-// lead gives "chan takes 12–40% longer".
+// level returns the close rivals that do not even seem to be behind.
+func level(v *verdict.Verdict) []verdict.Standing {
+	return slices.DeleteFunc(v.Close(), func(s verdict.Standing) bool { return s.Ratio.Center > 1+verdict.Threshold })
+}
+
+// among names some rivals of the loads, with "or" if they differ from load to load, and says how far behind the rest are.
+func among(alike []*verdict.Verdict, rivals func(*verdict.Verdict) []verdict.Standing) string {
+	named, rest := names(alike, rivals), math.Inf(1)
+	text := human.List(named)
+	for _, v := range alike {
+		if len(rivals(v)) < len(named) {
+			text = strings.Join(named, " or ")
+		}
+		for _, s := range v.Rivals() {
+			if !slices.Contains(named, s.Cell.Impl) {
+				rest = min(rest, s.Ratio.Center)
+			}
+		}
+	}
+	if math.IsInf(rest, 1) {
+		return text
+	}
+	return text + "; the next is " + behind(alike[0].Unit, rest)
+}
+
+// lead gives "next is chan, 12–40% slower".
 func lead(alike []*verdict.Verdict) string {
 	next := names(alike, func(v *verdict.Verdict) []verdict.Standing { return v.Rivals()[:1] })
 	var ratios []float64
 	for _, v := range alike {
 		ratios = append(ratios, v.Rivals()[0].Ratio.Center)
 	}
-	who := strings.Join(next, " or ")
-	switch unit := alike[0].Unit; unit {
-	case bench.UnitTime:
-		return "next is " + who + ", which takes " + longer(ratios, "longer", "as long")
-	default:
-		return "next is " + who + ", whose " + verdict.Noun(results.UnitNamed(unit)) + " is " + longer(ratios, "worse", "as bad")
-	}
+	return "next is " + strings.Join(next, " or ") + ", " + behind(alike[0].Unit, ratios...)
 }
 
-// longer words a range of ratios as "12–40% longer", or from twice on as "1.4–3.0× as long".
-func longer(ratios []float64, more, times string) string {
-	least, most := max(slices.Min(ratios), 1), slices.Max(ratios)
-	if most >= 1.95 {
-		return span(human.Factor(least), human.Factor(most)) + "× " + times
+// behind words a range of ratios as "12–40% slower", or from twice on as "1.4–3.0× as slow".
+func behind(unit string, ratios ...float64) string {
+	more, times := "% slower", "× as slow"
+	if unit != bench.UnitTime {
+		in := " in " + verdict.Noun(results.UnitNamed(unit))
+		more, times = "% worse"+in, "× as bad"+in
 	}
-	return span(fmt.Sprintf("%.0f", 100*(least-1)), fmt.Sprintf("%.0f", 100*(max(most, 1)-1))) + "% " + more
+	least, most := max(slices.Min(ratios), 1), max(slices.Max(ratios), 1)
+	if most >= 1.95 {
+		return span(human.Factor(least), human.Factor(most)) + times
+	}
+	return span(fmt.Sprintf("%.0f", 100*(least-1)), fmt.Sprintf("%.0f", 100*(most-1))) + more
 }
 
 func span(from, to string) string {

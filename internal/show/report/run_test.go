@@ -97,7 +97,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		want []string
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
-			"The pick most often: a for queue.", "4 loads measured: 4 won.", "Use a 4–16 goroutines on 1–2 cores", "next is b, which takes 2.0× as long. The ratio is 2.0× (2.0–2.0)",
+			"The pick most often: a for queue.", "4 loads measured: 4 won.", "Use a 4–16 goroutines on 1–2 cores", "next is b, 2.0× as slow. The ratio is 2.0× (2.0–2.0)",
 			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scalability",
 		}},
 		{"split", func(s *resultstest.Spec) {
