@@ -49,7 +49,7 @@ type Comparison struct {
 	Oversubscribed bool
 
 	States  host.States // of its host
-	Looking bool        // its race is under way, and is being asked whether to stop
+	Looking bench.Pass  // the pass whose race is under way, and is being asked whether to stop
 	Raced   bool        // its results chose how many rounds it had
 }
 

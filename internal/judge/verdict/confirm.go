@@ -83,6 +83,8 @@ type Confirmation struct {
 	Ratio Ratio
 	// Long is the same for the samples of a second alone.
 	Long Ratio
+
+	behindWhenLong bool // in every one of them
 }
 
 func raced(s *results.Series) bool {
@@ -96,20 +98,25 @@ func confirm(v *Verdict, races int) *Confirmation {
 	if len(leaders) < 2 || leaders[0].Series != v.Pick().Series {
 		return nil
 	}
-	c := &Confirmation{A: leaders[0].Series, B: leaders[1].Series}
+	return race(leaders[0].Series, leaders[1].Series, v.Unit, races)
+}
+
+// race judges the fresh pairs of two contenders. It returns nil if they have none.
+func race(ahead, behind *results.Series, unit string, races int) *Confirmation {
+	c := &Confirmation{A: ahead, B: behind}
 	a, b := c.A.Pass(results.PassConfirm), c.B.Pass(results.PassConfirm)
-	as, bs := results.Figures(a).Pairs(results.Figures(b), v.Unit)
+	as, bs := results.Figures(a).Pairs(results.Figures(b), unit)
 	if len(as) == 0 {
 		return nil
 	}
 	c.Ratio = pairedRatio(bs, as, alpha/float64(races))
 
 	long := slices.DeleteFunc(a, func(r *results.Record) bool { return r.Benchtime < longSample })
-	as, bs = results.Figures(long).Pairs(results.Figures(b), v.Unit)
+	as, bs = results.Figures(long).Pairs(results.Figures(b), unit)
 	c.Long = pairedRatio(bs, as, alpha)
-	behindWhenLong := len(as) > 0
+	c.behindWhenLong = len(as) > 0
 	for i := range as {
-		behindWhenLong = behindWhenLong && as[i] > bs[i]*(1+Threshold)
+		c.behindWhenLong = c.behindWhenLong && as[i] > bs[i]*(1+Threshold)
 	}
 
 	switch {
@@ -119,7 +126,7 @@ func confirm(v *Verdict, races int) *Confirmation {
 		c.Status = Changed
 	case !c.Ratio.worse():
 		c.Status = Unsettled
-	case behindWhenLong:
+	case c.behindWhenLong:
 		c.Status = ChangedWhenLong
 	}
 	return c

@@ -12,8 +12,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 )
 
-// race runs the first pairs of each race, in which A takes 100 ns and B takes timeOfB.
-func race(t *testing.T, run *results.Run, pairs int, timeOfB func(round int, long bool) float64) *results.Run {
+// raceAgain runs the first pairs of each race, in which A takes 100 ns and B takes timeOfB.
+func raceAgain(t *testing.T, run *results.Run, pairs int, timeOfB func(round int, long bool) float64) *results.Run {
 	t.Helper()
 	records := slices.Clone(run.Records)
 	for _, r := range Races(run) {
@@ -44,9 +44,12 @@ func TestConfirmation(t *testing.T) {
 		{Unsettled, func(round int, _ bool) float64 { return []float64{50, 200}[round%2] }},
 		{ChangedWhenLong, func(_ int, long bool) float64 { return map[bool]float64{true: 80, false: 200}[long] }},
 	} {
-		run := race(t, oneLoad(100, 200, 400).Run(t), 100, test.timeOfB)
+		run := raceAgain(t, oneLoad(100, 200, 400).Run(t), 100, test.timeOfB)
 		if c := Advise(run)[0].Recommendations[0].Confirmation; c.Status != test.want {
 			t.Errorf("got %q, want %q", c, test.want)
+		}
+		if v := Judge(run.Comparisons[0]); (v.Outcome == Open) != (test.want == Changed || test.want == ChangedWhenLong) {
+			t.Errorf("after a race that %s, the outcome is %s", test.want, v.Outcome)
 		}
 	}
 }
@@ -56,7 +59,7 @@ func TestErrorRateIsSharedAmongRaces(t *testing.T) {
 	for workloads, want := range map[string]Status{"w": Held, "w x y": Unsettled} {
 		spec := oneLoad(100, 200, 400)
 		spec.Workloads = strings.Fields(workloads)
-		run := race(t, spec.Run(t), 6, func(round int, _ bool) float64 { return []float64{110, 400}[round%2] })
+		run := raceAgain(t, spec.Run(t), 6, func(round int, _ bool) float64 { return []float64{110, 400}[round%2] })
 		if c := Advise(run)[0].Recommendations[0].Confirmation; c.Status != want {
 			t.Errorf("workloads %s: got %q, want %q", workloads, c, want)
 		}
@@ -65,7 +68,7 @@ func TestErrorRateIsSharedAmongRaces(t *testing.T) {
 
 func TestRacesSurviveResuming(t *testing.T) {
 	run := resultstest.Large().Run(t)
-	part := race(t, run, 3, func(int, bool) float64 { return 1 })
+	part := raceAgain(t, run, 3, func(int, bool) float64 { return 1 })
 	if before, after := Races(run), Races(part); len(before) == 0 || !reflect.DeepEqual(before, after) {
 		t.Errorf("the races changed from %v to %v", before, after)
 	}

@@ -89,3 +89,9 @@ func (r Ratio) String() string {
 	}
 	return fmt.Sprintf("%s (%s–%s)", human.Times(r.Center), human.Factor(r.Low), human.Factor(r.High))
 }
+
+// spanning widens the interval to hold x, give or take a factor.
+func (r Ratio) spanning(x, factor float64) Ratio {
+	r.Low, r.High = min(r.Low, x/factor), max(r.High, x*factor)
+	return r
+}

@@ -54,9 +54,12 @@ func rank(all []*results.Series, unit results.Unit) []*results.Series {
 	return ranking
 }
 
-// addStates makes a table for each state of the host, unless the load has one core and so met none.
+// addStates makes a table for each state of the host, unless a contender
+// was not probed for it: one on a single core, or on the JVM.
 func (t *table) addStates() {
-	if t.Cell.Cores == 1 {
+	if slices.ContainsFunc(t.entrants, func(s *results.Series) bool {
+		return !slices.ContainsFunc(s.Records[0].Probes, func(r host.Reading) bool { return r.Trip != 0 })
+	}) {
 		return
 	}
 	for _, state := range t.States.List() {
@@ -75,15 +78,20 @@ func (t *table) pairs(a, b *results.Series) int {
 }
 
 // ratio estimates how many times worse a is than b.
+func (t *table) ratio(a, b *results.Series) Ratio {
+	as, bs := t.figures[a].Pairs(t.figures[b], t.unit.Name)
+	if t.unit.Better == series.Higher {
+		as, bs = bs, as
+	}
+	return t.ratioOf(as, bs, bench.PassTime)
+}
+
+// ratioOf estimates as over bs, which are pairs of one pass.
 //
 // The pick may be any contender, but it can only be wrong through its comparison
 // with the one that is truly best, and on one side of that (Hsu's comparisons
 // with the best). So those that could be picked share the error rate.
-func (t *table) ratio(a, b *series.Series) Ratio {
-	as, bs := a.Pairs(b, t.unit.Name)
-	if t.unit.Better == series.Higher {
-		as, bs = bs, as
-	}
+func (t *table) ratioOf(as, bs []float64, pass bench.Pass) Ratio {
 	rate := min(alpha, 2*alpha/float64(max(t.contenders-1, 1)))
 	if !t.Raced {
 		return pairedRatio(as, bs, rate)
@@ -91,8 +99,8 @@ func (t *table) ratio(a, b *series.Series) Ratio {
 	// If an early look could have ended the race, this is that look. Otherwise only the budget has.
 	looks := stats.Looks(rate)
 	early, due := looks.From(stats.FewestPairs, len(as))
-	if due || t.all != nil || t.Looking { // The looks fall on counts of all rounds, so on any count of a state's.
-		if r := pairedRatio(as, bs, early); t.Looking || r.decided() || r.inverse().decided() {
+	if due || t.all != nil || t.Looking == pass { // The looks fall on counts of all rounds, so on any count of a state's.
+		if r := pairedRatio(as, bs, early); t.Looking == pass || r.decided() || r.inverse().decided() {
 			return r
 		}
 	}
@@ -110,17 +118,23 @@ const farBehind = 2
 
 // standing sets a against b.
 func (t *table) standing(a, b *results.Series) Standing {
-	s := Standing{Series: a, Ratio: t.ratio(t.figures[a], t.figures[b])}
+	s := Standing{Series: a, Ratio: t.ratio(a, b)}
 	if t.all == nil {
 		return t.checkedByLong(s, b)
 	}
-	// A contender that was dropped early has few rounds in this state.
-	if !s.Ratio.Bounded() {
-		if overall := t.all.ratio(a.Series, b.Series); overall.Low > farBehind || overall.High < 1.0/farBehind {
-			s.Ratio = overall
-		} else if s.Ratio.Pairs == 0 {
-			s.Ratio.Center = overall.Center
-		}
+	short := t.all.ratio(a, b)
+	switch {
+	case s.Ratio.Bounded():
+	case short.Low > farBehind || short.High < 1.0/farBehind: // One that was dropped early has few rounds in this state.
+		s.Ratio = short
+	case s.Ratio.Pairs == 0:
+		s.Ratio.Center = short.Center
+	}
+	// What long samples say of the windows holds in each state.
+	if all := t.all.standing(a, b); all.Disputed {
+		r, by := s.Ratio, all.Ratio
+		s.Disputed, s.Overruled = true, all.Overruled
+		s.Ratio = Ratio{r.Center * by.Center / short.Center, r.Low * by.Low / short.Center, r.High * by.High / short.Center, r.Pairs}
 	}
 	return s
 }

@@ -61,8 +61,9 @@ type Standing struct {
 	*results.Series
 	Ratio Ratio // over the pick, so that higher is worse
 
-	// Disputed is set if long samples of the two disagree with their short windows.
-	Disputed bool
+	// Disputed is set if long samples of the two disagree with their short
+	// windows, and Overruled if there are enough of them to decide.
+	Disputed, Overruled bool
 }
 
 // Behind reports whether the contender is worse than the pick, by the one rule.
@@ -79,12 +80,12 @@ func Judge(c *results.Comparison) *Verdict {
 	all.addStates()
 	v := all.verdict()
 	for _, t := range all.states {
-		if !slices.ContainsFunc(v.Ranking, func(s Standing) bool { return s.Disputed }) {
-			v.weigh(t)
-		}
+		v.weigh(t)
 	}
-	if v.Outcome < Open && v.FewEvents() > 0 {
-		v.Outcome = Open
+	for _, in := range append(v.InStates, v) {
+		if in.Outcome < Open && v.FewEvents() > 0 {
+			in.Outcome = Open
+		}
 	}
 	return v
 }
@@ -92,34 +93,42 @@ func Judge(c *results.Comparison) *Verdict {
 // JudgeBy decides a load in the given unit, over all its rounds.
 func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict { return newTable(c, unit).verdict() }
 
-// verdict finds the contender that no other is estimated to beat, and ranks the rest against it.
+// verdict finds the contender that no other is estimated to beat. Pairs cancel
+// drift, which medians do not, so they have the last word. If they go round in a
+// circle, the pick is the one that could lose least.
 func (t *table) verdict() *Verdict {
-	v := &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state, Within: math.Inf(1)}
-	// Pairs cancel drift, which medians do not, so they have the last word. They may go round in a circle.
-	for leader, tries := 0, len(t.entrants); tries > 0; tries-- {
-		v.Ranking = []Standing{{Series: t.entrants[leader], Ratio: Ratio{1, 1, 1, len(t.figures[t.entrants[leader]].Values(v.Unit))}}}
-		for _, s := range t.entrants {
-			if s != t.entrants[leader] {
-				v.Ranking = append(v.Ranking, t.standing(s, t.entrants[leader]))
-			}
-		}
-		slices.SortStableFunc(v.Rivals(), func(a, b Standing) int { return cmp.Compare(a.Ratio.Center, b.Ratio.Center) })
+	if len(t.entrants) == 0 {
+		return &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state, Outcome: Unopposed, Within: math.Inf(1)}
+	}
+	var tried []*Verdict
+	for leader := t.entrants[0]; len(tried) < len(t.entrants); {
+		v := t.ledBy(leader)
 		if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1 {
-			break
+			return v
 		}
-		leader = slices.Index(t.entrants, v.Rivals()[0].Series)
+		tried, leader = append(tried, v), v.Rivals()[0].Series
 	}
-	if len(v.Rivals()) > 0 {
-		v.Within = 0
+	return slices.MinFunc(tried, func(v, w *Verdict) int {
+		return cmp.Or(cmp.Compare(v.Within, w.Within), cmp.Compare(w.Rivals()[0].Ratio.Center, v.Rivals()[0].Ratio.Center))
+	})
+}
+
+// ledBy ranks the others against one contender.
+func (t *table) ledBy(pick *results.Series) *Verdict {
+	v := &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state}
+	v.Ranking = []Standing{{Series: pick, Ratio: Ratio{1, 1, 1, t.pairs(pick, pick)}}}
+	for _, s := range t.entrants {
+		if s != pick {
+			rival := t.standing(s, pick)
+			v.Ranking, v.Within = append(v.Ranking, rival), max(v.Within, 1/rival.Ratio.Low-1)
+		}
 	}
-	for _, s := range v.Rivals() {
-		v.Within = max(v.Within, 1/s.Ratio.Low-1)
-	}
+	slices.SortStableFunc(v.Rivals(), func(a, b Standing) int { return cmp.Compare(a.Ratio.Center, b.Ratio.Center) })
 	switch {
 	case t.Oversubscribed:
 		v.Outcome = Oversubscribed
 	case len(v.Ranking) < 2:
-		v.Outcome = Unopposed
+		v.Outcome, v.Within = Unopposed, math.Inf(1)
 	case len(v.Close()) == 0:
 		v.Outcome = Win
 	case v.Within <= Threshold:
@@ -144,11 +153,8 @@ func (v *Verdict) weigh(t *table) {
 		v.unsure = append(v.unsure, in.Open()...)
 	}
 	for _, rival := range v.Rivals() {
-		switch r := t.standing(rival.Series, pick).Ratio; {
-		case r.better():
+		if r := t.standing(rival.Series, pick).Ratio; r.better() || r.Center < 1 && v.Outcome == Win {
 			v.Outcome = Open
-		case r.Center < 1 && v.Outcome == Win:
-			v.Outcome = Tie
 		}
 	}
 }
@@ -175,7 +181,7 @@ func (v *Verdict) Open() []*results.Series {
 
 // Changes reports whether the pick of one state is known to be behind in the other.
 func (v *Verdict) Changes() bool {
-	if len(v.InStates) < 2 {
+	if len(v.InStates) < 2 || v.FewEvents() > 0 {
 		return false
 	}
 	loses := func(a, b *Verdict) bool {

@@ -3,6 +3,7 @@ package child
 import (
 	"cmp"
 	"context"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -17,17 +18,21 @@ type Kind struct {
 	Command Command
 	Machine results.Machine
 
-	leaky map[results.Arm]bool // such an arm gets a process to itself
+	apart map[results.Arm]bool // such an arm gets a process to itself
 }
 
 // Sample implements [rounds.Kind]. If an arm fails or leaves goroutines behind,
 // the others start again without it.
 func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+	if k.apart == nil {
+		k.apart = make(map[results.Arm]bool)
+	}
 	taken := make(map[results.Arm]results.Record)
+	var notes []string
 	for len(taken) < len(arms) {
 		todo := slices.DeleteFunc(slices.Clone(arms), func(a rounds.Arm) bool { _, done := taken[a.Arm]; return done })
 		order := alternate(todo, turn.Windows)
-		if i := slices.IndexFunc(todo, func(a rounds.Arm) bool { return k.leaky[a.Arm] }); i >= 0 {
+		if i := slices.IndexFunc(todo, func(a rounds.Arm) bool { return k.apart[a.Arm] }); i >= 0 {
 			order = todo[i : i+1]
 		}
 		req := Request{Request: Ask(order[0].Of, turn, k.Machine.LoopsPerNs), Across: k.Machine.Host.Spans(order[0].Of.Cores)}
@@ -39,20 +44,33 @@ func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) 
 			return nil, err
 		}
 		switch end, arm := last(replies), order[len(replies)-1].Arm; {
+		case end.Failure != nil && len(todo) > 1 && len(replies) > 1 && mayBeAnothers(end.Failure):
+			notes = append(notes, "a process that it shared died, so it now has its own: "+end.Failure.Message)
+			for _, arm := range todo {
+				k.apart[arm.Arm] = true
+			}
 		case end.Failure != nil:
 			taken[arm] = results.Record{Sample: end.Sample}
 		case end.Leaked:
-			if k.leaky == nil {
-				k.leaky = make(map[results.Arm]bool)
-			}
-			k.leaky[arm] = true
+			k.apart[arm] = true
 		default:
 			for i, r := range replies {
 				taken[order[i].Arm] = join(taken[order[i].Arm], r)
 			}
 		}
 	}
-	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) { return taken[arm.Arm], nil })
+	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+		r := taken[arm.Arm]
+		r.Notes = append(r.Notes, notes...)
+		return r, nil
+	})
+}
+
+// mayBeAnothers reports a crash outside the window's own goroutines. An earlier window's timer or finalizer may be to blame.
+func mayBeAnothers(f *bench.Failure) bool {
+	_, stacks, _ := strings.Cut("\n"+f.Dump, "\ngoroutine ")
+	first, _, _ := strings.Cut(stacks, "\n\n")
+	return f.Kind == bench.Crashed && !strings.Contains(first, reflect.TypeFor[bench.Trial]().PkgPath()+".")
 }
 
 // alternate gives each arm so many windows, as in ABC CBA ABC. Turning round cancels a steady drift.

@@ -3,7 +3,9 @@ package child
 import (
 	"fmt"
 	"os"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
@@ -11,13 +13,21 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
+var poisoned bool
+
 // In a child, each contender reports its process as its operations' time.
 func TestMain(m *testing.M) {
 	if IsChild() {
 		Serve(func(req Request) (bench.Sample, error) {
 			switch req.Cell.Impl {
 			case "dies":
-				os.Exit(2)
+				return bench.Sample{Failure: &bench.Failure{Kind: bench.Crashed, Dump: "goroutine 7:\n" + reflect.TypeFor[bench.Trial]().PkgPath() + ".guard"}}, nil
+			case "poisons":
+				poisoned = true
+			case "victim":
+				if poisoned {
+					os.Exit(2) // As a timer of the window before might.
+				}
 			case "hangs":
 				return bench.Sample{Failure: &bench.Failure{Kind: bench.Hung}}, nil
 			case "leaks":
@@ -56,12 +66,12 @@ func TestArmsShareAProcessButNotTheirFaults(t *testing.T) {
 }
 
 func TestWindowsTurnRound(t *testing.T) {
-	got := ""
+	var got strings.Builder
 	for _, arm := range alternate([]rounds.Arm{{Of: bench.Cell{Impl: "a"}}, {Of: bench.Cell{Impl: "b"}}, {Of: bench.Cell{Impl: "c"}}}, 3) {
-		got += arm.Of.Impl
+		got.WriteString(arm.Of.Impl)
 	}
-	if got != "abccbaabc" {
-		t.Errorf("the order is %s", got)
+	if got.String() != "abccbaabc" {
+		t.Errorf("the order is %s", &got)
 	}
 }
 
@@ -73,5 +83,18 @@ func TestJoinedWindowsAreOneLongerWindow(t *testing.T) {
 	r := join(join(results.Record{}, window(100, 10, bench.FewRan, bench.Uncontended)), window(25, 120, bench.FewRan))
 	if got := fmt.Sprintf("%d %.6g %.6g %s", r.Ops, r.Measures[0].Value, r.Measures[1].Value, r.Flags); got != "125 32 3.125e+07 [few-ran]" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestAnArmIsNotBlamedForAnothersCrash(t *testing.T) {
+	self, err := Self()
+	if err != nil {
+		t.Fatal(err)
+	}
+	k := &Kind{Command: self}
+	cells := []bench.Cell{{Impl: "poisons", Cores: 1}, {Impl: "victim", Cores: 1}}
+	records, err := k.Sample(t.Context(), rounds.Turn{}, rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k }))
+	if err != nil || records[1].Failure != nil || len(records[0].Notes) != 1 || slices.Equal(records[0].Measures, records[1].Measures) {
+		t.Errorf("want a process each, and a note of the crash: %+v, %v", records, err)
 	}
 }

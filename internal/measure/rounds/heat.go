@@ -44,8 +44,7 @@ func CellArms(cells []bench.Cell, kind func(bench.Cell) Kind) []Arm {
 type Kind interface {
 	// Sample takes one sample of each arm, in processes that take no other
 	// sample of those arms. It returns them in order, and leaves their identity
-	// to the loop. An arm's failure is in its record; an error ends the loop,
-	// which keeps the records that came with it.
+	// to the loop. An arm's failure is in its record; an error ends the loop.
 	Sample(ctx context.Context, turn Turn, arms []Arm) ([]results.Record, error)
 }
 
@@ -55,7 +54,7 @@ func Apart(arms []Arm, sample func(Arm) (results.Record, error)) ([]results.Reco
 	for _, arm := range arms {
 		r, err := sample(arm)
 		if err != nil {
-			return records, err
+			return nil, err
 		}
 		records = append(records, r)
 	}

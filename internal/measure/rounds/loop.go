@@ -150,6 +150,7 @@ func (s *state) advance(ctx context.Context, r *runner) (goesOn bool, err error)
 	return len(r.Last) > 0 && s.plan(r), nil
 }
 
+// sample stores a round only once it is whole. A part of one would be paired, on resuming, with samples taken much later.
 func (s *state) sample(ctx context.Context, r *runner, turn Turn, due []Arm) error {
 	if r.Prepare != nil {
 		if err := r.Prepare(ctx, turn); err != nil {
@@ -160,19 +161,16 @@ func (s *state) sample(ctx context.Context, r *runner, turn Turn, due []Arm) err
 	var predicted time.Duration
 	for _, arms := range group.By(due, func(a Arm) Kind { return a.Kind }) {
 		records, err := arms[0].Kind.Sample(ctx, turn, arms)
+		if err != nil {
+			return err
+		}
 		for i, record := range records {
 			record.Arm, record.Pass, record.Round = arms[i].Arm, turn.Pass, turn.Round
 			record.Benchtime, record.Layout, record.CPUs = turn.Benchtime, turn.Layout, turn.CPUs
 			trim(record.Measures)
-			if err := s.Run.Append(record); err != nil {
-				return err
-			}
-			s.Taken, r.Last, s.failed[record.Arm] = append(s.Taken, record), append(r.Last, record), record.Failure != nil
+			s.Taken, s.failed[record.Arm] = append(s.Taken, record), record.Failure != nil
 			hung = hung || record.Failure != nil && record.Failure.Kind == bench.Hung
 			predicted += r.cost(arms[i], turn)
-		}
-		if err != nil {
-			return err
 		}
 	}
 	if hung { // Its wait would leave nothing for the others.
@@ -180,6 +178,12 @@ func (s *state) sample(ctx context.Context, r *runner, turn Turn, due []Arm) err
 	} else {
 		s.charge(r, time.Since(start))
 	}
+	for _, record := range s.Taken {
+		if err := s.Run.Append(record); err != nil {
+			return err
+		}
+	}
+	r.Last = append(r.Last, s.Taken...)
 	return nil
 }
 

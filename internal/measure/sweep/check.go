@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
@@ -52,12 +53,13 @@ func (s *sweep) check(ctx context.Context) error {
 	return s.take(ctx, loop, heats, saying("looking for starvation"))
 }
 
-// A longCheck is the stopping rule of a load's long samples: one round of the
-// pick and its nearest rivals, and more of those whose short windows it disputes.
+// A longCheck is the stopping rule of a load's long samples: one round of every
+// plausible contender, and more of those whose short windows it disputes.
 type longCheck struct {
 	*sweep
 	cells   []bench.Cell
 	records []results.Record
+	open    []*results.Series
 }
 
 // needed reports whether the load's samples were short. An open loop has no time to check.
@@ -68,11 +70,14 @@ func (c *longCheck) needed() bool {
 // Next implements [rounds.Rule].
 func (c *longCheck) Next(p rounds.Progress) (rounds.Step, bool) {
 	c.records = append(c.records, p.Last...)
-	v := c.judge(c.cells, c.records, false)
+	v := c.judge(c.cells, c.records, results.PassLong)
 	open := v.Disputed()
 	if p.Rounds == 0 {
-		open = v.Nearest()
+		open = v.Plausible()
+	} else if p.Rounds > stats.FewestPairs && !verdict.LookDue(p.Rounds) {
+		open = c.open
 	}
+	c.open = open
 	step := plan.Step(c.plan, c.cells[0], results.PassLong, len(open))
 	step.Arms = armsOf(open)
 	return step, len(open) > 0 && p.Rounds < plan.MaxCount
@@ -80,7 +85,7 @@ func (c *longCheck) Next(p rounds.Progress) (rounds.Step, bool) {
 
 // leaders returns the picks that could be starving their waiters unseen.
 func (c *longCheck) leaders() (cells []bench.Cell) {
-	all := c.judge(c.cells, c.records, false)
+	all := c.judge(c.cells, c.records, "")
 	if all.Outcome > verdict.Open || all.Cell.Goroutines == 1 || all.Cell.Rate > 0 {
 		return nil
 	}

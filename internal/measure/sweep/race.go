@@ -53,7 +53,7 @@ func (r *race) settled(p rounds.Progress) bool {
 	if !verdict.LookDue(p.Rounds) {
 		return false
 	}
-	v := r.judge(r.cells, r.records, true)
+	v := r.judge(r.cells, r.records, r.pass)
 	open := v.Open()
 	if len(open) == 0 && p.Loop < plan.WatchStates && r.host().Spans(v.Cell.Cores) {
 		open = v.Plausible() // A short run may not have met the state in which another wins.
@@ -64,7 +64,7 @@ func (r *race) settled(p rounds.Progress) bool {
 }
 
 // judge gives the verdict on one load from its records so far.
-func (s *sweep) judge(cells []bench.Cell, records []results.Record, looking bool) *verdict.Verdict {
+func (s *sweep) judge(cells []bench.Cell, records []results.Record, looking bench.Pass) *verdict.Verdict {
 	meta := s.run.Meta
 	meta.Plan.Cells = cells
 	run, _ := results.New(meta, records) // The records are those of these cells.

@@ -23,9 +23,10 @@ import (
 
 // A model is a simulated host with two states, and heavy-tailed noise. Its samples take time on synctest's clock.
 type model struct {
-	near, far []float64 // the true time of each contender: a, b, c ...
-	noise     float64   // the scale of a sample's logarithm
-	longBias  []float64 // what long samples multiply each time by, if set
+	near, far   []float64 // the true time of each contender: a, b, c ...
+	noise       float64   // the scale of a sample's logarithm
+	longBias    []float64 // what long samples multiply each time by, if set
+	farWhenLong bool
 
 	random *rand.Rand
 	isFar  bool
@@ -47,7 +48,7 @@ func (m *model) Sample(_ context.Context, turn rounds.Turn, arms []rounds.Arm) (
 		time.Sleep(plan.SampleCost(arm.Of, turn.Pass, turn.Step))
 		i := arm.Of.Impl[0] - 'a'
 		ns, probe := m.near[i], host.Reading{Trip: 120 + m.random.IntN(20)}
-		if m.isFar {
+		if m.isFar || m.farWhenLong && turn.Pass == results.PassLong {
 			ns, probe.Trip = m.far[i], 4*probe.Trip
 		}
 		if turn.Pass == results.PassLong && m.longBias != nil {
@@ -180,9 +181,9 @@ func TestAnExplicitCountIsExact(t *testing.T) {
 }
 
 func TestLongSamplesOverruleShortWindows(t *testing.T) {
-	times := []float64{100, 130}
-	verdicts, _ := model{near: times, far: times, longBias: []float64{2, 1}, noise: 0.01}.race(t, 2, nil)
-	if n := count(verdicts, picks("b")); n != 2 {
+	times := []float64{100, 110, 120, 130}
+	verdicts, _ := model{near: times, far: times, longBias: []float64{1, 1, 1, 0.6}, noise: 0.01}.race(t, 2, nil)
+	if n := count(verdicts, picks("d")); n != 2 {
 		t.Errorf("the contender that is faster in the long run is the pick of %d of 2 loads", n)
 	}
 }
@@ -216,4 +217,11 @@ func TestResumingARaceBuysNoMoreBudget(t *testing.T) {
 			seen[r.Key()] = true
 		}
 	})
+}
+
+func TestAChangeOfStateIsNotTakenForAnEffectOfLength(t *testing.T) {
+	verdicts, _ := model{near: []float64{100, 150}, far: []float64{300, 200}, noise: 0.01, farWhenLong: true}.race(t, 10, nil)
+	if n := count(verdicts, func(v *verdict.Verdict) bool { return v.Rivals()[0].Disputed }); n > 0 {
+		t.Errorf("long samples dispute the windows of %d loads", n)
+	}
 }

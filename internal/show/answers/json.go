@@ -14,9 +14,10 @@ import (
 // The JSON of answers.json is a public format.
 type (
 	file struct {
-		Version    int     `json:"version"`
-		Confidence float64 `json:"confidence"`
-		Loads      []load  `json:"loads"`
+		Version    int      `json:"version"`
+		Confidence float64  `json:"confidence"`
+		Loads      []load   `json:"loads"`
+		Absent     []string `json:"absent,omitempty"`
 	}
 	load struct {
 		Load    string      `json:"load"`
@@ -42,7 +43,7 @@ type (
 
 // WriteJSON writes the answer for every load that is not oversubscribed.
 func WriteJSON(w io.Writer, run *results.Run) error {
-	f := file{Version: 1, Confidence: verdict.Confidence, Loads: []load{}}
+	f := file{Version: 1, Confidence: verdict.Confidence, Loads: []load{}, Absent: Absent(run)}
 	for _, a := range verdict.Advise(run) {
 		for _, all := range a.Verdicts {
 			if all.Oversubscribed || len(all.Ranking) == 0 {

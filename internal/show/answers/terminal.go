@@ -45,6 +45,9 @@ func WriteText(w io.Writer, run *results.Run) error {
 		p.WriteString("\n")
 		p.line("", verdict.ScalingNote(run.Hosts[h]))
 	}
+	for _, line := range Absent(run) {
+		p.line("", line)
+	}
 	p.line("", footnote(run, advice))
 	if run.Dir != "" {
 		p.line("", "Every ranking, with its intervals: "+filepath.Join(run.Dir, results.AnswersFile))
@@ -216,7 +219,7 @@ func footnote(run *results.Run, advice []*verdict.Advice) string {
 	}
 	text := fmt.Sprintf("%s: %s. Level means that no rival can be over %g%% ahead. %s", human.Count(len(all), "load"), Tally(all), 100*verdict.Threshold, verdict.Caveat)
 	switch {
-	case run.Plan.Race && slices.ContainsFunc(all, func(v *verdict.Verdict) bool { return v.Outcome == verdict.Open }):
+	case run.Plan.Race && slices.ContainsFunc(all, func(v *verdict.Verdict) bool { return v.Outcome == verdict.Open && v.FewEvents() == 0 }):
 		text += " A larger --budget settles more."
 	case run.Plan.Race, run.Check != nil:
 	case run.Plan.Count < stats.FewestPairs:

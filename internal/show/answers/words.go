@@ -12,7 +12,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -24,7 +23,10 @@ func Sentence(alike ...*verdict.Verdict) string {
 	case verdict.Oversubscribed:
 		return "oversubscribed, with more cores than the host has"
 	case verdict.Unopposed:
-		return "fewer than two contenders have figures"
+		if alone := names(alike, func(v *verdict.Verdict) []verdict.Standing { return v.Ranking }); len(alone) > 0 {
+			return "only " + strings.Join(alone, " or ") + " has figures"
+		}
+		return "no contender has figures"
 	case verdict.Win:
 		return "wins: " + lead(alike)
 	case verdict.Tie, verdict.Open:
@@ -37,8 +39,8 @@ func Sentence(alike ...*verdict.Verdict) string {
 		rivals = level
 	}
 	switch {
-	case len(names(alike, (*verdict.Verdict).Close)) == 0: // It is ahead overall, but not in every state.
-		return "ahead overall: " + lead(alike)
+	case len(names(alike, (*verdict.Verdict).Close)) == 0: // A state, or too few waits, withheld the win.
+		return "ahead overall, but no sure win: " + lead(alike)
 	case len(names(alike, rivals)) == 0:
 		return "probably wins: " + lead(alike)
 	case v.Outcome == verdict.Tie:
@@ -46,7 +48,7 @@ func Sentence(alike ...*verdict.Verdict) string {
 	case math.IsInf(within, 1):
 		return "too few samples to be sure; " + lead(alike)
 	}
-	return fmt.Sprintf("at most %.0f%% behind the best; close to %s", math.Ceil(100*within), among(alike, rivals))
+	return fmt.Sprintf("at worst %s; cannot rule out %s", behind(v.Unit, math.Ceil(100*(1+within))/100), among(alike, rivals))
 }
 
 // level returns the close rivals that do not even seem to be behind.
@@ -68,7 +70,7 @@ func among(alike []*verdict.Verdict, rivals func(*verdict.Verdict) []verdict.Sta
 			}
 		}
 	}
-	if math.IsInf(rest, 1) {
+	if math.IsInf(rest, 1) || rest < 1 {
 		return text
 	}
 	return text + "; the next is " + behind(alike[0].Unit, rest)
@@ -134,7 +136,7 @@ func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {
 		}
 		notes = append(notes, text)
 	}
-	for _, note := range []func(*verdict.Verdict) string{ByState, byLong, fewEvents} {
+	for _, note := range []func(*verdict.Verdict) string{ByState, circle, byLong, fewEvents} {
 		for _, where := range group.By(alike, note) {
 			if text := note(where[0]); text != "" {
 				add(text, where)
@@ -153,10 +155,20 @@ func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {
 	return notes
 }
 
+// circle explains a rival that is ranked behind the pick with a ratio under 1.
+func circle(v *verdict.Verdict) string {
+	if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1/(1+verdict.Threshold) {
+		return ""
+	}
+	return "each contender seems behind some other; this one could lose least"
+}
+
 func byLong(v *verdict.Verdict) string {
 	for _, s := range v.Rivals() {
-		if s.Disputed && len(s.Pass(results.PassLong)) >= stats.FewestPairs {
+		if s.Overruled {
 			return "long samples disagreed with the short windows, and decided"
+		} else if s.Disputed && len(s.Pass(results.PassLong)) == 0 {
+			return "when they raced again, " + s.Cell.Impl + " came out ahead"
 		} else if s.Disputed {
 			return "long samples disagree with the short windows; a larger --budget lets them decide"
 		}
@@ -169,4 +181,18 @@ func fewEvents(v *verdict.Verdict) string {
 		return fmt.Sprintf("its p99 rests on fewer than 10 waits a sample; --benchtime %v would do", enough)
 	}
 	return ""
+}
+
+// Absent names the contenders that are in no ranking, and says why.
+func Absent(run *results.Run) []string {
+	var lines []string
+	for _, alike := range group.By(run.Failed(), func(s *results.Series) string { return s.Cell.Workload + " " + s.Cell.Impl }) {
+		s := alike[0]
+		lines = append(lines, fmt.Sprintf("failed, so not ranked: %s in %s of %s: %s: %s",
+			s.Cell.Impl, human.Count(len(alike), "load"), s.Cell.Workload, s.Failure().Kind, human.Excerpt(s.Failure().Message)))
+	}
+	for _, line := range run.LeftOut[len(run.Plan.LeftOut):] {
+		lines = append(lines, "left out: "+line)
+	}
+	return lines
 }

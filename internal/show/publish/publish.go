@@ -63,5 +63,8 @@ func Conclude(w io.Writer, run *results.Run) error {
 		return exit.Errorf(exit.Failed, "%s failed, first %s; the dumps are in %s",
 			human.Count(len(failed), "cell"), failed[0].ID, filepath.Join(run.Dir, results.FailuresFile))
 	}
+	if len(run.Comparisons) == 0 && len(run.LeftOut) > len(run.Plan.LeftOut) {
+		return errors.New("nothing was timed, as every contender is left out")
+	}
 	return nil
 }

@@ -65,7 +65,7 @@ func (p runPage) planFacts() []labelled {
 		{"Started", p.run.Date.UTC().Format(time.DateTime + " MST")},
 		{"Commit", p.run.Commit},
 		{"Preset", plan.Preset},
-		{"Samples", fmt.Sprintf("%s in all, each in a fresh process", human.Integer(len(p.run.Records)))},
+		{"Samples", fmt.Sprintf("%s in all; no two of one cell share a process", human.Integer(len(p.run.Records)))},
 		{"Seed", strconv.FormatUint(plan.Seed, 10)},
 		{"Pinning", string(cmp.Or(plan.Pin, host.PinNone))},
 	})
