@@ -129,8 +129,7 @@ func (t *Trial) conduct() Sample {
 	}
 	gate.arrived.Wait()
 
-	// The set-up's garbage, or an earlier sample's, would bring on a collection in the window.
-	runtime.GC()
+	collectGarbage()
 	t.window.prepare(len(workers))
 
 	if t.hold != nil && t.Rate == 0 && len(workers) > 1 {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"runtime"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -303,5 +304,28 @@ func TestMemoryDoesNotGrowWithTheWaits(t *testing.T) {
 	value(t, sample, bench.UnitWaitP99)
 	if grown := after.TotalAlloc - before.TotalAlloc; grown > 256<<10 {
 		t.Errorf("%d waits allocated %d bytes", waits, grown)
+	}
+}
+
+var garbage []byte
+
+func TestAWindowOpensWithoutTheGarbageOfItsSetup(t *testing.T) {
+	const size = 64 << 20
+	defer debug.SetGCPercent(debug.SetGCPercent(100))
+	var inWindow runtime.MemStats
+	measure(func(trial *bench.Trial) {
+		garbage = make([]byte, size)
+		runtime.GC() // The goal is now twice that, so no collection comes by itself.
+		garbage = make([]byte, size/2)
+		garbage = nil
+		trial.Go(1, func(w *bench.Worker) {
+			runtime.ReadMemStats(&inWindow)
+			for w.Next() {
+				w.Done()
+			}
+		})
+	})
+	if inWindow.HeapAlloc == 0 || inWindow.HeapAlloc > size/2 {
+		t.Errorf("the window opened on %d bytes of heap", inWindow.HeapAlloc)
 	}
 }

@@ -2,6 +2,7 @@ package bench
 
 import (
 	"runtime"
+	"runtime/metrics"
 	"time"
 )
 
@@ -32,4 +33,15 @@ func (m *meter) stop() {
 	m.cpuTime = m.cpu.read() - m.cpuTime
 	runtime.ReadMemStats(&m.mem)
 	m.mallocs, m.bytes = m.mem.Mallocs-m.mallocs, m.mem.TotalAlloc-m.bytes
+}
+
+// collectGarbage keeps the set-up's garbage, or an earlier sample's, from bringing on a
+// collection in the window. A little is left, as collecting takes half as long as a short window.
+func collectGarbage() {
+	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/heap/goal:bytes"}}
+	metrics.Read(heap)
+	live, used, goal := heap[0].Value.Uint64(), heap[1].Value.Uint64(), heap[2].Value.Uint64()
+	if 8*used > 7*live+goal { // An eighth of the way to the next collection.
+		runtime.GC()
+	}
 }

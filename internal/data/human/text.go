@@ -7,12 +7,16 @@ import (
 )
 
 // List gives "a, b and c".
-func List(items []string) string {
-	last := len(items) - 1
-	if last < 1 {
+func List(items []string) string { return listed(items, " and ") }
+
+// Either joins words as in "a, b or c".
+func Either(items []string) string { return listed(items, " or ") }
+
+func listed(items []string, last string) string {
+	if len(items) < 2 {
 		return strings.Join(items, "")
 	}
-	return strings.Join(items[:last], ", ") + " and " + items[last]
+	return strings.Join(items[:len(items)-1], ", ") + last + items[len(items)-1]
 }
 
 // Text replaces what a terminal would obey or XML would refuse with U+FFFD.

@@ -17,7 +17,7 @@ type table struct {
 	unit       results.Unit
 	state      host.State
 	entrants   []*results.Series // those with figures, best median first
-	contenders int               // of those, how many are not far behind
+	contenders int               // of those, how many are within reach of the best
 	figures    map[*results.Series]*series.Series
 
 	states []*table // of the table of all rounds
@@ -29,7 +29,7 @@ func newTable(c *results.Comparison, unit results.Unit) *table {
 	for _, s := range t.entrants {
 		t.figures[s] = s.Series
 		mine, best := stats.Median(s.Values(unit.Name)), stats.Median(t.entrants[0].Values(unit.Name))
-		if max(mine, best) <= farBehind*min(mine, best) {
+		if max(mine, best) <= outOfReach*min(mine, best) {
 			t.contenders++
 		}
 	}
@@ -113,8 +113,11 @@ func LookDue(rounds int) bool {
 	return due
 }
 
-// farBehind is a gap that neither a state nor a long sample is expected to close.
-const farBehind = 2
+// Gaps between two contenders, as factors.
+const (
+	outOfReach = 1.5 // noise is not expected to close it
+	farBehind  = 2   // nor is a state, or a long sample
+)
 
 // standing sets a against b.
 func (t *table) standing(a, b *results.Series) Standing {

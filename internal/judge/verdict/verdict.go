@@ -53,7 +53,9 @@ type Verdict struct {
 	// InStates has a verdict for each state in which enough rounds ran.
 	InStates []*Verdict
 
-	unsure []*results.Series // those that a state with too few rounds leaves open
+	// The contenders that a state leaves open, and those of them that might win there.
+	unsure, promising []*results.Series
+	upset             float64 // the most that a rival seems ahead in a state, where that is not yet sure
 }
 
 // A Standing is a contender's place beside the pick.
@@ -151,10 +153,18 @@ func (v *Verdict) weigh(t *table) {
 	}
 	if v.States.Share(t.state) >= worthRacing {
 		v.unsure = append(v.unsure, in.Open()...)
+		v.promising = append(v.promising, in.pickAnd(func(s Standing) bool {
+			// The more rounds it has had in this state, the nearer it must be.
+			return !s.Ratio.decided() && s.Ratio.Center < math.Pow(farBehind, 1/math.Sqrt(float64(1+s.Ratio.Pairs)))
+		})...)
 	}
 	for _, rival := range v.Rivals() {
-		if r := t.standing(rival.Series, pick).Ratio; r.better() || r.Center < 1 && v.Outcome == Win {
+		r := t.standing(rival.Series, pick).Ratio
+		if r.better() || r.Center < 1 && v.Outcome == Win {
 			v.Outcome = Open
+		}
+		if !r.better() && v.States.Share(t.state) >= worthRacing {
+			v.upset = max(v.upset, 1/r.Center-1)
 		}
 	}
 }
@@ -173,11 +183,18 @@ func (v *Verdict) Close() []Standing {
 	return slices.DeleteFunc(slices.Clone(v.Rivals()), Standing.Behind)
 }
 
-// Open returns the contenders that more rounds should be spent on: in any state,
-// those neither behind nor level, and the pick that they are set against.
+// Open returns the contenders that more rounds should be spent on: those neither
+// behind nor level, and the pick that they are set against. A state's stragglers
+// wait until the answer over all rounds is settled, as they would make each round dear.
 func (v *Verdict) Open() []*results.Series {
-	return append(v.pickAnd(func(s Standing) bool { return !s.Ratio.decided() }), v.unsure...)
+	if open := v.pickAnd(func(s Standing) bool { return !s.Ratio.decided() }); open != nil {
+		return append(open, v.promising...)
+	}
+	return v.unsure
 }
+
+// Stake returns what more rounds might save, as a fraction: the pick's bound, or what it seems to lose in one state.
+func (v *Verdict) Stake() float64 { return max(v.Within, v.upset) }
 
 // Changes reports whether the pick of one state is known to be behind in the other.
 func (v *Verdict) Changes() bool {

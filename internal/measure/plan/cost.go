@@ -28,7 +28,7 @@ const (
 	// Confirming is a few races for each workload.
 	confirmPerWorkload = 10 * time.Second
 	// What a race may spend on a contested load beyond its first rounds, unless --budget says.
-	racePerLoad  = 680 * time.Millisecond
+	racePerLoad  = 730 * time.Millisecond
 	checkPerLoad = 390 * time.Millisecond // on long samples and the screen for starvation
 
 	// WatchStates is how long a race goes on at least, to meet each state of the host.
@@ -69,7 +69,7 @@ func RoundCost(p results.Plan, cells []bench.Cell) (cost time.Duration) {
 		for _, pass := range Passes(p, load[0]) {
 			cost += perProcess
 			for _, cell := range load {
-				cost += SampleCost(cell, pass, Step(p, cell, pass, len(load)))
+				cost += SampleCost(cell, pass, Step(p, cell, pass, len(load), 0))
 			}
 		}
 	}

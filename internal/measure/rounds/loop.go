@@ -53,9 +53,9 @@ type runner struct {
 	*Heat
 	Progress
 	step   Step
-	random *rand.Rand // for the coming round
-	served float64    // its time since the level rounds, each part over the need that it then had
-	place  uint64     // in the order of that round
+	random *rand.Rand    // for the coming round
+	served time.Duration // from the last level round on
+	place  uint64        // in the order of that round
 }
 
 // A state is one use of a loop.
@@ -100,7 +100,7 @@ func (s *state) sooner(a, b *runner) int {
 	if min(a.Rounds, b.Rounds) < s.Level {
 		return cmp.Or(cmp.Compare(a.Rounds, b.Rounds), cmp.Compare(a.place, b.place))
 	}
-	return cmp.Compare(a.served, b.served)
+	return cmp.Compare(a.served.Seconds()/cmp.Or(a.step.Need, 1), b.served.Seconds()/cmp.Or(b.step.Need, 1))
 }
 
 // plan asks the rule for the next round. Its random numbers do not depend on
@@ -190,7 +190,7 @@ func (s *state) sample(ctx context.Context, r *runner, turn Turn, due []Arm) err
 func (s *state) charge(r *runner, took time.Duration) {
 	r.Spent, s.Spent = r.Spent+took, s.Spent+took
 	if r.Rounds >= s.Level-1 {
-		r.served += took.Seconds() / cmp.Or(r.step.Need, 1)
+		r.served += took
 	}
 }
 

@@ -78,7 +78,7 @@ func (c *longCheck) Next(p rounds.Progress) (rounds.Step, bool) {
 		open = c.open
 	}
 	c.open = open
-	step := plan.Step(c.plan, c.cells[0], results.PassLong, len(open))
+	step := plan.Step(c.plan, c.cells[0], results.PassLong, len(open), p.Rounds)
 	step.Arms = armsOf(open)
 	return step, len(open) > 0 && p.Rounds < plan.MaxCount
 }

@@ -35,7 +35,7 @@ func (r *race) Next(p rounds.Progress) (rounds.Step, bool) {
 	if p.Rounds >= r.plan.Count && (!r.plan.Race || r.pass != bench.PassTime || p.Rounds >= plan.MaxCount || r.settled(p)) {
 		return rounds.Step{}, false
 	}
-	step := plan.Step(r.plan, r.cells[0], r.pass, cmp.Or(len(r.open), len(r.cells)))
+	step := plan.Step(r.plan, r.cells[0], r.pass, cmp.Or(len(r.open), len(r.cells)), p.Rounds)
 	if step.Arms, step.Need = r.open, r.need; step.Windows > 0 {
 		if p.Rounds == 1 {
 			for _, record := range p.Last {
@@ -50,7 +50,10 @@ func (r *race) Next(p rounds.Progress) (rounds.Step, bool) {
 
 // settled asks the judge which arms are open, if a look is due.
 func (r *race) settled(p rounds.Progress) bool {
-	if !verdict.LookDue(p.Rounds) {
+	// Time goes by what the pick could lose if the race ended now. It is squared,
+	// as halving a bound takes four times the rounds. No load is left with none.
+	stake := min(max(r.judge(r.cells, r.records, "").Stake(), verdict.Threshold), 5*verdict.Threshold)
+	if r.need = stake * stake; !verdict.LookDue(p.Rounds) {
 		return false
 	}
 	v := r.judge(r.cells, r.records, r.pass)
@@ -58,8 +61,7 @@ func (r *race) settled(p rounds.Progress) bool {
 	if len(open) == 0 && p.Loop < plan.WatchStates && r.host().Spans(v.Cell.Cores) {
 		open = v.Plausible() // A short run may not have met the state in which another wins.
 	}
-	// The more that a pick could still lose, the more time it gets. No load is left with none.
-	r.open, r.need = armsOf(open), min(max(v.Within, verdict.Threshold), 8*verdict.Threshold)
+	r.open = armsOf(open)
 	return len(open) == 0
 }
 

@@ -225,3 +225,17 @@ func TestAChangeOfStateIsNotTakenForAnEffectOfLength(t *testing.T) {
 		t.Errorf("long samples dispute the windows of %d loads", n)
 	}
 }
+
+// Two contenders stay too close to settle. Of the others, c wins far apart, and d nowhere.
+func TestARareStateKeepsOnlyThoseThatMightWinThere(t *testing.T) {
+	verdicts, _ := model{near: []float64{100, 100, 156, 220}, far: []float64{300, 300, 200, 660}, noise: 0.08}.race(t, 40, nil)
+	var rounds [4]int
+	for _, v := range verdicts {
+		for _, s := range v.Ranking {
+			rounds[s.Cell.Impl[0]-'a'] += len(s.Pass(bench.PassTime))
+		}
+	}
+	if a, c, d := rounds[0], rounds[2], rounds[3]; 10*c < 8*a || 10*d > 8*a {
+		t.Errorf("the contenders had %v rounds", rounds)
+	}
+}

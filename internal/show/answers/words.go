@@ -24,7 +24,7 @@ func Sentence(alike ...*verdict.Verdict) string {
 		return "oversubscribed, with more cores than the host has"
 	case verdict.Unopposed:
 		if alone := names(alike, func(v *verdict.Verdict) []verdict.Standing { return v.Ranking }); len(alone) > 0 {
-			return "only " + strings.Join(alone, " or ") + " has figures"
+			return "only " + human.Either(alone) + " has figures"
 		}
 		return "no contender has figures"
 	case verdict.Win:
@@ -62,7 +62,7 @@ func among(alike []*verdict.Verdict, rivals func(*verdict.Verdict) []verdict.Sta
 	text := human.List(named)
 	for _, v := range alike {
 		if len(rivals(v)) < len(named) {
-			text = strings.Join(named, " or ")
+			text = human.Either(named)
 		}
 		for _, s := range v.Rivals() {
 			if !slices.Contains(named, s.Cell.Impl) {
@@ -83,7 +83,7 @@ func lead(alike []*verdict.Verdict) string {
 	for _, v := range alike {
 		ratios = append(ratios, v.Rivals()[0].Ratio.Center)
 	}
-	return "next is " + strings.Join(next, " or ") + ", " + behind(alike[0].Unit, ratios...)
+	return "next is " + human.Either(next) + ", " + behind(alike[0].Unit, ratios...)
 }
 
 // behind words a range of ratios as "12–40% slower", or from twice on as "1.4–3.0× as slow".
