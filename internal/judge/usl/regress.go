@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // A vector has an entry for each of 1/λ, σ/λ and κ/λ.
@@ -131,33 +133,33 @@ func (f fit) covariance(u, v vector) float64 {
 }
 
 // inverse estimates one over a positive linear form, t standard errors wide.
-func (f fit) inverse(form vector, t float64) Estimate {
+func (f fit) inverse(form vector, t float64) stats.Interval {
 	value, margin := f.coef.dot(form), t*math.Sqrt(f.covariance(form, form))
-	return Estimate{1 / value, 1 / (value + margin), 1 / max(value-margin, 0)}
+	return stats.Interval{Estimate: 1 / value, Lo: 1 / (value + margin), Hi: 1 / max(value-margin, 0)}
 }
 
 // ratio estimates the quotient of two linear forms, cut off below zero. The
 // interval holds each r for which top − r·bottom is within t standard errors
 // of zero: those at which a·r² − 2b·r + c is not positive.
-func (f fit) ratio(top, bottom vector, t float64) Estimate {
+func (f fit) ratio(top, bottom vector, t float64) stats.Interval {
 	x, y := f.coef.dot(top), f.coef.dot(bottom)
 	a := y*y - t*t*f.covariance(bottom, bottom)
 	b := x*y - t*t*f.covariance(top, bottom)
 	c := x*x - t*t*f.covariance(top, top)
 	root := math.Sqrt(max(b*b-a*c, 0))
 
-	e := Estimate{High: math.Inf(1)}
+	e := stats.Interval{Hi: math.Inf(1)}
 	if x > 0 {
-		e.Value = x / y
+		e.Estimate = x / y
 	}
 	switch {
 	case a > 0:
-		e.Low, e.High = max((b-root)/a, 0), max((b+root)/a, 0)
+		e.Lo, e.Hi = max((b-root)/a, 0), max((b+root)/a, 0)
 	case c > 0 && x > 0: // The bottom may be zero, but the top is not.
-		e.Low = c / (b + root)
+		e.Lo = c / (b + root)
 	case c > 0 && b <= 0: // The top is negative whatever the bottom is.
-		e.High = 0
+		e.Hi = 0
 	}
-	e.Low, e.High = min(e.Low, e.Value), max(e.High, e.Value)
+	e.Lo, e.Hi = min(e.Lo, e.Estimate), max(e.Hi, e.Estimate)
 	return e
 }

@@ -18,6 +18,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 const (
@@ -36,18 +38,15 @@ type Sample struct {
 	Throughput float64
 }
 
-// An Estimate is a value and its interval. Any of the three may be +Inf.
-type Estimate struct{ Value, Low, High float64 }
-
-// A Model is a fitted curve.
+// A Model is a fitted curve. An estimate, or either of its bounds, may be +Inf.
 type Model struct {
-	Single Estimate // λ
+	Single stats.Interval // λ
 	// Contention is σ. Above 1, a second core already lowers the throughput.
-	Contention Estimate
-	Coherence  Estimate // κ
+	Contention stats.Interval
+	Coherence  stats.Interval // κ
 	// Peak is the core count of the highest throughput: at least 1, and +Inf
 	// for a curve that never turns down.
-	Peak Estimate
+	Peak stats.Interval
 	// Misfit is the curve's largest relative distance from the geometric mean
 	// of one core count's samples. The intervals assume that the law holds;
 	// this says whether it does.
@@ -56,7 +55,7 @@ type Model struct {
 
 // At returns the throughput that the model predicts.
 func (m Model) At(cores float64) float64 {
-	return m.Single.Value * cores / terms(cores).dot(vector{1, m.Contention.Value, m.Coherence.Value})
+	return m.Single.Estimate * cores / terms(cores).dot(vector{1, m.Contention.Estimate, m.Coherence.Estimate})
 }
 
 // terms returns what the three coefficients multiply.
@@ -102,7 +101,7 @@ func Fit(samples []Sample) (Model, error) {
 }
 
 // peak turns an estimate of (1−σ)/κ into one of the best core count.
-func peak(squared Estimate) Estimate {
+func peak(squared stats.Interval) stats.Interval {
 	root := func(v float64) float64 { return math.Sqrt(max(v, 1)) }
-	return Estimate{root(squared.Value), root(squared.Low), root(squared.High)}
+	return stats.Interval{Estimate: root(squared.Estimate), Lo: root(squared.Lo), Hi: root(squared.Hi)}
 }

@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 type curve struct {
@@ -61,10 +63,10 @@ func TestExactCurvesGiveTheirCoefficients(t *testing.T) {
 		for _, cores := range [][]int{doubling, {1, 2, 3, 4}, {2, 8, 24, 96}} {
 			m := mustFit(t, c.measure(cores, 1, exact))
 			for name, pair := range map[string][2]float64{
-				"λ":      {m.Single.Value, c.single},
-				"σ":      {m.Contention.Value, c.contention},
-				"κ":      {m.Coherence.Value, c.coherence},
-				"peak":   {m.Peak.Value, c.peak()},
+				"λ":      {m.Single.Estimate, c.single},
+				"σ":      {m.Contention.Estimate, c.contention},
+				"κ":      {m.Coherence.Estimate, c.coherence},
+				"peak":   {m.Peak.Estimate, c.peak()},
 				"X(48)":  {m.At(48), c.at(48)},
 				"misfit": {1 + m.Misfit, 1},
 			} {
@@ -96,11 +98,11 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 			var covered [len(truth)]int
 			for range trials {
 				m := mustFit(t, designs[design](c))
-				for i, e := range [...]Estimate{m.Single, m.Contention, m.Coherence, m.Peak} {
-					if !(e.Low <= e.Value && e.Value <= e.High) {
+				for i, e := range [...]stats.Interval{m.Single, m.Contention, m.Coherence, m.Peak} {
+					if !(e.Lo <= e.Estimate && e.Estimate <= e.Hi) {
 						t.Fatalf("%s, %s: %+v is out of order", design, c.name, e)
 					}
-					if e.Low <= truth[i] && truth[i] <= e.High {
+					if e.Lo <= truth[i] && truth[i] <= e.Hi {
 						covered[i]++
 					}
 				}
@@ -118,7 +120,7 @@ func TestIntervalsCoverTheTruth(t *testing.T) {
 func TestIntervalsAreNarrowEnoughToUse(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	m := mustFit(t, curves[3].measure(doubling, 6, func(int) float64 { return 0.03 * random.NormFloat64() }))
-	if m.Peak.Low < 20 || m.Peak.High > 24 || m.Contention.High-m.Contention.Low > 0.02 {
+	if m.Peak.Lo < 20 || m.Peak.Hi > 24 || m.Contention.Hi-m.Contention.Lo > 0.02 {
 		t.Errorf("3%% noise on a peak at 21.8 gave peak %+v and contention %+v", m.Peak, m.Contention)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/usl"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
@@ -94,9 +95,9 @@ func modelRow(m usl.Model, curve []*entry) row {
 	switch _, most := coreRange(curve); {
 	case m.Misfit > poorFit:
 		remark = cell{Text: "poor fit: do not predict from it", Class: "text worse"}
-	case math.IsInf(m.Peak.High, 1):
+	case math.IsInf(m.Peak.Hi, 1):
 		remark.Text = "may never turn down"
-	case m.Peak.Value > most:
+	case m.Peak.Estimate > most:
 		remark.Text = "the peak is beyond the cores measured"
 	}
 	return row{curve[0].series, []cell{
@@ -106,12 +107,12 @@ func modelRow(m usl.Model, curve []*entry) row {
 	}}
 }
 
-func estimateCell(e usl.Estimate) cell {
+func estimateCell(e stats.Interval) cell {
 	number := func(v float64) string {
 		if math.IsInf(v, 1) {
 			return "∞"
 		}
 		return human.Number(v)
 	}
-	return numberCell(fmt.Sprintf("%s (%s–%s)", number(e.Value), number(e.Low), number(e.High)), e.Value)
+	return numberCell(fmt.Sprintf("%s (%s–%s)", number(e.Estimate), number(e.Lo), number(e.Hi)), e.Estimate)
 }

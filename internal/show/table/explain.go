@@ -22,10 +22,11 @@ type keyCensus struct {
 	varies  map[string]bool
 }
 
+func newKeyCensus() keyCensus {
+	return keyCensus{names: make(map[string]bool), first: make(map[string]string), varies: make(map[string]bool)}
+}
+
 func (k *keyCensus) add(key, value string) {
-	if k.first == nil {
-		k.first, k.varies = make(map[string]string), make(map[string]bool)
-	}
 	if first, seen := k.first[key]; !seen {
 		k.first[key] = value
 	} else if first != value && !k.varies[key] {
@@ -34,18 +35,9 @@ func (k *keyCensus) add(key, value string) {
 	}
 }
 
-func (k *keyCensus) addConfig(config series.Config) {
-	for _, s := range config {
-		k.add(s.Key, s.Value)
-	}
-}
-
 func (k *keyCensus) addName(name string) {
 	if k.names[name] {
 		return
-	}
-	if k.names == nil {
-		k.names = make(map[string]bool)
 	}
 	k.names[name] = true
 	_, parts := benchfmt.Name(name).Parts()

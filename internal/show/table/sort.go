@@ -67,7 +67,7 @@ type sorter struct {
 }
 
 func newSorter(opts Options) (*sorter, error) {
-	s := &sorter{opts: opts, tables: make(map[benchproc.Key]*table), cells: make(map[place]*cell), units: make(series.Units)}
+	s := &sorter{opts: opts, tables: make(map[benchproc.Key]*table), cells: make(map[place]*cell), units: make(series.Units), keys: newKeyCensus()}
 	var (
 		parser benchproc.ProjectionParser
 		err    error
@@ -95,7 +95,9 @@ func newSorter(opts Options) (*sorter, error) {
 func (s *sorter) read(in Input) (warnings []series.Warning) {
 	label, kept := human.Text(in.Label), false
 	for _, one := range in.Series {
-		s.keys.addConfig(one.Config)
+		for _, setting := range one.Config {
+			s.keys.add(setting.Key, setting.Value)
+		}
 		s.keys.addName(one.Name)
 		for _, m := range one.Metrics {
 			result, values := newResult(label, one, m), m.Values()

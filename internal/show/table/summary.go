@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	moremath "github.com/aclements/go-moremath/stats"
 	"golang.org/x/perf/benchmath"
 	"golang.org/x/perf/benchproc"
 
@@ -27,14 +28,14 @@ func (t *table) summarize(opts Options, exact bool) {
 	if exact {
 		assumption = benchmath.AssumeExact
 	}
-	test := newRankTest(opts.Alpha)
 	totals := make([]columnTotal, len(t.columns))
 	for _, r := range t.rows {
 		var base *benchmath.Sample
 		for _, c := range r.cells {
 			sample := benchmath.NewSample(c.values, &benchmath.DefaultThresholds)
 			c.describe(assumption.Summary(sample, opts.Confidence))
-			totals[c.column].centers.add(c.center)
+			total := &totals[c.column]
+			total.centers = append(total.centers, c.center)
 			if c.column == 0 {
 				base = sample
 				continue
@@ -45,15 +46,15 @@ func (t *table) summarize(opts Options, exact bool) {
 			if exact {
 				comparison = assumption.Compare(base, sample)
 			} else {
-				comparison, c.testNotes = test.compare(base.Values, sample.Values)
+				comparison, c.testNotes = rankTest(base.Values, sample.Values, opts.Alpha)
 			}
 			baseCenter := r.cells[0].center
 			c.change, c.test = comparison.FormatDelta(baseCenter, c.center), comparison.String()
-			totals[c.column].addRatio(baseCenter, c.center)
+			total.addRatio(baseCenter, c.center)
 		}
 	}
 	for i, col := range t.columns {
-		col.conclude(totals[i], i == 0, totals[0].centers.n)
+		col.conclude(totals[i], i == 0, len(totals[0].centers))
 	}
 }
 
@@ -71,85 +72,44 @@ func (c *cell) describe(s benchmath.Summary) {
 	}
 }
 
-// A rankTest stands in for benchmath's, which is wrong for samples of unequal size with ties.
-type rankTest struct {
-	alpha   float64
-	enough  int // the fewest samples a side that can reach alpha
-	tooFew  []string
-	allSame []string
-}
-
-func newRankTest(alpha float64) rankTest {
-	const most = 10 // benchstat counts no further.
-	// The smallest p of n against n is two orderings in C(2n, n).
-	n, orderings := 1, 2.0
-	for n < most && 2/orderings > alpha {
-		n++
-		orderings = orderings * float64(4*n-2) / float64(n)
-	}
-	relation := ">="
-	if n == most {
-		relation = ">"
-	}
-	return rankTest{
-		alpha:   alpha,
-		enough:  n,
-		tooFew:  []string{fmt.Sprintf("need %s %d samples to detect a difference at alpha level %v", relation, n, alpha)},
-		allSame: []string{"all samples are equal"},
-	}
-}
-
-// compare tests two sorted samples.
-func (t rankTest) compare(xs, ys []float64) (benchmath.Comparison, []string) {
-	c := benchmath.Comparison{P: 1, N1: len(xs), N2: len(ys), Alpha: t.alpha}
+// rankTest tests two sorted samples. It stands in for benchmath's test, which
+// is wrong for samples of unequal size with ties.
+func rankTest(xs, ys []float64, alpha float64) (c benchmath.Comparison, notes []string) {
+	c = benchmath.Comparison{P: 1, N1: len(xs), N2: len(ys), Alpha: alpha}
 	if xs[0] == ys[len(ys)-1] && ys[0] == xs[len(xs)-1] {
-		return c, t.allSame
+		return c, []string{"all samples are equal"}
 	}
 	// benchmath takes a p of zero for an exact result, and leaves it out.
 	c.P = max(stats.RankSum(xs, ys), math.SmallestNonzeroFloat64)
-	if c.P > t.alpha && max(c.N1, c.N2) < t.enough {
-		return c, t.tooFew
+
+	const most = 10 // benchstat counts no further.
+	relation, enough := ">=", stats.MinSamples(max(alpha, math.SmallestNonzeroFloat64))
+	if enough >= most {
+		relation, enough = ">", most
+	}
+	if c.P > alpha && max(c.N1, c.N2) < enough {
+		return c, []string{fmt.Sprintf("need %s %d samples to detect a difference at alpha level %v", relation, enough, alpha)}
 	}
 	return c, nil
 }
 
-// A geomean is a running geometric mean. It averages as it goes, as
-// benchstat's does, because CSV shows the last bit.
-type geomean struct {
-	n         int
-	meanLog   float64
-	undefined bool
-}
-
-func (g *geomean) add(x float64) {
-	g.n++
-	g.undefined = g.undefined || x <= 0
-	g.meanLog += (math.Log(x) - g.meanLog) / float64(g.n)
-}
-
-func (g *geomean) value() float64 {
-	if g.n == 0 || g.undefined {
-		return math.NaN()
-	}
-	return math.Exp(g.meanLog)
-}
-
 type columnTotal struct {
-	centers, ratios geomean
+	centers, ratios []float64
 	roseFromZero    bool
 }
 
 func (t *columnTotal) addRatio(base, center float64) {
 	if base == center {
-		t.ratios.add(1) // Also for zero against zero.
+		t.ratios = append(t.ratios, 1) // Also for zero against zero.
 		return
 	}
 	t.roseFromZero = t.roseFromZero || base == 0
-	t.ratios.add(center / base)
+	t.ratios = append(t.ratios, center/base)
 }
 
 func (c *column) conclude(total columnTotal, isBase bool, baseRows int) {
-	c.mean, c.ratio, c.compared = total.centers.value(), total.ratios.value(), total.ratios.n
+	// This is the mean that benchstat calls. No other will do, because CSV shows the last bit.
+	c.mean, c.ratio, c.compared = moremath.GeoMean(total.centers), moremath.GeoMean(total.ratios), len(total.ratios)
 	if !isBase && c.compared != baseRows {
 		c.notes = append(c.notes, "benchmark set differs from baseline; geomeans may not be comparable")
 	}
