@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"maps"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -51,31 +50,23 @@ func Plan(w io.Writer, p results.Plan, duration time.Duration, asJSON bool) erro
 
 // printAxes writes a line for each axis of one workload's cells.
 func printAxes(out io.Writer, cells []bench.Cell) {
-	var names []string
-	texts := make(map[string][]string)
-	seen := make(map[bench.Setting]bool)
-	goroutines, cores, rates := map[int]bool{}, map[int]bool{}, map[int]bool{}
+	var settings []bench.Setting
 	for _, cell := range cells {
-		for _, s := range append([]bench.Setting{{Name: "impl", Value: cell.Impl}}, cell.Params...) {
-			if texts[s.Name] == nil {
-				names = append(names, s.Name)
-			}
-			if !seen[s] {
-				seen[s], texts[s.Name] = true, append(texts[s.Name], s.Value)
-			}
-		}
-		goroutines[cell.Goroutines], cores[cell.Cores], rates[cell.Rate] = true, true, true
+		settings = append(settings, bench.Setting{Name: "impl", Value: cell.Impl})
+		settings = append(settings, cell.Params...)
 	}
-	for _, name := range names {
-		fmt.Fprintf(out, "  %s\t%s\n", name, strings.Join(texts[name], " "))
+	for _, alike := range group.By(settings, func(s bench.Setting) string { return s.Name }) {
+		values := group.Keys(alike, func(s bench.Setting) string { return s.Value })
+		fmt.Fprintf(out, "  %s\t%s\n", alike[0].Name, strings.Join(values, " "))
 	}
-	delete(rates, 0)
-	numbers := func(name string, values map[int]bool) {
-		if len(values) > 0 {
-			fmt.Fprintf(out, "  %s\t%s\n", name, strings.Trim(fmt.Sprint(slices.Sorted(maps.Keys(values))), "[]"))
+	numbers := func(name string, of func(bench.Cell) int) {
+		// Only a closed loop's rate is zero.
+		if values := slices.DeleteFunc(group.Keys(cells, of), func(n int) bool { return n == 0 }); len(values) > 0 {
+			slices.Sort(values)
+			fmt.Fprintf(out, "  %s\t%s\n", name, strings.Trim(fmt.Sprint(values), "[]"))
 		}
 	}
-	numbers("rate", rates)
-	numbers("goroutines", goroutines)
-	numbers("cores", cores)
+	numbers("rate", func(c bench.Cell) int { return c.Rate })
+	numbers("goroutines", func(c bench.Cell) int { return c.Goroutines })
+	numbers("cores", func(c bench.Cell) int { return c.Cores })
 }

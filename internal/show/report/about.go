@@ -101,7 +101,7 @@ func (p runPage) hostFacts(h int) []labelled {
 func known(facts []labelled) []labelled {
 	var joined []labelled
 	for _, alike := range group.By(filter(facts, func(f labelled) bool { return f.Value != "" }), func(f labelled) string { return f.Label }) {
-		values := distinctBy(alike, func(f labelled) string { return f.Value })
+		values := group.Keys(alike, func(f labelled) string { return f.Value })
 		joined = append(joined, labelled{alike[0].Label, human.List(values)})
 	}
 	return joined

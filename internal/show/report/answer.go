@@ -54,7 +54,7 @@ func (p runPage) lead(advice []*verdict.Advice) string {
 	var sentences []string
 	for _, ofHost := range group.By(advice, func(a *verdict.Advice) int { return a.Host }) {
 		workloads := func(advice []*verdict.Advice) string {
-			return human.List(distinctBy(advice, func(a *verdict.Advice) string { return a.Workload }))
+			return human.List(group.Keys(advice, func(a *verdict.Advice) string { return a.Workload }))
 		}
 		var clauses []string
 		var open []*verdict.Advice

@@ -157,7 +157,7 @@ func changeTable(r *gate.Report, rows []gate.Row) *grid {
 	g := &grid{ID: "change-table", Label: "Changes", Columns: []column{
 		{"benchmark", false}, {"unit", false}, {"old", true}, {"new", true}, {"change", true}, {"interval", true}, {"verdict", false},
 	}}
-	packages := distinctBy(rows, func(row gate.Row) string { return row.Package })
+	packages := group.Keys(rows, func(row gate.Row) string { return row.Package })
 	for _, c := range rows {
 		words, name := checks.Cells(r, c), c.Name
 		if len(packages) > 1 {

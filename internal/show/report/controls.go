@@ -17,12 +17,14 @@ func (p *Page) addWorkload(b *block) {
 
 // measureBlocks returns an alternative for each unit that the entries have.
 // The first is the one that shows with scripts off.
-func measureBlocks(entries []*entry, units []results.Unit, draw func(results.Unit) []*block) []*block {
+func measureBlocks(entries []*entry, units []results.Unit, fill func(*block, results.Unit)) []*block {
 	var blocks []*block
 	for _, u := range units {
 		if len(measured(entries, u.Name)) > 0 {
 			later := len(blocks) > 0
-			blocks = append(blocks, &block{When: condition{measureChoice, u.Name}, Hidden: later, Packed: later, Blocks: draw(u)})
+			b := &block{When: condition{measureChoice, u.Name}, Hidden: later, Packed: later}
+			fill(b, u)
+			blocks = append(blocks, b)
 		}
 	}
 	return blocks

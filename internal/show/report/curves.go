@@ -181,7 +181,7 @@ func (c curves) marks(entries []*entry) []chart.Mark {
 	most := slices.MaxFunc(usable, heavier).samples.Cell.Cores
 	reached := filter(usable[0].boundaries, func(b host.Boundary) bool { return counts[0] < b.Cores && b.Cores <= most })
 	for _, alike := range group.By(reached, func(b host.Boundary) float64 { return step(b.Cores) }) {
-		marks = append(marks, chart.Mark{From: step(alike[0].Cores), Label: human.List(distinctBy(alike, func(b host.Boundary) string { return b.Label }))})
+		marks = append(marks, chart.Mark{From: step(alike[0].Cores), Label: human.List(group.Keys(alike, func(b host.Boundary) string { return b.Label }))})
 	}
 	if len(usable) < len(entries) {
 		marks = append(marks, chart.Mark{From: step(most + 1), To: math.Inf(1), Label: "oversubscribed"})

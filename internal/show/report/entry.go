@@ -47,12 +47,8 @@ func bySeries(entries []*entry) [][]*entry {
 
 // legendOf lists the entries' named series, in the page's order.
 func legendOf(entries []*entry) []*chart.Style {
-	var legend []*chart.Style
-	for _, alike := range bySeries(entries) {
-		if alike[0].series.Name != "" {
-			legend = append(legend, alike[0].series)
-		}
-	}
+	legend := group.Keys(entries, func(e *entry) *chart.Style { return e.series })
+	legend = slices.DeleteFunc(legend, func(s *chart.Style) bool { return s.Name == "" })
 	slices.SortFunc(legend, func(a, b *chart.Style) int { return cmp.Compare(a.Index, b.Index) })
 	return legend
 }
@@ -69,7 +65,7 @@ func captionOf(entries []*entry, names ...string) string {
 // tip returns the text that hovering on an entry shows: what it is, the lines
 // given, and any reason to distrust them.
 func (e *entry) tip(at string, lines ...string) string {
-	heading := strings.Join(filter([]string{e.series.Name, at}, func(s string) bool { return s != "" }), " · ")
+	heading := human.Join(" · ", e.series.Name, at)
 	return strings.TrimSpace(strings.Join(slices.Concat([]string{heading}, lines, e.remarks), "\n"))
 }
 

@@ -59,7 +59,7 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 			maps.Copy(traits, s.Run.Traits)
 		}
 	}
-	p = newPage(titleOf(sides), distinct(filter(names, func(name string) bool { return name != "" })), traits)
+	p = newPage(titleOf(sides), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(g.benchmarks), "benchmark")}
 	for i, f := range families {
 		p.addWorkload(f.block(p, fmt.Sprint("w", i+1), g.units))
@@ -85,10 +85,7 @@ func (g *gathered) resolve(flag, typed string) (string, error) {
 	if typed == "" {
 		return "", nil
 	}
-	var keys []string
-	for _, s := range spansOf(g.benchmarks, loadOfBenchmark) {
-		keys = append(keys, s.name)
-	}
+	keys := group.Keys(spansOf(g.benchmarks, loadOfBenchmark), func(s span) string { return s.name })
 	if slices.Contains(keys, typed) {
 		return typed, nil
 	}
@@ -98,7 +95,7 @@ func (g *gathered) resolve(flag, typed string) (string, error) {
 	for _, s := range g.settings {
 		keys = append(keys, s.Label)
 	}
-	return "", fmt.Errorf("%s %s: no benchmark has that key; %s", flag, human.Text(typed), human.Text(human.Hint(typed, distinct(keys))))
+	return "", fmt.Errorf("%s %s: no benchmark has that key; %s", flag, human.Text(typed), human.Text(human.Hint(typed, group.Distinct(keys))))
 }
 
 // familiesOf groups benchmarks by package and name. Those with no variants
@@ -121,7 +118,7 @@ func familiesOf(benchmarks []*benchmark, keys Keys) []*family {
 		}
 		for _, named := range group.By(pkg, func(b *benchmark) string { return value(b, nameKey) }) {
 			hasX := named[0].load.has(keys.X)
-			if name := value(named[0], nameKey); name != "" && (hasX || len(distinctBy(named, func(b *benchmark) string { return b.Name })) > 1) {
+			if name := value(named[0], nameKey); name != "" && (hasX || len(group.Keys(named, func(b *benchmark) string { return b.Name })) > 1) {
 				families = append(families, newFamily(prefix+name, named, keys))
 			} else {
 				plain = append(plain, named...)
@@ -187,7 +184,7 @@ func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
 func (f *family) dropIdleKeys(spans []span) {
 	asked := func(key string) bool { return key == f.keys.X || key == f.keys.Series || key == nameKey }
 	unique := func(without string) bool {
-		keys := distinctBy(f.benchmarks, func(b *benchmark) string { return b.load.without(without).key() })
+		keys := group.Keys(f.benchmarks, func(b *benchmark) string { return b.load.without(without).key() })
 		return len(keys) == len(f.benchmarks)
 	}
 	for _, s := range spans {
@@ -244,10 +241,8 @@ func (f *family) block(p *Page, id string, units []results.Unit) *block {
 		others = append(others, &other)
 	}
 	b := &block{ID: id, Title: f.title, Offers: legendOf(entries)}
-	b.Blocks = measureBlocks(entries, units, func(unit results.Unit) []*block {
-		var drawn block
+	b.Blocks = measureBlocks(entries, units, func(drawn *block, unit results.Unit) {
 		drawn.add(curves{unit: unit, x: x, beside: []string{fileKey}}.block(entries), curves{unit: unit, x: span{name: nameKey}}.block(others))
-		return drawn.Blocks
 	})
 	medians := cellTable(id, entries, units, strings.TrimPrefix(f.keys.Series, "."))
 	if len(entries) > 30 {

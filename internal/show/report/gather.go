@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -46,7 +47,7 @@ type gathered struct {
 func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 	g := &gathered{}
 	apart := slices.Concat(hostSettings, asked)
-	seenSettings, seenUnits := make(map[series.Setting]bool), make(map[string]bool)
+	seenUnits := make(map[string]bool)
 	for n, label := range labelsOf(sides...) {
 		side := sides[n]
 		if err := side.NoResults(); err != nil {
@@ -54,9 +55,7 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 		}
 		for _, one := range side.Series {
 			for _, s := range one.Config {
-				if !seenSettings[s] {
-					seenSettings[s], g.settings = true, append(g.settings, labelled{s.Key, s.Value})
-				}
+				g.settings = append(g.settings, labelled{s.Key, s.Value})
 			}
 		}
 		pooled, _ := side.Pooled(apart...) // The page lists every setting.
@@ -77,8 +76,9 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 		for _, w := range side.Warnings {
 			g.warnings = append(g.warnings, w.String())
 		}
-		g.failures = append(g.failures, distinctBy(side.Failures, func(f series.Failure) string { return label + ": " + f.String() })...)
+		g.failures = append(g.failures, group.Keys(side.Failures, func(f series.Failure) string { return label + ": " + f.String() })...)
 	}
+	g.settings = group.Distinct(g.settings)
 	return g, nil
 }
 

@@ -124,16 +124,11 @@ type span struct {
 // spansOf lists the dimensions of some loads, as they first appear.
 func spansOf[T any](items []T, loadOf func(T) load) []span {
 	var dimensions []dimension
-	seen := make(map[dimension]bool)
 	for _, item := range items {
-		for _, d := range loadOf(item) {
-			if !seen[d] {
-				seen[d], dimensions = true, append(dimensions, d)
-			}
-		}
+		dimensions = append(dimensions, loadOf(item)...)
 	}
 	var spans []span
-	for _, alike := range group.By(dimensions, func(d dimension) string { return d.name }) {
+	for _, alike := range group.By(group.Distinct(dimensions), func(d dimension) string { return d.name }) {
 		s := span{name: alike[0].name, numeric: true}
 		numbers := make(map[string]float64, len(alike))
 		for _, d := range alike {

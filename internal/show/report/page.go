@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -79,12 +80,12 @@ const mostFigures = 120
 func arrange(blocks []*block, depth int) {
 	for _, b := range blocks {
 		var folds []*block
-		for from := mostFigures; from < len(b.Figures); from += mostFigures {
-			part := b.Figures[from:min(from+mostFigures, len(b.Figures))]
+		shown := min(mostFigures, len(b.Figures))
+		for part := range slices.Chunk(b.Figures[shown:], mostFigures) {
 			title := fmt.Sprintf("%d more, from %s", len(part), part[0].Caption)
 			folds = append(folds, (&block{Title: title, Columns: b.Columns, Figures: part}).foldedAway())
 		}
-		b.Depth, b.Figures, b.Blocks = depth, b.Figures[:min(mostFigures, len(b.Figures))], append(folds, b.Blocks...)
+		b.Depth, b.Figures, b.Blocks = depth, b.Figures[:shown], append(folds, b.Blocks...)
 		if b.Title == "" {
 			arrange(b.Blocks, depth)
 		} else {

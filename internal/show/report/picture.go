@@ -149,7 +149,7 @@ func (p picture) note() string {
 		note += " Shaded: oversubscribed, with more cores than the host has."
 	}
 	if failed := filter(all, func(e *entry) bool { return e.samples.Failure() != nil }); len(failed) > 0 {
-		note += " Not drawn: the failed cells of " + human.List(distinctBy(failed, func(e *entry) string { return e.series.Name })) + "."
+		note += " Not drawn: the failed cells of " + human.List(group.Keys(failed, func(e *entry) string { return e.series.Name })) + "."
 	}
 	return note
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
@@ -55,14 +54,13 @@ func (p runPage) profiles(w *workload, cells []*breakdown.Cell) *block {
 	for _, c := range breakdown.Categories {
 		b.Categories = append(b.Categories, c.String())
 	}
-	for i, comparison := range group.By(cells, func(c *breakdown.Cell) string { return loadOfCell(c.Cell).key() }) {
+	for i, comparison := range breakdown.Comparisons(cells) {
 		part := &block{Title: loadOfCell(comparison[0].Cell).String(), Columns: 2}
 		if len(p.run.Hosts) == 1 && comparison[0].Cores > p.run.Hosts[0].CPUs {
 			part.Title += " (oversubscribed)"
 		}
-		isParked := func(c breakdown.Category) bool { return c == breakdown.Parked }
 		part.Figures = []figure{
-			{Caption: "CPU time", Bars: p.breakdown(comparison, slices.DeleteFunc(slices.Clone(breakdown.Categories), isParked))},
+			{Caption: "CPU time", Bars: p.breakdown(comparison, breakdown.Categories[:breakdown.Parked])},
 			{Caption: "Time parked", Bars: p.breakdown(comparison, []breakdown.Category{breakdown.Parked})},
 		}
 		part.Table = p.hotSpots(fmt.Sprintf("%s-hot%d", w.id, i+1), comparison)
@@ -137,7 +135,7 @@ func (p runPage) flames(title string, cells []*breakdown.Cell, kind profile.Kind
 		switch {
 		case err != nil:
 			f.Caption = c.Impl + ": " + err.Error()
-		case root == nil || root.PerOp <= 0:
+		case root.PerOp <= 0:
 			f.Caption = c.Impl + ": none"
 		default:
 			f.Caption, f.Flame = fmt.Sprintf("%s: %s an operation", c.Impl, format(root.PerOp)), flameOf(root, format)

@@ -84,7 +84,7 @@ func (p runPage) fill() error {
 			b.Note = "Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
-		b.Blocks = measureBlocks(w.entries, measures, func(unit results.Unit) []*block { return p.measure(w, unit) })
+		b.Blocks = measureBlocks(w.entries, measures, func(b *block, unit results.Unit) { p.addMeasure(b, w, unit) })
 		b.add(w.tradeOff(), w.distributions(advice), w.scaling(), p.profiles(w, profiles))
 		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.addWorkload(b)
@@ -112,10 +112,7 @@ func (p runPage) subtitles() []string {
 	for _, h := range p.run.Hosts {
 		lines = append(lines, h.String())
 	}
-	cells := 0
-	for range p.run.Series() {
-		cells++
-	}
+	cells := len(slices.Collect(p.run.Series()))
 	return append(lines, fmt.Sprintf("%s · %s · %s", p.run.Date.UTC().Format("2 January 2006"), human.Count(cells, "cell"), p.run.Plan.Sampling(func(d time.Duration) string { return human.Duration(float64(d)) })))
 }
 
@@ -194,9 +191,8 @@ func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *e
 	return e
 }
 
-// measure returns what the choice of a measure changes: the win map and the curves.
-func (p runPage) measure(w *workload, unit results.Unit) []*block {
-	var b block
+// addMeasure adds to b what the choice of a measure changes: the win map and the curves.
+func (p runPage) addMeasure(b *block, w *workload, unit results.Unit) {
 	b.add(p.winMaps(w, unit))
 	axes := w.axes()
 	for i, x := range axes {
@@ -212,7 +208,6 @@ func (p runPage) measure(w *workload, unit results.Unit) []*block {
 			b.add(drawn)
 		}
 	}
-	return b.Blocks
 }
 
 var mainAxes = []string{rateKey, goroutinesKey, coresKey}

@@ -82,7 +82,7 @@ func (w *workload) mainSpan() span {
 		return best
 	}
 	for _, s := range filter(w.spans, span.isParameter) {
-		if n := len(group.By(w.entries, curves{x: s}.at)); n > most {
+		if n := len(group.Keys(w.entries, curves{x: s}.at)); n > most {
 			best, most = span{name: s.name, values: s.values}, n
 		}
 	}
