@@ -12,8 +12,7 @@
 //	waits.go       throughput against the tail, and the distributions of waits
 //	scaling.go     the Universal Scalability Law
 //	profiles.go    where the time goes, and flame graphs
-//	tables.go      every cell's medians
-//	benchstat.go   benchstat's tables
+//	tables.go      every cell's medians, and benchstat's tables
 //	about.go       the host, the warnings and the command
 //	files.go     the page of anyone's Go or JMH results
 //	changes.go   what changed between two sets of results, from package gate

@@ -104,3 +104,7 @@ func interval(e verdict.Estimate, unit string) string {
 	}
 	return fmt.Sprintf("%g%% interval %s, n=%d", 100*verdict.Confidence, bounds, e.N)
 }
+
+func filter[T any](items []T, keep func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
+}

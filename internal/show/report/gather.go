@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -109,4 +110,21 @@ func withKeysOf(name string, jmh bool, where load) load {
 		l = append(l, dimension{key, value})
 	}
 	return append(l, where...)
+}
+
+// labelsOf returns the sides' paths, less the folders that they all share.
+func labelsOf(sides ...reader.Input) []string {
+	labels := make([]string, len(sides))
+	for i, s := range sides {
+		labels[i] = filepath.ToSlash(filepath.Clean(s.Name))
+	}
+	for {
+		folder, _, _ := strings.Cut(labels[0], "/")
+		if slices.ContainsFunc(labels, func(l string) bool { return !strings.HasPrefix(l, folder+"/") }) {
+			return labels
+		}
+		for i := range labels {
+			labels[i] = labels[i][len(folder)+1:]
+		}
+	}
 }
