@@ -329,3 +329,31 @@ func TestAWindowOpensWithoutTheGarbageOfItsSetup(t *testing.T) {
 		t.Errorf("the window opened on %d bytes of heap", inWindow.HeapAlloc)
 	}
 }
+
+// Otherwise it waits out a time slice of each, and a thousand of those pass for a hang.
+func TestWorkersMakeWayForTheOneThatOpensTheWindow(t *testing.T) {
+	const workers = 128
+	var ops [workers]atomic.Int64
+	var meanwhile []int64
+	s := measure(func(trial *bench.Trial) {
+		trial.Go(workers, func(w *bench.Worker) {
+			for w.Next() {
+				ops[w.ID].Add(1)
+				w.Done()
+			}
+		})
+	}, func(r *bench.Request) {
+		r.Cell.Cores, r.Cell.Goroutines = 1, workers
+		r.Watch = func() func() {
+			runtime.Gosched()
+			for i := range ops {
+				meanwhile = append(meanwhile, ops[i].Load())
+			}
+			return nil
+		}
+	})
+	value(t, s, bench.UnitTime)
+	if busy := slices.DeleteFunc(meanwhile, func(n int64) bool { return n < 10_000 }); len(busy) > 4 {
+		t.Errorf("%d workers went on at length while the opener waited for the core: %v", len(busy), busy)
+	}
+}

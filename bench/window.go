@@ -2,6 +2,7 @@ package bench
 
 import (
 	"math"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,8 @@ const (
 
 	// pollEvery is how many operations a worker does between looks at the clock.
 	pollEvery = 256
+	// edgeTime is more than it takes to open or close a window.
+	edgeTime = time.Millisecond
 
 	never = math.MaxInt64
 )
@@ -67,7 +70,7 @@ type window struct {
 	over  chan struct{} // closed when stopped is set
 
 	// Instants, in nanoseconds from epoch. Each is never until it is known.
-	// Whoever swaps never into nextEdge owns the fields below until it stores again.
+	// Whoever swaps the present, negated, into nextEdge owns the fields below until it stores again.
 	nextEdge, start, end atomic.Int64
 	unserved             atomic.Int64 // goroutines yet to run, in the waits pass
 
@@ -135,7 +138,10 @@ func (win *window) poll() {
 		win.state.clear(due)
 	}
 	now, edge := win.now(), win.nextEdge.Load()
-	if now < edge || !win.nextEdge.CompareAndSwap(edge, never) {
+	if edge < 0 && now+edge > int64(edgeTime) {
+		runtime.Gosched() // The owner may have lost its core, and be queued behind every other worker.
+	}
+	if edge < 0 || now < edge || !win.nextEdge.CompareAndSwap(edge, -now) {
 		return
 	}
 	start := win.start.Load()
