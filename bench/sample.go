@@ -24,7 +24,7 @@ type Request struct {
 	Cell      Cell          `json:"cell"`
 	Pass      Pass          `json:"pass"`
 	Benchtime time.Duration `json:"benchtime_ns"`
-	// WarmUp is how long a closed loop runs before its window opens. It is at least 2 ms.
+	// WarmUp is how long a closed loop runs before its window opens. Zero means 2 ms.
 	WarmUp time.Duration `json:"warm_up_ns,omitempty"`
 
 	// LoopsPerNs is the run's calibration of busy work. See [Calibrate].

@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"cmp"
 	"math"
 	"runtime"
 	"sync"
@@ -102,7 +103,7 @@ func (win *window) warmUp() time.Duration {
 	if win.trial.request.Cell.Rate > 0 {
 		return openLoopWarmUp
 	}
-	return max(closedLoopWarmUp, win.trial.request.WarmUp)
+	return cmp.Or(win.trial.request.WarmUp, closedLoopWarmUp)
 }
 
 func (win *window) longest() time.Duration {

@@ -15,7 +15,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strconv"
 	"strings"
 	"time"
 
@@ -86,6 +85,7 @@ type sweep struct {
 	planted, loaded bool
 
 	seconds  float64
+	others   float64            // CPUs that other processes, or the hypervisor, took meanwhile
 	verdicts []*verdict.Verdict // of the loads that are not oversubscribed
 	states   host.States
 }
@@ -93,12 +93,12 @@ type sweep struct {
 // take measures s, unless the folder holds it.
 func (t trial) take(s sweep) (sweep, error) {
 	dir := results.Dir(t.out, s.name)
-	took := filepath.Join(dir, "seconds")
+	took := filepath.Join(dir, "took")
 	if _, err := os.Stat(took); err != nil {
-		if s.seconds, err = t.measure(s); err != nil {
+		if err := t.measure(&s); err != nil {
 			return s, err
 		}
-		if err := os.WriteFile(took, fmt.Append(nil, s.seconds), 0o666); err != nil {
+		if err := os.WriteFile(took, fmt.Appendln(nil, s.seconds, s.others), 0o666); err != nil {
 			return s, err
 		}
 	}
@@ -106,7 +106,7 @@ func (t trial) take(s sweep) (sweep, error) {
 	if err != nil {
 		return s, err
 	}
-	if s.seconds, err = strconv.ParseFloat(string(text), 64); err != nil {
+	if _, err := fmt.Sscan(string(text), &s.seconds, &s.others); err != nil {
 		return s, err
 	}
 	run, err := results.Open(dir, nil)
@@ -122,21 +122,21 @@ func (t trial) take(s sweep) (sweep, error) {
 	return s, nil
 }
 
-func (t trial) measure(s sweep) (seconds float64, err error) {
+func (t trial) measure(s *sweep) error {
 	dir := results.Dir(t.out, s.name)
 	self, err := os.Executable()
 	if err = errors.Join(err, os.RemoveAll(dir), os.RemoveAll(results.PlotsDir(dir))); err != nil {
-		return 0, err
+		return err
 	}
 	if s.loaded {
 		other := exec.Command(self)
 		other.Env = append(other.Environ(), roleKey+"="+hog)
 		stdin, err := other.StdinPipe()
 		if err != nil {
-			return 0, err
+			return err
 		}
 		if err := other.Start(); err != nil {
-			return 0, err
+			return err
 		}
 		defer func() { _ = errors.Join(stdin.Close(), other.Wait()) }()
 	}
@@ -145,7 +145,9 @@ func (t trial) measure(s sweep) (seconds float64, err error) {
 		program, env = self, []string{roleKey + "=" + benchrun}
 	}
 	fmt.Fprintln(os.Stderr, "measuring", s.name)
-	start := time.Now()
+	start, load := time.Now(), host.NewLoadMeter()
 	_, err = process.Output(context.Background(), "", env, program, append(strings.Fields(s.flags), "--out", t.out, "--name", s.name)...)
-	return time.Since(start).Seconds(), err
+	s.seconds = time.Since(start).Seconds()
+	s.others, _ = load.Others()
+	return err
 }

@@ -47,17 +47,17 @@ func (t trial) bare() error {
 	}
 	for _, runs := range [][]sweep{idle, loaded} {
 		var all []*verdict.Verdict
-		var seconds []float64
+		var seconds, others []float64
 		var near []int
 		twoStates := 0
 		for _, s := range runs {
 			all, seconds, near = append(all, s.verdicts...), append(seconds, s.seconds), append(near, count(s.verdicts, within(0.1)))
-			twoStates += len(s.states.List()) / 2
+			others, twoStates = append(others, s.others), twoStates+len(s.states.List())/2
 		}
 		row(fmt.Sprintf("%d bare runs, a core busy: %v", len(runs), runs[0].loaded),
-			"%.0f to %.0f s for %d loads; within 10%%: %d of %d (%d to %d a run); within 5%%: %d; won: %d; runs with two states: %d",
+			"%.0f to %.0f s for %d loads; within 10%%: %d of %d (%d to %d a run); within 5%%: %d; won: %d; runs with two states: %d; others took %.2f to %.2f CPUs",
 			slices.Min(seconds), slices.Max(seconds), len(runs[0].verdicts), count(all, within(0.1)), len(all), slices.Min(near), slices.Max(near),
-			count(all, within(0.05)), count(all, won), twoStates)
+			count(all, within(0.05)), count(all, won), twoStates, slices.Min(others), slices.Max(others))
 	}
 	winners := make(map[string][]string) // by load and state
 	for _, s := range slices.Concat(idle, loaded) {

@@ -30,6 +30,12 @@ func MedianInterval(xs []float64, alpha float64) Interval {
 	return orderInterval(int64(len(xs)), signCut(len(xs), alpha), nth)
 }
 
+// MiddleHalf returns a sorted list less a quarter at each end, as nearly as it can. Of three it keeps one.
+func MiddleHalf[T any](sorted []T) []T {
+	quarter := (len(sorted) + 1) / 4
+	return sorted[quarter : len(sorted)-quarter]
+}
+
 // GeoMean returns the geometric mean of xs, or NaN if there are none.
 func GeoMean(xs []float64) float64 {
 	var sum float64

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
@@ -54,8 +55,12 @@ func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) 
 		case end.Leaked:
 			k.apart[arm] = true
 		default:
+			windows := make(map[results.Arm][]reply)
 			for i, r := range replies {
-				taken[order[i].Arm] = join(taken[order[i].Arm], r)
+				windows[order[i].Arm] = append(windows[order[i].Arm], r)
+			}
+			for arm, own := range windows {
+				taken[arm] = sampleOf(own)
 			}
 		}
 	}
@@ -84,10 +89,27 @@ func alternate(arms []rounds.Arm, windows int) []rounds.Arm {
 	return order
 }
 
+// sampleOf joins the middle half of an arm's windows, by speed. The others were held
+// up by the host, or are as many from the other end. Long samples show costs that come seldom.
+func sampleOf(windows []reply) (r results.Record) {
+	for _, w := range windows {
+		r.Probes = append(r.Probes, w.Probes...)
+	}
+	slices.SortStableFunc(windows, func(a, b reply) int {
+		x, _ := a.Value(bench.UnitTime)
+		y, _ := b.Value(bench.UnitTime)
+		return cmp.Compare(x, y)
+	})
+	for _, w := range stats.MiddleHalf(windows) {
+		r = join(r, w)
+	}
+	return r
+}
+
 // join adds a window of a closed loop's time pass to a sample. A measure for each
 // operation is averaged over the operations, and any other over the time.
 func join(r results.Record, w reply) results.Record {
-	if r.Probes = append(r.Probes, w.Probes...); r.Ops == 0 {
+	if r.Ops == 0 {
 		r.Sample = w.Sample
 		return r
 	}

@@ -57,11 +57,22 @@ func TestArmsShareAProcessButNotTheirFaults(t *testing.T) {
 	if dies.Failure == nil || dies.Failure.Kind != bench.Crashed || hangs.Failure == nil || hangs.Failure.Kind != bench.Hung {
 		t.Errorf("the failures are %+v and %+v", dies.Failure, hangs.Failure)
 	}
-	if a.Ops != 3 || b.Ops != 3 || len(a.Probes) != 6 || !slices.Equal(a.Measures, b.Measures) {
+	if len(a.Probes) != 6 || len(b.Probes) != 6 || !slices.Equal(a.Measures, b.Measures) {
 		t.Errorf("the sound arms did not have three probed windows each in one process: %+v and %+v", a, b)
 	}
-	if leaks.Ops != 1 || slices.Equal(leaks.Measures, a.Measures) {
+	if len(leaks.Probes) != 2 || slices.Equal(leaks.Measures, a.Measures) {
 		t.Errorf("the leaking arm did not have a process to itself: %+v", leaks)
+	}
+}
+
+func TestASampleLeavesOutTheWindowsAtBothEnds(t *testing.T) {
+	var windows []reply
+	for _, ns := range []float64{900, 10, 1, 40} {
+		windows = append(windows, reply{Sample: bench.Sample{Ops: int64(3600 / ns), Measures: []bench.Measure{{Unit: bench.UnitTime, Value: ns}}}})
+	}
+	r := sampleOf(windows)
+	if ns, _ := r.Value(bench.UnitTime); r.Ops != 450 || ns != 16 {
+		t.Errorf("got %d operations of %g ns, want the 450 of 16 ns in the middle two", r.Ops, ns)
 	}
 }
 

@@ -18,7 +18,8 @@ import (
 // host, so that every host divides one plan into the same shards.
 const (
 	perProcess   = 10 * time.Millisecond
-	perWindow    = 3 * time.Millisecond  // its warm-up and probes
+	perWindow    = 300 * time.Microsecond
+	perProbe     = 2 * time.Millisecond  // of the distance between cores, one of which may have to wake
 	perGoroutine = 10 * time.Microsecond // starting and stopping it
 	perOpenLoop  = 18 * time.Millisecond // its longer warm-up
 	perJVM       = time.Second           // starting, and warming the JIT
@@ -50,7 +51,10 @@ func Passes(p results.Plan, cell bench.Cell) []bench.Pass {
 // SampleCost predicts the wall time of one sample, less that of the process that it shares.
 func SampleCost(cell bench.Cell, pass bench.Pass, step rounds.Step) time.Duration {
 	goroutines := time.Duration(cell.Goroutines)
-	cost := perWindow + step.WarmUp + step.Benchtime + goroutines*perGoroutine
+	cost := perWindow + cmp.Or(step.WarmUp, usualWarmUp) + step.Benchtime + goroutines*perGoroutine
+	if cell.Cores > 1 {
+		cost += perProbe
+	}
 	if results.MeasuredAs(pass) == bench.PassWaits {
 		cost += min(goroutines*waitsPerGoroutine, waitsLimit)
 	}

@@ -16,12 +16,20 @@ const (
 	windowPerGoroutine = 8 * time.Microsecond // so that each can be reached
 
 	// On several cores, a crowd that starts together takes a while to settle.
+	usualWarmUp        = 2 * time.Millisecond
 	warmUpPerGoroutine = 20 * time.Microsecond
 	longestWarmUp      = 50 * time.Millisecond
 
+	// A load that keeps one core busy settles at once. Its noise is the host's, which
+	// spoils a window here and there: so it takes more of them, and the worst are dropped.
+	serialWindow             = time.Millisecond
+	serialWarmUp             = 400 * time.Microsecond
+	serialWarmUpPerGoroutine = 2 * time.Microsecond
+	serialWindows            = 8
+
 	longestOpenLoop = time.Second
 
-	// With so many arms, the rounds that all are owed take one window of each.
+	// With so many arms, the rounds that all are owed take fewer windows of each.
 	manyArms = 4
 
 	// LongWindow is long enough for what a short one misses: the garbage
@@ -39,13 +47,22 @@ func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) rou
 		return rounds.Step{Benchtime: max(p.Benchtime, min(verdict.TimeForEvents(load.Rate), longestOpenLoop))}
 	}
 	if load.Cores > 1 {
-		step.WarmUp = min(goroutines*warmUpPerGoroutine, longestWarmUp)
+		step.WarmUp = min(max(usualWarmUp, goroutines*warmUpPerGoroutine), longestWarmUp)
 	}
 	step.Benchtime, step.Windows = min(shortWindow+goroutines*windowPerGoroutine, LongWindow), 1
+	sparing := arms >= manyArms && round < p.Count
 	switch {
 	case pass == results.PassLong:
 		step.Benchtime, step.Windows = LongWindow, 0
-	case step.WarmUp+step.Benchtime < perProcess && (arms < manyArms || round >= p.Count):
+	case min(load.Cores, load.Goroutines) == 1:
+		step.WarmUp = min(serialWarmUp+goroutines*serialWarmUpPerGoroutine, usualWarmUp)
+		step.Benchtime = min(serialWindow+goroutines*windowPerGoroutine, LongWindow)
+		share := 2 * perProcess
+		if sparing {
+			share /= 3
+		}
+		step.Windows = int(min(max(1, share/SampleCost(load, pass, step)), serialWindows))
+	case step.WarmUp+step.Benchtime < perProcess && !sparing:
 		step.Windows = 2 // A second costs less than another process.
 	}
 	return step

@@ -89,7 +89,7 @@ type Progress struct {
 type Step struct {
 	Arms      []results.Arm // those still open; nil means all
 	Benchtime time.Duration // of a window
-	WarmUp    time.Duration // before each, if more than the usual
+	WarmUp    time.Duration // before each; 0 means the usual
 	Windows   int           // of each arm, for a kind that can alternate; 0 means 1
 	Need      float64       // the heat's claim on the time, beside the others'; 0 means 1
 	Layout    int
