@@ -95,7 +95,7 @@ func TestHoverAndKeyboard(t *testing.T) {
 	tab.point(".plot .s1 use")
 	tab.expect(tipText, "b · 4 goroutines\n5M ops/s\n95% interval 5M to 5M, n=6")
 	tab.point(".map td")
-	tab.expect(tipText, "4 goroutines on 1 core\na wins: 2.0× (2.0–2.0) as fast as b")
+	tab.expect(tipText, "4 goroutines on 1 core\nuse a; wins: next is b, 2.0× as slow")
 	tab.do(chromedp.MouseEvent("mouseMoved", 1, 1))
 	tab.expect(tipText, "")
 

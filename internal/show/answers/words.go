@@ -165,11 +165,12 @@ func circle(v *verdict.Verdict) string {
 
 func byLong(v *verdict.Verdict) string {
 	for _, s := range v.Rivals() {
-		if s.Overruled {
+		switch {
+		case s.Overruled:
 			return "long samples disagreed with the short windows, and decided"
-		} else if s.Disputed && len(s.Pass(results.PassLong)) == 0 {
+		case s.Disputed && len(s.Pass(results.PassLong)) == 0:
 			return "when they raced again, " + s.Cell.Impl + " came out ahead"
-		} else if s.Disputed {
+		case s.Disputed:
 			return "long samples disagree with the short windows; a larger --budget lets them decide"
 		}
 	}

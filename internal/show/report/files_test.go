@@ -131,7 +131,7 @@ func saveChanges(t *testing.T) string {
 
 func TestWhatChanged(t *testing.T) {
 	wantText(t, textOf(t, saveChanges(t)), "1 regressed, 3 ok", "Queue/impl=a/goroutines=16-2 · sec/op +300.0% worse",
-		"unpaired", "with no interval: sec/op +41.4%", "The winner changed under 1 load", "Queue/goroutines=16-2 a: wins: next is b")
+		"unpaired", "with no interval: sec/op +41.4%", "The winner changed under 1 load", "Queue/goroutines=16-2 use a; wins: next is b")
 }
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {

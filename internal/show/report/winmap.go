@@ -109,7 +109,7 @@ func sentence(v *verdict.Verdict) string {
 	if v.Outcome > verdict.Open {
 		return answers.Sentence(v)
 	}
-	return strings.Join(append([]string{v.Pick().Cell.Impl + ": " + answers.Sentence(v)}, answers.Notes(nil, v)...), "; ")
+	return strings.Join(append([]string{"use " + v.Pick().Cell.Impl, answers.Sentence(v)}, answers.Notes(nil, v)...), "; ")
 }
 
 // mapsOf returns a map for each value of the dimensions that are not its axes.
