@@ -29,6 +29,7 @@ type levels struct {
 const (
 	spikeSize = 4 // standard deviations from the running median that make a value an outlier
 	clipSize  = 3 // and to which any value is pulled in
+	jumpSize  = 5 // those of the calmest moves that make another a jump
 	// slopePlaces is how many drifts a trend is taken to offer. Slopes over nearby
 	// stretches are nearly the same test, so it need not grow with the length.
 	slopePlaces = 8
@@ -77,8 +78,25 @@ func (s *search) newLevels(t *Trend) *levels {
 				l.spikes++
 			}
 		}
+		l.spikes = max(l.spikes, l.excursions(moves))
 	}
 	return l
+}
+
+// excursions counts how often a benchmark with two speeds visits its rarer one. It may jump
+// so often that its jumps pass for its noise, and no value for an outlier. Only its smallest moves show that.
+func (l *levels) excursions(moves []float64) int {
+	const lowerQuartile = 0.3186 // of |Z|
+	size, jumps := max(jumpSize*sizeQuantile(moves, 0.25)/lowerQuartile, l.threshold), 0
+	for _, move := range moves {
+		if math.Abs(move) > size {
+			jumps++
+		}
+	}
+	if jumps <= 2 { // A step, and its revert.
+		return 0
+	}
+	return (jumps + 1) / 2
 }
 
 // shortestRun returns how long a level must last before it is more than a run

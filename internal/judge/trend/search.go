@@ -69,12 +69,16 @@ func (s *search) spread(xs []float64) float64 {
 	if len(xs) == 0 {
 		return least
 	}
+	return max(sizeQuantile(xs, 0.75)/normalQuartile, least)
+}
+
+func sizeQuantile(xs []float64, q float64) float64 {
 	sizes := make([]float64, len(xs))
 	for i, x := range xs {
 		sizes[i] = math.Abs(x)
 	}
 	slices.Sort(sizes)
-	return max(sizes[3*(len(sizes)-1)/4]/normalQuartile, least)
+	return sizes[int(q*float64(len(sizes)-1))]
 }
 
 // A scale maps values to where they are searched, and back: logarithms, unless

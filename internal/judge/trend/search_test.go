@@ -70,6 +70,8 @@ var noises = []struct {
 	{"long tails", history.Absolute, longTailed},
 	{"5% outliers", history.Absolute, mixture(0.01, 0.05, 0.3)},
 	{"two modes", history.Absolute, mixture(0.01, 0.3, 0.2)},
+	{"two near modes", history.Absolute, mixture(0.01, 0.3, 0.08)},
+	{"two even modes", history.Absolute, mixture(0.02, 0.5, 0.2)},
 	{"wandering", history.Absolute, correlated(0.02, 0.7, 0.01)},
 	{"paired, normal 2%", history.Parent, normal(0.02)},
 	{"paired, layout", history.Parent, layout},
@@ -171,6 +173,7 @@ type planted struct {
 }
 
 var plants = []planted{
+	{"step of 20% in 12 commits, 2% noise", history.Absolute, 12, normal(0.02), 5, 6, 1.2},
 	{"step of 20%, 10 commits ago, 2% noise", history.Absolute, 20, normal(0.02), 9, 10, 1.2},
 	{"step of 5%, 2% noise", history.Absolute, 200, normal(0.02), 119, 120, 1.05},
 	{"step of 10%, 5% outliers", history.Absolute, 200, mixture(0.01, 0.05, 0.3), 119, 120, 1.1},
@@ -204,6 +207,12 @@ func TestNoiseIsNotAChange(t *testing.T) {
 		if reports := falseReports(20, n.kind, 5, 200, n.noise); reports > 3 {
 			t.Errorf("%s: %d false reports in 20", n.name, reports)
 		}
+	}
+}
+
+func TestTwoSpeedsAreNoChangeInAShortHistory(t *testing.T) {
+	if reports := falseReports(100, history.Absolute, 20, 12, mixture(0.01, 0.3, 0.2)); reports > 5 {
+		t.Errorf("%d false reports in 100", reports)
 	}
 }
 
