@@ -29,8 +29,8 @@ thresholds by unit and benchmark, mutes a benchmark, or makes the gate advisory.
 Exit codes: 0 no regression; 1 a regression; 2 bad input, or nothing comparable;
 3 a benchmark failed or went missing, or most could not be judged.`
 
-const checkExamples = `  %[1]s check --base main --bench . ./...
-  %[1]s check --base HEAD --bench Parse --benchtime 100x --budget 30s ./parser
+const checkExamples = `  %[1]s check --base main... --bench . ./...
+  %[1]s check --base HEAD --bench Parse --benchtime 100x --budget 30s ./parser -- -corpus=large
   %[1]s check --base v1.2.0 --workload queue --goroutines 8
   %[1]s check --impl aqs-nonfair --against mutex-cond --workload counter
   %[1]s check old.txt new.txt --markdown`
@@ -45,11 +45,32 @@ type checkFlags struct {
 
 func (a *app) checkCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "check (OLD NEW | --base REF [--bench REGEXP PACKAGES...] | --impl A --against B)",
+		Use:     "check (OLD NEW | --base REF [--bench REGEXP PACKAGES... [-- TEST FLAGS]] | --impl A --against B)",
 		Short:   "Give a regression verdict on a change, two contenders or stored results",
 		Long:    checkHelp,
 		Example: fmt.Sprintf(checkExamples, programName()),
 	}
+	f := addCheckFlags(cmd)
+	measuring := a.addMeasureFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		policy, err := f.parse()
+		if err != nil {
+			return err
+		}
+		report, err := measuring.check(policy, args)
+		if err != nil {
+			return f.hintAtEquals(err, args)
+		}
+		if err := writeReport(f, report, checks.WriteText, checks.WriteJSON, checks.WriteMarkdown); err != nil {
+			return err
+		}
+		return report.Err()
+	}
+	return cmd
+}
+
+func addCheckFlags(cmd *cobra.Command) *checkFlags {
 	f, set := &checkFlags{cmd: cmd}, cmd.Flags()
 	set.SortFlags = false
 	set.StringVar(&f.threshold, "threshold", "5%", "the `change` that counts as a regression")
@@ -63,26 +84,15 @@ func (a *app) checkCommand() *cobra.Command {
 	set.StringVar(&f.json, "json", "", "write the report as JSON, to standard output or to `FILE`")
 	set.StringVar(&f.markdown, "markdown", "", "write the report as Markdown, to standard output or to `FILE`")
 	set.Lookup("json").NoOptDefVal, set.Lookup("markdown").NoOptDefVal = toStdout, toStdout
-	measuring := a.addMeasureFlags(cmd)
+	return f
+}
 
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		policy, err := f.parsePolicy()
-		if err == nil {
-			err = f.checkOutputs()
-		}
-		if err != nil {
-			return err
-		}
-		report, err := measuring.check(policy, args)
-		if err != nil {
-			return f.hintAtEquals(err, args)
-		}
-		if err := f.write(report); err != nil {
-			return err
-		}
-		return report.Err()
+func (f *checkFlags) parse() (gate.Policy, error) {
+	policy, err := f.parsePolicy()
+	if err != nil {
+		return policy, err
 	}
-	return cmd
+	return policy, f.checkOutputs()
 }
 
 // parsePolicy reads the configuration file, and lets the flags override it.
@@ -155,16 +165,15 @@ func (f *checkFlags) hintAtEquals(err error, args []string) error {
 	return err
 }
 
-// write gives standard output the text, unless another format has taken it.
-func (f *checkFlags) write(report *gate.Report) error {
+// writeReport gives standard output the text, unless another format has taken it.
+func writeReport[R any](f *checkFlags, report R, text, json, markdown func(io.Writer, R) error) error {
 	var err error
-	shown := checks.WriteText
-	for path, format := range map[string]func(io.Writer, *gate.Report) error{f.json: checks.WriteJSON, f.markdown: checks.WriteMarkdown} {
+	for path, format := range map[string]func(io.Writer, R) error{f.json: json, f.markdown: markdown} {
 		if path == toStdout {
-			shown = format
+			text = format
 		} else if path != "" {
 			err = errors.Join(err, files.Write(path, func(w io.Writer) error { return format(w, report) }))
 		}
 	}
-	return errors.Join(shown(f.cmd.OutOrStdout(), report), err)
+	return errors.Join(text(f.cmd.OutOrStdout(), report), err)
 }

@@ -45,7 +45,7 @@ func BenchmarkData(b *testing.B) {
 func BenchmarkEdited(b *testing.B) { b.ReportMetric(1000, "ns/op") }
 func BenchmarkBreaks(b *testing.B) {}
 func BenchmarkMended(b *testing.B) { b.Fatal() }
-func BenchmarkGone(b *testing.B)   {}
+func BenchmarkGone(b *testing.B)   { b.ReportMetric(1, "ns/op") }
 `
 
 // verdicts returns what a JSON report says of each benchmark, and of each row in one unit.
@@ -60,7 +60,7 @@ func verdicts(t *testing.T, stdout, unit string) (said []string) {
 			said = append(said, fmt.Sprintf("%s %s %.3g edited=%v", row.Name, row.Verdict, row.Ratio, row.SourceChanged))
 		}
 	}
-	for what, entries := range map[string][]results.Entry{"failed": r.Failed, "missing": r.Missing, "new": r.Added} {
+	for what, entries := range map[string][]results.Entry{"failed": r.Failed, "missing": r.Missing, "new": r.Added, "unmeasured": r.Unmeasured} {
 		for _, e := range entries {
 			said = append(said, e.Name+" "+what)
 		}
@@ -84,7 +84,7 @@ func TestCheckBaseMeasuresGoBenchmarks(t *testing.T) {
 	repo.Write(map[string]string{
 		"lib/lib.go":          "package lib\n\nconst Cost = 300\n",
 		"lib/testdata/source": "250",
-		"lib/lib_test.go": strings.NewReplacer("1000", "1010", "Gone", "Added", "{ b.Fatal() }", "{}",
+		"lib/lib_test.go": strings.NewReplacer("1000", "1010", "Gone", "Added", "{ b.Fatal() }", `{ b.ReportMetric(1, "ns/op") }`,
 			"Breaks(b *testing.B) {}", `Breaks(b *testing.B) { panic("broken") }`).Replace(tagged),
 	})
 	before := repo.Snapshot()
@@ -94,10 +94,10 @@ func TestCheckBaseMeasuresGoBenchmarks(t *testing.T) {
 	stdout := wantExit(t, exit.Regression, "Cost/a+(b)", "check", "--base", "HEAD", "--bench", ".", "./...", "--json", "--tags", "special",
 		"--benchtime", "3x", "--cores", "1", "--layouts", "2", "--unit", "ns/op", "--setup", "cp lib/testdata/source lib/testdata/made")
 	want := []string{
-		"Added new", "Breaks failed",
+		"Added ok 1 edited=true", "Breaks failed",
 		"Cost/a+(b) regression 1.5 edited=false", "Cost/size-1 regression 1.5 edited=false",
-		"Data improvement 0.5 edited=false", "Edited ok 1.01 edited=true",
-		"Gone missing", "Mended new", "x/same skipped",
+		"Data improvement 0.5 edited=false", "Edited ok 1 edited=true",
+		"Gone missing", "Mended ok 1 edited=true", "x/same skipped",
 	}
 	if got := verdicts(t, stdout, "sec/op"); !slices.Equal(got, want) {
 		t.Errorf("got  %q\nwant %q\nin %s", got, want, stdout)

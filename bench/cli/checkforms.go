@@ -31,6 +31,7 @@ type measureFlags struct {
 	out                  *outFlags
 	opts                 check.Options
 	bench, main, against string
+	unused               []string // by this command
 }
 
 // The flags that only some forms of check take.
@@ -49,7 +50,7 @@ const (
 
 func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	f, set := &measureFlags{cmd: cmd}, cmd.Flags()
-	set.StringVar(&f.opts.Base, "base", "", "measure the working tree against this git `revision`")
+	set.StringVar(&f.opts.Base, "base", "", "measure the working tree against this git `revision`; main... is where HEAD left main")
 	set.StringVar(&f.bench, "bench", "", "measure the go test benchmarks that match this `regexp`, in PACKAGES (default .)")
 	set.StringVar(&f.main, "main", "", "`package` of the command whose catalogue to measure (default: this program's)")
 	set.StringVar(&f.against, "against", "", "measure --impl against this `contender`")
@@ -62,7 +63,7 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	f.sweep, f.out = a.addPlanFlags(cmd), a.addOutFlags(cmd)
 	set.Lookup("out").Usage, set.Lookup("out").DefValue = "keep the samples as a run, in this `folder`'s results/NAME (default: keep nothing)", ""
 	set.Lookup("count").Usage = "least `pairs` of each benchmark (default: as many as its verdict needs)"
-	set.Lookup("benchtime").Usage = fmt.Sprintf("`time` of each sample (default %v, or the preset's); with --bench 5ms, or a count such as 100x", plan.DefaultBenchtime)
+	set.Lookup("benchtime").Usage = fmt.Sprintf("`time` of each sample (default %v, or the preset's); with --bench it suits each benchmark, and may be a count such as 100x", plan.DefaultBenchtime)
 	set.Lookup("cores").Usage = strings.Replace(set.Lookup("cores").Usage, "(default 1..max)", "(default 1..max; with --bench, max)", 1)
 	completeWith(cmd, "against", plan.ContenderNames(a.catalogue))
 	return f
@@ -92,9 +93,14 @@ func (f *measureFlags) measure(args []string) (*results.Run, error) {
 	given := f.cmd.Flags().Changed
 	switch {
 	case given("bench") && !given("against"):
-		return f.checkBenchmarks(args)
+		spec, err := f.goTest(args, 0)
+		if err != nil {
+			return nil, err
+		}
+		f.opts.Explain = true
+		return check.Benchmarks(f.cmd.Context(), f.opts, spec)
 	case len(args) > 0:
-		return nil, fmt.Errorf("%q: packages need --base and --bench, as in check --base main --bench . ./...", args[0]) //nolint:staticcheck // The dots are a pattern.
+		return nil, fmt.Errorf("%q: packages need --base and --bench, as in check --base main... --bench . ./...", args[0]) //nolint:staticcheck // The dots are a pattern.
 	case given("against"):
 		return f.checkContenders()
 	}
@@ -170,19 +176,24 @@ func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Rep
 	return gate.Stored(policy, inputs[0], inputs[1])
 }
 
-func (f *measureFlags) checkBenchmarks(packages []string) (*results.Run, error) {
+// goTest reads the choice of Go benchmarks. Its packages begin at args[first].
+func (f *measureFlags) goTest(args []string, first int) (spec check.GoTest, err error) {
 	if err := f.refuse("chooses from a catalogue, so it does not go with --bench", catalogueOnly); err != nil {
-		return nil, err
+		return spec, err
+	}
+	end := len(args)
+	if dash := f.cmd.ArgsLenAtDash(); dash > first {
+		end = dash
+	} else if flag := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "-") }); flag >= first {
+		end = flag // Packages may follow the dashes, if none stands before them.
+	}
+	spec = check.GoTest{Bench: f.bench, Packages: args[first:end], Args: args[end:]}
+	if len(spec.Packages) == 0 {
+		spec.Packages = []string{"."}
 	}
 	flags := plan.Flags{Cores: f.sweep.text("cores"), Benchtime: f.sweep.text("benchtime"), Pin: f.sweep.text("pin")}
-	shared, err := plan.ForGoTest(flags, host.Detect().CPUs)
-	if err != nil {
-		return nil, err
-	}
-	if len(packages) == 0 {
-		packages = []string{"."}
-	}
-	return check.Benchmarks(f.cmd.Context(), f.opts, check.GoTest{Bench: f.bench, Packages: packages, GoTest: shared})
+	spec.GoTest, err = plan.ForGoTest(flags, host.Detect().CPUs)
+	return spec, err
 }
 
 func (f *measureFlags) checkContenders() (*results.Run, error) {

@@ -20,7 +20,7 @@ import (
 func (a *app) rootCommand() *cobra.Command {
 	root := a.sweepCommand()
 	root.AddCommand(
-
+		a.bisectCommand(),
 		a.compareCommand(),
 		a.doctorCommand(),
 		a.historyCommand(),

@@ -17,6 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/ingest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/show/timeline"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 func (a *app) historyCommand() *cobra.Command {
@@ -27,7 +28,7 @@ func (a *app) historyCommand() *cobra.Command {
   benchrun history show`,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
-				return fmt.Errorf("history %s: no such command; there are add and show", args[0])
+				return fmt.Errorf("history %s: no such command; there are add, fill and show", args[0])
 			}
 			return cmd.Help()
 		},
@@ -39,7 +40,7 @@ func (a *app) historyCommand() *cobra.Command {
 		}
 		return nil
 	}
-	cmd.AddCommand(historyAddCommand(store, a.catalogue.Traits), historyShowCommand(store))
+	cmd.AddCommand(historyAddCommand(store, a.catalogue.Traits), a.historyFillCommand(store), historyShowCommand(store))
 	return cmd
 }
 
@@ -79,6 +80,34 @@ the host changes from job to job, record paired ratios with --parent and --relea
 	flags.IntVar(&add.CPUs, "cpus", 0, "usable CPUs of the host behind a file (default: its largest -N suffix)")
 	flags.StringVar(&add.Parent, "parent", "", "a `file` from check --json against the commit before")
 	flags.StringVar(&add.Release, "release", "", "a `file` from check --json against a fixed release")
+	return cmd
+}
+
+func (a *app) historyFillCommand(store *string) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "fill A..B --bench REGEXP [PACKAGES...] [-- TEST FLAGS]",
+		Short: "Measure a range of past commits, each against the one before, and record the ratios",
+		Long: `Measure a range of past commits, each against the one before, and record the ratios.
+
+It follows first parents, and steps over commits that do not build. Each commit
+is recorded as soon as it is measured. --budget is for each commit.`,
+		Example: "  benchrun history fill v1.2.0..main --bench . ./...",
+	}
+	measuring := a.addLineFlags(cmd, "out", "name")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		policy, err := gate.ProjectPolicy()
+		if err != nil {
+			return err
+		}
+		if err := files.CanWriteIn(*store); err != nil {
+			return plan.BadFlag("store", *store, err)
+		}
+		line, err := measuring.line(policy, args)
+		if err != nil {
+			return err
+		}
+		return ingest.Fill(cmd.Context(), cmd.OutOrStdout(), cmd.ErrOrStderr(), *store, line.EachCommit)
+	}
 	return cmd
 }
 

@@ -48,9 +48,9 @@ func arms() []arm {
 		}
 	}
 	return append(all,
-		arm{name: "planted", title: "Threshold 5%", runs: 10, harmful: true, planted: plant(0.10, 0.10, 0.10, 0.25, 0.25, 0.25), args: sixCells},
-		lowered("small", plant(0.02, 0.03, 0.05)),
-		lowered("medium", plant(0.03, 0.05, 0.08)),
+		arm{name: "planted", title: "Threshold 5%", runs: 10, harmful: true, planted: plant(0.10, 0.10, 0.10, 0.10, 0.10, 0.10), args: sixCells},
+		lowered("small", plant(0.02, 0.02, 0.02)),
+		lowered("medium", plant(0.04, 0.04, 0.04)),
 		arm{name: "fifty", title: "50 cells, an unrelated edit, `--budget 4m`", runs: 1, args: []string{"--bench", "Fifty", "--budget", "4m"}},
 	)
 }

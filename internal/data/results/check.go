@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
 )
 
@@ -23,10 +24,15 @@ type Check struct {
 	Layouts  int       `json:"layouts"`             // builds that each side began with
 	Seconds  float64   `json:"seconds"`             // spent measuring
 
+	// RoundSeconds is what one pair of every benchmark was expected to take, if that was known.
+	RoundSeconds float64 `json:"round_seconds,omitempty"`
+
+	BaseBroken bool `json:"base_broken,omitempty"` // something does not build on the old side
+
 	// Better holds the directions that Go benchmarks gave their units.
 	Better map[string]series.Direction `json:"better,omitempty"`
 
-	// Findings holds what was known before the first sample.
+	// Findings holds what the samples do not show.
 	Findings
 }
 
@@ -45,6 +51,9 @@ type Arm struct {
 	Side string `json:"side,omitempty"` // one of Sides, where two commits are compared
 }
 
+// Rounded flags a sample whose figures are as go test prints them.
+const Rounded bench.Flag = "rounded"
+
 // Sides names the two commits of a check.
 var Sides = [2]string{"old", "new"}
 
@@ -61,6 +70,9 @@ type Findings struct {
 	Added   []Entry  `json:"added"`
 	Skipped []string `json:"skipped"` // packages whose two binaries are identical
 	Notes   []string `json:"notes"`
+
+	Unmeasured []Entry `json:"unmeasured,omitempty"` // benchmarks, packages and modules of which the check can say nothing
+	Causes     []Cause `json:"causes,omitempty"`
 }
 
 // Notef adds a note, unless it is there already.
@@ -74,7 +86,7 @@ func (f *Findings) Notef(format string, args ...any) {
 func (f Findings) Clone() Findings {
 	return Findings{
 		append([]Entry{}, f.Failed...), append([]Entry{}, f.Missing...), append([]Entry{}, f.Added...),
-		append([]string{}, f.Skipped...), append([]string{}, f.Notes...),
+		append([]string{}, f.Skipped...), append([]string{}, f.Notes...), slices.Clone(f.Unmeasured), slices.Clone(f.Causes),
 	}
 }
 
@@ -84,6 +96,9 @@ type Side struct {
 	Commit string `json:"commit,omitempty"`
 	Dirty  bool   `json:"dirty,omitempty"` // files differ from Commit
 }
+
+// AtCommit returns the side that goes by its commit's short hash.
+func AtCommit(hash string) Side { return Side{Label: hash[:min(len(hash), 7)], Commit: hash} }
 
 // An Entry names a benchmark that has no row.
 type Entry struct {

@@ -158,3 +158,18 @@ func (w *Writer) Close() error {
 	}
 	return errors.Join(w.save(), w.samples.Close())
 }
+
+// Save stores a run that is in memory in dir, and returns it as stored.
+func (r *Run) Save(dir string) (*Run, error) {
+	w, err := Create(dir, r.Meta)
+	if err != nil {
+		return nil, err
+	}
+	for _, record := range r.Records {
+		err = errors.Join(err, w.Append(record))
+	}
+	if err := errors.Join(err, w.Close()); err != nil {
+		return nil, err
+	}
+	return w.Run()
+}

@@ -107,6 +107,7 @@ func sortedEntries(sums map[string]float64) []Entry {
 type Frame struct {
 	Name     string
 	PerOp    float64 // nanoseconds, or bytes for Allocs, with the children's
+	Before   float64 // the same on the old side, in a flame graph of a change
 	Category Category
 	Children []*Frame // by name
 }
@@ -124,17 +125,24 @@ func (c *Cell) Flame(k profile.Kind) (*Frame, error) {
 	for _, s := range stacks {
 		frame := root
 		for i, function := range slices.Backward(s.Frames) {
-			name := short(function)
-			at, found := slices.BinarySearchFunc(frame.Children, name, func(f *Frame, name string) int { return cmp.Compare(f.Name, name) })
-			if !found {
-				frame.Children = slices.Insert(frame.Children, at, &Frame{Name: name, Category: c.own.classify(s.Frames[i:])})
-			}
-			frame = frame.Children[at]
+			frame = frame.Child(short(function), func() Category { return c.own.classify(s.Frames[i:]) })
 			frame.PerOp += s.PerOp
 		}
 	}
 	root.prune(root.PerOp * minFrame)
 	return root, nil
+}
+
+// Child returns the child of a name. If it is new, and category is set, that says of which kind it is.
+func (f *Frame) Child(name string, category func() Category) *Frame {
+	at, found := slices.BinarySearchFunc(f.Children, name, func(f *Frame, name string) int { return cmp.Compare(f.Name, name) })
+	if !found {
+		f.Children = slices.Insert(f.Children, at, &Frame{Name: name})
+		if category != nil {
+			f.Children[at].Category = category()
+		}
+	}
+	return f.Children[at]
 }
 
 func (f *Frame) prune(least float64) {

@@ -15,6 +15,13 @@ import (
 // Conclude sets the verdict. It returns an error if nothing was comparable.
 func (r *Report) Conclude() error {
 	r.Failed, r.Missing = r.unmuted(r.Failed, "failed"), r.unmuted(r.Missing, "is missing")
+	alarming := false
+	for _, row := range r.Rows {
+		if row.alarming && !row.Muted {
+			alarming = true
+			r.Notef("%s could not be judged, but every sample of its %s is at least twice as bad as before", row.ID(), row.Unit)
+		}
+	}
 	t := r.tally()
 	broken := len(r.blocking()) > 0
 	if len(r.Rows) == 0 && len(r.Skipped) == 0 && !broken && (!r.Paired || len(r.Added)+len(r.Missing) == 0) {
@@ -25,7 +32,7 @@ func (r *Report) Conclude() error {
 		r.Verdict, r.ExitCode = Regressed, exit.Regression
 	case broken:
 		r.Verdict, r.ExitCode = Broken, exit.Failed
-	case 2*t.unjudged > t.all || r.policy.Strict && t.unjudged+t.undecided > 0:
+	case alarming || 2*t.unjudged > t.all || r.policy.Strict && t.unjudged+t.undecided > 0:
 		r.Verdict, r.ExitCode = Inconclusive, exit.Failed
 	default:
 		r.Verdict, r.ExitCode = Passed, exit.OK
@@ -113,6 +120,7 @@ func (r *Report) summarize(t tally) string {
 		{t.all - t.regressed - t.accepted - t.unjudged - t.undecided - t.improved, "ok"},
 		{len(r.Added), "new"},
 		{len(r.Skipped), "skipped as identical"},
+		{len(r.Unmeasured), "not measured"},
 	} {
 		if part.n > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", part.n, part.what))
@@ -136,7 +144,7 @@ func (r *Report) Err() error {
 	}
 	var names []string
 	for _, row := range r.Rows {
-		if !row.Muted && !row.Accepted && (row.Verdict == Regression || row.Verdict.unclear() && r.Verdict == Inconclusive) {
+		if !row.Muted && !row.Accepted && (row.Verdict == Regression || row.Verdict.Unclear() && r.Verdict == Inconclusive) {
 			names = append(names, row.ID().String())
 		}
 	}

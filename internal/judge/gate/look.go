@@ -1,10 +1,13 @@
 package gate
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -80,26 +83,49 @@ func (t *trial) acrossLayouts(strict, lenient float64) stats.Interval {
 	return across
 }
 
-// lookLast judges a cell that was still open when the budget ran out.
-func (l *Live) lookLast(c *Contest) {
-	r := l.report
-	if c.pairs == 0 {
-		// Its units are unknown, but it must count as not judged.
-		unit := bench.UnitTime
-		if len(r.policy.Units) > 0 {
-			unit = r.policy.Units[0]
+// EndShort judges the contests that were still open when the time for short samples ran out.
+func (l *Live) EndShort() {
+	l.looks = cmp.Or(l.looks, l.report.shareAlpha(l.Contests))
+	for _, c := range l.Contests {
+		if c.Settled {
+			continue
 		}
-		l.openTrial(c, unit, series.Lower)
+		if c.Settled = true; c.pairs == 0 {
+			// Its units are unknown, but it must count as not judged.
+			unit := bench.UnitTime
+			if units := l.report.policy.Units; len(units) > 0 {
+				unit = units[0]
+			}
+			l.openTrial(c, unit, series.Lower)
+		}
+		l.look(c, l.looks.Last())
 	}
-	l.look(c, l.looks.Last())
-	for _, t := range c.trials {
-		switch {
-		case t.Muted:
-		case t.Verdict == TooFew:
-			r.Notef("too few samples: this report needs %d pairs of %s; raise --budget, shorten --benchtime or choose fewer benchmarks",
-				stats.MinPairs(l.looks.Last()*t.share), t.Unit)
-		case t.Verdict == Noisy:
-			r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
+}
+
+// FewestPairs returns the count from which every row has an interval at its last look.
+func (l *Live) FewestPairs() int {
+	return stats.MinPairs(cmp.Or(l.looks, stats.Looks(l.report.Alpha/float64(len(l.Contests)))).Last() * countShare)
+}
+
+// advise says what would let the rows that could not be judged be.
+func (l *Live) advise() {
+	r, check := l.report, l.meta.Check
+	var seconds float64
+	for _, c := range l.Contests {
+		for _, t := range c.trials {
+			switch verdict := t.final().Verdict; {
+			case t.Muted:
+			case verdict == TooFew:
+				// The budget buys pairs at the rate that it did, and half as much again goes to other things.
+				rounds := 1.5 * float64(l.FewestPairs())
+				seconds = max(seconds, check.Seconds+rounds*check.RoundSeconds, rounds*l.meta.Plan.Budget.Seconds()/max(float64(c.pairs), 1))
+			case verdict == Noisy && !t.negative():
+				r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
+			}
 		}
+	}
+	if seconds > 0 {
+		budget := time.Duration(math.Ceil(human.Significant(seconds, 2))) * time.Second
+		r.Notef("too few samples: this report needs %d pairs of each benchmark; try --budget %v, or choose fewer benchmarks", l.FewestPairs(), budget)
 	}
 }

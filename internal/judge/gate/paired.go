@@ -1,9 +1,9 @@
 package gate
 
 import (
-	"cmp"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/lockbench/lockbench/bench"
@@ -32,6 +32,9 @@ type Contest struct {
 	// HeldLooks counts the looks in a row at which only the layouts kept it open.
 	HeldLooks int
 
+	LongPairs int
+	Doubted   bool // its long samples want more of their kind
+
 	trials  []*trial
 	pairs   int
 	layouts int // used so far
@@ -58,39 +61,57 @@ func OfRun(run *results.Run) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, round := range group.By(slices.SortedStableFunc(slices.Values(run.Records), byRound), func(r results.Record) int { return r.Round }) {
+	for _, round := range roundsOf(run, bench.PassTime) {
 		l.Add(l.Contests, round)
 	}
-	l.looks = cmp.Or(l.looks, l.report.shareAlpha(l.Contests))
+	l.EndShort()
+	for _, round := range roundsOf(run, results.PassLong) {
+		l.AddLong(l.Contests, round)
+	}
 	for _, c := range l.Contests {
-		if !c.Settled {
-			l.lookLast(c)
+		if c.Doubted {
+			l.checkByLong(c, l.looks.Last())
 		}
 		l.addRows(c)
 	}
+	l.advise()
 	if !run.Finished {
 		l.report.Notef("the check was interrupted")
 	}
 	return l.report, l.report.Conclude()
 }
 
-func byRound(a, b results.Record) int { return a.Round - b.Round }
+func roundsOf(run *results.Run, pass bench.Pass) [][]results.Record {
+	records := slices.DeleteFunc(slices.Clone(run.Records), func(r results.Record) bool { return r.Pass != pass })
+	slices.SortStableFunc(records, func(a, b results.Record) int { return a.Round - b.Round })
+	return group.By(records, func(r results.Record) int { return r.Round })
+}
 
-// Add judges each open contest that has both of its arms among the records of one round.
-func (l *Live) Add(contests []*Contest, round []results.Record) {
+// pairsIn yields each contest that has both of its arms among the records of one round, and the old and the new record.
+func pairsIn(contests []*Contest, round []results.Record) iter.Seq2[*Contest, [2]*results.Record] {
 	byArm := make(map[results.Arm]*results.Record, len(round))
 	for i := range round {
 		byArm[round[i].Arm] = &round[i]
 	}
-	for _, c := range contests {
-		before, after := byArm[c.Old], byArm[c.New]
-		if c.Settled || before == nil || after == nil {
+	return func(yield func(*Contest, [2]*results.Record) bool) {
+		for _, c := range contests {
+			if pair := [2]*results.Record{byArm[c.Old], byArm[c.New]}; pair[0] != nil && pair[1] != nil && !yield(c, pair) {
+				return
+			}
+		}
+	}
+}
+
+// Add judges the open contests by one more round.
+func (l *Live) Add(contests []*Contest, round []results.Record) {
+	for c, pair := range pairsIn(contests, round) {
+		if c.Settled {
 			continue
 		}
 		if c.pairs > 0 && l.looks == 0 {
 			l.looks = l.report.shareAlpha(l.Contests)
 		}
-		if c.Settled = !l.addPair(c, before, after); c.Settled || c.pairs < max(2, l.meta.Check.MinPairs) {
+		if c.Settled = !l.addPair(c, pair); c.Settled || c.pairs < max(2, l.meta.Check.MinPairs) {
 			continue
 		}
 		if alpha, due := l.looks.Early(c.pairs); due {
@@ -100,7 +121,8 @@ func (l *Live) Add(contests []*Contest, round []results.Record) {
 }
 
 // addPair reports whether the contest can go on.
-func (l *Live) addPair(c *Contest, before, after *results.Record) (alive bool) {
+func (l *Live) addPair(c *Contest, pair [2]*results.Record) (alive bool) {
+	before, after := pair[0], pair[1]
 	if l.recordLoss(c.ID, before, after) {
 		c.trials = nil
 		return false
@@ -109,19 +131,44 @@ func (l *Live) addPair(c *Contest, before, after *results.Record) (alive bool) {
 		l.openTrials(c, unitsOf(before), unitsOf(after))
 	}
 	c.layouts = max(c.layouts, after.Layout+1)
+	flags := slices.Concat(before.Flags, after.Flags)
 	for _, t := range c.trials {
-		x, ok1 := valueOf(before, t.Unit)
-		y, ok2 := valueOf(after, t.Unit)
-		if !ok1 || !ok2 {
-			l.report.Notef("%s: pairs with no finite %s (NaN, Inf or absent) were left out", c.ID, t.Unit)
-			continue
+		if slices.Contains(flags, results.Rounded) {
+			t.step = roundingStep(t.Unit)
 		}
-		t.before, t.after, t.layouts = append(t.before, x), append(t.after, y), append(t.layouts, after.Layout)
+		if !t.add(t.Unit, pair) {
+			l.report.Notef("%s: pairs with no finite %s (NaN, Inf or absent) were left out", c.ID, t.Unit)
+		}
 	}
-	for _, flag := range slices.Concat(before.Flags, after.Flags) {
+	for _, flag := range flags {
 		c.flags[string(flag)]++
 	}
 	return len(c.trials) > 0
+}
+
+// add reports whether both records had a value.
+func (t *trial) add(unit string, pair [2]*results.Record) bool {
+	x, ok1 := valueOf(pair[0], unit)
+	y, ok2 := valueOf(pair[1], unit)
+	if ok1 && ok2 {
+		t.before, t.after, t.layouts = append(t.before, x), append(t.after, y), append(t.layouts, pair[1].Layout)
+	}
+	return ok1 && ok2
+}
+
+// Regressions returns the contest's rows that fail the check, as they stand.
+func (c *Contest) Regressions() (rows []Row) {
+	for _, t := range c.trials {
+		if row := t.final().Row; row.Fails() {
+			rows = append(rows, row)
+		}
+	}
+	return rows
+}
+
+// Judged reports whether any of the contest's rows has an interval.
+func (c *Contest) Judged() bool {
+	return slices.ContainsFunc(c.trials, func(t *trial) bool { return t.Verdict != TooFew })
 }
 
 // ofCatalogue reports whether the benchmarks are cells, and not those of go test.
@@ -196,6 +243,7 @@ func (l *Live) addRows(c *Contest) {
 	}
 	slices.Sort(notes)
 	for _, t := range c.trials {
+		t = t.final()
 		t.SourceChanged, t.Note = c.SourceChanged, human.Join("; ", append(notes, t.Note)...)
 		for i := range t.before {
 			t.Pairs = append(t.Pairs, [2]float64{t.before[i], t.after[i]})

@@ -35,6 +35,8 @@ type Row struct {
 	Note          string  `json:"note,omitempty"`
 	// Pairs holds the old and new value of each pair, if they were measured now.
 	Pairs [][2]float64 `json:"pairs,omitempty"`
+
+	alarming bool // it could not be judged, but every sample is far worse
 }
 
 // A Verdict is what a row's interval shows, for a threshold t.
@@ -62,20 +64,30 @@ func Slack(unit string) float64 {
 	return 0
 }
 
-// unclear reports whether more samples could still show a regression.
-func (v Verdict) unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
+// Unclear reports whether more samples could still show a regression.
+func (v Verdict) Unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
 
 // ID names the row's benchmark.
 func (row *Row) ID() series.ID { return series.ID{Pkg: row.Package, Name: row.Name} }
+
+// Fails reports whether the row is a regression that fails the check.
+func (row *Row) Fails() bool { return row.Verdict == Regression && !row.Muted && !row.Accepted }
+
+// Change returns how much worse the row got.
+func (row *Row) Change() stats.Change {
+	return stats.Worsening(stats.Interval{Estimate: float64(row.Ratio), Lo: float64(row.Low), Hi: float64(row.High)}, row.Better)
+}
 
 // A trial is a row with its samples.
 type trial struct {
 	Row
 	before, after []float64
+	step          float64 // to which go test rounded them, if it did
 
 	// Only pairs have these.
 	layouts []int   // of each pair
 	share   float64 // of the error rate of a look
+	long    *trial  // of the long samples, if there are any
 }
 
 // newTrial returns the trial of one unit, or nil if the policy does not judge it.
@@ -125,6 +137,8 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 		t.Verdict = TooFew
 	case (!change.AtMost(limit) || change.Lo < -limit) && math.Abs(float64(t.New-t.Old)) < Slack(t.Unit):
 		t.Verdict, t.Note, settled = OK, fmt.Sprintf("within %g %s", Slack(t.Unit), t.Unit), true
+	case (!change.AtMost(limit) || change.Lo < -limit) && t.withinRounding():
+		t.Verdict, t.Note, settled = OK, "within the rounding of go test's output", true
 	case change.Worse(limit):
 		t.Verdict, settled = Regression, true
 	case change.Better(limit):
@@ -132,14 +146,37 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 	case change.Above(limit / 2):
 		t.Verdict, t.Note, settled = OK, "worse, but within the threshold", change.AtMost(limit)
 	case change.AtMost(limit):
-		t.Verdict, settled = OK, true
+		t.Verdict, settled = OK, change.Estimate >= -limit // It may yet prove an improvement.
 	case change.AtMost(2 * limit):
 		t.Verdict = Undecided
 	default:
 		t.Verdict = Noisy
 	}
-	t.Accepted = t.Verdict == Regression && policy.Accept != nil && matches(policy.Accept, t.ID())
+	accepted := policy.Accept != nil && matches(policy.Accept, t.ID())
+	t.Accepted, t.alarming = t.Verdict == Regression && accepted, t.Verdict.Unclear() && !accepted && t.allFarWorse()
 	return settled
+}
+
+// roundingStep returns the step to which package testing rounds a tidied unit, if that can pass for a change.
+func roundingStep(unit string) float64 {
+	return map[string]float64{"allocs/op": 1, "B/s": 1e4}[unit]
+}
+
+// withinRounding reports whether the medians may differ by rounding alone.
+func (t *trial) withinRounding() bool {
+	offStep := func(x float64) bool { return math.Abs(math.Remainder(x, t.step)) > t.step/1e3 }
+	return t.step > 0 && math.Abs(float64(t.New-t.Old)) < 1.001*t.step && !slices.ContainsFunc(slices.Concat(t.before, t.after), offStep)
+}
+
+// allFarWorse reports whether every new sample is twice as bad as every old one, and past the threshold.
+func (t *trial) allFarWorse() bool {
+	if len(t.before) == 0 || len(t.after) == 0 || math.Abs(float64(t.New-t.Old)) < Slack(t.Unit) || t.withinRounding() {
+		return false
+	}
+	if t.Better == series.Higher {
+		return slices.Max(t.after) < slices.Min(t.before)*min(0.5, 1-t.Threshold)
+	}
+	return slices.Min(t.after) > slices.Max(t.before)*max(2, 1+t.Threshold)
 }
 
 // detectable slides the interval until its better end is at half the threshold.

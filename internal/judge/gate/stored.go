@@ -191,7 +191,9 @@ func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units
 			continue // It was met among the old metrics.
 		}
 		if t := r.newTrial(p.after.ID, m.Unit, cmp.Or(newUnits.Better(m.Unit), oldUnits.Better(m.Unit)), sweep); t != nil {
-			t.before, t.after = r.independent(before), r.independent(after)
+			if t.before, t.after = r.independent(before), r.independent(after); !sweep {
+				t.step = roundingStep(t.Unit)
+			}
 			trials = append(trials, t)
 		}
 	}

@@ -1,8 +1,9 @@
 package check
 
 import (
+	"cmp"
 	"context"
-	"encoding/json"
+	"errors"
 	"fmt"
 	"go/version"
 	"math/rand/v2"
@@ -14,18 +15,30 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A program is a package, built for each side in each layout.
 type program struct {
-	pkg     string    // import path
-	test    bool      // a test binary, not a command
-	index   int       // tells its files from other programs'
-	dirs    [2]string // its folder on each side, or "" where it does not exist
-	layouts int       // built so far
+	pkg     string // import path, on the newer side that has it
+	test    bool   // a test binary, not a command
+	index   int    // tells its files from other programs'
+	sides   [2]recipe
+	layouts int // built so far
 }
+
+// A recipe says how to build a program on one side. It has no dir where the program does not exist.
+type recipe struct {
+	pkg, dir string
+	from     string // where to run the go command, if not in the user's folder
+	overlay  string
+}
+
+// ErrNoBuild marks the error of a side that does not compile.
+var ErrNoBuild = errors.New("does not build")
 
 // binary returns a path that is equally long for both sides: the length moves
 // the process's first stack, and with it some timings.
@@ -53,7 +66,7 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 		}
 	}
 	return s.eachSide(func(side int) error {
-		programs := slices.DeleteFunc(slices.Clone(programs), func(p *program) bool { return p.dirs[side] == "" })
+		programs := slices.DeleteFunc(slices.Clone(programs), func(p *program) bool { return p.sides[side].dir == "" })
 		if len(programs) == 0 {
 			return nil
 		}
@@ -64,12 +77,35 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 		s.meter.Printf("building %s", what)
 		links, ctx := errgroup.WithContext(ctx)
 		links.SetLimit(s.host.CPUs)
-		for _, p := range programs {
+		broken := make([]error, len(programs))
+		for i, p := range programs {
 			for layout := first; layout < end; layout++ {
-				links.Go(func() error { return s.link(ctx, p, side, layout) })
+				links.Go(func() error {
+					err := s.link(ctx, p, side, layout)
+					if side == oldSide && layout == 0 && ctx.Err() == nil {
+						broken[i], err = err, nil
+					}
+					return err
+				})
 			}
 		}
-		return links.Wait()
+		err := links.Wait()
+		for i, p := range programs {
+			if broken[i] != nil {
+				s.baseIsBroken(p.pkg, broken[i])
+				p.sides[oldSide] = recipe{}
+			}
+		}
+		return err
+	})
+}
+
+// baseIsBroken lists what does not build in the base. The change that mends it must not be refused for that.
+func (s *session) baseIsBroken(name string, err error) {
+	_, output, _ := strings.Cut(err.Error(), "\n")
+	s.check.BaseBroken = true
+	s.check.Unmeasured = append(s.check.Unmeasured, results.Entry{
+		Name: name, Reason: "it does not build in " + s.label(oldSide) + ", so there is nothing to compare with", Output: output[:min(len(output), gate.MaxOutput)],
 	})
 }
 
@@ -113,9 +149,13 @@ func (s *session) link(ctx context.Context, p *program, side, layout int) error 
 		args = []string{"test", "-c", "-vet=off"}
 	}
 	args = append(args, s.tagFlags()...)
-	args = append(args, "-buildvcs=false", "-ldflags="+ldflags, "-o", s.binary(p, side, layout), p.pkg)
-	if _, err := process.Output(ctx, s.dir(), s.env(), "go", args...); err != nil {
-		return fmt.Errorf("%s does not build in %s:\n%w%s", p.pkg, s.label(side), err, s.buildHint())
+	r := p.sides[side]
+	if r.overlay != "" {
+		args = append(args, "-overlay="+r.overlay)
+	}
+	args = append(args, "-buildvcs=false", "-ldflags="+ldflags, "-o", s.binary(p, side, layout), r.pkg)
+	if _, err := process.Output(ctx, cmp.Or(r.from, s.dir()), s.env(), "go", args...); err != nil {
+		return fmt.Errorf("%s %w in %s:\n%w%s", r.pkg, ErrNoBuild, s.label(side), err, s.buildHint())
 	}
 	return nil
 }
@@ -137,7 +177,7 @@ func (s *session) tagFlags() []string {
 
 // skipIdentical reports whether the program is the same on both sides, and if so lists it.
 func (s *session) skipIdentical(p *program) (bool, error) {
-	if s.MeasureIdentical || p.dirs[oldSide] == "" || p.dirs[newSide] == "" {
+	if s.MeasureIdentical || p.sides[oldSide].dir == "" || p.sides[newSide].dir == "" {
 		return false, nil
 	}
 	var sums [2]string
@@ -151,40 +191,4 @@ func (s *session) skipIdentical(p *program) (bool, error) {
 		s.check.Skipped = append(s.check.Skipped, p.pkg)
 	}
 	return sums[oldSide] == sums[newSide], nil
-}
-
-// A goPackage is what "go list" says of a package.
-type goPackage struct {
-	ImportPath, Name, Dir              string
-	GoFiles, TestGoFiles, XTestGoFiles []string
-	Module                             struct{ Main bool }
-	Error                              struct{ Err string }
-}
-
-// absent reports whether the package has no source here, as opposed to broken source.
-func (p goPackage) absent() bool { return len(p.GoFiles)+len(p.TestGoFiles)+len(p.XTestGoFiles) == 0 }
-
-// list returns the packages that the patterns match on the side in use, and with deps all that they import.
-func (s *session) list(ctx context.Context, deps bool, patterns ...string) ([]goPackage, error) {
-	args := append([]string{"list", "-e", fmt.Sprint("-deps=", deps), "-buildvcs=false"}, s.tagFlags()...)
-	args = append(args, "-json=ImportPath,Name,Dir,GoFiles,TestGoFiles,XTestGoFiles,Module,Error", "--")
-	for _, pattern := range patterns {
-		if s.trees != nil && filepath.IsAbs(pattern) {
-			pattern = s.trees.Locate(pattern)
-		}
-		args = append(args, pattern)
-	}
-	out, err := process.Output(ctx, s.dir(), s.env(), "go", args...)
-	if err != nil {
-		return nil, err
-	}
-	var packages []goPackage
-	for dec := json.NewDecoder(strings.NewReader(out)); dec.More(); {
-		var p goPackage
-		if err := dec.Decode(&p); err != nil {
-			return nil, fmt.Errorf("read the output of go list: %w", err)
-		}
-		packages = append(packages, p)
-	}
-	return packages, nil
 }

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -38,6 +39,13 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		if err := s.build(ctx, 1, &main); err != nil {
 			return nil, err
 		}
+		if s.check.BaseBroken {
+			plan, err := s.askPlan(ctx, s.binary(&main, newSide, 0), spec.Flags)
+			for _, cell := range plan.Cells {
+				s.check.Added = append(s.check.Added, results.Entry{Name: cell.String()})
+			}
+			return nil, err
+		}
 		plan, err := s.jointPlan(ctx, &main, spec.Flags)
 		if err != nil {
 			return nil, err
@@ -55,7 +63,7 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		var loads []*load
 		for _, cell := range plan.Cells {
 			changed := workloads[oldSide][cell.Workload] != workloads[newSide][cell.Workload]
-			loads = append(loads, kind.fit(sideBySide(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main)))
+			loads = append(loads, kind.fit(new(load).add(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main)))
 		}
 		return loads, nil
 	})
@@ -64,7 +72,7 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 // findMain records where the command is on the side in use, and returns the
 // fingerprint of each workload that its module declares.
 func (s *session) findMain(ctx context.Context, pattern string, main *program, side int) (map[string]string, error) {
-	listed, err := s.list(ctx, true, pattern)
+	listed, err := s.list(ctx, "", []string{"-deps"}, pattern)
 	if err == nil && len(listed) == 0 {
 		err = errors.New("it matches no package")
 	}
@@ -75,7 +83,7 @@ func (s *session) findMain(ctx context.Context, pattern string, main *program, s
 		case last.Name != "main":
 			err = errors.New("it is not a command")
 		default:
-			main.pkg, main.dirs[side] = last.ImportPath, last.Dir
+			main.pkg, main.sides[side] = cmp.Or(main.pkg, last.ImportPath), recipe{pkg: last.ImportPath, dir: last.Dir}
 		}
 	}
 	if err != nil {

@@ -2,52 +2,63 @@ package check
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
 )
 
 // GoTest chooses ordinary Go benchmarks.
 type GoTest struct {
 	Bench    string   // as go test's -bench
 	Packages []string // as go test's arguments
+	Args     []string // for the test binaries
+	Only     []string // if any, the names of the only benchmarks to judge
 	plan.GoTest
-}
-
-// A testPackage is a package with benchmarks on at least one side.
-type testPackage struct {
-	program
-	sources [2]source
 }
 
 type benchmarkSession struct {
 	*session
-	spec      GoTest
-	pattern   pattern
-	hangLimit time.Duration
+	spec     GoTest
+	pattern  gotest.Pattern
+	patience time.Duration
+	changed  []string // files, from the repository's root
+
+	found, toSurvey int  // benchmarks so far, and functions still to come
+	hung            bool // one of them has
 }
+
+// ErrNoMatch marks the error of a check that has no benchmark to run.
+var ErrNoMatch = errors.New("matches no benchmark that runs")
 
 // Benchmarks judges Go benchmarks in the working tree against those at opts.Base.
 func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*results.Run, error) {
-	p, err := parsePattern(spec.Bench)
+	p, err := gotest.ParsePattern(spec.Bench)
 	if err != nil {
 		return nil, plan.BadFlag("bench", spec.Bench, err)
 	}
+	if err := gotest.CheckArgs(spec.Args); err != nil {
+		return nil, err
+	}
 	return run(ctx, opts, func(s *session) ([]*load, error) {
-		// A sample that outlasts the whole budget could never be judged.
-		b := benchmarkSession{s, spec, p, max(s.Budget, 10*time.Second)}
+		// A call that outlasts the whole budget could never be judged.
+		b := &benchmarkSession{session: s, spec: spec, pattern: p, patience: max(s.Budget, 10*time.Second)}
 		return b.prepare(ctx)
 	})
 }
 
-func (s benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
+func (s *benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
 	if err := s.checkOut(ctx); err != nil {
 		return nil, err
 	}
@@ -55,133 +66,139 @@ func (s benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
 	if err != nil {
 		return nil, err
 	}
-	var all, measured []*program
-	for _, p := range packages {
-		all = append(all, &p.program)
-	}
-	if err := s.build(ctx, 1, all...); err != nil {
+	if s.changed, err = s.trees.Changed(); err != nil {
 		return nil, err
 	}
-	var cells []*load
-	for _, p := range packages {
-		found, err := s.cellsOf(ctx, p)
+	differing, err := s.buildDiffering(ctx, packages)
+	if err != nil {
+		return nil, err
+	}
+	var loads []*load
+	var measured []*program
+	for _, p := range differing {
+		found, err := s.loadsOf(ctx, p)
 		if err != nil {
 			return nil, err
 		}
 		if len(found) > 0 {
-			cells, measured = append(cells, found...), append(measured, &p.program)
+			loads, measured = append(loads, found...), append(measured, &p.program)
 		}
 	}
-	if r := s.check; len(cells)+len(r.Skipped)+len(r.Failed)+len(r.Missing)+len(r.Added) == 0 {
+	if r := s.check; len(loads)+len(s.unsurveyed)+len(r.Skipped)+len(r.Failed)+len(r.Missing)+len(r.Added) == 0 {
 		return nil, s.noMatch()
 	}
-	return cells, s.build(ctx, s.Layouts, measured...)
-}
-
-func (s benchmarkSession) noMatch() error {
-	return plan.BadFlag("bench", s.spec.Bench, fmt.Errorf("matches no benchmark that runs in %s", strings.Join(s.spec.Packages, " ")))
-}
-
-// findPackages returns the packages whose source has a matching Benchmark function.
-func (s benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, error) {
-	byPath := make(map[string]*testPackage)
-	absences := make(map[string]int)
-	err := s.eachSide(func(side int) error {
-		listed, err := s.list(ctx, false, s.spec.Packages...)
-		if err != nil {
-			return fmt.Errorf("list the packages of %s: %w", s.label(side), err)
-		}
-		for _, l := range listed {
-			if l.absent() && l.Error.Err != "" {
-				// On one side only, it is a new or a deleted package. On both, a typing mistake.
-				if absences[l.ImportPath]++; absences[l.ImportPath] == 2 {
-					return fmt.Errorf("package %s: %s", l.ImportPath, strings.ReplaceAll(l.Error.Err, s.dir(), "."))
-				}
-				continue
-			}
-			src := readSource(l.Dir, slices.Concat(l.TestGoFiles, l.XTestGoFiles))
-			src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool { return s.pattern.within(name) == "" })
-			// A broken file may hide its benchmarks, so the compiler must see it.
-			if len(src.benchmarks) == 0 && l.Error.Err == "" {
-				continue
-			}
-			if byPath[l.ImportPath] == nil {
-				byPath[l.ImportPath] = &testPackage{program: program{pkg: l.ImportPath, test: true, index: len(byPath)}}
-			}
-			byPath[l.ImportPath].dirs[side], byPath[l.ImportPath].sources[side] = l.Dir, src
-		}
-		return nil
-	})
-	return slices.SortedFunc(maps.Values(byPath), func(a, b *testPackage) int { return strings.Compare(a.pkg, b.pkg) }), err
-}
-
-// cellsOf runs each Benchmark function once on each side, which is the only way
-// to learn the names of its sub-benchmarks. It returns those that both sides have.
-func (s benchmarkSession) cellsOf(ctx context.Context, p *testPackage) ([]*load, error) {
-	if skip, err := s.skipIdentical(&p.program); skip || err != nil {
+	if err := s.listUnreached(ctx, packages); err != nil {
 		return nil, err
 	}
-	start := time.Now()
-	var cells []*load
-	seen := make(map[string]bool)
-	for _, function := range slices.Concat(p.sources[newSide].benchmarks, p.sources[oldSide].benchmarks) {
-		if seen[function] {
-			continue
-		}
-		seen[function] = true
-		for _, cores := range s.spec.Cores {
-			var runs [2]testRun
-			for side := range runs {
-				if !slices.Contains(p.sources[side].benchmarks, function) {
-					continue
-				}
-				var err error
-				if runs[side], err = s.runTest(ctx, p, side, 0, s.pattern.within(function), "1x", cores); err != nil {
-					return nil, err
-				}
-			}
-			changed := p.sources[oldSide].fingerprint(function) != p.sources[newSide].fingerprint(function)
-			for _, name := range s.sharedNames(series.ID{Pkg: p.pkg, Name: strings.TrimPrefix(function, "Benchmark")}, runs) {
-				cells = append(cells, s.load(p, name, cores, changed))
-			}
-		}
-	}
-	// This counts against the budget, though never for more than half of what is left.
-	took := min(time.Since(start), s.Budget/2)
-	s.Budget -= took
-	s.check.Seconds += took.Seconds()
-	return cells, nil
+	return loads, s.build(ctx, s.Layouts, measured...)
 }
 
-// sharedNames returns the benchmarks of one function that ran on both sides, and lists the others.
-func (s benchmarkSession) sharedNames(function series.ID, runs [2]testRun) (shared []string) {
-	r, before, after := s.check, runs[oldSide], runs[newSide]
-	id := func(name string) series.ID { return series.ID{Pkg: function.Pkg, Name: name} }
-	if after.failure != "" {
-		r.Failed = append(r.Failed, results.Entry{Package: function.Pkg, Name: function.Name, Reason: "in the working tree: " + after.failure, Output: after.output})
-	} else if before.failure != "" {
-		// The change that mends a benchmark must not be refused for it.
-		r.Notef("%s fails in %s, but not in the working tree: %s", function, s.Base, before.failure)
-	}
-	for _, b := range after.results {
-		name := b.Name
-		if before.has(name) {
-			shared = append(shared, name)
-		} else {
-			r.Added = append(r.Added, results.NewEntry(id(name), ""))
+// buildDiffering builds one layout of each package, and returns those whose results could differ.
+func (s *benchmarkSession) buildDiffering(ctx context.Context, packages []*testPackage) (differing []*testPackage, err error) {
+	var all []*program
+	for _, p := range packages {
+		all = append(all, &p.program)
+		if err := errors.Join(s.pace(p, oldSide, p.sources[oldSide].texts), s.pace(p, newSide, p.sources[newSide].texts)); err != nil {
+			return nil, err
 		}
 	}
-	for _, b := range before.results {
-		name := b.Name
-		if !after.has(name) && after.failure == "" {
-			r.Missing = append(r.Missing, results.NewEntry(id(name), "it ran in "+s.Base+", but not in the working tree"))
+	if err := s.build(ctx, 1, all...); err != nil {
+		return nil, err
+	}
+	for _, p := range packages {
+		skip := false
+		if len(s.changedData(p)) == 0 {
+			if skip, err = s.skipIdentical(&p.program); err != nil {
+				return nil, err
+			}
+		}
+		if !skip {
+			differing, s.toSurvey = append(differing, p), s.toSurvey+len(p.functions())*len(s.spec.Cores)
 		}
 	}
-	return shared
+	return differing, nil
 }
 
-func (s benchmarkSession) load(p *testPackage, name string, cores int, sourceChanged bool) *load {
-	l := sideBySide(series.ID{Pkg: p.pkg, Name: name}, bench.Cell{Cores: cores}, &testKind{s, p, name}, sourceChanged)
-	l.cpus, l.build = s.host.Place(s.spec.Pin, cores), s.builder(&p.program)
+// functions returns the matching Benchmark functions of either side.
+func (p *testPackage) functions() []string {
+	return group.Distinct(slices.Concat(p.sources[newSide].benchmarks, p.sources[oldSide].benchmarks))
+}
+
+func (s *benchmarkSession) noMatch() error {
+	lines := []string{strings.Join(s.spec.Packages, " ")}
+	for _, e := range s.check.Unmeasured {
+		lines = append(lines, human.Printable(e.ID().String()+": "+e.Reason))
+	}
+	return plan.BadFlag("bench", s.spec.Bench, fmt.Errorf("%w in %s", ErrNoMatch, strings.Join(lines, "\n")))
+}
+
+// A testKind measures the benchmarks of one function.
+type testKind struct {
+	*benchmarkSession
+	pkg      *testPackage
+	name     string // the function's
+	function *gotest.Function
+	names    map[string]string // its benchmarks', by the cell of their arms
+}
+
+func (s *benchmarkSession) newKind(p *testPackage, function string, cores int) *testKind {
+	return &testKind{s, p, function, &gotest.Function{
+		Pattern: s.pattern.Within(function), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
+		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience,
+	}, make(map[string]string)}
+}
+
+// command runs a side's binary in its package's folder, as go test does.
+func (k *testKind) command(side, layout int) gotest.Command {
+	tmp := k.tmp(side) // The two sides are alive at once.
+	return gotest.Command{
+		Path: k.binary(&k.pkg.program, side, layout), Dir: k.pkg.sides[side].dir, Env: append(k.env(), "TMPDIR="+tmp, "TMP="+tmp),
+		Log: filepath.Join(k.scratch, fmt.Sprint("output-", side)), Use: func() error { return k.use(side) },
+	}
+}
+
+func (k *testKind) round(layout int, long, left time.Duration, names ...string) gotest.Round {
+	return gotest.Round{
+		Commands: [2]gotest.Command{k.command(oldSide, layout), k.command(newSide, layout)},
+		Names:    names, Long: long, Deadline: time.Now().Add(left),
+	}
+}
+
+// Sample implements [rounds.Kind].
+func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+	round := k.round(turn.Layout, turn.Benchtime, turn.Left, group.Keys(arms, func(arm rounds.Arm) string { return k.names[arm.Cell] })...)
+	round.Seed = turn.Seed
+	samples, err := k.function.Sample(ctx, round)
+	if why := k.function.Apart; why != "" {
+		k.check.Notef("%s failed with both sides running, so they ran one after the other: %s", k.id(), why)
+	}
+	if samples[oldSide] == nil {
+		return nil, err
+	}
+	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+		r := samples[sideOf(arm)][k.names[arm.Cell]]
+		for _, m := range r.Measures {
+			k.check.Better[m.Unit] = k.function.Surveys[newSide].Units.Better(series.TidyUnit(m.Unit))
+		}
+		return r, nil
+	})
+}
+
+// load returns the load of the benchmarks that both sides have.
+func (k *testKind) load(names []string) *load {
+	l := &load{cpus: k.function.CPUs, build: k.builder(&k.pkg.program), test: k}
+	for _, name := range names {
+		id := series.ID{Pkg: k.pkg.pkg, Name: name}
+		k.names[id.String()] = name
+		l.add(id, bench.Cell{Cores: k.function.Cores}, k, k.pkg.edited(k.name))
+	}
 	return l
+}
+
+// wants reports whether a benchmark, or a function less its prefix, is or holds one of those to judge.
+func (spec GoTest) wants(name string) bool {
+	return spec.Only == nil || slices.ContainsFunc(spec.Only, func(only string) bool {
+		bare, _ := series.SplitProcs(only)
+		return only == name || strings.HasPrefix(bare+"/", name+"/")
+	})
 }

@@ -35,9 +35,11 @@ type Options struct {
 
 	Dir              string // the user's folder, as an absolute path
 	Base             string // a git revision
+	Head             string // a commit to measure in place of the working tree
 	Setup            string // a shell command, run in each tree before it is built
 	Tags, LDFlags    string
 	MeasureIdentical bool
+	Explain          bool // profile the regressions of Go benchmarks
 
 	Meta results.Meta // describes the run, less its plan and its check
 	Out  string       // the run's folder; with none, it stays in memory
@@ -59,7 +61,11 @@ type session struct {
 	scratch string
 	trees   *checkout.Pair // nil if both sides are built in Dir
 
-	linkFlags string // set by the first build
+	linkFlags string        // set by the first build
+	spent     time.Duration // of the budget
+
+	// unsurveyed holds the benchmarks that the budget did not let run even once.
+	unsurveyed []results.Contest
 }
 
 // run calls prepare to build the sides, and then measures its loads.
@@ -85,11 +91,17 @@ func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, err
 
 // checkOut copies both trees and sets each up.
 func (s *session) checkOut(ctx context.Context) (err error) {
-	if s.trees, err = checkout.New(ctx, s.Dir, s.Base, s.scratch); err != nil {
+	if s.trees, err = checkout.New(ctx, s.Dir, s.Base, s.Head, s.scratch); err != nil {
 		return err
 	}
 	s.check.Old = results.Side{Label: s.Base, Commit: s.trees.Base}
 	s.check.New = results.Side{Label: results.WorkingTree, Commit: s.trees.Head, Dirty: s.trees.Dirty}
+	if s.Head != "" {
+		s.check.Old, s.check.New = results.AtCommit(s.trees.Base), results.AtCommit(s.Head)
+	}
+	if s.trees.Astray {
+		s.check.Notef("warning: %s is not an ancestor of HEAD, so what it has gained since they parted counts against this change; --base %[1]s... compares with where they parted", s.Base)
+	}
 	if s.Meta.Commit = s.trees.Head; s.trees.Dirty {
 		s.Meta.Commit += "-dirty"
 	}
@@ -105,11 +117,16 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 		cmd.Dir, cmd.Stdout, cmd.Stderr = s.dir(), s.Log, s.Log
 		cmd.Env = append(append(cmd.Environ(), s.env()...), "BENCHRUN_CHECKOUT="+s.trees.Root)
 		if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
-			return fmt.Errorf("--setup %s: failed in %s: %w", s.Setup, s.label(side), err)
+			return setupError{fmt.Errorf("--setup %s: failed in %s: %w", s.Setup, s.label(side), err)}
 		}
 		return nil
 	})
 }
+
+// A setupError counts as a side that does not build.
+type setupError struct{ error }
+
+func (setupError) Is(target error) bool { return target == ErrNoBuild }
 
 // eachSide calls f with each tree in place: the working tree first, since a
 // mistake is likelier there.
@@ -151,6 +168,9 @@ func (s *session) env() []string {
 	return env
 }
 
+// tmp returns the folder for the temporary files of one side's benchmarks.
+func (s *session) tmp(side int) string { return filepath.Join(s.scratch, "tmp", results.Sides[side]) }
+
 func (s *session) label(side int) string {
 	return [2]results.Side{s.check.Old, s.check.New}[side].Phrase()
 }
@@ -167,7 +187,10 @@ func newScratch() (string, error) {
 	if dir, err = filepath.Abs(dir); err != nil {
 		return "", err
 	}
-	return dir, os.Mkdir(filepath.Join(dir, "tmp"), 0o777)
+	for _, side := range results.Sides {
+		err = errors.Join(err, os.MkdirAll(filepath.Join(dir, "tmp", side), 0o777))
+	}
+	return dir, err
 }
 
 func removeScratch(dir string, log io.Writer) {

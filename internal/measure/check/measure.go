@@ -25,20 +25,23 @@ type load struct {
 	cpus     []int
 	build    func(ctx context.Context, layouts int) error // nil if there is nothing to build
 	duration time.Duration                                // of a sample, if the arms are cells
+	test     *testKind                                    // if they are Go benchmarks
 
-	judge    *gate.Live
-	contests []*gate.Contest
-	uses     []int // rounds taken in each layout
-	most     int   // layouts that it may grow to
+	judge     *gate.Live
+	contests  []*gate.Contest
+	uses      []int         // rounds taken in each layout
+	most      int           // layouts that it may grow to
+	shortTime time.Duration // after which the loop's time is better spent on long samples
 }
 
-// sideBySide returns the load of one benchmark at two commits.
-func sideBySide(id series.ID, cell bench.Cell, kind rounds.Kind, sourceChanged bool) *load {
-	l := new(load)
-	for _, side := range results.Sides {
-		l.arms = append(l.arms, rounds.Arm{Arm: results.Arm{Cell: id.String(), Side: side}, Of: cell, Kind: kind})
+// add gives the load a contest: one benchmark at two commits.
+func (l *load) add(id series.ID, cell bench.Cell, kind rounds.Kind, sourceChanged bool) *load {
+	var sides [2]results.Arm
+	for i, side := range results.Sides {
+		sides[i] = results.Arm{Cell: id.String(), Side: side}
+		l.arms = append(l.arms, rounds.Arm{Arm: sides[i], Of: cell, Kind: kind})
 	}
-	l.planned = []results.Contest{{ID: id, Old: l.arms[oldSide].Arm, New: l.arms[newSide].Arm, Cores: cell.Cores, SourceChanged: sourceChanged}}
+	l.planned = append(l.planned, results.Contest{ID: id, Old: sides[oldSide], New: sides[newSide], Cores: cell.Cores, SourceChanged: sourceChanged})
 	return l
 }
 
@@ -56,6 +59,9 @@ const layoutGrowth = 4
 // Next implements [rounds.Rule].
 func (l *load) Next(p rounds.Progress) (step rounds.Step, more bool) {
 	l.judge.Add(l.contests, p.Last)
+	if p.Loop > l.shortTime && p.Rounds >= l.judge.FewestPairs() {
+		return step, false
+	}
 	held := false
 	for _, c := range l.contests {
 		if !c.Settled {
@@ -70,6 +76,7 @@ func (l *load) Next(p rounds.Progress) (step rounds.Step, more bool) {
 			c.HeldLooks = 0
 		}
 	}
+	step.Need = float64(len(step.Arms) / 2)
 	step.Benchtime, step.Layout = l.duration, slices.Index(l.uses, slices.Min(l.uses))
 	l.uses[step.Layout]++
 	return step, step.Arms != nil
@@ -87,6 +94,7 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 	for _, l := range loads {
 		s.check.Contests = append(s.check.Contests, l.planned...)
 	}
+	s.check.Contests = append(s.check.Contests, s.unsurveyed...)
 	s.Budget = max(s.Budget, time.Duration(len(s.check.Contests))*s.PerCell)
 	s.check.Policy, _ = json.Marshal(s.Policy) // Its numbers are finite.
 	s.check.MinPairs, s.check.Layouts = s.MinPairs, s.Layouts
@@ -96,9 +104,9 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 		return nil, err
 	}
 	var heats []*rounds.Heat
-	contests := judge.Contests
+	contests, shortTime := judge.Contests, s.Budget-s.spent-s.reserve(loads)
 	for _, l := range loads {
-		l.judge, l.uses, l.most = judge, make([]int, s.Layouts), layoutGrowth*s.Layouts
+		l.judge, l.uses, l.most, l.shortTime = judge, make([]int, s.Layouts), layoutGrowth*s.Layouts, shortTime
 		l.contests, contests = contests[:len(l.planned)], contests[len(l.planned):]
 		heats = append(heats, &rounds.Heat{Load: l.arms[0].Cell, Pass: bench.PassTime, Arms: l.arms, Rule: l, CPUs: l.cpus, Prepare: l.prepare})
 	}
@@ -112,13 +120,28 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 	if err != nil {
 		return nil, err
 	}
-	status, err := rounds.Loop{Run: w, Seed: s.Seed, Level: 1, Budget: s.Budget, Watch: func(st rounds.Status) {
-		s.meter.Set(st.Spent.Seconds()/s.Budget.Seconds(), fmt.Sprintf("%d of %d clear", st.Heats-st.Open-st.Cut, st.Heats))
-	}}.Take(ctx, heats)
-	s.check.Seconds += status.Spent.Seconds()
+	err = s.take(ctx, w, heats, s.Budget-s.spent, func(st rounds.Status) string {
+		return fmt.Sprintf("%d of %d clear", st.Heats-st.Open-st.Cut, st.Heats)
+	})
+	if judge.EndShort(); err == nil {
+		err = s.checkByLong(ctx, w, loads)
+	}
+	if err == nil && s.Explain {
+		err = s.explain(ctx, loads)
+	}
+	s.check.Seconds = s.spent.Seconds()
 	w.Meta.Finished = err == nil
 	if err := errors.Join(err, w.Close()); err != nil {
 		return nil, err
 	}
 	return w.Run()
+}
+
+// take runs one loop, for at most budget.
+func (s *session) take(ctx context.Context, w *results.Writer, heats []*rounds.Heat, budget time.Duration, doing func(rounds.Status) string) error {
+	status, err := rounds.Loop{Run: w, Seed: s.Seed, Level: 1, Budget: max(budget, 1), Watch: func(st rounds.Status) {
+		s.meter.Set((s.spent+st.Spent).Seconds()/s.Budget.Seconds(), doing(st))
+	}}.Take(ctx, heats)
+	s.spent += status.Spent
+	return err
 }

@@ -48,7 +48,7 @@ func (m model) load(name string, r *rand.Rand) *load {
 	for i := range 2 * len(k.bias[0]) {
 		k.bias[i%2][i/2] = m.layout * r.NormFloat64()
 	}
-	l := sideBySide(series.ID{Name: name}, bench.Cell{Cores: 1}, k, false)
+	l := new(load).add(series.ID{Name: name}, bench.Cell{Cores: 1}, k, false)
 	l.build = func(_ context.Context, layouts int) error {
 		k.built = layouts
 		return nil
@@ -136,6 +136,16 @@ func TestClearCellsStopEarlyAndDoubtfulOnesGetTheRest(t *testing.T) {
 		}{{gate.OK, 10, 15}, {gate.Regression, 10, 15}, {gate.Noisy, 100, 250}, {gate.TooFew, 1, 2}} {
 			if row := r.Rows[2*i]; row.Verdict != want.verdict || len(row.Pairs) < want.least || len(row.Pairs) > want.most {
 				t.Errorf("%s: %s after %d pairs, want %v", row.Name, row.Verdict, len(row.Pairs), want)
+			}
+		}
+	})
+}
+
+func TestASpeedUpIsMeasuredUntilItShows(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for seed := range uint64(20) {
+			if row := simulate(t, seed, time.Minute, model{noise: 0.1, slowdown: -0.15}).Rows[0]; row.Verdict != gate.Improvement {
+				t.Errorf("seed %d: %s at %.2f after %d pairs", seed, row.Verdict, row.Ratio, len(row.Pairs))
 			}
 		}
 	})

@@ -21,13 +21,16 @@ type source struct {
 	benchmarks []string
 	// workloads gives the declaration that holds each bench.Workload{Name: "..."}.
 	workloads map[string]string
+	// texts holds each file by its path.
+	texts map[string][]byte
 }
 
 // readSource parses the named files of dir. It leaves errors to the compiler.
 func readSource(dir string, files []string) source {
-	src := source{decls: make(map[string][]string), workloads: make(map[string]string)}
+	src := source{decls: make(map[string][]string), workloads: make(map[string]string), texts: make(map[string][]byte)}
 	for _, name := range files {
 		text, _ := os.ReadFile(filepath.Join(dir, name))
+		src.texts[filepath.Join(dir, name)] = text
 		fset := token.NewFileSet()
 		file, _ := parser.ParseFile(fset, name, text, parser.SkipObjectResolution)
 		add := func(name string, node ast.Node) {
@@ -114,19 +117,33 @@ func tokens(text []byte) (list []string) {
 	}
 }
 
-// fingerprint returns the text of a declaration and of all those that it
-// mentions, directly or not.
-func (src source) fingerprint(name string) string {
+// reach returns the named declarations and all those that they mention, directly or not.
+func (src source) reach(names ...string) map[string]bool {
 	reached := make(map[string]bool)
-	for todo := []string{name}; len(todo) > 0; todo = todo[1:] {
+	for todo := slices.Clone(names); len(todo) > 0; todo = todo[1:] {
 		if next := todo[0]; src.decls[next] != nil && !reached[next] && next != "_" {
 			reached[next] = true
 			todo = append(todo, src.decls[next]...)
 		}
 	}
+	return reached
+}
+
+// fingerprint returns the text of all that a declaration reaches.
+func (src source) fingerprint(name string) string {
 	var text []string
-	for _, name := range slices.Sorted(maps.Keys(reached)) {
+	for _, name := range slices.Sorted(maps.Keys(src.reach(name))) {
 		text = append(text, src.decls[name]...)
 	}
 	return strings.Join(text, " ")
+}
+
+// spells reports whether any string in the source holds the word.
+func (src source) spells(word string) bool {
+	for _, tokens := range src.decls {
+		if slices.ContainsFunc(tokens, func(t string) bool { return strings.ContainsAny(t[:1], "\"`") && strings.Contains(t, word) }) {
+			return true
+		}
+	}
+	return false
 }

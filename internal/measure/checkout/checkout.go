@@ -3,6 +3,7 @@
 package checkout
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -21,8 +22,9 @@ import (
 type Pair struct {
 	Root   string // of the user's repository
 	Base   string // the commit
-	Head   string // the working tree's commit
+	Head   string // the working tree's commit, or the one that stands in for it
 	Dirty  bool   // the working tree differs from Head
+	Astray bool   // Base is not an ancestor of Head
 	GoWork string // the value of GOWORK in either tree
 
 	prefix  string // from Root to the user's folder
@@ -30,38 +32,63 @@ type Pair struct {
 	current int // the tree that is at path
 }
 
-// New copies ref, and the working tree that holds dir, into the folder scratch.
-// Files that git ignores are left out.
-func New(ctx context.Context, dir, ref, scratch string) (*Pair, error) {
-	p := &Pair{scratch: scratch, current: 1}
+// New copies the revision base, and the working tree that holds dir, into the
+// folder scratch. Files that git ignores are left out. If head names a commit,
+// that takes the working tree's place.
+func New(ctx context.Context, dir, base, head, scratch string) (*Pair, error) {
+	p := &Pair{scratch: scratch, current: 1, Head: head}
 	where, err := git.Output(ctx, dir, nil, "rev-parse", "--show-toplevel", "--show-prefix")
 	if err != nil {
-		return nil, fmt.Errorf("--base %s: needs a git repository: %w", ref, err)
+		return nil, fmt.Errorf("--base %s: needs a git repository: %w", base, err)
 	}
 	p.Root, p.prefix, _ = strings.Cut(where, "\n")
-	if p.Base, err = resolve(ctx, p.Root, ref); err != nil {
+	if p.Base, err = resolveBase(ctx, p.Root, base); err != nil {
 		return nil, err
 	}
-	p.Head, _ = resolve(ctx, p.Root, "HEAD") // A branch may have no commit yet.
+	// In this order, a scratch folder inside the repository is still empty when listed.
+	index := filepath.Join(scratch, "index")
+	if head != "" {
+		err = export(ctx, p.Root, head, p.path(), index)
+	} else {
+		err = p.takeWorkingTree(ctx)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("copy %s: %w", cmp.Or(head, "the working tree"), err)
+	}
+	if err := export(ctx, p.Root, p.Base, p.parked(0), index); err != nil {
+		return nil, fmt.Errorf("copy %s: %w", base, err)
+	}
+	p.Astray = p.Head != "" && isAstray(ctx, p.Root, p.Base, p.Head)
+	return p, p.keepModulePaths(ctx, dir)
+}
+
+func (p *Pair) takeWorkingTree(ctx context.Context) error {
+	p.Head, _ = git.Resolve(ctx, p.Root, "HEAD") // A branch may have no commit yet.
 	changes, err := git.Output(ctx, p.Root, nil, "status", "--porcelain")
 	if err != nil {
-		return nil, err
+		return err
 	}
 	p.Dirty = changes != ""
-
-	// In this order, a scratch folder inside the repository is still empty when listed.
-	if err := copyWorkingTree(ctx, p.Root, p.path()); err != nil {
-		return nil, fmt.Errorf("copy the working tree: %w", err)
-	}
-	if err := export(ctx, p.Root, p.Base, p.parked(0), filepath.Join(scratch, "index")); err != nil {
-		return nil, fmt.Errorf("copy %s: %w", ref, err)
-	}
-	return p, p.keepModulePaths(ctx, dir)
+	return copyWorkingTree(ctx, p.Root, p.path())
 }
 
 func (p *Pair) path() string { return filepath.Join(p.scratch, "tree") }
 
 func (p *Pair) parked(side int) string { return filepath.Join(p.scratch, fmt.Sprint("parked-", side)) }
+
+// Tree returns where one tree is at present.
+func (p *Pair) Tree(side int) string {
+	if side == p.current {
+		return p.path()
+	}
+	return p.parked(side)
+}
+
+// Rel returns a path of the tree in use from the repository's root, with slashes. It reports false for one outside.
+func (p *Pair) Rel(path string) (string, bool) {
+	rel, err := filepath.Rel(p.path(), path)
+	return filepath.ToSlash(rel), err == nil && filepath.IsLocal(rel)
+}
 
 // Dir returns the user's folder within the tree in use.
 func (p *Pair) Dir() string { return filepath.Join(p.path(), p.prefix) }

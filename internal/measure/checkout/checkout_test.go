@@ -17,7 +17,7 @@ func newPair(t *testing.T, dir string) *Pair {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := New(t.Context(), dir, "HEAD", scratch)
+	p, err := New(t.Context(), dir, "HEAD", "", scratch)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -37,6 +37,25 @@ func (p *Pair) keepModulePaths(ctx context.Context, dir string) error {
 	return nil
 }
 
+// ModuleOf returns the folder of the module that holds a path of the tree in use, or "" if none in the tree does.
+func (p *Pair) ModuleOf(path string) string {
+	for {
+		if _, inside := p.Rel(path); !inside {
+			return ""
+		}
+		if _, err := os.Stat(filepath.Join(path, "go.mod")); err == nil {
+			return path
+		}
+		path = filepath.Dir(path)
+	}
+}
+
+// KeepModule does for a further module of the tree in use what [New] did for the user's own.
+func (p *Pair) KeepModule(dir string) error {
+	rel, _ := p.Rel(dir)
+	return p.moveModule(filepath.Join(p.Root, rel, "go.mod"))
+}
+
 // moveModule rewrites the copy of a go.mod, if a replacement needs it.
 func (p *Pair) moveModule(original string) error {
 	path := p.Locate(original)

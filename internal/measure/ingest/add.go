@@ -19,6 +19,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -26,8 +27,9 @@ import (
 
 // An Addition is what to record.
 type Addition struct {
-	Paths           []string // run folders and files of results
-	Parent, Release string   // reports of `check --base --json`
+	Paths           []string     // run folders and files of results
+	Parent, Release string       // reports of `check --base --json`
+	Checked         *gate.Report // one against the commit before, as it was just taken
 
 	Commit string         // overrides the commit that the inputs name; the default is theirs, else HEAD
 	Date   time.Time      // places a commit that git does not know
@@ -59,6 +61,11 @@ func Add(ctx context.Context, stdout, stderr io.Writer, dir string, add Addition
 	}
 	if err := errors.Join(a.readCheck(ctx, history.Parent, add.Parent), a.readCheck(ctx, history.Release, add.Release)); err != nil {
 		return err
+	}
+	if add.Checked != nil {
+		if err := a.addCheck(ctx, history.Parent, add.Checked.New.Label, add.Checked); err != nil {
+			return err
+		}
 	}
 	for _, e := range a.entries {
 		added, err := e.Save(dir)

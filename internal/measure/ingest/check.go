@@ -1,8 +1,10 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"io"
 	"math"
 	"time"
 
@@ -11,6 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
 // readCheck takes the ratios of a paired check, if path names one.
@@ -31,6 +34,11 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 	if !report.Paired || !history.ValidName(report.Old.Commit) {
 		return fmt.Errorf("%s: only the ratios of `check --base REF --json` are paired between commits, and so carry across hosts", flag)
 	}
+	return a.addCheck(ctx, kind, path, report)
+}
+
+// addCheck takes the ratios of a paired check, which messages call path.
+func (a *adder) addCheck(ctx context.Context, kind history.Kind, path string, report *gate.Report) (err error) {
 	e := &history.Entry{Kind: kind, Base: report.Old.Commit}
 	if kind == history.Release {
 		e.Label = human.Printable(report.Old.Label)
@@ -59,4 +67,17 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 	e.Source = history.Digest(fmt.Appendf(nil, "%#v", e.Rows)) // %v would print only their names.
 	a.entries = append(a.entries, e)
 	return nil
+}
+
+// Fill records each report that checks gives it. One with a failed benchmark does not stop the rest.
+func Fill(ctx context.Context, stdout, stderr io.Writer, dir string, checks func(context.Context, func(*gate.Report) error) error) error {
+	var failed error
+	err := checks(ctx, func(report *gate.Report) error {
+		err := Add(ctx, stdout, stderr, dir, Addition{Checked: report})
+		if exit.Code(err) == exit.Failed {
+			failed, err = err, nil
+		}
+		return err
+	})
+	return cmp.Or(err, failed)
 }

@@ -4,18 +4,21 @@ import (
 	"errors"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// goTestBenchtime is short because a shared machine's noise comes in bursts that
-// a longer sample does not average out. The time buys more as further pairs.
-const goTestBenchtime = "5ms"
+// A Benchtime is the user's choice of a Go benchmark's sample. The zero value leaves it to each benchmark.
+type Benchtime struct {
+	Time time.Duration
+	N    int
+}
 
 // GoTest is the part of a plan that applies to ordinary Go benchmarks.
 type GoTest struct {
 	Cores     []int
-	Benchtime string // as go test's flag: "20ms" or "100x"
+	Benchtime Benchtime
 	Pin       host.Pin
 }
 
@@ -25,7 +28,7 @@ func ForGoTest(flags Flags, cpus int) (GoTest, error) {
 	var p parser
 	return GoTest{
 		Cores:     parse(&p, "cores", flags.Cores, []int{cpus}, axis{1, MaxCores, cpus}.list),
-		Benchtime: parse(&p, "benchtime", flags.Benchtime, goTestBenchtime, parseTestBenchtime),
+		Benchtime: parse(&p, "benchtime", flags.Benchtime, Benchtime{}, parseTestBenchtime),
 		Pin:       host.Pin(parse(&p, "pin", flags.Pin, string(host.PinNone), oneOf("policy", Pins))),
 	}, p.err
 }
@@ -38,14 +41,12 @@ func ForCheck(flags Flags) (count int, seed uint64, err error) {
 	return count, seed, p.err
 }
 
-func parseTestBenchtime(text string) (string, error) {
+func parseTestBenchtime(text string) (b Benchtime, err error) {
 	iterations, counted := strings.CutSuffix(text, "x")
 	if !counted {
-		_, err := parseDuration(minBenchtime, maxBenchtime)(text)
-		return text, err
+		b.Time, err = parseDuration(minBenchtime, maxBenchtime)(text)
+	} else if b.N, err = strconv.Atoi(iterations); err != nil || b.N < 1 {
+		err = errors.New("must be a duration, or a number of iterations such as 100x")
 	}
-	if n, err := strconv.Atoi(iterations); err != nil || n < 1 {
-		return "", errors.New("must be a duration, or a number of iterations such as 100x")
-	}
-	return text, nil
+	return b, err
 }

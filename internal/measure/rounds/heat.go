@@ -44,7 +44,8 @@ func CellArms(cells []bench.Cell, kind func(bench.Cell) Kind) []Arm {
 type Kind interface {
 	// Sample takes one sample of each arm, in processes that take no other
 	// sample of those arms. It returns them in order, and leaves their identity
-	// to the loop. An arm's failure is in its record; an error ends the loop.
+	// to the loop. An arm's failure is in its record; an error ends the loop,
+	// and no records end the heat.
 	Sample(ctx context.Context, turn Turn, arms []Arm) ([]results.Record, error)
 }
 
@@ -68,6 +69,7 @@ type Turn struct {
 	Round int    // from 0
 	Seed  uint64 // for a workload's random choices; the arms share it
 	CPUs  []int
+	Left  time.Duration // of the budget, for a kind that can give up on a round
 }
 
 // A Rule says when a heat stops.

@@ -117,7 +117,7 @@ func (s *state) plan(r *runner) (more bool) {
 
 // advance takes the heat's next round, and reports whether there is another.
 func (s *state) advance(ctx context.Context, r *runner) (goesOn bool, err error) {
-	turn := Turn{Step: r.step, Pass: r.Pass, Round: r.Rounds, Seed: r.random.Uint64(), CPUs: r.CPUs}
+	turn := Turn{Step: r.step, Pass: r.Pass, Round: r.Rounds, Seed: r.random.Uint64(), CPUs: r.CPUs, Left: s.Budget - s.Spent}
 	s.Round, s.Taken, r.Last = r.Rounds, nil, nil
 	// A sample taken now would pass for a pair of those that an earlier process took long ago.
 	past := slices.ContainsFunc(r.Arms, func(arm Arm) bool {

@@ -38,6 +38,7 @@ func WriteMarkdown(w io.Writer, r *gate.Report) error {
 		}
 	}
 	markdownTable(r, out, notable)
+	markdownCauses(out, r.Causes)
 	for _, list := range lists(r) {
 		var items []string
 		for _, e := range list.entries {

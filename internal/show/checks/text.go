@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/bisect"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 )
 
@@ -25,25 +26,9 @@ var columns = []string{"benchmark", "unit", "old", "new", "change", "interval", 
 func WriteText(w io.Writer, r *gate.Report) error {
 	out := bufio.NewWriter(w)
 	fmt.Fprintln(out, human.Printable(heading(r)))
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	for i, row := range r.Rows {
-		if i == 0 || row.Package != r.Rows[i-1].Package {
-			fmt.Fprintln(table)
-			if row.Package != "" {
-				fmt.Fprintln(table, "pkg:", human.Printable(row.Package))
-			}
-			fmt.Fprintln(table, strings.Join(columns, "\t"))
-		}
-		cells := Cells(r, row)
-		for i := range cells {
-			cells[i] = human.Printable(cells[i])
-		}
-		fmt.Fprintln(table, strings.Join(cells, "\t"))
-	}
-	if err := table.Flush(); err != nil {
-		return err
-	}
+	writeRows(out, r, r.Rows)
 	fmt.Fprintln(out)
+	writeCauses(out, r.Causes)
 	for _, list := range lists(r) {
 		for _, e := range list.entries {
 			fmt.Fprintf(out, "%s: %s\n", list.title, human.Printable(human.Join(": ", e.ID().String(), e.Reason)))
@@ -57,6 +42,26 @@ func WriteText(w io.Writer, r *gate.Report) error {
 	}
 	fmt.Fprintln(out, r.Summary)
 	return out.Flush()
+}
+
+// writeRows leaves its errors to out.
+func writeRows(out *bufio.Writer, r *gate.Report, rows []gate.Row) {
+	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for i, row := range rows {
+		if i == 0 || row.Package != rows[i-1].Package {
+			fmt.Fprintln(table)
+			if row.Package != "" {
+				fmt.Fprintln(table, "pkg:", human.Printable(row.Package))
+			}
+			fmt.Fprintln(table, strings.Join(columns, "\t"))
+		}
+		cells := Cells(r, row)
+		for i := range cells {
+			cells[i] = human.Printable(cells[i])
+		}
+		fmt.Fprintln(table, strings.Join(cells, "\t"))
+	}
+	_ = table.Flush()
 }
 
 func heading(r *gate.Report) string {
@@ -78,7 +83,7 @@ func lists(r *gate.Report) []list {
 	for i, pkg := range r.Skipped {
 		skipped[i] = results.Entry{Name: pkg, Reason: "its two binaries are identical"}
 	}
-	return []list{{"failed", r.Failed}, {"missing", r.Missing}, {"new", r.Added}, {"skipped", skipped}}
+	return []list{{"failed", r.Failed}, {"missing", r.Missing}, {"new", r.Added}, {"skipped", skipped}, {"not measured", r.Unmeasured}}
 }
 
 // Cells returns a row's text, one string for each of columns.
@@ -146,8 +151,8 @@ func value(x gate.Number, unit string) string {
 	return benchunit.Scale(float64(x), benchunit.ClassOf(unit))
 }
 
-// WriteJSON writes the report as JSON.
-func WriteJSON(w io.Writer, r *gate.Report) error {
+// WriteJSON writes a report as JSON.
+func WriteJSON[R gate.Report | bisect.Result](w io.Writer, r *R) error {
 	enc := json.NewEncoder(w)
 	enc.SetIndent("", "  ")
 	return enc.Encode(r)

@@ -71,13 +71,16 @@ func describeChanges(b *block, r *gate.Report) {
 			Bars:    changeBars(r, largest[:min(len(largest), changesShown)]),
 		}}
 	}
+	for _, c := range r.Causes {
+		b.add(causeBlock(c))
+	}
 	if len(rows) > 0 {
 		b.add(&block{Title: "Table of changes (" + human.Count(len(rows), "row") + ")", Folded: len(rows) > changesShown, Table: changeTable(r, rows)})
 	}
 	for _, list := range []struct {
 		title   string
 		entries []results.Entry
-	}{{"Failed", r.Failed}, {"Missing", r.Missing}, {"New", r.Added}} {
+	}{{"Failed", r.Failed}, {"Missing", r.Missing}, {"New", r.Added}, {"Not measured", r.Unmeasured}} {
 		var items []string
 		for _, e := range list.entries {
 			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))

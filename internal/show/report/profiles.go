@@ -20,7 +20,7 @@ type frame struct {
 	Name, Tip   string
 	Left, Width float64 // per cent of the root
 	Depth       int
-	Category    int
+	Class       string
 }
 
 // narrowestFrame is the share of the root, per cent, under which a frame is left out.
@@ -138,14 +138,16 @@ func (p runPage) flames(title string, cells []*breakdown.Cell, kind profile.Kind
 		case root.PerOp <= 0:
 			f.Caption = c.Impl + ": none"
 		default:
-			f.Caption, f.Flame = fmt.Sprintf("%s: %s an operation", c.Impl, format(root.PerOp)), flameOf(root, format)
+			f.Caption, f.Flame = fmt.Sprintf("%s: %s an operation", c.Impl, format(root.PerOp)), flameOf(root, func(at *breakdown.Frame) (class, amount string) {
+				return fmt.Sprint("k", int(at.Category)), format(at.PerOp)
+			})
 		}
 		b.Figures = append(b.Figures, f)
 	}
 	return b
 }
 
-func flameOf(root *breakdown.Frame, format func(float64) string) *flame {
+func flameOf(root *breakdown.Frame, describe func(*breakdown.Frame) (class, amount string)) *flame {
 	var f flame
 	var lay func(at *breakdown.Frame, left float64, depth int)
 	lay = func(at *breakdown.Frame, left float64, depth int) {
@@ -154,10 +156,11 @@ func flameOf(root *breakdown.Frame, format func(float64) string) *flame {
 			return
 		}
 		name := cmp.Or(at.Name, "all")
+		class, amount := describe(at)
 		f.Rows = max(f.Rows, depth+1)
 		f.Frames = append(f.Frames, frame{
-			Name: name, Tip: fmt.Sprintf("%s\n%s an operation, %.1f%%", name, format(at.PerOp), width),
-			Left: percent(left, root.PerOp), Width: width, Depth: depth, Category: int(at.Category),
+			Name: name, Tip: fmt.Sprintf("%s\n%s an operation, %.1f%%", name, amount, width),
+			Left: percent(left, root.PerOp), Width: width, Depth: depth, Class: class,
 		})
 		for _, child := range at.Children {
 			lay(child, left, depth+1)

@@ -2,8 +2,10 @@
 package process
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"os"
 	"os/exec"
 	"strings"
 	"time"
@@ -14,6 +16,51 @@ import (
 // dumpTime is how long a process gets to print its stacks before it is killed.
 const dumpTime = 2 * time.Second
 
+// A Running is a program under way, with all that it has started.
+type Running struct {
+	process *os.Process
+	exited  chan struct{}
+	err     error // set before exited is closed
+}
+
+// Start starts a program, bound to cpus if there are any. The caller must kill it, even after it has exited.
+func Start(cmd *exec.Cmd, cpus []int) (*Running, error) {
+	isolate(cmd)
+	cmd.WaitDelay = dumpTime // A stray grandchild may hold the output pipes open.
+	if err := host.StartBound(cmd, cpus); err != nil {
+		return nil, err
+	}
+	r := &Running{process: cmd.Process, exited: make(chan struct{})}
+	go func() {
+		r.err = cmd.Wait()
+		close(r.exited)
+	}()
+	return r, nil
+}
+
+// Exited is closed when the program has exited.
+func (r *Running) Exited() <-chan struct{} { return r.exited }
+
+// Wait returns what [exec.Cmd.Wait] did.
+func (r *Running) Wait() error {
+	<-r.exited
+	return r.err
+}
+
+// Kill ends the program and what it started.
+func (r *Running) Kill() { kill(r.process) }
+
+// Dump asks the program for its stacks, kills it and waits.
+func (r *Running) Dump() error {
+	askForStacks(r.process)
+	select {
+	case <-r.exited:
+	case <-time.After(dumpTime):
+	}
+	r.Kill()
+	return r.Wait()
+}
+
 // Run runs any program, bound to cpus if there are any, and leaves nothing of
 // it behind. Past a limit above zero it asks the program for its stacks, kills
 // it and reports timedOut. If ctx ends, it kills the program and returns ctx.Err().
@@ -21,35 +68,25 @@ func Run(ctx context.Context, cmd *exec.Cmd, cpus []int, limit time.Duration) (t
 	if err := ctx.Err(); err != nil {
 		return false, err
 	}
-	isolate(cmd)
-	cmd.WaitDelay = dumpTime // A stray grandchild may hold the output pipes open.
-	if err := host.StartBound(cmd, cpus); err != nil {
+	r, err := Start(cmd, cpus)
+	if err != nil {
 		return false, err
 	}
-	defer kill(cmd.Process)
-	exited := make(chan error, 1)
-	go func() { exited <- cmd.Wait() }()
-
 	var late <-chan time.Time
 	if limit > 0 {
 		late = time.After(limit)
 	}
-	for {
-		select {
-		case err := <-exited:
-			return timedOut, err
-		case <-ctx.Done():
-			kill(cmd.Process)
-			<-exited
-			return false, ctx.Err()
-		case <-late:
-			if timedOut {
-				kill(cmd.Process)
-			} else {
-				askForStacks(cmd.Process)
-			}
-			timedOut, late = true, time.After(dumpTime)
-		}
+	select {
+	case <-r.exited:
+		r.Kill()
+		return false, r.err
+	case <-ctx.Done():
+		r.Kill()
+		<-r.exited
+		return false, ctx.Err()
+	case <-late:
+		err := r.Dump()
+		return ctx.Err() == nil, cmp.Or(ctx.Err(), err)
 	}
 }
 

@@ -23,6 +23,18 @@ func askForStacks(p *os.Process) { _ = p.Signal(syscall.SIGQUIT) }
 
 func kill(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }
 
+// Freeze keeps the program from running until Thaw.
+func (r *Running) Freeze() { _ = syscall.Kill(-r.process.Pid, syscall.SIGSTOP) }
+
+// Thaw undoes Freeze.
+func (r *Running) Thaw() { _ = syscall.Kill(-r.process.Pid, syscall.SIGCONT) }
+
+// Inherit gives the program a file, and returns the number by which it can open it.
+func Inherit(cmd *exec.Cmd, f *os.File) uintptr {
+	cmd.ExtraFiles = append(cmd.ExtraFiles, f)
+	return uintptr(2 + len(cmd.ExtraFiles))
+}
+
 // ToldToEnd reports whether a process died of a signal that only another sends.
 func ToldToEnd(state *os.ProcessState) bool {
 	signal := syscall.Signal(state.ExitCode() - 128) // How the JVM reports one.

@@ -1,17 +1,17 @@
-package check
+package gotest
 
 import (
 	"regexp"
 	"strings"
 )
 
-// A pattern is a value of go test's -bench flag: alternatives, each a regular
+// A Pattern is a value of go test's -bench flag: alternatives, each a regular
 // expression for every level of a benchmark's name.
-type pattern [][]string
+type Pattern [][]string
 
-// parsePattern splits text at each | and / outside brackets, as package testing does.
-func parsePattern(text string) (pattern, error) {
-	p := pattern{{""}}
+// ParsePattern splits text at each | and / outside brackets, as package testing does.
+func ParsePattern(text string) (Pattern, error) {
+	p := Pattern{{""}}
 	inClass, depth, escaped := false, 0, false
 	for _, c := range text {
 		levels := &p[len(p)-1]
@@ -46,18 +46,13 @@ func parsePattern(text string) (pattern, error) {
 	return p, nil
 }
 
-// within narrows the pattern to one Benchmark function. It returns "" if nothing is left.
-func (p pattern) within(function string) string {
+// Within narrows the pattern to one Benchmark function. It returns "" if nothing is left.
+func (p Pattern) Within(function string) string {
 	var alternatives []string
 	for _, levels := range p {
 		if regexp.MustCompile(levels[0]).MatchString(function) {
-			alternatives = append(alternatives, strings.Join(append([]string{exactly(function)}, levels[1:]...), "/"))
+			alternatives = append(alternatives, strings.Join(append([]string{"^" + function + "$"}, levels[1:]...), "/"))
 		}
 	}
 	return strings.Join(alternatives, "|")
-}
-
-// exactly returns the pattern that matches one full name.
-func exactly(name string) string {
-	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
 }

@@ -1,0 +1,214 @@
+// Package bisect finds the commits at which benchmarks got worse.
+//
+// It checks both halves of a range, each in pairs of its own, and goes on in
+// every half that is worse. So it finds several steps, and never sets one
+// commit against samples of another that were taken at another time.
+package bisect
+
+import (
+	"errors"
+	"math"
+	"math/bits"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+)
+
+// A Commit is one of a line of commits.
+type Commit struct {
+	Hash    string `json:"hash"`
+	Subject string `json:"subject"`
+}
+
+// String returns the short hash and the subject.
+func (c Commit) String() string { return results.AtCommit(c.Hash).Label + " " + c.Subject }
+
+// A Question asks for a check of one commit against an earlier one.
+type Question struct {
+	From, To Commit
+	Only     []string // the benchmarks that matter; nil means all
+	Again    bool     // it was asked before, and the answer was unclear
+	Adjacent bool     // no commit between them can be measured
+	Depth    int      // how often its range can still be halved
+}
+
+// ErrUnusable is what a check returns if the later commit cannot be measured.
+var ErrUnusable = errors.New("cannot be measured")
+
+// A Result is what a search found. Its JSON form is a public format.
+type Result struct {
+	Version  int          `json:"version"`
+	ExitCode int          `json:"exit_code"`
+	Ends     *gate.Report `json:"ends"`
+	Steps    []Step       `json:"steps"`    // oldest first
+	Unusable []Commit     `json:"unusable"` // stepped over
+}
+
+// A Step is where some benchmarks got worse.
+type Step struct {
+	From     Commit       `json:"from"`     // the last that is known to be good
+	Suspects []Commit     `json:"suspects"` // one, unless the search could not tell
+	Rows     []gate.Row   `json:"rows"`
+	Check    *gate.Report `json:"-"` // of the last suspect against From
+
+	Causes []results.Cause `json:"causes,omitempty"`
+}
+
+// To returns the first commit that is known to be worse.
+func (s Step) To() Commit { return s.Suspects[len(s.Suspects)-1] }
+
+type search struct {
+	Result
+	commits []Commit
+	check   func(Question) (*gate.Report, error)
+}
+
+// A span is a range of commits, and the rows that got worse over it.
+type span struct {
+	from, to int
+	report   *gate.Report
+	worse    []gate.Row
+}
+
+// Search looks for steps in a line of commits, of which the first is the base.
+func Search(commits []Commit, check func(Question) (*gate.Report, error)) (*Result, error) {
+	s := &search{Result{Version: 1, Steps: []Step{}, Unusable: []Commit{}}, commits, check}
+	ends, err := s.ask(0, len(commits)-1, nil, false)
+	if err != nil {
+		return nil, err
+	}
+	s.Ends, s.ExitCode = ends.report, ends.report.ExitCode
+	for _, row := range s.Ends.Rows {
+		if row.Fails() {
+			ends.worse = append(ends.worse, row)
+		}
+	}
+	if len(s.Ends.Rows)+len(s.Ends.Skipped) == 0 && !s.Ends.Advisory {
+		s.ExitCode = exit.Failed
+	}
+	return &s.Result, s.narrow(ends)
+}
+
+func (s *search) ask(from, to int, matter []gate.Row, again bool) (span, error) {
+	q := Question{From: s.commits[from], To: s.commits[to], Again: again, Adjacent: s.middle(from, to) < 0, Depth: bits.Len(uint(to - from - 1))}
+	for _, row := range matter {
+		q.Only = append(q.Only, row.Name)
+	}
+	report, err := s.check(q)
+	return span{from: from, to: to, report: report}, err
+}
+
+// settle checks a half once more if it is unclear, unless the other accounts for the whole.
+func (s *search) settle(half *span, other, whole span) (err error) {
+	if slices.ContainsFunc(whole.worse, func(row gate.Row) bool {
+		own, others := find(half.report, row), find(other.report, row)
+		return own != nil && unsure(*own) && (others == nil || !surelyWorse(*others) || holds(own, others, row))
+	}) {
+		*half, err = s.ask(half.from, half.to, whole.worse, true)
+	}
+	return err
+}
+
+func (s *search) narrow(whole span) error {
+	if len(whole.worse) == 0 {
+		return nil
+	}
+	mid := s.middle(whole.from, whole.to)
+	if mid < 0 {
+		s.found(whole, whole.worse)
+		return nil
+	}
+	left, err := s.ask(whole.from, mid, whole.worse, false)
+	if errors.Is(err, ErrUnusable) || err == nil && !measures(left.report, whole.worse) {
+		s.Unusable = append(s.Unusable, s.commits[mid])
+		return s.narrow(whole)
+	}
+	if err != nil {
+		return err
+	}
+	right, err := s.ask(mid, whole.to, whole.worse, false)
+	if err == nil {
+		err = s.settle(&left, right, whole)
+	}
+	if err == nil {
+		err = s.settle(&right, left, whole)
+	}
+	if err != nil {
+		return err
+	}
+	var lost []gate.Row
+	for _, row := range whole.worse {
+		l, r := find(left.report, row), find(right.report, row)
+		inLeft, inRight := holds(l, r, row), holds(r, l, row)
+		if inLeft {
+			left.worse = append(left.worse, *l)
+		}
+		if inRight {
+			right.worse = append(right.worse, *r)
+		}
+		if !inLeft && !inRight {
+			lost = append(lost, row)
+		}
+	}
+	if len(lost) > 0 {
+		s.found(whole, lost)
+	}
+	if err := s.narrow(left); err != nil {
+		return err
+	}
+	return s.narrow(right)
+}
+
+// middle returns the usable commit nearest to the middle of a range, or -1 if it has none.
+func (s *search) middle(from, to int) int {
+	best, distance := -1, func(i int) int { return max(2*i-from-to, from+to-2*i) }
+	for i := from + 1; i < to; i++ {
+		if !slices.Contains(s.Unusable, s.commits[i]) && (best < 0 || distance(i) < distance(best)) {
+			best = i
+		}
+	}
+	return best
+}
+
+func (s *search) found(in span, rows []gate.Row) {
+	s.Steps = append(s.Steps, Step{s.commits[in.from], s.commits[in.from+1 : in.to+1], rows, in.report, in.report.Causes})
+}
+
+// find returns a report's row of the same benchmark and unit. The module's path may have changed.
+func find(r *gate.Report, like gate.Row) *gate.Row {
+	var found *gate.Row
+	for i, row := range r.Rows {
+		if row.Name == like.Name && row.Unit == like.Unit && (found == nil || row.Package == like.Package) {
+			found = &r.Rows[i]
+		}
+	}
+	return found
+}
+
+// measures reports whether a check could say anything of the rows. Identical binaries say that nothing changed.
+func measures(r *gate.Report, rows []gate.Row) bool {
+	return len(r.Failed) == 0 && (len(r.Skipped) > 0 || slices.ContainsFunc(rows, func(row gate.Row) bool { return find(r, row) != nil }))
+}
+
+func unsure(row gate.Row) bool { return row.Verdict.Unclear() && !surelyWorse(row) }
+
+// surelyWorse takes half the threshold to be enough: the whole range is already known to be past it.
+func surelyWorse(row gate.Row) bool {
+	return row.Change().Above(row.Threshold/2) && math.Abs(float64(row.New-row.Old)) >= gate.Slack(row.Unit)
+}
+
+// holds reports whether one half has a share in the worsening of the whole: by its own
+// row, or because that is unclear and the other half cannot account for it.
+// A half has no row if its binaries were identical.
+func holds(half, other *gate.Row, whole gate.Row) bool {
+	if half == nil || !unsure(*half) {
+		return half != nil && surelyWorse(*half)
+	}
+	var most float64
+	if other != nil {
+		most = other.Change().Hi
+	}
+	return (1+whole.Change().Lo)/(1+most)-1 > whole.Threshold/2
+}

@@ -1,0 +1,76 @@
+package bisect
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+)
+
+// A history is a line of commits, each a letter. A digit multiplies the time by itself
+// from there on, f makes it 2% slower, - halves it, x does not build, and ? is too noisy to judge.
+type history string
+
+func (h history) check(q Question) (*gate.Report, error) {
+	from, _ := strconv.Atoi(q.From.Hash)
+	to, _ := strconv.Atoi(q.To.Hash)
+	if h[to] == 'x' {
+		return nil, ErrUnusable
+	}
+	ratio, doubt := 1.0, 1.001
+	for _, c := range h[from+1 : to+1] {
+		ratio *= cmp.Or(map[rune]float64{'2': 2, '3': 3, 'f': 1.02, '-': 0.5}[c], 1)
+	}
+	if h[from] == '?' || h[to] == '?' {
+		doubt = 10
+	}
+	row := gate.Row{
+		Name: "A", Unit: "sec/op", Better: series.Lower, Threshold: 0.05, Verdict: gate.OK,
+		Ratio: gate.Number(ratio), Low: gate.Number(ratio / doubt), High: gate.Number(ratio * doubt),
+	}
+	r := new(gate.Report)
+	if row.Change().Worse(0.05) {
+		row.Verdict, r.ExitCode = gate.Regression, 1
+	} else if doubt > 2 {
+		row.Verdict = gate.Noisy
+	}
+	r.Rows = []gate.Row{row}
+	return r, nil
+}
+
+func TestSearch(t *testing.T) {
+	for h, want := range map[history]string{
+		".................": "",
+		"....2....-.......": "",
+		".2":                "0..1",
+		".2...............": "0..1",
+		"................2": "15..16",
+		"...2.......3.....": "2..3 10..11",
+		".......23........": "6..7 7..8",
+		"..-.........3....": "11..12",
+		"......xxxx..2....": "11..12",
+		".....xx2.........": "4..7",
+		"........?...2....": "0..16",
+		".f.f.f.f.........": "0..4 4..8",
+	} {
+		var commits []Commit
+		for i := range len(h) {
+			commits = append(commits, Commit{Hash: strconv.Itoa(i)})
+		}
+		checks := 0
+		r, err := Search(commits, func(q Question) (*gate.Report, error) { checks++; return h.check(q) })
+		if err != nil {
+			t.Fatal(err)
+		}
+		var got []string
+		for _, step := range r.Steps {
+			got = append(got, step.From.Hash+".."+step.To().Hash)
+		}
+		if strings.Join(got, " ") != want || (r.ExitCode == 1) != (want != "") || checks > 1+8*len(got)+strings.Count(string(h), "x") {
+			t.Errorf("%s: got %q and exit %d after %d checks, want %q", h, got, r.ExitCode, checks, want)
+		}
+	}
+}

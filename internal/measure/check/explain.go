@@ -1,0 +1,162 @@
+package check
+
+import (
+	"cmp"
+	"context"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/cause"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
+)
+
+const (
+	// profileTime is how long each side is profiled, if the budget allows.
+	profileTime     = 2 * time.Second
+	shortestProfile = 300 * time.Millisecond
+	mostCauses      = 5
+)
+
+func (l *load) regressed() bool {
+	return l.test != nil && slices.ContainsFunc(l.contests, func(c *gate.Contest) bool { return len(c.Regressions()) > 0 })
+}
+
+// explain profiles both sides of the largest regressions. The first is profiled even if the budget is spent.
+func (s *session) explain(ctx context.Context, loads []*load) error {
+	type regression struct {
+		gate.Row
+		kind *testKind
+	}
+	var all []regression
+	for _, l := range loads {
+		for _, c := range l.contests {
+			// One unit of allocation is enough, and B/s only mirrors the time.
+			rows := c.Regressions()
+			for _, units := range [][]string{{"sec/op"}, {"B/op", "allocs/op"}} {
+				if i := slices.IndexFunc(rows, func(row gate.Row) bool { return slices.Contains(units, row.Unit) }); i >= 0 && l.test != nil {
+					all = append(all, regression{rows[i], l.test})
+				}
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b regression) int { return cmp.Compare(b.Ratio, a.Ratio) })
+	for i, r := range all {
+		length := min((s.Budget-s.spent)/time.Duration(2*min(len(all)-i, max(mostCauses-i, 1))), profileTime)
+		if i == mostCauses || i > 0 && s.Budget-s.spent < 2*shortestProfile {
+			s.check.Notef("only the largest %s of %d got a profile", human.Count(i, "regression"), len(all))
+			break
+		}
+		s.meter.Set(min(s.spent.Seconds()/s.Budget.Seconds(), 1), "profiling the regressions")
+		start := time.Now()
+		if err := r.kind.explain(ctx, r.Row, max(length, shortestProfile)); err != nil {
+			return err
+		}
+		s.spent += time.Since(start)
+	}
+	return nil
+}
+
+func (k *testKind) explain(ctx context.Context, row gate.Row, length time.Duration) error {
+	allocs := row.Unit != "sec/op"
+	if allocs {
+		length = 0 // Every allocation is recorded, so a short window is enough.
+	}
+	var profiles [2]cause.Profile
+	for side := range profiles {
+		p, err := k.function.Profile(ctx, k.round(0, length, k.patience, row.Name), side, allocs)
+		if err != nil {
+			return err
+		}
+		if p == nil || !allocs && p.Timed < shortestProfile/10 && side == newSide {
+			k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", row.ID())
+			return nil
+		}
+		profiles[side] = k.stacks(p, side, row.Unit)
+	}
+	// The ratio of the pairs is surer than that of the medians.
+	profiles[oldSide].PerOp, profiles[newSide].PerOp = float64(row.Old), float64(row.New)
+	if row.Ratio.Finite() {
+		profiles[newSide].PerOp = float64(row.Old * row.Ratio)
+	}
+	c := cause.Of(profiles[oldSide], profiles[newSide])
+	c.ID, c.Unit = row.ID(), row.Unit
+	k.check.Causes = append(k.check.Causes, c)
+	return nil
+}
+
+// stacks places a profile's frames in the repository, under the new side's names.
+func (k *testKind) stacks(p *gotest.Profile, side int, unit string) (out cause.Profile) {
+	touched := make(map[string][][2]int)
+	out.Timed = float64(p.Timed) / float64(p.Whole)
+	for _, sample := range p.Sample {
+		// Both kinds of profile give a count first, and then an amount.
+		stack := cause.Stack{Count: float64(sample.Value[0]), Weight: float64(sample.Value[1])}
+		if unit == "allocs/op" {
+			stack.Weight = stack.Count
+		}
+		for _, location := range sample.Location {
+			for _, line := range location.Line {
+				f := cause.Frame{Place: results.Place{Function: line.Function.Name, File: line.Function.Filename, Line: int(line.Line)}}
+				if rest, renamed := strings.CutPrefix(f.Function, k.pkg.modules[side].Path); renamed {
+					f.Function = k.pkg.modules[newSide].Path + rest
+				}
+				if rel, inside := k.trees.Rel(filepath.FromSlash(f.File)); inside {
+					if _, known := touched[rel]; !known && side == newSide {
+						touched[rel] = k.touchedLines(rel)
+					}
+					f.File, f.Own = rel, true
+					f.Touched = slices.ContainsFunc(touched[rel], func(span [2]int) bool { return span[0] <= f.Line && f.Line <= span[1] })
+				} else {
+					f.File = path.Join(path.Base(path.Dir(f.File)), path.Base(f.File))
+				}
+				stack.Frames = append(stack.Frames, f)
+			}
+		}
+		if stack.Weight > 0 && !slices.ContainsFunc(stack.Frames, isProfiling) {
+			out.Stacks = append(out.Stacks, stack)
+		}
+		if unit == "sec/op" {
+			out.Busy += stack.Weight / float64(p.Whole)
+		}
+	}
+	return out
+}
+
+func isProfiling(f cause.Frame) bool {
+	return gotest.IsPacing(f.Function) || strings.HasPrefix(f.Function, "runtime/pprof.")
+}
+
+// touchedLines returns the first and last line of each function, in a file of
+// the new tree, that the old tree's folder does not hold in the same form.
+func (k *testKind) touchedLines(file string) (spans [][2]int) {
+	if !slices.Contains(k.changed, file) {
+		return nil
+	}
+	dir := filepath.Join(k.trees.Tree(oldSide), path.Dir(file))
+	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is sound.
+	before := readSource(dir, names)
+
+	text, _ := os.ReadFile(filepath.Join(k.trees.Tree(newSide), file))
+	fset := token.NewFileSet()
+	parsed, _ := parser.ParseFile(fset, file, text, parser.SkipObjectResolution)
+	for _, decl := range parsed.Decls {
+		eachName(decl, func(name string, node ast.Node) {
+			from, to := fset.Position(node.Pos()), fset.Position(node.End())
+			if now := tokens(text[from.Offset:to.Offset]); !strings.Contains(strings.Join(before.decls[name], " "), strings.Join(now, " ")) {
+				spans = append(spans, [2]int{from.Line, to.Line})
+			}
+		})
+	}
+	return spans
+}

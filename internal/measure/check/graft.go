@@ -1,0 +1,148 @@
+package check
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"golang.org/x/mod/module"
+
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"path"
+)
+
+// edited reports whether a Benchmark function is new, is gone, or has other source than it had.
+func (p *testPackage) edited(function string) bool {
+	return p.sources[oldSide].fingerprint(function) != p.sources[newSide].fingerprint(function)
+}
+
+// wantsGraft reports whether the old code could run a benchmark in a form that only the new side has.
+func (p *testPackage) wantsGraft() bool {
+	return p.modules[oldSide].Dir != "" && p.sides[oldSide].dir != "" && slices.ContainsFunc(p.sources[newSide].benchmarks, p.edited)
+}
+
+// graft builds the old code with the new benchmarks, and returns the functions
+// that the old side then has. If tests that need the new code share their files,
+// it leaves those out; and then the benchmarks that the old side never had.
+func (s *benchmarkSession) graft(ctx context.Context, p *testPackage) ([]string, error) {
+	before, after := p.sources[oldSide], p.sources[newSide]
+	shared := slices.DeleteFunc(slices.Clone(after.benchmarks), func(f string) bool { return !slices.Contains(before.benchmarks, f) })
+	if err := s.use(oldSide); err != nil {
+		return nil, err
+	}
+	for attempt, functions := range [][]string{after.benchmarks, after.benchmarks, shared} {
+		if !slices.ContainsFunc(functions, p.edited) {
+			break
+		}
+		files := make(map[string][]byte)
+		for file := range before.texts {
+			files[file] = nil
+		}
+		for file, text := range after.texts {
+			if attempt > 0 {
+				text = prune(text, after.reach(append([]string{"init", "TestMain"}, functions...)...))
+			}
+			files[file] = rename(text, p.modules[newSide].Path, p.modules[oldSide].Path)
+		}
+		if err := s.pace(p, oldSide, files); err != nil {
+			return nil, err
+		}
+		if err := s.link(ctx, &p.program, oldSide, 0); err == nil {
+			s.check.Notef("%s: the benchmarks' source changed, so the new benchmarks ran on the old code too", p.pkg)
+			return functions, s.lendData(p)
+		}
+	}
+	if slices.ContainsFunc(shared, p.edited) {
+		s.check.Notef("%s: the benchmarks' source changed, and the new ones do not build on the old code, so each side ran its own", p.pkg)
+	}
+	return before.benchmarks, cmp.Or(ctx.Err(), s.pace(p, oldSide, before.texts))
+}
+
+// lendData gives the old tree the new files that a package's benchmarks may read.
+func (s *benchmarkSession) lendData(p *testPackage) error {
+	for _, file := range s.changedData(p) {
+		if err := s.trees.Lend(file); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rename makes a file import from another module path.
+func rename(text []byte, from, to string) []byte {
+	if text == nil {
+		return nil
+	}
+	for _, next := range []string{`"`, "/"} {
+		text = bytes.ReplaceAll(text, []byte(`"`+from+next), []byte(`"`+to+next))
+	}
+	return text
+}
+
+// prune blanks the declarations that are not wanted, and the imports that only they used.
+// It returns nil if none is wanted, since nothing then uses a dot import.
+func prune(text []byte, wanted map[string]bool) []byte {
+	fset := token.NewFileSet()
+	file, err := parser.ParseFile(fset, "", text, parser.SkipObjectResolution|parser.ParseComments)
+	if err != nil {
+		return text
+	}
+	text = slices.Clone(text)
+	blank := func(node ast.Node) {
+		at := fset.File(node.Pos())
+		for i := at.Offset(node.Pos()); i < at.Offset(node.End()); i++ {
+			if text[i] != '\n' {
+				text[i] = ' '
+			}
+		}
+	}
+	used := make(map[string]bool) // by the qualifier of a name: whether what is kept uses it
+	var imports []*ast.GenDecl
+	empty := true
+	for _, decl := range file.Decls {
+		general, _ := decl.(*ast.GenDecl)
+		if general != nil && general.Tok == token.IMPORT {
+			imports = append(imports, general)
+			continue
+		}
+		kept := false
+		eachName(decl, func(name string, _ ast.Node) { kept = kept || wanted[name] })
+		for node := range ast.Preorder(decl) {
+			if selector, ok := node.(*ast.SelectorExpr); ok {
+				used[types.ExprString(selector.X)] = used[types.ExprString(selector.X)] || kept
+			}
+		}
+		if empty = empty && !kept; !kept {
+			if blank(decl); general != nil && general.Doc != nil {
+				blank(general.Doc) // It may be a directive.
+			}
+		}
+	}
+	if empty {
+		return nil
+	}
+	for _, decl := range imports {
+		for _, spec := range decl.Specs {
+			if still, ever := used[importName(spec.(*ast.ImportSpec))]; ever && !still && decl.Lparen.IsValid() {
+				blank(spec)
+			} else if ever && !still {
+				blank(decl)
+			}
+		}
+	}
+	return text
+}
+
+// importName guesses the name that an import declares, by the conventions for paths.
+func importName(spec *ast.ImportSpec) string {
+	if spec.Name != nil {
+		return spec.Name.Name
+	}
+	unversioned, _, _ := module.SplitPathVersion(strings.Trim(spec.Path.Value, "\"`"))
+	return strings.TrimPrefix(path.Base(unversioned), "go-")
+}

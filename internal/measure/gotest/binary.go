@@ -1,0 +1,239 @@
+package gotest
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// A binary is a test binary under way. Between steps it is frozen, so that
+// goroutines left running by a benchmark cannot slow the other side.
+type binary struct {
+	*Function
+	command  Command
+	deadline time.Time // no step begins after it
+
+	running *process.Running
+	log     *os.File
+	orders  *os.File
+	reports chan paced.Report
+
+	at     string // the benchmark that waits for an order; "" once there will be none
+	hung   bool
+	cut    bool  // by the deadline
+	exited error // what its exit status says
+	err    error // ours, which ends the check
+}
+
+// A call is one run of a benchmark's function.
+type call struct {
+	paced.Report
+	wall time.Duration // with what is not timed, and the collection before the next call
+}
+
+// start runs the function up to its first call. benchtime is for benchmarks that are not paced.
+func (f *Function) start(ctx context.Context, command Command, benchtime string, deadline time.Time) *binary {
+	if f.previous == nil {
+		f.previous = make(map[string]call)
+	}
+	p := &binary{Function: f, command: command, deadline: deadline, reports: make(chan paced.Report)}
+	if p.err = p.launch(benchtime); p.err == nil {
+		p.await(ctx)
+	}
+	return p
+}
+
+func (p *binary) launch(benchtime string) (err error) {
+	if err := p.command.Use(); err != nil {
+		return err
+	}
+	// A pipe would wake this process during a window, and a benchmark may print without end.
+	if p.log, err = os.Create(p.command.Log); err != nil {
+		return err
+	}
+	theirOrders, orders, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer theirOrders.Close()
+	p.orders = orders
+	reports, theirReports, err := os.Pipe()
+	if err != nil {
+		return err
+	}
+	defer theirReports.Close()
+	go p.listen(reports)
+
+	// Of the two results of a benchmark that is not paced, the first may be cold.
+	cores, count := strconv.Itoa(p.Cores), "2"
+	if p.Unpaced != "" {
+		count = "1"
+	}
+	cmd := exec.Command(p.command.Path, append([]string{"-test.run=^$", "-test.paniconexit0", "-test.benchmem", "-test.count=" + count,
+		"-test.bench=" + p.Pattern, "-test.benchtime=" + benchtime, "-test.cpu=" + cores}, p.Args...)...)
+	cmd.Dir, cmd.Stdout, cmd.Stderr = p.command.Dir, p.log, p.log
+	// -test.cpu comes too late for a benchmark's first call.
+	cmd.Env = append(append(cmd.Environ(), p.command.Env...), "GOMAXPROCS="+cores)
+	if p.Unpaced == "" {
+		cmd.Env = append(cmd.Env, fmt.Sprintf("%s=%d %d", paced.Env, process.Inherit(cmd, theirOrders), process.Inherit(cmd, theirReports)))
+	}
+	p.running, err = process.Start(cmd, p.CPUs)
+	return err
+}
+
+// listen passes on reports until all who hold the pipe have gone.
+func (p *binary) listen(reports *os.File) {
+	defer reports.Close()
+	defer close(p.reports)
+	for dec := json.NewDecoder(reports); ; {
+		var r paced.Report
+		if dec.Decode(&r) != nil {
+			return
+		}
+		p.reports <- r
+	}
+}
+
+// step gives the waiting benchmark an order, and lets the binary run until
+// another waits. It returns the call, which has no Event unless it has ended.
+func (p *binary) step(ctx context.Context, n int) call { return p.give(ctx, paced.Order{N: n}) }
+
+func (p *binary) give(ctx context.Context, order paced.Order) call {
+	name := p.at
+	if p.cut = time.Now().After(p.deadline); !p.cut {
+		p.err = p.command.Use()
+	}
+	if p.cut || p.err != nil {
+		p.at = ""
+		return call{}
+	}
+	order.PreviousN, order.PreviousTime = p.previous[name].N, p.previous[name].Timed
+	start := time.Now()
+	_ = json.NewEncoder(p.orders).Encode(order) // If the binary has gone, await will find out why.
+	p.running.Thaw()
+	for _, r := range p.await(ctx) {
+		if r.Name == name {
+			p.previous[name] = call{r, time.Since(start)}
+			return p.previous[name]
+		}
+	}
+	return call{}
+}
+
+// await returns the calls that end before the next one waits.
+func (p *binary) await(ctx context.Context) (ended []paced.Report) {
+	p.at = ""
+	patience := time.NewTimer(p.Patience)
+	defer patience.Stop()
+	for reports := p.reports; ; {
+		select {
+		case r, open := <-reports:
+			switch {
+			case !open:
+				reports = nil
+			case r.Event != paced.Waiting:
+				ended = append(ended, r)
+			default:
+				p.running.Freeze()
+				p.at = r.Name
+				return ended
+			}
+		case <-p.running.Exited():
+			p.running.Kill() // What it started may hold the pipe.
+			p.exited = p.running.Wait()
+			return append(ended, p.lastReports()...)
+		case <-patience.C:
+			p.hung, p.exited = true, p.running.Dump()
+			return ended
+		case <-ctx.Done():
+			p.err = ctx.Err()
+			return nil
+		}
+	}
+}
+
+// lastReports returns those that were still on their way when the binary ended.
+func (p *binary) lastReports() (reports []paced.Report) {
+	for late := time.After(time.Second); ; {
+		select {
+		case r, open := <-p.reports:
+			if !open {
+				return reports
+			}
+			reports = append(reports, r)
+		case <-late: // A daemon that it started holds the pipe.
+			return reports
+		}
+	}
+}
+
+// close leaves nothing of the binary behind, and returns any error of ours.
+func (p *binary) close() error {
+	if p.running != nil {
+		p.running.Kill()
+		_ = p.running.Wait() // A status that matters was taken by await.
+		p.lastReports()
+	}
+	_ = errors.Join(p.orders.Close(), p.log.Close()) // Nothing is lost: they are unbuffered, or were never opened.
+	return p.err
+}
+
+// printed reads what the binary has printed.
+func (p *binary) printed() (*series.Set, error) {
+	in, err := reader.Open(p.command.Log, nil)
+	if err == nil {
+		in.Series, _ = in.Pooled() // What a benchmark prints may look like a setting.
+	}
+	return in.Set, err
+}
+
+// failure says why the binary ended badly, or returns nil if it did not.
+func (p *binary) failure() *bench.Failure {
+	if p.hung {
+		return &bench.Failure{Kind: bench.Hung, Message: fmt.Sprintf("hung, or one call needs more than %v (see --budget)", p.Patience), Dump: p.ending()}
+	}
+	if p.exited == nil {
+		return nil
+	}
+	message := p.exited.Error()
+	if set, err := p.printed(); err == nil && len(set.Failures) > 0 {
+		failure := set.Failures[0]
+		failure.Pkg = ""
+		message = cmp.Or(failure.String(), message)
+	}
+	return &bench.Failure{Kind: bench.Crashed, Message: message, Dump: p.ending()}
+}
+
+// ending returns the last lines of the log.
+func (p *binary) ending() string {
+	end, _ := p.log.Seek(0, io.SeekEnd)
+	buf := make([]byte, min(end, gate.MaxOutput))
+	n, _ := p.log.ReadAt(buf, end-int64(len(buf))) // What could be read is still worth showing.
+	text := string(buf[:n])
+	if end > gate.MaxOutput {
+		_, text, _ = strings.Cut(text, "\n")
+	}
+	return text
+}
+
+// reason returns the first line that a call logged, less its place in the source.
+func (c call) reason() string {
+	line, _, _ := strings.Cut(c.Output, "\n")
+	_, text, _ := strings.Cut(line, ": ")
+	return strings.TrimSpace(text)
+}

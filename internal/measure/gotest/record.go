@@ -1,0 +1,106 @@
+package gotest
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
+)
+
+// The units that package testing gives besides those of package bench.
+const (
+	unitRate  = "MB/s"
+	unitBytes = "B/op"
+)
+
+// dropOutliers keeps the middle half of the pairs of windows, by their ratio.
+// Those in which another process held up one side go; long samples show the costs that come seldom.
+func dropOutliers(calls [][]call) {
+	if len(calls) != 2 || len(calls[0]) != len(calls[1]) {
+		return
+	}
+	ratio := func(i int) float64 { return float64(calls[1][i].Timed) / float64(calls[0][i].Timed) }
+	order := make([]int, len(calls[0]))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(ratio(i), ratio(j)) })
+	quarter := (len(order) + 1) / 4
+	for side, all := range calls {
+		calls[side] = nil
+		for _, i := range order[quarter : len(order)-quarter] {
+			calls[side] = append(calls[side], all[i])
+		}
+	}
+}
+
+// recordOf returns the mean of some windows, in go test's units and their order.
+func recordOf(calls []call, ignoresN bool) (r results.Record) {
+	sums := make(map[string]float64)
+	for _, c := range calls {
+		r.Ops += int64(c.N)
+		for unit, value := range c.values() {
+			sums[unit] += value
+		}
+	}
+	place := map[string]int{bench.UnitTime: -2, unitRate: -1, unitBytes: 1, bench.UnitAllocs: 2}
+	for _, unit := range slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(place[a]-place[b], strings.Compare(a, b)) }) {
+		switch mean := sums[unit] / float64(len(calls)); {
+		case !series.Finite(mean):
+			r.Dropped = append(r.Dropped, unit)
+		case place[unit] > 0: // Further digits are the runtime's own allocations.
+			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: math.Round(100*mean) / 100})
+		default:
+			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: mean})
+		}
+	}
+	if _, ownTime := calls[0].Metrics[bench.UnitTime]; ignoresN && !ownTime {
+		r.Flags = []bench.Flag{IgnoresN}
+	}
+	return r
+}
+
+// values returns what go test would print for the call.
+func (c call) values() map[string]float64 {
+	n := float64(c.N)
+	values := map[string]float64{bench.UnitTime: float64(c.Timed) / n, unitBytes: math.Round(float64(c.Bytes) / n), bench.UnitAllocs: float64(c.Allocs) / n}
+	if c.Size > 0 && c.Timed > 0 {
+		values[unitRate] = float64(c.Size) * n / 1e6 / c.Timed.Seconds()
+	}
+	for unit, bits := range c.Metrics {
+		values[unit] = math.Float64frombits(bits)
+		if values[unit] == 0 && (unit == bench.UnitTime || unit == unitRate) { // That is how a benchmark hides one.
+			delete(values, unit)
+		}
+	}
+	return values
+}
+
+// recordOfPrinted returns the last result that a benchmark printed.
+func recordOfPrinted(s *series.Series) (r results.Record) {
+	for _, m := range s.Metrics {
+		if values := s.Values(m.Written); len(values) > 0 {
+			r.Measures = append(r.Measures, bench.Measure{Unit: m.Written, Value: values[len(values)-1]})
+		} else {
+			r.Dropped = append(r.Dropped, m.Written)
+		}
+	}
+	r.Flags = []bench.Flag{results.Rounded}
+	return r
+}
+
+// failure describes a call that failed or skipped.
+func (c call) failure() *bench.Failure {
+	what := strings.TrimPrefix(c.Name, "Benchmark") + " failed"
+	if c.Event == paced.Skipped {
+		what = "it skipped itself"
+	}
+	return &bench.Failure{Kind: bench.Crashed, Message: human.Join(": ", what, c.reason()), Dump: c.Output}
+}

@@ -1,0 +1,113 @@
+package gotest
+
+import (
+	"math"
+	"time"
+)
+
+const (
+	// shortWindow is short because a shared machine's noise comes in bursts that
+	// a longer window does not average out, and that both sides should meet alike.
+	shortWindow = 3 * time.Millisecond
+	// Settled is how long go test runs a benchmark. What it shows then is the truth.
+	Settled = time.Second
+
+	maxN = 1e9 // as in package testing
+
+	// slowCall is what a call may take for it to be repeated without need.
+	slowCall = 100 * time.Millisecond
+	// negligible is the share of a window that may be set-up which the benchmark times.
+	negligible = 1.0 / 50
+	// untimed is how many times its timed part a window may last, if the benchmark stops its timer.
+	untimed = 10
+
+	// A window that could hold several collections of a small heap within gcWindow is made to.
+	// With one or none, the side that allocates a little more would pay a lot more.
+	gcBytes  = 16 << 20
+	gcWindow = 50 * time.Millisecond
+)
+
+// A size is what a survey learned of a benchmark's cost.
+type size struct {
+	n        int           // iterations in a window
+	wall     time.Duration // of a window
+	perOp    float64       // nanoseconds of wall time
+	warmUp   bool          // a process's first window must not count
+	ignoresN bool
+}
+
+// sizeOf calls a benchmark, whose first call was cold, until it knows how long
+// a window should be. It reports false if a call does not end well.
+func sizeOf(cold call, want time.Duration, run func(n int) (call, bool)) (s size, ok bool) {
+	one := cold
+	if cold.wall < slowCall || cold.Timed > shortWindow {
+		if one, ok = run(1); !ok {
+			return s, false
+		}
+	}
+	if one.Timed >= max(Settled, want) {
+		return size{n: 1, wall: one.wall, perOp: float64(one.wall), warmUp: true}, true
+	}
+	for n := 4; ; {
+		many, ok := run(n)
+		if !ok {
+			return s, false
+		}
+		fit := fitCalls(&one, many, n, want)
+		if fit.enough && many.wall < slowCall { // Another process may have held it up.
+			again, ok := run(n)
+			if !ok {
+				return s, false
+			}
+			many.Timed, many.wall = min(many.Timed, again.Timed), min(many.wall, again.wall)
+			fit = fitCalls(&one, many, n, want)
+		}
+		switch {
+		case fit.enough:
+			s = size{n: int(min(math.Ceil(fit.n), maxN)), perOp: fit.wallPerOp}
+			s.wall = max(one.wall, time.Duration(fit.fixedWall+float64(s.n)*fit.wallPerOp))
+			s.warmUp = one.wall < slowCall || float64(cold.Timed) > negligible*float64(s.n)*fit.timedPerOp
+			return s, true
+		case n >= maxN:
+			return size{n: 1, wall: one.wall, warmUp: true, ignoresN: true}, true
+		}
+		// As in package testing, it grows a hundredfold at most: the cost may not be linear.
+		most := 100 * float64(n)
+		if one.wall >= slowCall && fit.timedPerOp > 0 { // Each step costs a fixture.
+			most = max(most, 2*float64(shortWindow)/fit.timedPerOp)
+		}
+		n = int(min(max(fit.n, 2*float64(n)), most, maxN))
+	}
+}
+
+// A fit is the line through two calls. Times are in nanoseconds.
+type fit struct {
+	timedPerOp, wallPerOp, fixedWall float64
+
+	n      float64 // iterations that would fill a window
+	enough bool    // the longer call was long enough to trust that
+}
+
+// fitCalls also lowers the cost of one iteration to that of many, if they took less.
+func fitCalls(one *call, many call, n int, want time.Duration) fit {
+	one.Timed, one.wall = min(one.Timed, many.Timed), min(one.wall, many.wall)
+	timed, wall := float64(many.Timed-one.Timed), float64(many.wall-one.wall)
+	f := fit{timedPerOp: timed / float64(n-1), wallPerOp: max(timed, wall) / float64(n-1)}
+	f.fixedWall = max(0, float64(one.wall)-f.wallPerOp)
+
+	window := float64(want)
+	if want == 0 {
+		window = max(float64(shortWindow), f.fixedWall/2) // A slow fixture is put to use.
+		if fixed := float64(one.Timed) - f.timedPerOp; fixed > f.timedPerOp {
+			window = max(window, fixed/negligible)
+		}
+		if filled := timed * gcBytes / (float64(many.Bytes) - float64(one.Bytes)); 0 < filled && filled < float64(gcWindow) {
+			window = max(window, filled)
+		}
+		window = min(window, float64(Settled))
+	}
+	f.n = min(window/f.timedPerOp, untimed*window/f.wallPerOp)
+	clear := timed >= max(float64(shortWindow), float64(one.Timed)/negligible) && f.n <= 100*float64(n)
+	f.enough = clear || timed >= window/2 || wall >= untimed*window/2
+	return f
+}

@@ -1,0 +1,87 @@
+package gotest
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
+)
+
+// A costs is a simulated benchmark.
+type costs struct {
+	once, fixture, setUp time.Duration // the first is timed but comes once a process; the second is not timed
+	op, untimedOp        time.Duration
+	bytes                uint64
+	heldUp               int // the call that another process delays
+}
+
+func (c costs) size(want time.Duration) (s size, spent time.Duration) {
+	calls := 0
+	run := func(n int) (call, bool) {
+		timed := c.once + c.setUp + time.Duration(n)*c.op
+		if calls++; calls == c.heldUp {
+			timed += 20 * time.Millisecond
+		}
+		wall := timed + c.fixture + time.Duration(n)*c.untimedOp + 300*time.Microsecond
+		c.once, spent = 0, spent+wall
+		return call{paced.Report{N: n, Timed: timed, Bytes: c.bytes * uint64(n)}, wall}, true
+	}
+	cold, _ := run(1)
+	s, _ = sizeOf(cold, want, run)
+	return s, spent
+}
+
+func TestAWindowSuitsItsBenchmark(t *testing.T) {
+	const us, ms = time.Microsecond, time.Millisecond
+	for name, test := range map[string]struct {
+		costs
+		want     time.Duration
+		n        int
+		ignoresN bool
+		cold     bool // its first window may count
+		within   time.Duration
+	}{
+		"quick":                  {costs: costs{op: 10}, n: 300_000, within: 15 * ms},
+		"held up":                {costs: costs{op: 10, heldUp: 3}, n: 300_000, within: 35 * ms},
+		"a cold first call":      {costs: costs{once: 2 * time.Second, op: 10}, n: 300_000, within: 2015 * ms},
+		"set-up that is timed":   {costs: costs{setUp: 2 * ms, op: us}, n: 100_000, within: 300 * ms},
+		"a slow fixture":         {costs: costs{fixture: time.Second, op: us}, n: 500_000, cold: true, within: 5100 * ms},
+		"a stopped timer":        {costs: costs{op: us, untimedOp: 4 * ms}, n: 8, within: 100 * ms},
+		"garbage":                {costs: costs{op: us, bytes: 1024}, n: 16_384, within: 50 * ms},
+		"slow":                   {costs: costs{op: 50 * ms}, n: 1, within: 400 * ms},
+		"slower than go test":    {costs: costs{op: 3 * time.Second}, n: 1, within: 6100 * ms},
+		"no loop":                {costs: costs{setUp: 3 * ms}, n: 1, ignoresN: true, within: 30 * ms},
+		"no loop, and slow":      {costs: costs{setUp: 600 * ms}, n: 1, ignoresN: true, within: 5 * time.Second},
+		"the user's --benchtime": {costs: costs{op: us}, want: 200 * ms, n: 200_000, within: 200 * ms},
+	} {
+		s, spent := test.size(test.want)
+		if math.Abs(float64(s.n-test.n)) > 0.01*float64(test.n) || s.ignoresN != test.ignoresN || s.warmUp == test.cold || spent > test.within {
+			t.Errorf("%s: got %+v after %v; want %d iterations within %v", name, s, spent, test.n, test.within)
+		}
+	}
+}
+
+func TestAPairThatWasHeldUpIsDropped(t *testing.T) {
+	calls := make([][]call, 2)
+	for _, pair := range [][2]time.Duration{{100, 110}, {100, 900}, {200, 220}, {700, 110}} {
+		for side, timed := range pair {
+			calls[side] = append(calls[side], call{Report: paced.Report{N: 10, Timed: timed}})
+		}
+	}
+	dropOutliers(calls)
+	before, _ := recordOf(calls[0], false).Value("ns/op")
+	after, _ := recordOf(calls[1], false).Value("ns/op")
+	if before != 15 || after != 16.5 {
+		t.Errorf("got %g and %g ns/op, want 15 and 16.5", before, after)
+	}
+}
+
+func TestSidesOfLikeSpeedGetTheSameIterations(t *testing.T) {
+	for other, want := range map[int][2]int{1000: {1000, 1000}, 5000: {5000, 5000}, 20_000: {1000, 20_000}} {
+		f := Function{Surveys: [2]*Survey{{sizes: map[string]size{"A": {n: 1000}}}, {sizes: map[string]size{"A": {n: other}}}}}
+		if got := [2]int{f.iterations("A", f.Surveys[0], 0), f.iterations("A", f.Surveys[1], 0)}; got != want {
+			t.Errorf("sizes of 1000 and %d: got %v, want %v", other, got, want)
+		}
+	}
+}

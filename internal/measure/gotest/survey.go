@@ -1,0 +1,128 @@
+package gotest
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
+)
+
+// A Survey is what one run of a function showed: the only way to learn the
+// names of its sub-benchmarks, and what each costs.
+type Survey struct {
+	Names   []string          // of those that gave a result, as go test prints them, less the prefix
+	Skipped map[string]string // by name, the reason
+	Units   series.Units
+	Failure *bench.Failure // the first
+	Began   bool           // package testing called the function, as far as can be told
+	Cut     bool           // the deadline came first
+
+	// Fixtures is the time that a process spends outside the calls of its benchmarks.
+	Fixtures time.Duration
+
+	broke   bool            // a call failed whose benchmark had run well once
+	sizes   map[string]size // of those that are paced
+	parents map[string]bool
+}
+
+// Has reports whether a benchmark gave a result. A nil survey has none.
+func (s *Survey) Has(name string) bool { return s != nil && slices.Contains(s.Names, name) }
+
+// Hung reports whether the run ended in a hang.
+func (s *Survey) Hung() bool { return s.Failure != nil && s.Failure.Kind == bench.Hung }
+
+// Survey runs the function in one build, and keeps the result in f.Surveys.
+func (f *Function) Survey(ctx context.Context, side int, command Command, deadline time.Time) (*Survey, error) {
+	s, err := f.survey(ctx, side, command, deadline)
+	if err != nil || !s.broke || s.Failure == nil || s.Hung() {
+		return s, err
+	}
+	// go test calls a benchmark with b.Loop only once, so its set-up need not bear repeating.
+	f.Unpaced = s.Failure.Message
+	if once, err := f.survey(ctx, side, command, deadline); err != nil || once.Failure == nil {
+		return once, err
+	}
+	f.Unpaced, f.Surveys[side] = "", s
+	return s, nil
+}
+
+func (f *Function) survey(ctx context.Context, side int, command Command, deadline time.Time) (_ *Survey, err error) {
+	s := &Survey{Skipped: make(map[string]string), sizes: make(map[string]size), parents: make(map[string]bool)}
+	f.Surveys[side] = s
+	start := time.Now()
+	p := f.start(ctx, command, "1x", deadline)
+	defer func() { err = cmp.Or(p.close(), err) }()
+
+	met := make(map[string]bool)
+	for p.at != "" {
+		at, name := p.at, f.resultName(p.at)
+		if met[name] {
+			p.step(ctx, paced.Leave)
+			continue
+		}
+		met[name] = true
+		run := func(n int) (call, bool) {
+			c := p.step(ctx, n)
+			s.note(name, c)
+			return c, c.Event == paced.Ran && p.at == at
+		}
+		if cold, ok := run(1); ok {
+			size, ok := f.size(cold, run)
+			if s.broke = s.broke || !ok; ok {
+				s.Names, s.sizes[name] = append(s.Names, name), size
+			}
+		}
+	}
+	s.Fixtures, s.Began = s.Fixtures+time.Since(start), len(met) > 0
+	if s.Cut = p.cut; p.err != nil {
+		return nil, p.err
+	}
+	s.Failure = cmp.Or(p.failure(), s.Failure)
+
+	printed, err := p.printed()
+	if err != nil {
+		s.Failure = cmp.Or(s.Failure, &bench.Failure{Kind: bench.Crashed, Message: "its output is unreadable: " + err.Error(), Dump: p.ending()})
+		return s, nil
+	}
+	s.Units = printed.Units
+	for _, result := range printed.Series {
+		if !met[result.Name] {
+			s.Names = append(s.Names, result.Name)
+		}
+	}
+	return s, nil
+}
+
+func (s *Survey) note(name string, c call) {
+	switch c.Event {
+	case paced.Ran:
+		s.Fixtures -= c.wall
+	case paced.Skipped:
+		s.Skipped[name] = c.reason()
+	case paced.Failed:
+		s.Failure = cmp.Or(s.Failure, c.failure())
+	default: // A call that has not ended when the next begins is a parent's too.
+		s.parents[name] = true
+	}
+}
+
+func (f *Function) size(cold call, run func(n int) (call, bool)) (size, bool) {
+	if f.Benchtime.N > 0 {
+		again, ok := run(1)
+		return size{n: f.Benchtime.N, wall: again.wall, warmUp: true}, ok
+	}
+	return sizeOf(cold, f.Benchtime.Time, run)
+}
+
+// Cost predicts the time that one process takes to sample every benchmark.
+func (s *Survey) Cost() time.Duration {
+	cost := s.Fixtures
+	for _, size := range s.sizes {
+		cost += max(sampleTime, size.wall) + size.wall
+	}
+	return cost
+}
