@@ -34,7 +34,7 @@ func TestInterruptedCheckLeavesNothing(t *testing.T) {
 func TestActionInAShallowClone(t *testing.T) {
 	t.Parallel()
 	source := func(ns int) map[string]string {
-		return map[string]string{"x_test.go": fmt.Sprintf("package x\n\nimport \"testing\"\n\nfunc BenchmarkX(b *testing.B) { b.ReportMetric(%d, \"ns/op\") }\n", ns)}
+		return map[string]string{"x.go": code("x", ns), "x_test.go": benchmark("x", "X", "Cost")}
 	}
 	origin := gitrepo.New(t, map[string]string{"go.mod": "module x\n\ngo 1.26\n"})
 	origin.Write(source(100))
@@ -84,11 +84,11 @@ func TestActionInAShallowClone(t *testing.T) {
 	job("record", "main", exit.OK)
 
 	// A job that fails still keeps what it measured.
-	origin.Git("checkout", "--orphan", "unbuildable")
-	origin.Write(map[string]string{"x_test.go": "not Go"})
+	origin.Git("checkout", "--orphan", "unready")
+	origin.Write(map[string]string{"unready": ""})
 	origin.Commit("Release")
 	origin.Git("tag", "v0")
-	job("record", "slow", exit.BadInput, "GATE_RELEASE=v0")
+	job("record", "slow", exit.BadInput, "GATE_RELEASE=v0", "SETUP=test ! -e unready")
 	origin.Git("checkout", "main")
 	origin.Write(map[string]string{"y_test.go": "package x\n\nimport \"testing\"\n\nfunc BenchmarkY(b *testing.B) { b.Fail() }\n"})
 	origin.Commit("Add a benchmark that fails")
