@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
 )
 
@@ -32,10 +33,9 @@ func dropOutliers(calls [][]call) {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(ratio(i), ratio(j)) })
-	quarter := (len(order) + 1) / 4
 	for side, all := range calls {
 		calls[side] = nil
-		for _, i := range order[quarter : len(order)-quarter] {
+		for _, i := range stats.MiddleHalf(order) {
 			calls[side] = append(calls[side], all[i])
 		}
 	}
