@@ -1,11 +1,14 @@
 package locks
 
 import (
+	"cmp"
 	"context"
+	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
 	"github.com/lockbench/lockbench/locks/internal/seam"
 	"github.com/lockbench/lockbench/locks/internal/wait"
+	"github.com/lockbench/lockbench/locks/park"
 )
 
 // A CyclicBarrier has a fixed number of goroutines, the parties, wait for each
@@ -16,22 +19,53 @@ import (
 //
 // Each arrival happens before the action, and the action before each return.
 type CyclicBarrier struct {
-	lock    ReentrantLock // reentrant, so that the action may use the barrier
+	guard   Mutex
 	parties int
 	action  func()
 
-	// Guarded by lock.
+	// Guarded by guard.
 	broken  bool
-	current *round     // nil until a party has to wait
-	past    [2]*round  // the latest two, older first, kept for reuse
-	waiting seam.Int64 // parties in the current round; also read without the lock
+	era     *era
+	waiting int            // parties in the current round
+	watched []watchedParty // those of them that have a context
+	actor   seam.Int64     // the goroutine that is running the action, or 0
+
+	// Every change wakes all, who then look at what it was. A few parties that
+	// cannot give up sleep on the Cond. Others use a channel, which the first of them makes.
+	sleepers seam.Cond
+	wakeups  seam.Chan
 }
 
-// A round is what its waiting parties share.
+// An era is a run of rounds that complete, up to one that does not. A party can
+// tell from it how its round ended, however late it wakes, and with no lock.
+type era struct {
+	completed seam.Int64
+	failed    seam.Bool
+	quitter   int // the index of the party that gave up, or 0; set before failed
+}
+
+// A round is one of an era's, by how many completed before it.
 type round struct {
-	wakeups seam.Chan  // closed when the round ends; with two parties, gets a token
-	broken  bool       // set before the wake-up, and read after it
-	users   seam.Int64 // waiters that have not yet finished with it
+	*era
+	number int64
+}
+
+func (r round) hasEnded() bool { return r.completed.Load() > r.number || r.failed.Load() }
+
+// outcome returns the results of a party of r, which has ended.
+func (r round) outcome(index int, limit *wait.Limit) (int, error) {
+	switch {
+	case r.completed.Load() > r.number:
+		return index, nil
+	case r.quitter == index:
+		return -1, cmp.Or(limit.Err(), errNoWait)
+	}
+	return -1, ErrBrokenBarrier
+}
+
+type watchedParty struct {
+	index int
+	ctx   context.Context
 }
 
 const barrierKind = "CyclicBarrier"
@@ -44,32 +78,50 @@ func NewCyclicBarrier(parties int, action func()) *CyclicBarrier {
 	if parties < 1 {
 		panic(misuse(barrierKind, "fewer than one party"))
 	}
-	return &CyclicBarrier{parties: parties, action: action}
+	b := &CyclicBarrier{parties: parties, action: action, era: new(era)}
+	b.guard.guards = barrierState
+	b.guard.Init(Nonfair) // A round ends only when all have had their turn.
+	b.sleepers.L = (*barrierSubject)(b)
+	return b
 }
 
 // Await waits until all parties have arrived. It returns the caller's index:
 // parties-1 for the first to arrive, 0 for the last, and -1 with an error.
-func (b *CyclicBarrier) Await() (index int, err error) { return b.await(nil, nil) }
+func (b *CyclicBarrier) Await() (index int, err error) { return b.await(nil) }
 
 // AwaitContext is Await, but breaks the barrier and returns ctx.Err() if ctx is
 // done, or ends before the round does.
 func (b *CyclicBarrier) AwaitContext(ctx context.Context) (index int, err error) {
-	return b.await(wait.Context(ctx), seam.Err(ctx))
+	_ = ctx.Done // A nil context must panic here, or it would count as a time-out.
+	return b.await(wait.Context(ctx))
+}
+
+// AwaitFor is Await, but breaks the barrier if d passes before the round ends.
+// It reports whether the round completed. If not, the barrier broke or was reset.
+func (b *CyclicBarrier) AwaitFor(d time.Duration) (index int, ok bool) {
+	limit := wait.For(d)
+	defer limit.Stop()
+	index, _ = b.await(limit)
+	return index, index >= 0
 }
 
 // Reset gives the parties that wait [ErrBrokenBarrier], and leaves the barrier
-// as new.
+// as new. If another goroutine is running the action, Reset waits for that first.
 func (b *CyclicBarrier) Reset() {
-	b.lock.Lock()
-	defer b.lock.Unlock()
-	b.breakRound()
+	b.guard.Lock()
+	for b.anotherActs() {
+		b.unlockAndSleep(nil, observe.Exclusive)
+		b.guard.Lock()
+	}
 	b.broken = false
+	b.failRound()
+	b.unlockAndWake()
 }
 
 // IsBroken reports whether the barrier is broken.
 func (b *CyclicBarrier) IsBroken() bool {
-	b.lock.Lock()
-	defer b.lock.Unlock()
+	b.guard.Lock()
+	defer b.guard.Unlock()
 	return b.broken
 }
 
@@ -77,128 +129,169 @@ func (b *CyclicBarrier) IsBroken() bool {
 func (b *CyclicBarrier) Parties() int { return b.parties }
 
 // QueueLength returns the number of parties that wait for the round to end.
-func (b *CyclicBarrier) QueueLength() int { return int(b.waiting.Load()) }
+func (b *CyclicBarrier) QueueLength() int {
+	b.guard.Lock()
+	defer b.guard.Unlock()
+	return b.waiting
+}
 
 // HasWaiters reports whether any party waits for the round to end.
-func (b *CyclicBarrier) HasWaiters() bool { return b.waiting.Load() != 0 }
+func (b *CyclicBarrier) HasWaiters() bool { return b.QueueLength() != 0 }
 
-// await breaks the barrier on arrival if done, the error of the caller's context, is set.
-func (b *CyclicBarrier) await(limit *wait.Limit, done error) (index int, err error) {
+func (b *CyclicBarrier) await(limit *wait.Limit) (index int, err error) {
 	if b.parties == 0 {
 		panic(misuse(barrierKind, "Await on a barrier that NewCyclicBarrier did not make"))
 	}
-	b.lock.Lock()
-	index = b.parties - 1 - int(b.waiting.Load())
-	switch {
-	case b.broken:
-		b.lock.Unlock()
-		return -1, ErrBrokenBarrier
-	case done != nil:
-		b.breakRound()
-		b.lock.Unlock()
-		return -1, done
-	case index == 0:
+	if err := b.enter(limit); err != nil {
+		return -1, err
+	}
+	if index = b.parties - 1 - b.waiting; index == 0 {
 		return b.completeAndUnlock()
 	}
-	r := b.join()
-	b.lock.Unlock()
-
-	if limit.Plain() {
-		r.wakeups.Recv()
-	} else if !limit.Park(r.wakeups, (*barrierSubject)(b), observe.Barrier) {
-		if b.giveUp(r) {
-			return -1, limit.Err()
+	b.waiting++
+	if ctx := limit.Context(); ctx != nil {
+		b.watched = append(b.watched, watchedParty{index, ctx})
+	}
+	mine := round{b.era, b.era.completed.Load()}
+	for patience := limit; !mine.hasEnded(); {
+		woken := true
+		switch plain := patience.Plain(); {
+		case plain && b.parties < wait.Crowd:
+			b.sleepers.Wait()
+		case plain:
+			b.unlockForSleep().Recv()
+		default:
+			woken = b.unlockAndSleep(patience, observe.Barrier)
 		}
-		r.wakeups.Recv() // Too late to give up: the wake-up is on its way.
+		if mine.hasEnded() {
+			return mine.outcome(index, limit)
+		}
+		b.guard.Lock()
+		if !woken && !mine.hasEnded() && b.actor.Load() == 0 {
+			mine.quitter = index
+			b.breakAndUnlock()
+			return mine.outcome(index, limit)
+		}
+		if !woken {
+			patience = nil // Once the action has begun it is too late to give up.
+		}
 	}
-	if r.broken {
-		return -1, ErrBrokenBarrier
-	}
-	r.users.Add(-1) // Only here, so that a broken round is never reused.
-	return index, nil
+	b.guard.Unlock()
+	return mine.outcome(index, limit)
 }
 
-// join adds a waiter to the current round, and begins one if there is none.
-func (b *CyclicBarrier) join() *round {
-	if b.current == nil {
-		// The parties of the last round may still be waking. Those of the round
-		// before have left it, unless more goroutines than parties use the barrier.
-		r := b.past[0]
+// enter returns nil with the guard held and a round open to the caller.
+func (b *CyclicBarrier) enter(limit *wait.Limit) error {
+	for inTime := true; ; inTime = b.unlockAndSleep(limit, observe.Exclusive) {
+		b.guard.Lock()
 		switch {
-		case r == nil || r.users.Load() != 0:
-			r = &round{wakeups: seam.MakeChan()}
-		case b.parties > 2:
-			r.wakeups = seam.MakeChan()
+		case b.broken:
+			b.guard.Unlock()
+			return ErrBrokenBarrier
+		case !inTime || limit.Err() != nil:
+			b.breakAndUnlock()
+			return cmp.Or(limit.Err(), errNoWait)
+		case !b.anotherActs():
+			return nil
 		}
-		b.current, b.past = r, [2]*round{b.past[1], r}
 	}
-	b.current.users.Add(1)
-	b.waiting.Add(1)
-	return b.current
-}
-
-// giveUp breaks r unless it has ended, and reports whether it did.
-func (b *CyclicBarrier) giveUp(r *round) bool {
-	b.lock.Lock()
-	defer b.lock.Unlock()
-	if b.current != r {
-		return false
-	}
-	b.breakRound()
-	return true
 }
 
 // completeAndUnlock is the part of the last party.
 func (b *CyclicBarrier) completeAndUnlock() (index int, err error) {
-	if b.action != nil && !b.runAction() {
-		b.lock.Unlock()
-		return -1, ErrBrokenBarrier
+	for _, party := range b.watched {
+		if seam.Err(party.ctx) != nil { // It has given up, though it has not yet run.
+			b.era.quitter = party.index
+			b.breakAndUnlock()
+			return -1, ErrBrokenBarrier
+		}
 	}
-	r := b.endRound()
-	b.lock.Unlock() // First, or the woken would arrive to find it held.
-	switch {
-	case b.parties == 2:
-		r.wakeups.Send() // Unlike a close, this leaves the channel fit for reuse.
-	case b.parties > 2:
-		r.wakeups.Close()
+	if e := b.era; b.action != nil {
+		if b.runAction(); e != b.era { // The action itself called Reset.
+			b.unlockAndWake()
+			return -1, ErrBrokenBarrier
+		}
 	}
+	b.era.completed.Add(1)
+	b.emptyRound()
+	b.unlockAndWake()
 	return 0, nil
 }
 
-// runAction reports false if the action itself ended the round, as Reset does.
-// If the action does not return, runAction breaks the barrier and unlocks it.
-func (b *CyclicBarrier) runAction() bool {
-	r, returned := b.current, false
+// runAction lets go of the guard meanwhile, so that the action may use the barrier
+// and an arrival can give up. If the action does not return, the guard stays free.
+func (b *CyclicBarrier) runAction() {
+	outer, returned := b.actor.Swap(park.GoroutineID()), false
+	b.guard.Unlock()
 	defer func() {
+		b.guard.Lock()
+		b.actor.Store(outer)
 		if !returned {
-			b.breakRound()
-			b.lock.Unlock()
+			b.breakAndUnlock()
 		}
 	}()
 	b.action()
 	returned = true
-	return b.current == r
 }
 
-func (b *CyclicBarrier) breakRound() {
+func (b *CyclicBarrier) anotherActs() bool {
+	actor := b.actor.Load()
+	return actor != 0 && actor != park.GoroutineID()
+}
+
+// breakAndUnlock spares a round whose action is running: all its parties have arrived.
+func (b *CyclicBarrier) breakAndUnlock() {
 	b.broken = true
-	if r := b.endRound(); r != nil {
-		r.broken = true
-		r.wakeups.Close()
+	if !b.anotherActs() {
+		b.failRound()
 	}
+	b.unlockAndWake()
 }
 
-// endRound returns the round that it ended, or nil if nobody was waiting.
-func (b *CyclicBarrier) endRound() *round {
-	r := b.current
-	b.current = nil
-	b.waiting.Store(0)
-	return r
+func (b *CyclicBarrier) failRound() {
+	if b.era != nil { // Or the barrier is a zero one.
+		b.era.failed.Store(true)
+	}
+	b.era = new(era)
+	b.emptyRound()
 }
 
-// barrierSubject is a CyclicBarrier as an observer sees it.
+func (b *CyclicBarrier) emptyRound() {
+	clear(b.watched)
+	b.waiting, b.watched = 0, b.watched[:0]
+}
+
+// unlockAndSleep reports false if the limit ended before the next unlockAndWake.
+func (b *CyclicBarrier) unlockAndSleep(limit *wait.Limit, mode observe.Mode) bool {
+	return limit.Park(b.unlockForSleep(), (*barrierSubject)(b), mode)
+}
+
+func (b *CyclicBarrier) unlockForSleep() seam.Chan {
+	if b.wakeups == (seam.Chan{}) {
+		b.wakeups = seam.MakeChan()
+	}
+	wakeups := b.wakeups
+	b.guard.Unlock()
+	return wakeups
+}
+
+func (b *CyclicBarrier) unlockAndWake() {
+	wakeups := b.wakeups
+	b.wakeups = seam.Chan{}
+	b.guard.Unlock() // First, or the woken would arrive to find it held.
+	if wakeups != (seam.Chan{}) {
+		wakeups.Close()
+	}
+	b.sleepers.Broadcast()
+}
+
+// barrierSubject is a CyclicBarrier as its Cond and an observer see it.
 type barrierSubject CyclicBarrier
+
+func (s *barrierSubject) Unlock() { s.guard.Unlock() }
+
+func (*barrierSubject) Lock() {} // A woken party seldom needs the guard again.
 
 func (*barrierSubject) Kind() string { return barrierKind }
 
-func (*barrierSubject) Owners() (int64, []int64) { return 0, nil }
+func (s *barrierSubject) Owners() (int64, []int64) { return s.actor.Load(), nil }

@@ -262,3 +262,52 @@ func TestB3_B6_ActionMayUseItsBarrier(t *testing.T) {
 		mustTrip(t, b)
 	})
 }
+
+func TestB4_B7_Q12_ArrivalKeepsItsDeadlineWhileAnActionRuns(t *testing.T) {
+	bubble.Run(t, func(t *testing.T) {
+		b := locks.NewCyclicBarrier(2, func() { time.Sleep(time.Hour) })
+		first, last := arrive(never, t, b), arrive(never, t, b)
+		ctx, cancel := context.WithTimeout(t.Context(), time.Second)
+		defer cancel()
+		patient, hurried := arrive(never, t, b), arrive(ctx, t, b)
+		time.Sleep(time.Second)
+		hurried.mustFail(t, context.DeadlineExceeded)
+		patient.mustFail(t, locks.ErrBrokenBarrier)
+		first.MustWait()
+		time.Sleep(time.Hour)
+		first.mustPass(t, 1)
+		last.mustPass(t, 0)
+		bubble.Equal(t, "IsBroken", b.IsBroken(), true)
+	})
+}
+
+func TestB6_ResetWaitsForAnotherGoroutinesAction(t *testing.T) {
+	bubble.Run(t, func(t *testing.T) {
+		b := locks.NewCyclicBarrier(2, func() { time.Sleep(time.Second) })
+		first, last := arrive(never, t, b), arrive(never, t, b)
+		reset := bubble.Block(t, b.Reset)
+		time.Sleep(time.Second)
+		reset.MustBeDone()
+		first.mustPass(t, 1)
+		last.mustPass(t, 0)
+	})
+}
+
+func TestB4_Q7_AwaitForBreaksTheBarrierOnTime(t *testing.T) {
+	bubble.Run(t, func(t *testing.T) {
+		b := locks.NewCyclicBarrier(3, nil)
+		for _, d := range []time.Duration{0, time.Minute} {
+			other, start := arrive(never, t, b), time.Now()
+			if index, ok := b.AwaitFor(d); index != -1 || ok || time.Since(start) != d {
+				t.Errorf("AwaitFor(%v) = %d, %v after %v", d, index, ok, time.Since(start))
+			}
+			other.mustFail(t, locks.ErrBrokenBarrier)
+			b.Reset()
+		}
+		first := arrive(never, t, b)
+		timed := bubble.Block(t, func() { bubble.Equal(t, "AwaitFor", second(b.AwaitFor(time.Minute)), true) })
+		bubble.Equal(t, "AwaitFor(0) by the last party", second(b.AwaitFor(0)), true)
+		timed.MustBeDone()
+		first.mustPass(t, 2)
+	})
+}

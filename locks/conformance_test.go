@@ -45,6 +45,14 @@ func TestEveryTypePassesLocktest(t *testing.T) {
 				return l, l.NewCondition()
 			}, opts)
 		}
+		opts.Reentrant, opts.Ownerless = false, true
+		results["Mutex"] = locktest.CheckLock(func() *locks.Mutex { return locks.NewMutex(p) }, opts)
+		results["Mutex's Condition"] = locktest.CheckCondition(func() (*locks.Mutex, *locks.Condition) {
+			m := locks.NewMutex(p)
+			return m, m.NewCondition()
+		}, opts)
+		results["RWMutex"] = locktest.CheckRWLock(func() *locks.RWMutex { return locks.NewRWMutex(p) }, opts)
+		results["spread RWMutex"] = locktest.CheckRWLock(func() *locks.RWMutex { return spreadRWMutex(p) }, opts)
 		for name, err := range results {
 			if err != nil {
 				t.Errorf("%s, %v: %v", name, p, err)

@@ -34,20 +34,25 @@ func inBubble(t *testing.T, name string, f func(*testing.T)) {
 	t.Run(name, func(t *testing.T) { bubble.Run(t, f) })
 }
 
-// An ownedLock is a ReentrantLock, or the write side of a ReentrantReadWriteLock.
-type ownedLock interface {
+// An anyLock is a lock of either family, or its write side.
+type anyLock interface {
 	sync.Locker
+	inspected
 	LockContext(context.Context) error
 	TryLock() bool
 	TryLockFor(time.Duration) bool
+	IsLocked() bool
+	Init(locks.Policy)
+	Policy() locks.Policy
+}
+
+// An ownedLock is a ReentrantLock, or the write side of a ReentrantReadWriteLock.
+type ownedLock interface {
+	anyLock
 	NewCondition() *locks.Condition
 	HoldCount() int
-	IsLocked() bool
 	IsHeldByCaller() bool
 	Owner() int64
-	QueueLength() int
-	HasWaiters() bool
-	Policy() locks.Policy
 }
 
 var ownedLocks = map[string]func(locks.Policy) ownedLock{
@@ -152,7 +157,7 @@ func (g gate) mustServe(t *testing.T, j *journal, want ...int) {
 	j.mustBe(t, want...)
 }
 
-func lockGate(l ownedLock, shut, open func()) gate {
+func lockGate(l anyLock, shut, open func()) gate {
 	shut()
 	return gate{inspected: l, open: open, enter: l.Lock, enterContext: l.LockContext, enterFor: l.TryLockFor, leave: l.Unlock}
 }
@@ -176,6 +181,26 @@ var gates = map[string]func(locks.Policy) gate{
 		return gate{
 			inspected: l, open: l.Unlock, leave: l.RUnlock, shared: true,
 			enter: l.RLock, enterContext: l.RLockContext, enterFor: l.TryRLockFor,
+		}
+	},
+	"Mutex": func(p locks.Policy) gate {
+		m := locks.NewMutex(p)
+		return lockGate(m, m.Lock, m.Unlock)
+	},
+	"RWMutex behind a writer": func(p locks.Policy) gate {
+		rw := locks.NewRWMutex(p)
+		return lockGate(rw, rw.Lock, rw.Unlock)
+	},
+	"RWMutex behind a spread reader": func(p locks.Policy) gate {
+		rw := spreadRWMutex(p)
+		return lockGate(rw, rw.RLock, rw.RUnlock)
+	},
+	"RWMutex.RLock": func(p locks.Policy) gate {
+		rw := locks.NewRWMutex(p)
+		rw.Lock()
+		return gate{
+			inspected: rw, open: rw.Unlock, leave: rw.RUnlock, shared: true,
+			enter: rw.RLock, enterContext: rw.RLockContext, enterFor: rw.TryRLockFor,
 		}
 	},
 	"Acquire": func(p locks.Policy) gate {

@@ -52,6 +52,21 @@ func (l *CountDownLatch) AwaitFor(d time.Duration) bool {
 	return l.gate.TryAcquireSharedFor(l.hooks(), 0, d)
 }
 
+// Done returns a channel that is closed once the count is zero, for use in a select.
+// Those who wait on it are not counted as waiters.
+func (l *CountDownLatch) Done() <-chan struct{} {
+	if l.Count() == 0 {
+		return alreadyDone // The gate may be a few steps behind the count.
+	}
+	return l.gate.Done()
+}
+
+var alreadyDone = func() chan struct{} {
+	c := make(chan struct{})
+	close(c)
+	return c
+}()
+
 // QueueLength returns the number of goroutines that wait for the latch.
 func (l *CountDownLatch) QueueLength() int { return l.gate.QueueLength() }
 

@@ -70,3 +70,17 @@ func TestD3_ZeroFreesPresentAndFutureWaiters(t *testing.T) {
 		bubble.Equal(t, "AwaitContext when done", l.AwaitContext(bubble.DoneContext()), context.Canceled)
 	})
 }
+
+func TestD4_DoneIsClosedAtZero(t *testing.T) {
+	bubble.Run(t, func(t *testing.T) {
+		l := locks.NewCountDownLatch(2)
+		waiter := bubble.Block(t, func() { <-l.Done() })
+		l.CountDown()
+		waiter.MustWait()
+		l.CountDown()
+		waiter.MustBeDone()
+		for _, open := range []*locks.CountDownLatch{l, locks.NewCountDownLatch(0), new(locks.CountDownLatch)} {
+			bubble.Do(t, func() { <-open.Done() })
+		}
+	})
+}

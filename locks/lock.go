@@ -26,7 +26,8 @@ func holds(word int64) int    { return int(word>>idBits&MaxHolds) + 1 }
 
 // A ReentrantLock is a mutual-exclusion lock that belongs to the goroutine that
 // locked it. The owner may lock it again, and frees it with as many unlocks. If
-// the owner exits, the lock stays held.
+// the owner exits, the lock stays held. A callback from C must unlock before it
+// returns: the runtime gives its goroutine, and so its holds, to a later callback.
 //
 // The unlock that frees the lock happens before the next lock returns.
 // The zero ReentrantLock is free and Nonfair.
@@ -41,9 +42,12 @@ const lockKind = "ReentrantLock"
 // NewReentrantLock returns a free lock with the given policy.
 func NewReentrantLock(p Policy) *ReentrantLock {
 	l := new(ReentrantLock)
-	l.sync.SetPolicy(checkPolicy(lockKind, p))
+	l.Init(p)
 	return l
 }
+
+// Init sets the policy. Call it before any other use of l.
+func (l *ReentrantLock) Init(p Policy) { l.sync.SetPolicy(checkPolicy(lockKind, p)) }
 
 // Lock waits for the lock, or adds a hold if the caller has it already.
 // It panics beyond [MaxHolds].
@@ -69,7 +73,7 @@ func (l *ReentrantLock) lockSlow() {
 func (l *ReentrantLock) LockContext(ctx context.Context) error {
 	id := park.GoroutineID()
 	if l.Owner() != id {
-		return l.sync.AcquireContext(ctx, l.hooks(), id)
+		return keepUnlessDone(ctx, l.sync.AcquireContext(ctx, l.hooks(), id), l.Unlock)
 	}
 	if err := seam.Err(ctx); err != nil {
 		return err

@@ -1,10 +1,12 @@
 package locks
 
 import (
+	"context"
 	"errors"
 
 	"github.com/lockbench/lockbench/locks/aqs"
 	"github.com/lockbench/lockbench/locks/internal/observe"
+	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
 // A Policy says whether a new arrival may barge: acquire ahead of queued
@@ -23,7 +25,7 @@ const (
 )
 
 // A Condition lets the holder of a lock wait until another holder signals.
-// [ReentrantLock.NewCondition] makes one; [aqs.Condition] lists the methods.
+// [Mutex.NewCondition] and its namesakes make one; [aqs.Condition] lists the methods.
 type Condition = aqs.Condition
 
 var (
@@ -51,4 +53,16 @@ func countBarge(hadWaiters, acquired bool) bool {
 		observe.Barge()
 	}
 	return acquired
+}
+
+// keepUnlessDone ends an acquire whose result so far is err. If it succeeded but ctx
+// is done, the release that it used may have begun after ctx ended. So it is undone.
+func keepUnlessDone(ctx context.Context, err error, release func()) error {
+	if err != nil {
+		return err
+	}
+	if err = seam.Err(ctx); err != nil {
+		release()
+	}
+	return err
 }

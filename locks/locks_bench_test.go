@@ -50,6 +50,14 @@ func BenchmarkUncontended(b *testing.B) {
 			l.Unlock() //nolint:staticcheck // The empty section is what is measured.
 		}
 	})
+	b.Run("impl=aqs-mutex", func(b *testing.B) {
+		b.ReportAllocs()
+		l := new(locks.Mutex)
+		for range b.N {
+			l.Lock()
+			l.Unlock() //nolint:staticcheck // As above.
+		}
+	})
 	for _, p := range benchPolicies {
 		b.Run("impl=aqs-"+p.String(), func(b *testing.B) {
 			b.ReportAllocs()
@@ -142,6 +150,8 @@ func BenchmarkLock(b *testing.B) {
 		}
 		run("mutex", func() sync.Locker { return new(sync.Mutex) })
 		run("chan", func() sync.Locker { return make(benchChanLock, 1) })
+		run("aqs-mutex", func() sync.Locker { return new(locks.Mutex) })
+		run("aqs-mutex-fair", func() sync.Locker { return locks.NewMutex(locks.Fair) })
 		for _, p := range benchPolicies {
 			run("aqs-"+p.String(), func() sync.Locker { return locks.NewReentrantLock(p) })
 		}
@@ -188,6 +198,11 @@ func BenchmarkQueue(b *testing.B) {
 			l := new(sync.Mutex)
 			room, item := sync.NewCond(l), sync.NewCond(l)
 			return benchBuffer(capacity, l, room.Wait, room.Signal, item.Wait, item.Signal)
+		})
+		run("aqs-mutex", func() benchQueue {
+			l := new(locks.Mutex)
+			room, item := l.NewCondition(), l.NewCondition()
+			return benchBuffer(capacity, l, room.Await, room.Signal, item.Await, item.Signal)
 		})
 		run("chan", func() benchQueue {
 			c := make(chan int, capacity)
@@ -251,6 +266,7 @@ func BenchmarkReadWrite(b *testing.B) {
 		})
 	}
 	run("rwmutex", func() benchRWLocker { return new(sync.RWMutex) })
+	run("aqs-rwmutex", func() benchRWLocker { return new(locks.RWMutex) })
 	for _, p := range benchPolicies {
 		run("aqs-"+p.String(), func() benchRWLocker { return locks.NewReentrantReadWriteLock(p) })
 	}

@@ -1,8 +1,11 @@
 package locks
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"iter"
+	"strconv"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
@@ -21,7 +24,7 @@ import (
 //
 // The put of an item happens before its take returns.
 type BlockingQueue[T any] struct {
-	guard  guard
+	guard  Mutex
 	policy Policy
 
 	// Guarded by guard.
@@ -35,23 +38,25 @@ type BlockingQueue[T any] struct {
 
 const queueKind = "BlockingQueue"
 
-// NewBlockingQueue returns an empty queue. It panics if capacity is less than one.
+// NewBlockingQueue returns an empty queue. It panics if capacity is less than one,
+// or if no memory could hold that many items. A large queue takes its memory as it fills.
 func NewBlockingQueue[T any](capacity int, p Policy) *BlockingQueue[T] {
 	if capacity < 1 {
 		panic(misuse(queueKind, "capacity below one"))
 	}
 	q := &BlockingQueue[T]{policy: checkPolicy(queueKind, p)}
-	q.items.slots = make([]T, capacity)
-	q.guard.kind = queueKind
-	if p != Nonfair {
-		// Order is kept in the lines. The guard need only starve nobody.
-		q.guard.sync.SetPolicy(Adaptive)
+	if !q.items.init(capacity) {
+		panic(misuse(queueKind, "capacity overflow: no memory could hold "+strconv.Itoa(capacity)+" items"))
+	}
+	q.guard.guards = queueState
+	if p == Nonfair { // Otherwise order is kept in the lines, and the guard need only starve nobody.
+		q.guard.Init(Nonfair)
 	}
 	return q
 }
 
 // Put waits for room and adds v. It returns [ErrClosed] if the queue is closed.
-func (q *BlockingQueue[T]) Put(v T) error { return q.put(v, nil) }
+func (q *BlockingQueue[T]) Put(v T) error { return q.put(&v, nil) }
 
 // PutContext is Put, but returns ctx.Err() with nothing added if ctx is done, or
 // ends first.
@@ -59,73 +64,116 @@ func (q *BlockingQueue[T]) PutContext(ctx context.Context, v T) error {
 	if err := seam.Err(ctx); err != nil {
 		return err
 	}
-	return q.put(v, wait.Context(ctx))
+	return q.put(&v, wait.Context(ctx))
 }
 
 // Offer adds v if the queue is open and has room, and reports whether it did.
-func (q *BlockingQueue[T]) Offer(v T) bool { return q.put(v, wait.For(0)) == nil }
+func (q *BlockingQueue[T]) Offer(v T) bool { return q.put(&v, wait.For(0)) == nil }
 
 // OfferFor is Offer, but waits up to d for room.
 func (q *BlockingQueue[T]) OfferFor(v T, d time.Duration) bool {
 	limit := wait.For(d)
 	defer limit.Stop()
-	return q.put(v, limit) == nil
+	return q.put(&v, limit) == nil
 }
 
 // Take waits for an item and removes it. It returns [ErrClosed] if the queue is
 // closed and empty.
-func (q *BlockingQueue[T]) Take() (T, error) {
-	return q.take(nil)
+func (q *BlockingQueue[T]) Take() (v T, err error) {
+	err = q.take(&v, nil)
+	return v, err
 }
 
 // TakeContext is Take, but returns ctx.Err() with nothing removed if ctx is
 // done, or ends first.
-func (q *BlockingQueue[T]) TakeContext(ctx context.Context) (T, error) {
-	if err := seam.Err(ctx); err != nil {
-		var none T
-		return none, err
+func (q *BlockingQueue[T]) TakeContext(ctx context.Context) (v T, err error) {
+	if err = seam.Err(ctx); err == nil {
+		err = q.take(&v, wait.Context(ctx))
 	}
-	return q.take(wait.Context(ctx))
+	return v, err
+}
+
+// TakeBatch is TakeContext for as many items as are there and fit in batch. It waits
+// only for the first, and returns how many it took. It panics if batch is empty.
+func (q *BlockingQueue[T]) TakeBatch(ctx context.Context, batch []T) (n int, err error) {
+	if len(batch) == 0 {
+		panic(misuse(queueKind, "TakeBatch with an empty batch"))
+	}
+	if err = seam.Err(ctx); err != nil {
+		return 0, err
+	}
+	if err = q.take(&batch[0], wait.Context(ctx)); err != nil {
+		return 0, err
+	}
+	var served line[T]
+	q.guard.Lock()
+	for n = 1; n < len(batch) && q.items.len > 0; n++ {
+		if w := q.pop(&batch[n]); w != nil {
+			served.push(w)
+		}
+	}
+	q.guard.Unlock()
+	served.wakeAll(nil)
+	return n, nil
+}
+
+// All returns an iterator that takes items until the queue is closed and empty, as
+// a range over a channel does.
+func (q *BlockingQueue[T]) All() iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for {
+			if v, err := q.Take(); err != nil || !yield(v) {
+				return
+			}
+		}
+	}
 }
 
 // Poll removes an item if there is one, and reports whether there was.
-func (q *BlockingQueue[T]) Poll() (T, bool) {
-	v, err := q.take(wait.For(0))
-	return v, err == nil
+func (q *BlockingQueue[T]) Poll() (v T, ok bool) {
+	ok = q.take(&v, wait.For(0)) == nil
+	return v, ok
 }
 
 // PollFor is Poll, but waits up to d for an item.
-func (q *BlockingQueue[T]) PollFor(d time.Duration) (T, bool) {
+func (q *BlockingQueue[T]) PollFor(d time.Duration) (v T, ok bool) {
 	limit := wait.For(d)
 	defer limit.Stop()
-	v, err := q.take(limit)
-	return v, err == nil
+	ok = q.take(&v, limit) == nil
+	return v, ok
 }
 
 // Close fails all puts, waiting ones too. Takes get the items that are left, and
 // then fail. A second Close does nothing.
 func (q *BlockingQueue[T]) Close() {
-	q.guard.lock()
-	defer q.guard.unlock()
+	q.guard.Lock()
+	defer q.guard.Unlock()
 	q.closed = true
-	q.producers.failAll(ErrClosed)
-	q.consumers.failAll(ErrClosed)
+	q.producers.wakeAll(ErrClosed)
+	q.consumers.wakeAll(ErrClosed)
+}
+
+// IsClosed reports whether Close has been called. Items may yet be left.
+func (q *BlockingQueue[T]) IsClosed() bool {
+	q.guard.Lock()
+	defer q.guard.Unlock()
+	return q.closed
 }
 
 // Len returns the number of items in the queue.
 func (q *BlockingQueue[T]) Len() int {
-	q.guard.lock()
-	defer q.guard.unlock()
+	q.guard.Lock()
+	defer q.guard.Unlock()
 	return q.items.len
 }
 
 // Cap returns the capacity.
-func (q *BlockingQueue[T]) Cap() int { return len(q.items.slots) }
+func (q *BlockingQueue[T]) Cap() int { return q.items.capacity }
 
 // QueueLength returns the number of blocked producers and consumers.
 func (q *BlockingQueue[T]) QueueLength() int {
-	q.guard.lock()
-	defer q.guard.unlock()
+	q.guard.Lock()
+	defer q.guard.Unlock()
 	return q.producers.len + q.consumers.len
 }
 
@@ -138,86 +186,79 @@ func (q *BlockingQueue[T]) Policy() Policy { return q.policy }
 // errNoWait ends a call that was not allowed to wait, or not for longer.
 var errNoWait = errors.New("locks: would have to wait")
 
-func (q *BlockingQueue[T]) put(v T, limit *wait.Limit) error {
-	q.guard.lock()
-	switch {
-	case q.closed:
-		q.guard.unlock()
-		return ErrClosed
-	case q.consumers.first != nil:
-		w := q.consumers.pop()
-		w.item = v
-		q.guard.unlock() // First, because a wake-up takes far longer than all this.
+// put and take pass the item by pointer, so that a large one is copied no more than
+// it must be. They look at the context under the guard, so that no call that begins
+// after it has ended can serve them.
+func (q *BlockingQueue[T]) put(v *T, limit *wait.Limit) error {
+	q.guard.Lock()
+	if err := limit.Err(); err != nil || q.closed {
+		q.guard.Unlock()
+		return cmp.Or(err, ErrClosed)
+	}
+	if w := q.consumers.popLive(); w != nil {
+		q.guard.Unlock() // First, because a wake-up takes far longer than all this.
+		w.item = *v
 		w.wakeups.Send()
 		return nil
-	case q.items.len < len(q.items.slots):
+	}
+	if q.items.len < q.items.capacity {
 		q.items.push(v)
-		q.guard.unlock()
+		q.guard.Unlock()
 		return nil
 	}
-	w := q.joinAndUnlock(&q.producers, v, limit)
+	w := q.spare(limit)
 	if w == nil {
 		return errNoWait
 	}
+	w.item = *v
+	q.producers.push(w)
+	q.guard.Unlock()
 	if limit.Plain() {
 		w.wakeups.Recv()
 	} else {
 		q.park(w, limit, observe.Put)
 	}
-	_, err := q.leave(w)
-	return err
+	return q.leave(w)
 }
 
-func (q *BlockingQueue[T]) take(limit *wait.Limit) (v T, err error) {
-	q.guard.lock()
-	switch {
-	case q.producers.first != nil:
-		w := q.producers.pop()
-		v = q.items.pop()
-		q.items.push(w.item)
-		q.guard.unlock()
-		w.wakeups.Send()
-		return v, nil
-	case q.items.len > 0:
-		v = q.items.pop()
-		q.guard.unlock()
-		return v, nil
-	case q.closed:
-		q.guard.unlock()
-		return v, ErrClosed
+func (q *BlockingQueue[T]) take(v *T, limit *wait.Limit) error {
+	q.guard.Lock()
+	if err := limit.Err(); err != nil || q.closed && q.items.len == 0 {
+		q.guard.Unlock()
+		return cmp.Or(err, ErrClosed)
 	}
-	w := q.joinAndUnlock(&q.consumers, v, limit)
+	if q.items.len > 0 {
+		w := q.pop(v)
+		q.guard.Unlock()
+		if w != nil {
+			w.wakeups.Send()
+		}
+		return nil
+	}
+	w := q.spare(limit)
 	if w == nil {
-		return v, errNoWait
+		return errNoWait
 	}
+	q.consumers.push(w)
+	q.guard.Unlock()
 	if limit.Plain() {
 		w.wakeups.Recv()
 	} else {
 		q.park(w, limit, observe.Take)
 	}
+	if w.err == nil {
+		*v = w.item
+	}
 	return q.leave(w)
 }
 
-// A ring is a circular buffer. Its callers check for room and for items.
-type ring[T any] struct {
-	slots      []T
-	first, len int
-}
-
-func (r *ring[T]) push(v T) {
-	i := r.first + r.len
-	if uint(i) >= uint(len(r.slots)) { // The sum can overflow if items have no size.
-		i -= len(r.slots)
+// pop moves the oldest item to v. If that made room for a blocked producer, pop has
+// added its item, and returns it to be woken.
+func (q *BlockingQueue[T]) pop(v *T) *waiter[T] {
+	q.items.pop(v)
+	w := q.producers.popLive()
+	if w != nil {
+		q.items.push(&w.item)
 	}
-	r.slots[i] = v
-	r.len++
-}
-
-func (r *ring[T]) pop() (v T) {
-	v, r.slots[r.first] = r.slots[r.first], v // The slot must not keep the item alive.
-	if r.first++; r.first == len(r.slots) {
-		r.first = 0
-	}
-	r.len--
-	return v
+	return w
 }

@@ -20,14 +20,14 @@ type readHolds struct {
 	slots []seam.Int64 // each 0 or a hold word
 
 	spilled seam.Int32 // len(spill), so that a miss need not take the guard
-	guard   guard
+	guard   Mutex
 	spill   map[int64]int
 }
 
 func newReadHolds() *readHolds {
 	homes := max(16, 1<<bits.Len(uint(4*runtime.NumCPU()-1)))
 	r := &readHolds{slots: make([]seam.Int64, homes+probes)}
-	r.guard.kind = rwLockKind
+	r.guard.guards = listedReaders
 	return r
 }
 
@@ -110,10 +110,10 @@ func (r *readHolds) holders() []int64 {
 		return ids
 	}
 	// An observer calls this, and so must not park: it would observe itself.
-	for !r.guard.TryAcquire(1) {
+	for !r.guard.TryLock() {
 		seam.Yield()
 	}
-	defer r.guard.unlock()
+	defer r.guard.Unlock()
 	return slices.AppendSeq(ids, maps.Keys(r.spill))
 }
 
@@ -121,14 +121,14 @@ func (r *readHolds) spilledCount(id int64) int {
 	if r.spilled.Load() == 0 {
 		return 0
 	}
-	r.guard.lock()
-	defer r.guard.unlock()
+	r.guard.Lock()
+	defer r.guard.Unlock()
 	return r.spill[id]
 }
 
 func (r *readHolds) addSpilled(id int64, delta int) {
-	r.guard.lock()
-	defer r.guard.unlock()
+	r.guard.Lock()
+	defer r.guard.Unlock()
 	if r.spill == nil {
 		r.spill = make(map[int64]int)
 	}

@@ -32,9 +32,12 @@ const rwLockKind = "ReentrantReadWriteLock"
 // NewReentrantReadWriteLock returns a free lock with the given policy.
 func NewReentrantReadWriteLock(p Policy) *ReentrantReadWriteLock {
 	l := new(ReentrantReadWriteLock)
-	l.sync.SetPolicy(checkPolicy(rwLockKind, p))
+	l.Init(p)
 	return l
 }
+
+// Init sets the policy. Call it before any other use of l.
+func (l *ReentrantReadWriteLock) Init(p Policy) { l.sync.SetPolicy(checkPolicy(rwLockKind, p)) }
 
 // Lock waits for the write lock, or adds a hold if the caller has it already.
 // It panics if the caller has only read holds.
@@ -62,7 +65,7 @@ func (l *ReentrantReadWriteLock) LockContext(ctx context.Context) error {
 	if err := seam.Err(ctx); err != nil || l.reenter(id) {
 		return err
 	}
-	return l.sync.AcquireContext(ctx, l.hooks(), int64(writtenBy(id)))
+	return keepUnlessDone(ctx, l.sync.AcquireContext(ctx, l.hooks(), int64(writtenBy(id))), l.Unlock)
 }
 
 // TryLock is Lock, but reports false if it would have to wait or upgrade. It
@@ -120,7 +123,7 @@ func (l *ReentrantReadWriteLock) RLockContext(ctx context.Context) error {
 	if err := seam.Err(ctx); err != nil || l.reenterRead(id) {
 		return err
 	}
-	return l.sync.AcquireSharedContext(ctx, l.hooks(), id)
+	return keepUnlessDone(ctx, l.sync.AcquireSharedContext(ctx, l.hooks(), id), l.RUnlock)
 }
 
 // TryRLock adds a read hold unless another goroutine has the write lock, and

@@ -26,9 +26,14 @@ const semaphoreKind = "Semaphore"
 // NewSemaphore returns a semaphore with n permits. n may be negative.
 func NewSemaphore(n int, p Policy) *Semaphore {
 	s := new(Semaphore)
+	s.Init(n, p)
+	return s
+}
+
+// Init sets the number of permits and the policy. Call it before any other use of s.
+func (s *Semaphore) Init(n int, p Policy) {
 	s.sync.SetPolicy(checkPolicy(semaphoreKind, p))
 	s.sync.SetState(int64(n))
-	return s
 }
 
 // Acquire waits until n permits are available, and takes them.
@@ -48,7 +53,7 @@ func (s *Semaphore) Acquire(n int) {
 // AcquireContext is Acquire, but returns ctx.Err() with nothing taken if ctx is
 // done, or ends first.
 func (s *Semaphore) AcquireContext(ctx context.Context, n int) error {
-	return s.sync.AcquireSharedContext(ctx, s.hooks(), permits(n))
+	return keepUnlessDone(ctx, s.sync.AcquireSharedContext(ctx, s.hooks(), permits(n)), func() { s.Release(n) })
 }
 
 // TryAcquire takes n permits if they are available, and reports whether it did.

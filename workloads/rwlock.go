@@ -20,6 +20,7 @@ func RWLock(contenders ...bench.Contender) bench.Workload {
 		Doc:  "Goroutines read or write a value under a read-write lock. An operation is one read or write.",
 		Params: []bench.Param{
 			{Name: "reads", Doc: "operations in a hundred that only read", Default: "90", Max: 100, Headline: true},
+			{Name: "rare", Doc: "one read in this many is a write instead, as with reads=100 and rare=100000; 0 for none", Default: "0", Max: 1 << 30},
 			workParam("inside", 100, "busy work while holding the lock"),
 			workParam("outside", 100, "busy work between operations"),
 			holderParam("runs"),
@@ -33,6 +34,7 @@ func RWLock(contenders ...bench.Contender) bench.Workload {
 // SetupRWLock runs the rwlock workload. See [SetupCounter] for handle.
 func SetupRWLock(t *bench.Trial, handle func() RWLocker) {
 	reads, inside, outside := uint32(t.Int("reads")), newHold(t), t.Work(t.Int("outside"))
+	rare := uint32(t.Int("rare"))
 	// A write adds one as it begins and one as it ends. So a reader that finds the
 	// count odd, or changed, has met a writer, and readers write nothing to find out.
 	count := new(tally)
@@ -41,7 +43,7 @@ func SetupRWLock(t *bench.Trial, handle func() RWLocker) {
 		lock := handle()
 		var made uint64
 		for w.Next() {
-			reading := w.Rand.Uint32N(100) < reads
+			reading := w.Rand.Uint32N(100) < reads && (rare == 0 || w.Rand.Uint32N(rare) != 0)
 			w.Wait()
 			if reading {
 				lock.RLock()

@@ -14,9 +14,18 @@ type request struct {
 	exclusive Exclusive
 	shared    Shared
 	arg       int64
+	ctx       context.Context // or nil
+
+	// What classify has found out about the hooks.
+	compact compact // or nil
+	foreign bool    // they are a user's own
 }
 
+// try fails once the context is done, so that a later release cannot serve it.
 func (r *request) try() bool {
+	if r.ctx != nil && seam.Err(r.ctx) != nil {
+		return false
+	}
 	if r.shared != nil {
 		return r.shared.TryAcquireShared(r.arg)
 	}
@@ -31,10 +40,21 @@ func (r *request) blocker() (any, observe.Mode) {
 	return r.exclusive, observe.Exclusive
 }
 
+func (r *request) classify() {
+	switch hooks, _ := r.blocker(); hooks := hooks.(type) {
+	case compact:
+		r.compact = hooks
+	case observe.Subject:
+	default:
+		r.foreign = true
+	}
+}
+
 func (s *Sync) acquireContext(ctx context.Context, r *request) error {
 	if err := seam.Err(ctx); err != nil {
 		return err
 	}
+	r.ctx = ctx
 	if !s.acquire(nil, r, wait.Context(ctx)) {
 		return seam.Err(ctx)
 	}
@@ -63,7 +83,7 @@ func (s *Sync) arrive(r *request, limit *wait.Limit) (n *node, acquired bool) {
 		if !hasWaiters {
 			status = running
 		}
-	case hasWaiters && s.pacer != nil && s.pacer.lineIsStalled():
+	case hasWaiters && s.pacer != nil && s.pacer.turnIsOver():
 	default:
 		role := wait.Lone
 		if hasWaiters {
@@ -80,6 +100,9 @@ func (s *Sync) arrive(r *request, limit *wait.Limit) (n *node, acquired bool) {
 
 // tryOnArrival tries r once from outside the queue, if the policy allows.
 func (s *Sync) tryOnArrival(r *request) bool {
+	if r.shared != nil && r.compact != nil && r.compact.TurnsAwayShared() {
+		return false
+	}
 	if !s.HasWaiters() {
 		return r.try()
 	}
@@ -87,7 +110,7 @@ func (s *Sync) tryOnArrival(r *request) bool {
 		return false
 	}
 	if observer := observe.Current(); observer != nil {
-		if _, hidden := r.exclusive.(observe.Guard); !hidden {
+		if g, ok := r.exclusive.(observe.Guard); !ok || !g.IsGuard() {
 			observer.Barge()
 		}
 	}
@@ -108,6 +131,7 @@ func (s *Sync) tryOnArrival(r *request) bool {
 // looks for an announcement. So at least one of us sees the other. If we parked
 // without looking again, both could miss, and we would sleep for ever.
 func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
+	r.classify()
 	if n == nil {
 		if n, acquired = s.arrive(r, limit); n == nil {
 			return acquired
@@ -120,12 +144,13 @@ func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
 	}()
 	for {
 		isFirst := n.livePredecessor() == s.head.Load()
+		if r.compact != nil && (s.ordered.Load() || isFirst && n.status.Load() == parked) {
+			r.compact.FlagWaiters() // Part of the announcement.
+		}
 		if isFirst && s.tryAsFirst(n, r) {
 			acquired = true
 			s.advanceHead(n)
-			if r.shared != nil {
-				s.propagate(r.shared)
-			}
+			s.passOn(r)
 			return true
 		}
 		if n.status.Load() != parked {
@@ -145,6 +170,9 @@ func (s *Sync) tryAsFirst(n *node, r *request) bool {
 	if s.identify.Load() {
 		n.sign()
 	}
+	if r.foreign && s.released.Load() {
+		s.released.Store(false)
+	}
 	acquired := r.try() || s.persist(n, r)
 	if acquired && s.pacer != nil {
 		s.noteServed(n)
@@ -159,24 +187,39 @@ func (s *Sync) persist(n *node, r *request) bool {
 	if s.identify.Load() && n.sign() && r.try() {
 		return true
 	}
-	if s.pacer != nil {
-		s.noteBeaten(n)
-	}
-	if n.status.Load() != running {
-		return false // This was the last look before parking.
+	if n.status.Load() != running { // This was the last look before parking.
+		return false
 	}
 	role := wait.First
 	if s.ordered.Load() {
 		role = wait.Heir
 	}
-	return s.spinner.Spin(role, r.try) // n is not announced, so releases wake nobody.
+	if s.spinner.Spin(role, r.try) { // n is not announced, so releases wake nobody.
+		return true
+	}
+	if s.pacer != nil {
+		s.noteBeaten(n)
+	}
+	return false
+}
+
+// passOn wakes the next waiter if the caller, who was first and has acquired, may
+// be the only one to know that it should try.
+//
+// A release that comes between the caller's try and its moving of the head spends
+// its wake-up on the caller. Such a release writes the state and s.released, then
+// reads the head. The caller has done the reverse. So one of us wakes the next.
+func (s *Sync) passOn(r *request) {
+	switch {
+	case !s.HasWaiters():
+	case r.compact != nil && r.compact.FlagWaiters(), r.foreign && s.released.Load():
+		s.wakeFirst()
+	case r.shared != nil:
+		s.propagate(r.shared)
+	}
 }
 
 // propagate passes a shared acquire on to the next shared waiter.
-//
-// The caller has moved the head, and the forecast now reads the state. A release
-// does the reverse: it writes the state, then reads the head. So if a racing
-// release spent its wake-up on the caller, the forecast sees what it freed.
 func (s *Sync) propagate(h Shared) {
 	next := s.first()
 	if next == nil || !next.shared.Load() {

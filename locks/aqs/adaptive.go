@@ -1,6 +1,7 @@
 package aqs
 
 import (
+	"sync/atomic"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/seam"
@@ -9,8 +10,10 @@ import (
 // The Adaptive policy has three remedies for a long wait. Each costs more
 // throughput than the one before, and is used less.
 //
-//  1. If nobody has left the queue for a stint, arrivals stop spinning. Spinners
-//     could fill every core, and the first waiter, though woken, would never run.
+//  1. If nobody has left the queue for a stint, the goroutine that woke the first
+//     waiter parks when it next finds the synchronizer taken, and does not spin. Go has
+//     queued that waiter on the waker's own core, so it runs at once and no core idles.
+//     After a stall nobody spins: spinners could fill every core for good.
 //  2. A first waiter that is beaten after waiting out its patience stops all
 //     barging until it has acquired.
 //  3. When an overdue waiter acquires, barging stops for the overdue behind it: a
@@ -18,25 +21,28 @@ import (
 //     sweep must wait. Otherwise a queue that takes longer than the patience
 //     to drain would keep the synchronizer Fair, and as slow, for ever.
 const (
-	stint    = 100 * time.Microsecond
-	patience = 100 * time.Microsecond
+	stint    = 20 * time.Microsecond
+	stall    = 500 * time.Microsecond
+	patience = 500 * time.Microsecond
 	// sweepRest is the time between sweeps, in lengths of the last one.
-	sweepRest    = 16
+	sweepRest    = 8
 	longestSweep = 5 * time.Millisecond // as far as the rest is concerned
 )
 
 // A pacer is the state of the Adaptive policy. Times are readings of seam.Now.
 type pacer struct {
-	servedAt seam.Int64 // when a waiter last acquired
+	servedAt seam.Int64   // when a waiter last acquired
+	waker    atomic.Int64 // the seam.StackPlace of whoever last woke one: only a hint, so not of the seam
 
 	// Only the first waiter touches these, or Sync.ordered.
 	sweeping             bool
 	sweepStart, sweepEnd time.Duration
 }
 
-// lineIsStalled reports whether no waiter has acquired for a stint.
-func (p *pacer) lineIsStalled() bool {
-	return seam.Now()-time.Duration(p.servedAt.Load()) > stint
+// turnIsOver reports whether the caller, a new arrival, should make way for the queue.
+func (p *pacer) turnIsOver() bool {
+	still := seam.Now() - time.Duration(p.servedAt.Load())
+	return still > stall || still > stint && seam.SameStack(seam.StackPlace(), p.waker.Load())
 }
 
 // noteBeaten is called when n, the first waiter, has failed to acquire. Barging

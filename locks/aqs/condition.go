@@ -2,6 +2,7 @@ package aqs
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
@@ -22,12 +23,17 @@ import (
 //	l.Unlock()
 //
 // A signal wakes nobody. It moves the waiter to the lock's queue, where the
-// waiter sleeps on until the lock is free for it.
+// waiter sleeps on until the lock is free for it. But on a locks.Mutex that is not
+// Fair, it wakes the waiter, which then competes for the lock as a new caller would.
 type Condition struct {
 	_     noCopy
 	sync  *Sync
 	hooks Owned
 	check awaitChecker // hooks again, or nil
+
+	// If the lock keeps the waiters itself, these stand for all that follows.
+	own    wait.Set
+	glance wait.Glance
 
 	// The waiters, guarded by the lock. One that has given up stays listed until
 	// it has the lock again, or a signal passes over it.
@@ -35,6 +41,10 @@ type Condition struct {
 }
 
 type awaitChecker interface{ CheckAwait() }
+
+type setMaker interface {
+	NewWaitSet() (wait.Set, wait.Glance)
+}
 
 // noCopy makes go vet report a copy of the struct that holds it.
 type noCopy struct{}
@@ -48,8 +58,12 @@ func (*noCopy) Unlock() {}
 // and later calls h.TryAcquire with it. If h has a method CheckAwait(), an await
 // calls that first, and it may panic to refuse.
 func (s *Sync) NewCondition(h Owned) *Condition {
-	check, _ := h.(awaitChecker)
-	return &Condition{sync: s, hooks: h, check: check}
+	c := &Condition{sync: s, hooks: h}
+	c.check, _ = h.(awaitChecker)
+	if maker, ok := h.(setMaker); ok {
+		c.own, c.glance = maker.NewWaitSet()
+	}
+	return c
 }
 
 // Await drops all the caller's holds, waits for a signal, and takes them again.
@@ -77,43 +91,50 @@ func (c *Condition) AwaitUntil(t time.Time) bool { return c.awaitFor("AwaitUntil
 
 // Signal moves the oldest waiter, if there is one, to the lock's queue.
 func (c *Condition) Signal() {
-	c.mustHold("Signal")
-	for c.oldest != nil {
-		if c.signalOldest() {
-			return
-		}
+	if c.own == nil || !c.glance.IsHeld() {
+		c.signal("Signal", 1)
+	} else if *c.glance.Listed != 0 {
+		c.own.Signal(1)
 	}
 }
 
 // SignalAll moves all waiters to the lock's queue, oldest first.
-func (c *Condition) SignalAll() {
-	c.mustHold("SignalAll")
-	for c.oldest != nil {
-		c.signalOldest()
-	}
-}
+func (c *Condition) SignalAll() { c.signal("SignalAll", math.MaxInt) }
 
 // QueueLength returns the number of goroutines that wait for a signal.
 func (c *Condition) QueueLength() int {
 	c.mustHold("QueueLength")
-	count := 0
-	for n := c.oldest; n != nil; n = n.newer {
-		if n.status.Load() == awaiting {
-			count++
-		}
-	}
-	return count
+	return c.count(math.MaxInt)
 }
 
 // HasWaiters reports whether any goroutine waits for a signal.
 func (c *Condition) HasWaiters() bool {
 	c.mustHold("HasWaiters")
-	for n := c.oldest; n != nil; n = n.newer {
-		if n.status.Load() == awaiting {
-			return true
+	return c.count(1) > 0
+}
+
+func (c *Condition) signal(method string, most int) {
+	c.mustHold(method)
+	if c.own != nil {
+		c.own.Signal(most)
+	}
+	for most > 0 && c.oldest != nil {
+		if c.signalOldest() {
+			most--
 		}
 	}
-	return false
+}
+
+func (c *Condition) count(most int) (count int) {
+	if c.own != nil {
+		return c.own.Count(most)
+	}
+	for n := c.oldest; n != nil && count < most; n = n.newer {
+		if n.status.Load() == awaiting {
+			count++
+		}
+	}
+	return count
 }
 
 func (c *Condition) mustHold(method string) {
@@ -144,6 +165,15 @@ func (c *Condition) awaitFor(method string, d time.Duration) bool {
 
 // await reports whether it was signalled.
 func (c *Condition) await(method string, limit *wait.Limit) (signalled bool) {
+	if c.own != nil && c.glance.IsHeld() {
+		if limit.Plain() {
+			if sleepers := c.own.Join(); sleepers != nil {
+				sleepers.Wait()
+				return true
+			}
+		}
+		return c.own.Await(limit.Copy())
+	}
 	c.mustBeAbleToAwait(method)
 	s := c.sync
 	r := request{exclusive: c.hooks, arg: s.State()}

@@ -13,21 +13,25 @@ import (
 // A Gate is the shared mode of a [Sync], for a state that opens once: after
 // TryReleaseShared has reported true, TryAcquireShared always succeeds.
 //
-// Order among such waiters means nothing, so they share one node. A wait
-// allocates nothing, and the release wakes them all in one pass, where a Sync has
-// each wake the next. The methods mean what they do on a Sync.
+// Order among such waiters means nothing, so they have no nodes. The release
+// wakes them all in one pass, where a Sync has each wake the next. The methods mean what they do on a Sync.
 //
 // A Gate that may have to wait needs Init. It must not be copied after first use.
 type Gate struct {
 	state   seam.Int64
 	waiters seam.Int32 // negative once the gate is open
-	wakeups seam.Chan  // closed once the gate is open
+
+	// The first few waiters sleep on the Cond, if they cannot give up. The others
+	// use a channel, which the first of them makes.
+	closers  seam.Int32 // not 0 once somebody has taken it on to close the channel
+	opened   seam.Pointer[seam.Chan]
+	sleepers seam.Cond
 }
 
 // Init sets the state of a closed gate. Call it before any other use of g.
 func (g *Gate) Init(state int64) {
 	g.state.Store(state)
-	g.wakeups = seam.MakeChan()
+	g.sleepers.L = (*gateSleeper)(g)
 }
 
 // State returns the state.
@@ -49,10 +53,8 @@ func (g *Gate) AcquireSharedContext(ctx context.Context, h Shared, arg int64) er
 	if err := seam.Err(ctx); err != nil {
 		return err
 	}
-	if !g.acquire(h, arg, wait.Context(ctx)) {
-		return seam.Err(ctx)
-	}
-	return nil
+	g.acquire(h, arg, wait.Context(ctx))
+	return seam.Err(ctx) // Even if the gate is open: it may have opened after ctx ended.
 }
 
 // TryAcquireSharedFor is AcquireShared, but reports false if d passes first.
@@ -75,31 +77,71 @@ func (g *Gate) ReleaseShared(h Shared, arg int64) bool {
 // ReleaseShared calls it afterwards.
 func (g *Gate) Wake() {
 	// Far enough below zero that late arrivals and leavers cannot cross it.
-	if g.waiters.Swap(math.MinInt32/2) >= 0 && g.wakeups != (seam.Chan{}) {
-		g.wakeups.Close()
+	if g.waiters.Swap(math.MinInt32/2) > 0 {
+		g.sleepers.Broadcast()
+	}
+	if c := g.opened.Load(); c != nil {
+		g.closeOnce(*c)
 	}
 }
+
+// Done returns a channel that is closed once the gate is open.
+func (g *Gate) Done() <-chan struct{} { return g.channel().Receiver() }
 
 // QueueLength returns the number of goroutines that wait.
 func (g *Gate) QueueLength() int { return int(max(g.waiters.Load(), 0)) }
 
 func (g *Gate) acquire(h Shared, arg int64, limit *wait.Limit) bool {
-	if h.TryAcquireShared(arg) {
+	switch {
+	case h.TryAcquireShared(arg):
+		return true
+	case limit.Immediate():
+		return false
+	case g.sleepers.L == nil:
+		panic("aqs: Gate: wait on a Gate with no Init")
+	case limit.Plain() && g.waiters.Load() < wait.Crowd:
+		g.sleepers.Wait()
 		return true
 	}
-	if limit.Immediate() {
-		return false
-	}
-	if g.wakeups == (seam.Chan{}) {
-		panic("aqs: Gate: wait on a Gate with no Init")
-	}
-	// No second look is needed, as it is in a Sync: a closed channel stays closed.
 	g.waiters.Add(1)
 	if limit.Plain() {
-		g.wakeups.Recv()
-	} else if !limit.Park(g.wakeups, h, observe.Shared) {
+		g.channel().Recv()
+	} else if !limit.Park(g.channel(), h, observe.Shared) {
 		g.waiters.Add(-1)
 		return false
 	}
 	return true
 }
+
+// channel publishes the channel, then looks whether the gate is open. Wake does the
+// reverse, so at least one of us closes it.
+func (g *Gate) channel() seam.Chan {
+	if g.opened.Load() == nil {
+		g.opened.CompareAndSwap(nil, new(seam.MakeChan()))
+	}
+	c := *g.opened.Load()
+	if g.waiters.Load() < 0 {
+		g.closeOnce(c)
+	}
+	return c
+}
+
+func (g *Gate) closeOnce(c seam.Chan) {
+	if g.closers.Swap(1) == 0 {
+		c.Close()
+	}
+}
+
+// A gateSleeper stands where a Cond wants a lock, since a gate needs none.
+type gateSleeper Gate
+
+// Unlock is called once the Cond will pass a broadcast on to the caller. If the
+// opener's came too soon, the caller makes its own.
+func (s *gateSleeper) Unlock() {
+	if s.waiters.Add(1) < 0 {
+		s.sleepers.Broadcast()
+	}
+}
+
+// Lock is called after the wake-up. Its load shows the race detector the edge from the opener.
+func (s *gateSleeper) Lock() { s.waiters.Load() }

@@ -1,6 +1,11 @@
 package aqs
 
-import "strconv"
+import (
+	"bytes"
+	"errors"
+	"strconv"
+	"strings"
+)
 
 // A Policy says whether a new arrival may barge: acquire ahead of queued
 // waiters. Under every policy, those who have queued are served in order.
@@ -30,6 +35,37 @@ func (p Policy) String() string {
 	}
 	return "Policy(" + strconv.Itoa(int(p)) + ")"
 }
+
+// MarshalText returns the policy's name. With UnmarshalText it lets a Policy stand
+// in a configuration file, or in [flag.TextVar].
+func (p Policy) MarshalText() ([]byte, error) {
+	if p > Adaptive {
+		return nil, errors.New("locks: unknown " + p.String())
+	}
+	return []byte(p.String()), nil
+}
+
+// UnmarshalText reads a policy's name, in any case, or its number.
+func (p *Policy) UnmarshalText(text []byte) error {
+	for known := range Adaptive + 1 {
+		if strings.EqualFold(string(text), known.String()) || string(text) == strconv.Itoa(int(known)) {
+			*p = known
+			return nil
+		}
+	}
+	return errors.New("locks: unknown policy " + strconv.Quote(string(text)) + ": use nonfair, fair or adaptive")
+}
+
+// UnmarshalJSON is UnmarshalText, for a JSON string or number.
+func (p *Policy) UnmarshalJSON(value []byte) error {
+	if string(value) == "null" {
+		return nil
+	}
+	return p.UnmarshalText(bytes.Trim(value, `"`))
+}
+
+// Set is UnmarshalText, so that a *Policy is a [flag.Value].
+func (p *Policy) Set(text string) error { return p.UnmarshalText([]byte(text)) }
 
 // SetPolicy sets the policy, which is Nonfair by default. Call it before any
 // other use of s. The Sync enforces the policy, so hooks need not.

@@ -3,6 +3,7 @@ package aqs
 import (
 	"time"
 
+	"github.com/lockbench/lockbench/locks/internal/observe"
 	"github.com/lockbench/lockbench/locks/internal/seam"
 	"github.com/lockbench/lockbench/locks/internal/wait"
 )
@@ -67,9 +68,10 @@ type node struct {
 	prev    *node     // others read it only once the node is cancelled
 	wakeups seam.Chan // may hold a token from an earlier wait
 
-	arg       seam.Int64    // of a shared request, for the forecast
-	goroutine seam.Int64    // see sign
-	queuedAt  time.Duration // set only if the policy is Adaptive
+	arg       seam.Int64       // of a shared request, for the forecast
+	goroutine seam.Int64       // see sign
+	queuedAt  time.Duration    // set only if the policy is Adaptive
+	account   *observe.Account // that counts this wait, or nil
 
 	older, newer *node // neighbours on a condition, guarded by its lock
 
@@ -99,6 +101,7 @@ func (s *Sync) enqueue(n *node) *node {
 	if s.pacer != nil {
 		n.queuedAt = seam.Now()
 	}
+	n.account = s.ledger.Join()
 	for {
 		tail := s.tail.Load()
 		if tail == nil {
@@ -119,10 +122,17 @@ func (s *Sync) enqueue(n *node) *node {
 // first returns the node after the head, or nil. Somebody must have queued.
 func (s *Sync) first() *node { return s.head.Load().next.Load() }
 
-// wakeFirst inlines into an unlock. On a busy Nonfair lock it runs every time,
-// and nearly always finds a wake-up on its way already.
+// wakeFirst runs in every unlock of a busy Nonfair lock, and nearly always finds a
+// wake-up on its way already.
 func (s *Sync) wakeFirst() {
-	if n := s.first(); n != nil {
+	if !s.released.Load() {
+		s.released.Store(true)
+	}
+	if n := s.first(); n != nil && n.status.Load() == parked {
+		s.ledger.Bill()
+		if s.pacer != nil {
+			s.pacer.waker.Store(seam.StackPlace())
+		}
 		n.wake()
 	}
 }
@@ -151,17 +161,22 @@ func (n *node) livePredecessor() *node {
 func (s *Sync) advanceHead(n *node) {
 	old := n.prev
 	n.prev = nil
-	n.unsign()
-	s.queued.Add(-1)
+	s.stopCounting(n)
 	s.head.Store(n)
 	old.next.Store(nil)
 	s.spares.Put(old, &old.spare)
 }
 
-// cancel takes n, which has given up, out of the queue.
-func (s *Sync) cancel(n *node) {
+// stopCounting ends n's part in all that inspection and an observer can see.
+func (s *Sync) stopCounting(n *node) {
 	n.unsign()
 	s.queued.Add(-1)
+	n.account.Leave()
+}
+
+// cancel takes n, which has given up, out of the queue.
+func (s *Sync) cancel(n *node) {
+	s.stopCounting(n)
 	n.status.Store(cancelled)
 	// The successor unlinks n. It also gets any wake-up that n was sent, and may
 	// fit where n did not.

@@ -4,12 +4,13 @@ import (
 	"context"
 	"time"
 
+	"github.com/lockbench/lockbench/locks/internal/observe"
 	"github.com/lockbench/lockbench/locks/internal/seam"
 	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
 // Exclusive is the pair of hooks for one holder at a time: once TryAcquire has
-// succeeded, no waiter is woken until the release that follows it.
+// succeeded, it fails until the release that follows, which any goroutine may make.
 // The meaning of arg is yours.
 type Exclusive interface {
 	// TryAcquire takes the state if it can, and reports whether it did.
@@ -57,6 +58,7 @@ type Sync struct {
 
 	policy   Policy
 	identify seam.Bool // HasPredecessors is in use, so waiters must sign their nodes
+	released seam.Bool // there has been a release since a first waiter cleared this: see passOn
 
 	// The queue: see queue.go. Both are nil until somebody waits.
 	head, tail seam.Pointer[node]
@@ -64,8 +66,9 @@ type Sync struct {
 	spares wait.FreeList[node]
 	pacer  *pacer // nil unless the policy is Adaptive
 
-	_       [8]byte // Puts the spinner a cache line from the state, which the holder needs.
-	spinner wait.Spinner
+	ledger observe.Ledger
+
+	spinner wait.Spinner // Last, a cache line from the state, which the holder needs.
 }
 
 // State returns the state.
@@ -87,7 +90,8 @@ func (s *Sync) Acquire(h Exclusive, arg int64) {
 }
 
 // AcquireContext is Acquire, but returns ctx.Err() with nothing taken if ctx is
-// done, or ends first.
+// done, or ends first. It looks at ctx just before each try. It cannot undo a try,
+// so ctx may yet be done when it returns nil.
 func (s *Sync) AcquireContext(ctx context.Context, h Exclusive, arg int64) error {
 	return s.acquireContext(ctx, &request{exclusive: h, arg: arg})
 }

@@ -1,5 +1,6 @@
 // Package lockdebug shows who waits on what, who owns it, and which goroutines
-// are deadlocked, as a Java thread dump does. It also counts parks and barges.
+// are deadlocked, as a Java thread dump does. It also counts parks and barges, and
+// has a contention profile: see [SetProfileRate].
 //
 // Turn it on early, as a wait that began before [Enable] is not seen:
 //
@@ -13,7 +14,7 @@
 //
 // that returns a [park.GoroutineID], or zero, and is safe on any goroutine.
 // It does not see package sync or channels, nor a cycle that passes through
-// them or through a type with no owner, such as a semaphore.
+// them or through a type with no owner, such as a Mutex or a semaphore.
 //
 // While it is on, each park allocates an entry in a map. An acquire
 // that does not wait costs nothing more. A program that does not import this

@@ -42,15 +42,16 @@ func readStacks() map[int64]stack {
 // fromLibraryCall drops the frames inside the library but the outermost, which
 // is the method that the user called.
 func fromLibraryCall(frames string) string {
-	const library = "github.com/lockbench/lockbench/locks"
-	inside := func(line string) bool {
-		rest, ok := strings.CutPrefix(line, library)
-		first, _, _ := strings.Cut(rest, ".")
-		return ok && (first == "" || first == "/aqs" || first == "/park" || strings.HasPrefix(first, "/internal/"))
-	}
 	lines := strings.Split(strings.TrimSpace(frames), "\n")
-	for len(lines) > 2 && inside(lines[0]) && inside(lines[2]) {
+	for len(lines) > 2 && inLibrary(lines[0]) && inLibrary(lines[2]) {
 		lines = lines[2:]
 	}
 	return strings.Join(lines, "\n")
+}
+
+// inLibrary reports whether a function's name is one of the synchronizers' own.
+func inLibrary(function string) bool {
+	rest, ok := strings.CutPrefix(function, "github.com/lockbench/lockbench/locks")
+	first, _, _ := strings.Cut(rest, ".")
+	return ok && (first == "" || first == "/aqs" || first == "/park" || strings.HasPrefix(first, "/internal/"))
 }

@@ -49,13 +49,12 @@ func (d Dump) String() string {
 		for _, reader := range t.readers {
 			d.writeHolder(&b, reader, "holds it for reading")
 		}
-		for _, w := range t.waiters {
-			waited := max(0, d.taken.Sub(w.since)).Round(time.Millisecond)
-			fmt.Fprintf(&b, "  goroutine %d has waited %v %s", w.goroutine, waited, purposes[w.Mode])
+		for _, w := range d.describe(t.waiters) {
+			fmt.Fprintf(&b, "  goroutine %d has waited %v %s", w.Goroutine, w.Waited.Round(time.Millisecond), w.Purpose)
 			if w.Bounded {
 				b.WriteString(", with a time-out or context")
 			}
-			d.writeStack(&b, w.goroutine)
+			d.writeStack(&b, w.Goroutine)
 		}
 	}
 	return b.String()

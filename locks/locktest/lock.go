@@ -8,7 +8,7 @@ import (
 
 // CheckLock checks the exclusive locks that newLock makes, and returns the
 // first fault. A lock is always unlocked by the goroutine that locked it,
-// except to check [Options.PanicsOnMisuse].
+// except to check [Options.PanicsOnMisuse] or [Options.Ownerless].
 //
 // These methods are checked too if the lock has them:
 //
@@ -27,7 +27,9 @@ func (newLock lockSuite) checks(opts Options) []check {
 	return append(gateChecks("Lock", newLock.gate, true, opts), []check{
 		{"L5", "TryLock takes a free lock and no other", always, newLock.tries},
 		{"L2", "the owner re-enters, and its last Unlock frees the lock", opts.Reentrant, newLock.reenters},
-		{"L3", "Unlock by a non-owner panics and changes nothing", opts.PanicsOnMisuse, newLock.refusesNonOwner},
+		{"L3", "Unlock by a non-owner panics and changes nothing", opts.PanicsOnMisuse && !opts.Ownerless, newLock.refusesNonOwner},
+		{"M4", "Unlock of a free lock panics and changes nothing", opts.PanicsOnMisuse && opts.Ownerless, newLock.refusesWhenFree},
+		{"M1", "any goroutine may unlock", opts.Ownerless, newLock.acceptsAnyone},
 		{"L1", "of two that find the lock free, one takes it", always, newLock.admitsOne},
 		{"L5", "of two TryLocks that find the lock free, one takes it", always, newLock.admitsOneTry},
 		{"L1", "there is at most one owner", always, newLock.excludes},
@@ -94,6 +96,23 @@ func (newLock lockSuite) refusesNonOwner(t *trial) {
 	t.elsewhere("Unlock", func() { t.requirePanic("Unlock by another goroutine", l.Unlock) })
 	waiter := t.startBlocked("Lock after a refused Unlock", lockAndUnlock(l))
 	l.Unlock()
+	t.join(waiter)
+}
+
+func (newLock lockSuite) refusesWhenFree(t *trial) {
+	l := newLock()
+	t.requirePanic("Unlock of a free lock", l.Unlock)
+	l.Lock()
+	waiter := t.startBlocked("Lock after a refused Unlock", lockAndUnlock(l))
+	l.Unlock()
+	t.join(waiter)
+}
+
+func (newLock lockSuite) acceptsAnyone(t *trial) {
+	l := newLock()
+	l.Lock()
+	waiter := t.startBlocked("Lock by another goroutine", lockAndUnlock(l))
+	t.elsewhere("Unlock", l.Unlock)
 	t.join(waiter)
 }
 

@@ -45,6 +45,10 @@ type Options struct {
 	// the lock, a negative count, or a capacity below one.
 	PanicsOnMisuse bool
 
+	// Ownerless promises that any goroutine may unlock a lock. Misuse is then an
+	// unlock, await or signal while it is not locked.
+	Ownerless bool
+
 	// Timeout is how long a check may make no progress before it counts as hung.
 	// The error then wraps [context.DeadlineExceeded]. Zero means ten seconds.
 	// A deadlock, in which no goroutine can run, is reported after a tenth of it,

@@ -36,7 +36,11 @@ func (p *Parker) ParkContext(ctx context.Context, blocker any) error {
 	if !p.park(blocker, wait.Context(ctx)) {
 		return seam.Err(ctx)
 	}
-	return nil
+	err := seam.Err(ctx)
+	if err != nil { // The permit may have come after ctx ended.
+		p.Unpark()
+	}
+	return err
 }
 
 // ParkFor is Park, but gives up after d. It reports whether it took the permit.

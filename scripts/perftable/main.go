@@ -2,7 +2,7 @@
 // docs/performance.md as Markdown. Run it from the root of the repository, on an
 // idle machine:
 //
-//	go run ./scripts/perftable                       # about five minutes
+//	go run ./scripts/perftable                       # about ten minutes
 //	go run ./scripts/perftable -only queue,barrier
 //
 // It builds examples/ownlock, which is benchrun with xsync's RBMutex added, and
@@ -43,7 +43,7 @@ func main() {
 	var s session
 	flag.StringVar(&s.dir, "out", "", "`folder` that keeps the binaries and runs (default: a temporary one)")
 	flag.IntVar(&s.count, "count", 6, "samples of each cell")
-	flag.DurationVar(&s.benchtime, "benchtime", 20*time.Millisecond, "time of each sample")
+	flag.DurationVar(&s.benchtime, "benchtime", 40*time.Millisecond, "time of each sample")
 	only := flag.String("only", strings.Join(parts(), ","), "`parts` to measure")
 	flag.Parse()
 	if err := s.run(strings.Split(*only, ",")); err != nil {

@@ -46,7 +46,7 @@ func TestRowTakesTheFasterRivalInCellsThatContend(t *testing.T) {
 	)
 	var table strings.Builder
 	writeTable(&table, nil, map[string]*results.Run{"latch": run})
-	if want := "| 2 | 2.00 | 2.00 to 2.00 | 4.00 |  | 1.1 | **missed** |"; !strings.Contains(table.String(), want) {
+	if want := "| 2 | 2.00 | 2.00 to 2.00 | 4.00 |  | 1 | **missed** |"; !strings.Contains(table.String(), want) {
 		t.Errorf("no row ends %q:\n%s", want, &table)
 	}
 }
@@ -63,11 +63,10 @@ func TestJudge(t *testing.T) {
 		{between(0.8, 0.9, 1.1), ratio{}, "undecided"},
 		{between(0.7, 0.8, 1.1), between(1.4, 1.6, 0), "undecided"},
 		{between(0.9, 1.0, 1.1), ratio{}, "**missed**"},
-		{between(0.7, 0.8, 1.2), ratio{}, "**missed**"},
 		{between(0.7, 0.8, 1.1), between(1.6, 1.7, 0), "**missed** on CPU"},
-		{ratio{}, ratio{}, "no cell contended"},
+		{ratio{}, ratio{}, "not measured"},
 	} {
-		if got := (target{mean: 0.85, worst: 1.15}).judge(c.time, c.cpu); got != c.want {
+		if got := (target{mean: 0.85}).judge(c.time, c.cpu); got != c.want {
 			t.Errorf("time %v, CPU %v: got %q, want %q", c.time, c.cpu, got, c.want)
 		}
 	}

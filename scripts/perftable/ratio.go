@@ -7,7 +7,9 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // alpha makes each interval a 95% one.
@@ -29,20 +31,24 @@ func ratioOf(cells []pairing) ratio {
 	if len(cells) == 0 {
 		return ratio{}
 	}
-	r, rounds := ratio{cells: len(cells)}, len(cells[0].ours)
+	r, rounds := ratio{cells: len(cells)}, 0
 	for _, c := range cells {
-		rounds = min(rounds, len(c.ours))
+		rounds = max(rounds, len(c.ours))
 		r.worst = max(r.worst, stats.PairedRatio(c.rival, c.ours, alpha).Estimate)
 	}
 	var overall pairing
 	for round := range rounds {
 		var across pairing
-		for _, c := range cells {
-			across.ours = append(across.ours, c.ours[round])
-			across.rival = append(across.rival, c.rival[round])
+		for _, c := range cells { // In one state, cells differ in their number of rounds.
+			if round < len(c.ours) {
+				across.ours = append(across.ours, c.ours[round])
+				across.rival = append(across.rival, c.rival[round])
+			}
 		}
-		overall.ours = append(overall.ours, stats.GeoMean(across.ours))
-		overall.rival = append(overall.rival, stats.GeoMean(across.rival))
+		if 2*len(across.ours) > len(cells) {
+			overall.ours = append(overall.ours, stats.GeoMean(across.ours))
+			overall.rival = append(overall.rival, stats.GeoMean(across.rival))
+		}
 	}
 	r.mean = stats.PairedRatio(overall.rival, overall.ours, alpha)
 	return r
@@ -58,11 +64,20 @@ func (t target) pairings(run *results.Run, unit string) []pairing {
 			ours.Flagged(bench.Uncontended) || rival.Flagged(bench.Uncontended) {
 			continue
 		}
-		if mine, theirs := ours.Pairs(rival.Series, unit); len(mine) > 0 {
+		mine, theirs := ours.Pairs(rival.Series, unit)
+		if t.state != "" {
+			mine, theirs = inState(c, ours, t.state).Pairs(inState(c, rival, t.state), unit)
+		}
+		if len(mine) > 0 {
 			cells = append(cells, pairing{mine, theirs})
 		}
 	}
 	return cells
+}
+
+// inState returns the figures of the timed samples that ran wholly in one state of the host.
+func inState(c *results.Comparison, s *results.Series, state host.State) *series.Series {
+	return results.Figures(slices.DeleteFunc(s.Pass(bench.PassTime), func(r *results.Record) bool { return c.States.Of(r.Probes) != state }))
 }
 
 // fastest returns the fastest in c of the named contenders, or nil.

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -17,16 +16,10 @@ func writeTable(w io.Writer, solo uncontended, runs map[string]*results.Run) {
 	fmt.Fprintln(w, "| case | rival | cells | ratio | 95% interval | worst cell | CPU | target | result |")
 	fmt.Fprintln(w, "| --- | --- | --: | --: | --- | --: | --: | --- | --- |")
 	if times := solo[bench.UnitTime]; times != nil {
-		against := func(rival string) ratio {
-			var cells []pairing
-			for _, policy := range []string{"nonfair", "fair", "adaptive"} {
-				cells = append(cells, pairing{times["aqs-"+policy], times[rival]})
-			}
-			return ratioOf(cells)
-		}
-		const title = "uncontended lock, each policy"
-		writeRow(w, target{title: title, rivalTitle: "the owner floor", mean: 1.1}, against("owner-floor"), ratio{})
-		writeRow(w, target{title: title, rivalTitle: "`sync.Mutex`"}, against("mutex"), ratio{})
+		against := func(ours, rival string) ratio { return ratioOf([]pairing{{times[ours], times[rival]}}) }
+		writeRow(w, target{title: "`Mutex`, uncontended", rivalTitle: "`sync.Mutex`", mean: 1.05}, against("aqs-mutex", "mutex"), ratio{})
+		writeRow(w, target{title: "`ReentrantLock`, uncontended", rivalTitle: "`sync.Mutex`"}, against("aqs-nonfair", "mutex"), ratio{})
+		writeRow(w, target{title: "the same", rivalTitle: "the owner floor"}, against("aqs-nonfair", "owner-floor"), ratio{})
 	}
 	for _, t := range targets() {
 		run := runs[t.sweep]
@@ -79,28 +72,24 @@ func figure(x float64) string {
 }
 
 func (t target) bounds() string {
-	var bounds []string
-	if t.mean > 0 {
-		bounds = append(bounds, fmt.Sprintf("%.3g", t.mean))
+	if t.mean == 0 {
+		return ""
 	}
-	if t.worst > 0 {
-		bounds = append(bounds, fmt.Sprintf("%.3g in every cell", t.worst))
-	}
-	return strings.Join(bounds, "; ")
+	return fmt.Sprintf("%.3g", t.mean)
 }
 
 // judge calls a bound on the mean met or missed only if the whole interval agrees.
 func (t target) judge(r, cpu ratio) string {
 	switch {
-	case t.mean == 0 && t.worst == 0:
+	case t.mean == 0:
 		return ""
 	case r.cells == 0:
-		return "no cell contended"
-	case t.mean > 0 && r.mean.Lo > t.mean, t.worst > 0 && r.worst > t.worst:
+		return "not measured"
+	case r.mean.Lo > t.mean:
 		return "**missed**"
 	case cpu.cells > 0 && cpu.mean.Lo > maxCPU:
 		return "**missed** on CPU"
-	case t.mean > 0 && r.mean.Hi > t.mean, cpu.cells > 0 && cpu.mean.Hi > maxCPU:
+	case r.mean.Hi > t.mean, cpu.cells > 0 && cpu.mean.Hi > maxCPU:
 		return "undecided"
 	}
 	return "met"

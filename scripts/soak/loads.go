@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"sync"
 	"sync/atomic"
 
 	"github.com/lockbench/lockbench/locks"
@@ -26,8 +27,11 @@ type bout struct {
 }
 
 var loads = []load{
-	{"ReentrantLock", true, lockBout},
-	{"Condition", true, conditionBout},
+	{"Mutex", true, lockBout(locks.NewMutex)},
+	{"Mutex's Condition", true, conditionBout(locks.NewMutex)},
+	{"RWMutex", true, rwMutexBout},
+	{"ReentrantLock", true, lockBout(locks.NewReentrantLock)},
+	{"Condition", true, conditionBout(locks.NewReentrantLock)},
 	{"ReentrantReadWriteLock", true, rwLockBout},
 	{"Semaphore", true, semaphoreBout},
 	{"BlockingQueue", true, queueBout},
@@ -35,9 +39,9 @@ var loads = []load{
 	{"CyclicBarrier", false, barrierBout},
 }
 
-func equal[N int | int64](what string, got, want N) error {
+func equal[T comparable](what string, got, want T) error {
 	if got != want {
-		return fmt.Errorf("%s: got %d, want %d", what, got, want)
+		return fmt.Errorf("%s: got %v, want %v", what, got, want)
 	}
 	return nil
 }
@@ -56,8 +60,24 @@ func increment(n *int64) {
 	*n = seen + 1
 }
 
-func lockBout(p locks.Policy) bout {
-	l := locks.NewReentrantLock(p)
+// A monitor is a lock that has conditions.
+type monitor interface {
+	sync.Locker
+	LockContext(context.Context) error
+	TryLock() bool
+	QueueLength() int
+	NewCondition() *locks.Condition
+}
+
+func lockBout[L monitor](newLock func(locks.Policy) L) func(locks.Policy) bout {
+	return func(p locks.Policy) bout { return countUnder(newLock(p)) }
+}
+
+func conditionBout[L monitor](newLock func(locks.Policy) L) func(locks.Policy) bout {
+	return func(p locks.Policy) bout { return lendUnder(newLock(p)) }
+}
+
+func countUnder(l monitor) bout {
 	var count int64
 	return bout{
 		step: func(w *worker) {
@@ -68,15 +88,14 @@ func lockBout(p locks.Policy) bout {
 			}
 		},
 		check: func(sum int64) error {
-			return errors.Join(equal("updates", count, sum), equal("waiters", l.QueueLength(), 0), equal("the owner", l.Owner(), 0))
+			return errors.Join(equal("updates", count, sum), equal("waiters", l.QueueLength(), 0), equal("free", l.TryLock(), true))
 		},
 	}
 }
 
-// conditionBout lends a few tokens, with one Signal for each that comes back.
-func conditionBout(p locks.Policy) bout {
+// lendUnder lends a few tokens, with one Signal for each that comes back.
+func lendUnder(l monitor) bout {
 	const tokens = 4
-	l := locks.NewReentrantLock(p)
 	returned := l.NewCondition()
 	free, loans := tokens, int64(0)
 	return bout{
@@ -131,6 +150,34 @@ func rwLockBout(p locks.Policy) bout {
 		check: func(sum int64) error {
 			return errors.Join(equal("updates", count, sum), equal("writes during a read", tornReads.Load(), 0),
 				equal("waiters", l.QueueLength(), 0), equal("read holds", l.ReadLockCount(), 0))
+		},
+	}
+}
+
+// rwMutexBout has spells with many writes and with none, so that readers spread and are gathered.
+func rwMutexBout(p locks.Policy) bout {
+	l := locks.NewRWMutex(p)
+	var count int64
+	var steps, tornReads atomic.Int64
+	return bout{
+		step: func(w *worker) {
+			if steps.Add(1)>>14%2 == 0 && rand.IntN(5) == 0 {
+				if w.wait(l.Lock, l.LockContext) {
+					increment(&count)
+					w.sum++
+					l.Unlock()
+				}
+			} else if w.wait(l.RLock, l.RLockContext) {
+				seen := count
+				if linger(); count != seen {
+					tornReads.Add(1)
+				}
+				l.RUnlock()
+			}
+		},
+		check: func(sum int64) error {
+			return errors.Join(equal("updates", count, sum), equal("writes during a read", tornReads.Load(), 0),
+				equal("waiters", l.QueueLength(), 0), equal("free", l.TryLock(), true))
 		},
 	}
 }

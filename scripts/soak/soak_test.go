@@ -43,7 +43,7 @@ func TestLeakShowsInTheHeap(t *testing.T) {
 }
 
 func TestLostUpdateFailsTheBout(t *testing.T) {
-	b := lockBout(locks.Nonfair)
+	b := countUnder(new(locks.ReentrantLock))
 	b.step = func(w *worker) { w.sum++ }
 	err := runBout(config{goroutines: 2}, b, 0, new(tally))
 	if err == nil || !strings.Contains(err.Error(), "updates") {

@@ -1,8 +1,6 @@
 package suite
 
 import (
-	"context"
-
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/locks"
 	"github.com/lockbench/lockbench/locks/baseline"
@@ -30,7 +28,7 @@ func newBuffer[T any](k bufferKind) func(capacity int) workloads.Buffer[T] {
 		case k.newMonitor != nil:
 			return baseline.NewCondQueue[T](k.newMonitor(), capacity)
 		case k.policy != nil:
-			return batchingQueue[T]{locks.NewBlockingQueue[T](capacity, *k.policy)}
+			return locks.NewBlockingQueue[T](capacity, *k.policy)
 		default:
 			return baseline.NewChanQueue[T](capacity)
 		}
@@ -58,19 +56,4 @@ func setupQueue[Payload any](t *bench.Trial, k bufferKind) {
 
 func (k bufferKind) pool() bench.Contender {
 	return contender(k.name, k.doc, func(t *bench.Trial) { workloads.SetupPool(t, newBuffer[workloads.Task](k)) })
-}
-
-type batchingQueue[T any] struct{ *locks.BlockingQueue[T] }
-
-func (q batchingQueue[T]) TakeBatch(ctx context.Context, batch []T) (n int, err error) {
-	if batch[0], err = q.TakeContext(ctx); err != nil {
-		return 0, err
-	}
-	for n = 1; n < len(batch); n++ {
-		var ok bool
-		if batch[n], ok = q.Poll(); !ok {
-			break
-		}
-	}
-	return n, nil
 }

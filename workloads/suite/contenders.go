@@ -16,6 +16,8 @@ func counterWorkload() bench.Workload {
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantLock(p).counter() }),
 		mutexLock.counter(),
 		chanLock.counter(),
+		counted(ownerlessLock(locks.Adaptive).counter()),
+		counted(ownerlessLock(locks.Fair).counter()),
 	)...)
 }
 
@@ -33,7 +35,7 @@ func queueWorkload() bench.Workload {
 	const watch = "; context.AfterFunc watches the context"
 	return workloads.Queue(slices.Concat(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).queue() }),
-		[]bench.Contender{noting(mutexCond.queue(), watch), chanBuffer.queue(), singleCond.queue()},
+		[]bench.Contender{noting(mutexCond.queue(), watch), chanBuffer.queue(), singleCond.queue(), counted(ownerlessMonitor.queue())},
 		eachPolicy(func(p locks.Policy) bench.Contender { return blockingQueue(p).queue() }),
 	)...)
 }
@@ -41,7 +43,7 @@ func queueWorkload() bench.Workload {
 func poolWorkload() bench.Workload {
 	return workloads.Pool(slices.Concat(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).pool() }),
-		[]bench.Contender{mutexCond.pool(), bufferKind{name: "chan", doc: "a buffered channel"}.pool()},
+		[]bench.Contender{mutexCond.pool(), bufferKind{name: "chan", doc: "a buffered channel"}.pool(), counted(ownerlessMonitor.pool())},
 		eachPolicy(func(p locks.Policy) bench.Contender { return blockingQueue(p).pool() }),
 	)...)
 }
@@ -50,6 +52,7 @@ func latchWorkload() bench.Workload {
 	return workloads.Latch(append(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).latch() }),
 		mutexCond.latch(),
+		counted(ownerlessMonitor.latch()),
 		latchOf("chan", "a channel that the last of an atomic count closes",
 			func(count int) workloads.CountDown { return baseline.NewChanLatch(count) }),
 		counted(latchOf("aqs-latch", "CountDownLatch",
@@ -63,6 +66,7 @@ func ringWorkload() bench.Workload {
 	return workloads.Ring(append(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).ring() }),
 		mutexCond.ring(),
+		counted(ownerlessMonitor.ring()),
 		ringOf("chan", "a channel for each goroutine",
 			func(seats int) workloads.Turns { return baseline.NewChanRing(seats) }),
 		singleCond.ring(),
@@ -76,6 +80,7 @@ func semaphoreWorkload() bench.Workload {
 				func(permits int) workloads.Permits { return locks.NewSemaphore(permits, p) })
 		}),
 		mutexCond.semaphore(),
+		counted(ownerlessMonitor.semaphore()),
 		semaphoreOf("chan", "a channel of tokens; a caller that needs several gathers them under a second channel",
 			func(permits int) workloads.Permits { return baseline.NewChanSemaphore(permits) }),
 		semaphoreOf("x-semaphore", "golang.org/x/sync/semaphore",
@@ -93,6 +98,7 @@ func rwlockWorkload() bench.Workload {
 		rwlockOf("chan", "a write token that the first reader takes for all, and a channel that holds their count; readers go first",
 			func() workloads.RWLocker { return baseline.NewChanRWLock() }),
 		rwlockOf("rwmutex", "sync.RWMutex", func() workloads.RWLocker { return new(sync.RWMutex) }),
+		counted(rwlockOf("aqs-rwmutex", "the zero locks.RWMutex", func() workloads.RWLocker { return new(locks.RWMutex) })),
 	)...)
 }
 
@@ -100,6 +106,7 @@ func barrierWorkload() bench.Workload {
 	return workloads.Barrier(append(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).barrier() }),
 		mutexCond.barrier(),
+		counted(ownerlessMonitor.barrier()),
 		barrierOf("chan", "a channel for each round, which the last of an atomic count closes",
 			func(parties int) workloads.Rendezvous { return baseline.NewChanBarrier(parties) }),
 		counted(barrierOf("aqs-barrier", "CyclicBarrier",
@@ -111,6 +118,7 @@ func broadcastWorkload() bench.Workload {
 	return workloads.Broadcast(append(
 		eachPolicy(func(p locks.Policy) bench.Contender { return reentrantMonitor(p).broadcast() }),
 		mutexCond.broadcast(),
+		counted(ownerlessMonitor.broadcast()),
 		broadcastOf("chan", "a channel for each signal, closed to send it",
 			func() workloads.Event { return baseline.NewChanEvent() }),
 	)...)
@@ -123,6 +131,7 @@ func cancelWorkload() bench.Workload {
 				func() workloads.TimedLocker { return locks.NewReentrantLock(p) })
 		}),
 		mutexCond.cancel(),
+		counted(cancelOf(ownerlessName, ownerlessDoc, func() workloads.TimedLocker { return new(locks.Mutex) })),
 		cancelOf("chan", "a channel with room for one token, in a select with the timer or the context",
 			func() workloads.TimedLocker { return baseline.NewChanLock() }),
 		cancelOf("x-semaphore", "golang.org/x/sync/semaphore with one permit; a timed wait makes a context",
@@ -178,7 +187,9 @@ func traits() map[string]bench.Traits {
 		"aqs-queue-adaptive": {Color: "#882255", DarkColor: "#d1548f", Marker: "right", Packages: ours},
 		"aqs-latch":          {Color: "#e69f00", DarkColor: "#f5c04a", Marker: "right", Packages: ours},
 		"aqs-barrier":        {Color: "#e69f00", DarkColor: "#f5c04a", Marker: "left", Packages: ours},
-		"aqs-mutex":          {Packages: ours},
+		"aqs-mutex":          {Color: "#6f4cc3", DarkColor: "#b79cff", Marker: "hourglass", Packages: ours},
+		"aqs-mutex-fair":     {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "left", Packages: ours},
+		"aqs-rwmutex":        {Color: "#6f4cc3", DarkColor: "#b79cff", Marker: "hourglass", Packages: ours},
 		"monitor":            {Color: "#888888", DarkColor: "#999999", Marker: "cross"},
 		"waitgroup":          {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "cross"},
 		"rwmutex":            {Color: "#56b4e9", DarkColor: "#9fd8fa", Marker: "star"},

@@ -1,7 +1,6 @@
 package suite
 
 import (
-	"context"
 	"sync"
 
 	"github.com/lockbench/lockbench/bench"
@@ -36,6 +35,16 @@ func reentrantLock(p locks.Policy) lockKind {
 	return lockOf(aqsName(p), p.String()+" ReentrantLock", func() sync.Locker { return locks.NewReentrantLock(p) })
 }
 
+const ownerlessName, ownerlessDoc = "aqs-mutex", "the zero locks.Mutex"
+
+func ownerlessLock(p locks.Policy) lockKind {
+	name, doc := ownerlessName, ownerlessDoc
+	if p != locks.Adaptive {
+		name, doc = name+"-"+p.String(), p.String()+" locks.Mutex"
+	}
+	return lockOf(name, doc, func() sync.Locker { return locks.NewMutex(p) })
+}
+
 var (
 	mutexLock = lockOf("mutex-cond", "sync.Mutex", func() sync.Locker { return new(sync.Mutex) })
 	chanLock  = lockOf("chan", "a channel with room for one token", func() sync.Locker { return baseline.NewChanLock() })
@@ -57,29 +66,41 @@ var (
 func reentrantMonitor(p locks.Policy) monitorKind {
 	return monitorKind{aqsName(p), p.String() + " ReentrantLock and Condition", func() baseline.Monitor {
 		lock := locks.NewReentrantLock(p)
-		return baseline.Monitor{Locker: lock, NewCond: func() baseline.Cond { return &condition{lock, lock.NewCondition()} }}
+		return baseline.Monitor{Locker: lock, NewCond: func() baseline.Cond { return &ownedCondition{condition{lock.NewCondition()}, lock} }}
 	}}
 }
 
-// condition adapts a locks.Condition to baseline.Cond.
-type condition struct {
-	lock *locks.ReentrantLock
-	cond *locks.Condition
-}
+var ownerlessMonitor = monitorKind{ownerlessName, ownerlessDoc + " and Condition", func() baseline.Monitor {
+	lock := new(locks.Mutex)
+	return baseline.Monitor{Locker: lock, NewCond: func() baseline.Cond { return &ownerlessCondition{condition{lock.NewCondition()}, lock} }}
+}}
 
-func (c *condition) Await()                                 { c.cond.Await() }
-func (c *condition) AwaitContext(ctx context.Context) error { return c.cond.AwaitContext(ctx) }
-
-func (c *condition) WakeAndUnlock(n int) {
-	if n == baseline.All {
-		c.cond.SignalAll()
-	} else {
-		for range n {
-			c.cond.Signal()
-		}
+// A condition is most of a baseline.Cond. There is a type for each kind of lock, so
+// that the unlock is a direct call, as it is in a user's code.
+type (
+	condition      struct{ *locks.Condition }
+	ownedCondition struct {
+		condition
+		lock *locks.ReentrantLock
 	}
-	c.lock.Unlock()
+	ownerlessCondition struct {
+		condition
+		lock *locks.Mutex
+	}
+)
+
+func (c condition) wake(n int) {
+	if n == baseline.All {
+		c.SignalAll()
+		return
+	}
+	for range n {
+		c.Signal()
+	}
 }
+
+func (c *ownedCondition) WakeAndUnlock(n int)     { c.wake(n); c.lock.Unlock() }
+func (c *ownerlessCondition) WakeAndUnlock(n int) { c.wake(n); c.lock.Unlock() }
 
 func (k monitorKind) queue() bench.Contender {
 	return bufferKind{k.name, k.doc, k.newMonitor, nil}.queue()

@@ -26,11 +26,14 @@ func over(goroutines []int, grids ...bench.Grid) []bench.Grid {
 func quick() bench.Preset {
 	return bench.Preset{
 		Name: "quick",
-		Doc:  "throughput of counter, queue and latch",
-		Grids: over([]int{1, 4, 16, 64, 256, 1024},
-			bench.Grid{Workload: "counter", Impls: fourAnd("aqs-adaptive")},
-			bench.Grid{Workload: "queue", Impls: fourAnd("aqs-adaptive", "aqs-queue-nonfair")},
-			bench.Grid{Workload: "latch", Impls: fourAnd("aqs-adaptive", "aqs-latch", "waitgroup")},
+		Doc:  "throughput of counter, queue, latch and rwlock",
+		Grids: slices.Concat(
+			over([]int{1, 4, 16, 64, 256, 1024},
+				bench.Grid{Workload: "counter", Impls: fourAnd("aqs-adaptive", "aqs-mutex")},
+				bench.Grid{Workload: "queue", Impls: fourAnd("aqs-adaptive", "aqs-mutex", "aqs-queue-nonfair")},
+				bench.Grid{Workload: "latch", Impls: fourAnd("aqs-adaptive", "aqs-latch", "waitgroup")},
+			),
+			over([]int{16}, bench.Grid{Workload: "rwlock", Impls: fourAnd("aqs-rwmutex", "rwmutex")}),
 		),
 	}
 }

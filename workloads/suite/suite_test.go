@@ -154,7 +154,7 @@ func TestLockerEntersEveryWorkload(t *testing.T) {
 			t.Errorf("a bare run leaves the lock out of %s", grid.Workload)
 		}
 	}
-	if counter, _ := suite.Catalogue().Workload("counter"); len(counter.Contenders) != 5 {
+	if counter, _ := suite.Catalogue().Workload("counter"); len(counter.Contenders) != 7 {
 		t.Errorf("adding to one catalogue changed the next: %d contenders", len(counter.Contenders))
 	}
 }

@@ -76,6 +76,6 @@ func Barge() {
 	}
 }
 
-// A Guard is a blocker that only protects the insides of a synchronizer.
-// To overtake its waiters is not to barge that synchronizer.
-type Guard interface{ IsGuard() }
+// A Guard is a blocker that may only protect the insides of a synchronizer.
+// To overtake its waiters is then not to barge that synchronizer.
+type Guard interface{ IsGuard() bool }

@@ -33,37 +33,47 @@ func requireBarging(l lock) {
 	})
 }
 
+func eachAdaptiveLock(t *testing.T, f func(t *testing.T, newLock func() lock)) {
+	t.Run("owned", func(t *testing.T) { f(t, func() lock { return locks.NewReentrantLock(locks.Adaptive) }) })
+	t.Run("mutex", func(t *testing.T) { f(t, func() lock { return new(locks.Mutex) }) })
+	t.Run("rwmutex", func(t *testing.T) { f(t, func() lock { return new(locks.RWMutex) }) })
+}
+
 func TestAdaptiveOverdueHeadIsNotOvertaken(t *testing.T) { // A2, A3
-	exhaust(t, 2, func() string {
-		l, order := locks.NewReentrantLock(locks.Adaptive), new(log)
-		l.Lock()
-		lineUp(under(l, order.add('a')))
-		beatOverdueHead(l)
-		sched.Go(under(l, order.add('X')))
-		l.Unlock()
-		under(l, order.add('X'))()
-		sched.Join()
-		requireSound(l)
-		requireBarging(l)
-		return order.String()
-	}, "aXX")
+	eachAdaptiveLock(t, func(t *testing.T, newLock func() lock) {
+		exhaust(t, 2, func() string {
+			l, order := newLock(), new(log)
+			l.Lock()
+			lineUp(under(l, order.add('a')))
+			beatOverdueHead(l)
+			sched.Go(under(l, order.add('X')))
+			l.Unlock()
+			under(l, order.add('X'))()
+			sched.Join()
+			requireSound(l)
+			requireBarging(l)
+			return order.String()
+		}, "aXX")
+	})
 }
 
 func TestAdaptiveOverdueHeadGivesUp(t *testing.T) { // A3
-	eachLimit(t, func(t *testing.T, lim limit) {
-		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(locks.Adaptive), new(room)
-			var got bool
-			l.Lock()
-			lineUp(func() { got = lim.tryUnder(l, r.alone) })
-			beatOverdueHead(l)
-			sched.Go(under(l, r.alone))
-			l.Unlock()
-			sched.Join()
-			requireBarging(l)
-			requireSound(l)
-			return result(got)
-		}, succeeded, gaveUp)
+	eachAdaptiveLock(t, func(t *testing.T, newLock func() lock) {
+		eachLimit(t, func(t *testing.T, lim limit) {
+			exhaust(t, 2, func() string {
+				l, r := newLock(), new(room)
+				var got bool
+				l.Lock()
+				lineUp(func() { got = lim.tryUnder(l, r.alone) })
+				beatOverdueHead(l)
+				sched.Go(under(l, r.alone))
+				l.Unlock()
+				sched.Join()
+				requireBarging(l)
+				requireSound(l)
+				return result(got)
+			}, succeeded, gaveUp)
+		})
 	})
 }
 

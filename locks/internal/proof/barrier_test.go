@@ -102,3 +102,24 @@ func TestBarrierActionPanicStrandsNobody(t *testing.T) { // B3, B5
 		return ""
 	})
 }
+
+func TestBarrierArrivalGivesUpDuringAnAction(t *testing.T) { // B3, B4, B7
+	exhaust(t, 2, func() string {
+		var finish sched.Chan
+		b := locks.NewCyclicBarrier(2, finish.Recv)
+		pass := func() {
+			_, err := b.Await()
+			require(err == nil, "a party of the full round got %v", err)
+		}
+		lineUp(pass, pass)
+		sched.Go(func() {
+			_, err := b.AwaitContext(sched.NewContext())
+			require(err != nil, "a party passed alone")
+		})
+		finish.Close()
+		sched.Join()
+		require(b.IsBroken(), "the barrier is whole")
+		requireWaiters(b, 0)
+		return ""
+	})
+}

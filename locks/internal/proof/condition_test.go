@@ -9,20 +9,19 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/sched"
 )
 
-// await waits on c with two holds on l, and reports whether it was signalled.
+// await waits on c under l, and reports whether it was signalled.
 func (lim limit) await(l lock, c *locks.Condition, then func()) (signalled bool) {
-	under(l, under(l, func() {
+	twiceUnder(l, func() {
 		signalled = lim.wait(c.AwaitContext, c.AwaitFor)
-		require(l.HoldCount() == 2, "the await returned with %d holds of 2", l.HoldCount())
 		then()
-	}))()
+	})()
 	return signalled
 }
 
 func TestConditionSignalRacesAwait(t *testing.T) { // C2, C3, C6
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			c, open := l.NewCondition(), false
 			waiter := under(l, func() {
 				if !open {
@@ -39,9 +38,9 @@ func TestConditionSignalRacesAwait(t *testing.T) { // C2, C3, C6
 }
 
 func TestConditionTurns(t *testing.T) { // C5, and the reuse of nodes.
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 3, func() string {
-			l := locks.NewReentrantLock(p)
+			l := k.make()
 			conditions, turn := []*locks.Condition{l.NewCondition(), l.NewCondition()}, 0
 			player := func(me int) func() {
 				return times(2, under(l, func() {
@@ -61,9 +60,9 @@ func TestConditionTurns(t *testing.T) { // C5, and the reuse of nodes.
 }
 
 func TestConditionSignalRacesGivingUp(t *testing.T) { // C7, C8, C9
-	eachPolicyAndLimit(t, func(t *testing.T, p locks.Policy, lim limit) {
+	eachLockAndLimit(t, func(t *testing.T, k lockKind, lim limit) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			c := l.NewCondition()
 			var first, second bool
 			lineUp(
@@ -81,9 +80,9 @@ func TestConditionSignalRacesGivingUp(t *testing.T) { // C7, C8, C9
 }
 
 func TestConditionSignalAllRacesGivingUp(t *testing.T) { // C4, C7
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, order := locks.NewReentrantLock(p), new(log)
+			l, order := k.make(), new(log)
 			c := l.NewCondition()
 			lineUp(
 				under(l, func() { c.Await(); order.add('a')() }),
@@ -97,15 +96,18 @@ func TestConditionSignalAllRacesGivingUp(t *testing.T) { // C4, C7
 			under(l, func() { c.SignalAll(); requireWaiters(c, 0) })()
 			sched.Join()
 			requireSound(l)
+			if k.ownerless && k.policy != locks.Fair { // M7
+				return sorted(order.String())
+			}
 			return order.String()
 		}, "abc", "ac")
 	})
 }
 
 func TestConditionWaiterIsMovedBehindOneThatGivesUp(t *testing.T) { // C4, Q8
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			c := l.NewCondition()
 			var got bool
 			lineUp(under(l, func() { c.Await(); r.alone() }))
@@ -121,9 +123,9 @@ func TestConditionWaiterIsMovedBehindOneThatGivesUp(t *testing.T) { // C4, Q8
 }
 
 func TestConditionGivesUpAndAwaitsAgain(t *testing.T) { // C6, C9, and the reuse of nodes.
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 3, func() string {
-			l := locks.NewReentrantLock(p)
+			l := k.make()
 			c, open := l.NewCondition(), false
 			var first bool
 			signals := 0

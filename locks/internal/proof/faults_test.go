@@ -60,6 +60,26 @@ var faults = []fault{
 		"aqs/adaptive.go", "s.ordered.Store(overdue)", "s.ordered.Store(overdue && !FAULT)",
 	},
 	{
+		"release by another goroutine is missed", "TestKitIsReleasedByAnotherBeforeAcquireReturns",
+		"aqs/acquire.go", "r.foreign && s.released.Load():", "!FAULT && OLD",
+	},
+	{
+		"new holder of a Mutex leaves the fast paths open", "TestLockNeighboursGiveUpAheadOfAWaiter",
+		"aqs/acquire.go", "r.compact != nil && r.compact.FlagWaiters()", "!FAULT && OLD",
+	},
+	{
+		"waiter of a Fair Mutex is reused too soon", "TestFairMutexIsUnlockedBeforeItsHolderParks",
+		"turns.go", "!w.wakeups.HasToken()", "(FAULT || OLD)",
+	},
+	{
+		"writer leaves the stripes open", "TestRWMutexReadersAndWriters",
+		"stripes.go", "s.counts[i].holds.Swap(closed)", "func() int32 { if FAULT { return s.counts[i].holds.Load() }; return OLD }()",
+	},
+	{
+		"reader passes a waiting writer of an RWMutex", "TestRWMutexReadersWaitBehindAWriter",
+		"rwword.go", "h.state.Load()&rwWaitingWriters != 0", "!FAULT && OLD",
+	},
+	{
 		"signal lost to a cancelled waiter", "TestConditionSignalRacesGivingUp",
 		"aqs/condition.go", "if c.signalOldest() {", "if c.signalOldest() || FAULT {",
 	},
@@ -77,7 +97,7 @@ var faults = []fault{
 	},
 	{
 		"gate skips a waiter on its way in", "TestLatchCountDownsRaceAwaits",
-		"aqs/gate.go", "g.waiters.Swap(math.MinInt32/2) >= 0", "(!FAULT || g.waiters.Load() > 0) && OLD",
+		"aqs/gate.go", "s.waiters.Add(1) < 0", "OLD && !FAULT",
 	},
 	{
 		"drain wakes nobody", "TestSemaphoreDrainOfADebtWakes",
@@ -93,14 +113,14 @@ var faults = []fault{
 	},
 	{
 		"late cancellation breaks the next round", "TestBarrierCancelRacesTheLastArrival",
-		"barrier.go", "b.current != r", "OLD && !FAULT",
+		"barrier.go", "!woken && !mine.hasEnded()", "!woken && (FAULT || !mine.hasEnded())",
 	},
 	{
 		"put passes a second blocked consumer", "TestQueueAllBlockedConsumersAreServed",
-		"queue.go", "q.consumers.first != nil", "OLD && (!FAULT || q.consumers.len == 1)",
+		"queue.go", "if w := q.consumers.popLive(); w != nil {", "if FAULT && q.consumers.len > 1 { q.items.push(v); q.guard.Unlock(); return nil }; OLD",
 	},
 	{
 		"served waiter reports a time-out", "TestQueuePutRacesAConsumerGivingUp",
-		"handoff.go", "w.wakeups.Recv()", "OLD; if FAULT { w.err = errNoWait }",
+		"line.go", "return inLine", "OLD || FAULT",
 	},
 }

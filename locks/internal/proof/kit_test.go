@@ -91,6 +91,22 @@ func TestKitHookPanicStrandsNobody(t *testing.T) { // Q8
 	})
 }
 
+func TestKitIsReleasedByAnotherBeforeAcquireReturns(t *testing.T) { // Q3
+	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+		exhaust(t, 2, func() string {
+			m := new(mutex)
+			m.sync.SetPolicy(p)
+			m.Lock()
+			lineUp(m.Lock, m.Lock)
+			m.Unlock()
+			unlockOnceTaken(func() bool { return m.sync.State() != 0 }, m.Unlock)
+			sched.Join()
+			requireWaiters(&m.sync, 0)
+			return ""
+		})
+	})
+}
+
 // A politeGate is a user's own shared synchronizer. It has no forecast, and it
 // makes itself fair by asking for predecessors, as a hook does in Java.
 type politeGate struct{ sync aqs.Sync }

@@ -11,9 +11,9 @@ import (
 )
 
 func TestLargeLock(t *testing.T) {
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		sample(t, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			for range 2 {
 				sched.Go(times(3, under(l, r.alone)))
 				sched.Go(times(3, func() { cancel.tryUnder(l, r.alone) }))
@@ -30,9 +30,9 @@ func TestLargeLock(t *testing.T) {
 
 // A bounded buffer stalls if a single signal is lost.
 func TestLargeConditions(t *testing.T) {
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		sample(t, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			conditions, items := []*locks.Condition{l.NewCondition(), l.NewCondition()}, 0
 			for side, c := range conditions {
 				for _, first := range []func(){

@@ -13,15 +13,56 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
-// A lock is a ReentrantLock, or the write side of a ReentrantReadWriteLock.
+// A lock is one of either family, or its write side.
 type lock interface {
 	sync.Locker
 	queued
 	LockContext(context.Context) error
 	TryLock() bool
 	TryLockFor(time.Duration) bool
-	HoldCount() int
+}
+
+type monitor interface {
+	lock
 	NewCondition() *locks.Condition
+}
+
+// A lockKind is a type of lock with a policy.
+type lockKind struct {
+	policy    locks.Policy
+	ownerless bool
+}
+
+func (k lockKind) make() monitor {
+	if k.ownerless {
+		return locks.NewMutex(k.policy)
+	}
+	return locks.NewReentrantLock(k.policy)
+}
+
+// twiceUnder is under, with a second hold if l can have one.
+func twiceUnder(l lock, f func()) func() {
+	owned, ok := l.(*locks.ReentrantLock)
+	if !ok {
+		return under(l, f)
+	}
+	return under(l, under(l, func() {
+		f()
+		require(owned.HoldCount() == 2, "%d holds of 2 are left", owned.HoldCount())
+	}))
+}
+
+func eachLock(t *testing.T, f func(*testing.T, lockKind)) {
+	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+		t.Run("owned", func(t *testing.T) { f(t, lockKind{p, false}) })
+		t.Run("mutex", func(t *testing.T) { f(t, lockKind{p, true}) })
+	})
+}
+
+func eachLockAndLimit(t *testing.T, f func(*testing.T, lockKind, limit)) {
+	eachLock(t, func(t *testing.T, k lockKind) {
+		eachLimit(t, func(t *testing.T, l limit) { f(t, k, l) })
+	})
 }
 
 // tryUnder calls f with l held, unless the wait is ended first.
@@ -47,9 +88,9 @@ func requireSound(l lock) {
 }
 
 func TestLockTwoGoroutinesTwice(t *testing.T) { // L1, Q3, and the reuse of nodes.
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 3, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			twice := times(2, under(l, r.alone))
 			together(twice, twice)
 			requireSound(l)
@@ -59,11 +100,11 @@ func TestLockTwoGoroutinesTwice(t *testing.T) { // L1, Q3, and the reuse of node
 }
 
 func TestLockThreeGoroutines(t *testing.T) { // L1, L2, Q3
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			once := under(l, r.alone)
-			together(once, once, under(l, once))
+			together(once, once, twiceUnder(l, r.alone))
 			requireSound(l)
 			return ""
 		})
@@ -71,9 +112,9 @@ func TestLockThreeGoroutines(t *testing.T) { // L1, L2, Q3
 }
 
 func TestLockFourGoroutines(t *testing.T) { // L1, Q3, and a race for spare nodes.
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			once := under(l, r.alone)
 			sched.InOrder(func() { // Leaves two spare nodes, and a waiter that will free a third.
 				under(l, func() { lineUp(once, once, once) })()
@@ -92,13 +133,13 @@ func TestLockFourGoroutines(t *testing.T) { // L1, Q3, and a race for spare node
 }
 
 func TestLockOrder(t *testing.T) { // Q2, L4, A1
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		orders := []string{"abX", "aXb", "Xab"}
-		if p == locks.Fair {
+		if k.policy == locks.Fair {
 			orders = orders[:1]
 		}
 		exhaust(t, 2, func() string {
-			l, order := locks.NewReentrantLock(p), new(log)
+			l, order := k.make(), new(log)
 			l.Lock()
 			lineUp(under(l, order.add('a')), under(l, order.add('b')))
 			sched.Go(under(l, order.add('X')))
@@ -110,9 +151,9 @@ func TestLockOrder(t *testing.T) { // Q2, L4, A1
 }
 
 func TestLockHeadIsBeatenByTryLock(t *testing.T) { // Q2, L5
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			l.Lock()
 			lineUp(under(l, r.alone))
 			sched.Go(func() {
@@ -134,9 +175,9 @@ func TestLockHeadIsBeatenByTryLock(t *testing.T) { // Q2, L5
 }
 
 func TestLockGivingUpRacesArrivalAndRelease(t *testing.T) { // Q6, Q8
-	eachPolicyAndLimit(t, func(t *testing.T, p locks.Policy, lim limit) {
+	eachLockAndLimit(t, func(t *testing.T, k lockKind, lim limit) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			var got bool
 			l.Lock()
 			sched.Go(func() { got = lim.tryUnder(l, r.alone) })
@@ -150,9 +191,9 @@ func TestLockGivingUpRacesArrivalAndRelease(t *testing.T) { // Q6, Q8
 }
 
 func TestLockNeighboursGiveUpAheadOfAWaiter(t *testing.T) { // Q8
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, order := locks.NewReentrantLock(p), new(log)
+			l, order := k.make(), new(log)
 			l.Lock()
 			lineUp(
 				func() { cancel.tryUnder(l, order.add('a')) },
@@ -168,9 +209,9 @@ func TestLockNeighboursGiveUpAheadOfAWaiter(t *testing.T) { // Q8
 }
 
 func TestLockNeighboursGiveUpAndLeaveNoPhantom(t *testing.T) { // Q9, JDK-8191483
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l := locks.NewReentrantLock(p)
+			l := k.make()
 			inside := func() { sched.Failf("a held lock was taken") }
 			l.Lock()
 			together(func() { cancel.tryUnder(l, inside) }, func() { timeout.tryUnder(l, inside) })
@@ -183,9 +224,9 @@ func TestLockNeighboursGiveUpAndLeaveNoPhantom(t *testing.T) { // Q9, JDK-819148
 }
 
 func TestLockGivesUpAndWaitsAgain(t *testing.T) { // Q8, and the reuse of nodes.
-	eachPolicy(t, func(t *testing.T, p locks.Policy) {
+	eachLock(t, func(t *testing.T, k lockKind) {
 		exhaust(t, 2, func() string {
-			l, r := locks.NewReentrantLock(p), new(room)
+			l, r := k.make(), new(room)
 			var got bool
 			l.Lock()
 			lineUp(func() {

@@ -41,6 +41,12 @@ func (v *Var[T]) Swap(value T) (old T) {
 	return old
 }
 
+// Update sets the value to a function of it, as if under a lock of the runtime's.
+func (v *Var[T]) Update(to func(T) T) {
+	v.poke(active.await(nil), to(v.value))
+	logValue("Update to", v.value)
+}
+
 // CompareAndSwap sets the value if it is old.
 func (v *Var[T]) CompareAndSwap(old, value T) bool {
 	t := active.await(nil)
@@ -52,6 +58,9 @@ func (v *Var[T]) CompareAndSwap(old, value T) bool {
 	logValue("CAS to", value)
 	return true
 }
+
+// CompareAndSwapQuietly is CompareAndSwap: a look before it adds no outcome.
+func (v *Var[T]) CompareAndSwapQuietly(old, value T) bool { return v.CompareAndSwap(old, value) }
 
 // An Int is a Var that can be added to.
 type Int[T ~int | ~int32 | ~int64] struct{ Var[T] }
@@ -89,6 +98,9 @@ func (c *Chan) set(state chanState, name string) {
 	c.state.poke(t, state)
 	active.log(name)
 }
+
+// HasToken reports whether a token waits to be taken.
+func (c *Chan) HasToken() bool { return c.state.Load() == full }
 
 // TryRecv takes a token if there is one.
 func (c *Chan) TryRecv() bool { return c.take(active.await(nil)) }

@@ -54,6 +54,9 @@ func Yield() {
 // The event is its name in a trace.
 func Maybe(event string) bool { return active.maybe(event, false) }
 
+// Rarely is Maybe for an event that counts as a preemption.
+func Rarely(event string) bool { return active.maybe(event, true) }
+
 func (r *run) maybe(event string, preempts bool) bool {
 	if r.failure != "" {
 		panic(unwind{})

@@ -4,6 +4,9 @@ package seam
 
 import (
 	"context"
+	"math"
+	"slices"
+	"sync"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/sched"
@@ -43,6 +46,42 @@ func (c Chan) RecvTimer(t *Timer) bool {
 	return !t.spent
 }
 
+func (c Chan) Receiver() <-chan struct{} { return nil }
+
+// A Cond wakes those who had begun to wait before the signal, oldest first, as sync's does.
+type Cond struct {
+	L       sync.Locker
+	tickets Pointer[[]*sched.Chan] // each slice is written once
+}
+
+func (c *Cond) Wait() {
+	ticket := new(sched.Chan)
+	c.change(func(tickets []*sched.Chan) []*sched.Chan { return append(slices.Clip(tickets), ticket) })
+	c.L.Unlock()
+	ticket.Recv()
+	c.L.Lock()
+}
+
+func (c *Cond) Signal()    { c.wake(1) }
+func (c *Cond) Broadcast() { c.wake(math.MaxInt) }
+
+func (c *Cond) wake(most int) {
+	tickets := c.change(func(tickets []*sched.Chan) []*sched.Chan { return tickets[min(most, len(tickets)):] })
+	for _, ticket := range tickets[:min(most, len(tickets))] {
+		ticket.Send()
+	}
+}
+
+func (c *Cond) change(to func([]*sched.Chan) []*sched.Chan) (old []*sched.Chan) {
+	c.tickets.Update(func(tickets *[]*sched.Chan) *[]*sched.Chan {
+		if tickets != nil {
+			old = *tickets
+		}
+		return new(to(old))
+	})
+	return old
+}
+
 // A Timer may fire at any moment, unless it is set for Never.
 type Timer struct {
 	alarm        sched.Alarm
@@ -79,3 +118,19 @@ func Yield() { sched.Yield() }
 // Spread makes every goroutine collide, which is the hard case. It must not use
 // the id, which differs from one process to the next.
 func Spread(int64) uint { return 0 }
+
+func Stripes(int) int { return 2 }
+
+func StackPlace() int64 { return 0 }
+
+func SameStack(int64, int64) bool { return true }
+
+const StackSpan = 1
+
+// Stripe may change at any call, as a stack may move.
+func Stripe(int64) int {
+	if sched.Rarely("the stack is elsewhere") {
+		return 1
+	}
+	return 0
+}

@@ -5,7 +5,9 @@ package seam
 import (
 	"context"
 	"runtime"
+	"sync"
 	"time"
+	"unsafe"
 )
 
 // A Chan holds at most one token. Copies refer to the same channel.
@@ -24,6 +26,9 @@ func (c Chan) Send() {
 
 // Close makes every present and future receive succeed.
 func (c Chan) Close() { close(c.c) }
+
+// HasToken reports whether a token waits to be taken.
+func (c Chan) HasToken() bool { return len(c.c) != 0 }
 
 // Recv waits for a token and takes it.
 func (c Chan) Recv() { <-c.c }
@@ -63,6 +68,13 @@ func (c Chan) RecvTimer(t *Timer) bool {
 		return false
 	}
 }
+
+// Receiver returns the channel itself, for a user's select.
+func (c Chan) Receiver() <-chan struct{} { return c.c }
+
+// A Cond parks any number of goroutines with no allocation. Signal wakes the one
+// that has waited longest.
+type Cond = sync.Cond
 
 // A Timer fires once. Its only method in use is Stop.
 type Timer = time.Timer
@@ -110,3 +122,23 @@ func Yield() { runtime.Gosched() }
 // Spread turns a goroutine's id into a table index, before masking. Ids are
 // handed out in sequence, so they spread well as they are.
 func Spread(id int64) uint { return uint(id) }
+
+// Stripes returns n, which a controlled scheduler needs to be small.
+func Stripes(n int) int { return n }
+
+// StackPlace returns where the caller's stack is at present. Two calls on one
+// goroutine are mostly less than StackSpan apart, and calls on two goroutines more.
+// That is a hint which costs nothing, and no identity: a stack may move.
+func StackPlace() int64 {
+	var here byte
+	return int64(uintptr(unsafe.Pointer(&here)))
+}
+
+// SameStack guesses whether two results of StackPlace came from one goroutine.
+func SameStack(a, b int64) bool { return max(a-b, b-a) < StackSpan }
+
+// Stripe hashes a StackPlace to one of 256 numbers.
+func Stripe(place int64) int { return int(uint64(place) / (2 * StackSpan) * 0x9e3779b97f4a7c15 >> 56) }
+
+// StackSpan is half of the least stack.
+const StackSpan = 1024

@@ -39,6 +39,11 @@ func (x *Int64) CompareAndSwap(old, next int64) bool {
 	return atomic.CompareAndSwapInt64(&x.v, old, next)
 }
 
+// CompareAndSwapQuietly looks first, so that a call that fails leaves the cache line shared.
+func (x *Int64) CompareAndSwapQuietly(old, next int64) bool {
+	return atomic.LoadInt64(&x.v) == old && atomic.CompareAndSwapInt64(&x.v, old, next)
+}
+
 // Bool is an atomic.Bool.
 type Bool struct{ n Int32 }
 

@@ -2,8 +2,8 @@ package wait
 
 import "github.com/lockbench/lockbench/locks/internal/seam"
 
-// maxSpares bounds what a burst of waiters leaves behind: about 200 KB.
-const maxSpares = 1024
+// MaxSpares bounds what a burst of waiters leaves behind: about 200 KB.
+const MaxSpares = 1024
 
 // A Spare is the field by which a T is kept in a FreeList.
 type Spare[T any] struct {
@@ -45,7 +45,7 @@ func (f *FreeList[T]) Put(item *T, s *Spare[T]) {
 	}
 	switch rest := f.top.Swap(nil); {
 	case rest == nil: // Somebody has the list, and will put it back.
-	case rest.depth == maxSpares:
+	case rest.depth == MaxSpares:
 		f.top.Store(rest)
 	default:
 		s.next, s.depth = rest, rest.depth+1

@@ -24,6 +24,14 @@ func Context(ctx context.Context) *Limit { return &Limit{ctx: ctx} }
 // For returns a limit that ends after d. The caller must Stop it.
 func For(d time.Duration) *Limit { return &Limit{timeout: d} }
 
+// Copy returns a limit like l, which has not been used.
+func (l *Limit) Copy() Limit {
+	if l == nil {
+		return Limit{ctx: context.Background()}
+	}
+	return *l
+}
+
 // Stop releases the timer, if one was started.
 func (l *Limit) Stop() {
 	if l.timer != nil {
@@ -33,6 +41,14 @@ func (l *Limit) Stop() {
 
 // Immediate reports whether the limit allows no waiting at all.
 func (l *Limit) Immediate() bool { return l != nil && l.ctx == nil && l.timeout <= 0 }
+
+// Context returns the limit's context, or nil if it has none.
+func (l *Limit) Context() context.Context {
+	if l == nil {
+		return nil
+	}
+	return l.ctx
+}
 
 // Err returns the error of the limit's context, if it has one.
 func (l *Limit) Err() error {
@@ -46,6 +62,10 @@ func (l *Limit) Err() error {
 // that themselves: after a goroutine switch the processor mispredicts every
 // return, so each frame on a parked stack costs about 10 ns.
 func (l *Limit) Plain() bool { return l == nil && observe.Current() == nil }
+
+// Crowd is the number of goroutines, all to be woken at once, from which a new channel
+// costs less than a seam.Cond. Its close runs the last to park first, whose stack is warm.
+const Crowd = 16
 
 // Park waits for a token from c, and reports false if the limit ended first.
 // After that, the limit must not park again.

@@ -1,8 +1,6 @@
 package wait
 
 import (
-	"time"
-
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
@@ -16,14 +14,10 @@ const (
 	// only take its cache line from the holder.
 	maxSpinners = 4
 
-	// A synchronizer is hot if one spin begins this soon after another has won.
-	// Its users then do so little between holds that moving it to another core
-	// costs more than running side by side gains.
-	hotWithin = 550 * time.Nanosecond
 	hotCycles = 12000 // for which a spinner leaves a hot synchronizer alone
 
 	maxCredit = 4   // failed spins in a row that end spinning
-	shortRest = 16  // waits that then park at once
+	shortRest = 64  // the most waits that then park at once; the first rests are shorter
 	longRest  = 256 // the same, with one core, or for an Heir
 )
 
@@ -54,7 +48,8 @@ type Spinner struct {
 	// credit = 0: the next wait spins, if there is another core.
 	credit   seam.Int32
 	spinning seam.Int32
-	wonAt    seam.Int64 // a reading of seam.Now
+	rest     seam.Int32 // the length of the last rest, unless a spin has won since
+	heat     thermometer
 }
 
 // Spin polls try, if that is likely to pay, and reports whether it succeeded.
@@ -68,7 +63,7 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		s.credit.Store(-longRest)
 		return false
 	}
-	hot := role <= Extra && (seam.Now()-time.Duration(s.wonAt.Load())).Abs() < hotWithin
+	hot := role <= Extra && s.heat.isHot()
 	if hot && role == Extra {
 		return false
 	}
@@ -83,8 +78,11 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		seam.Pause(pollCycles)
 		now := seam.Now() // Before the try, to keep it out of the critical section.
 		if try() {
-			s.wonAt.Store(int64(now))
-			s.credit.Store(maxCredit)
+			s.heat.noteWin(now)
+			if credit != maxCredit {
+				s.credit.Store(maxCredit)
+				s.rest.Store(0)
+			}
 			return true
 		}
 	}
@@ -93,8 +91,10 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		s.credit.Store(credit - 1)
 	case role == Heir: // The holder is often waiting for this very core.
 		s.credit.Store(-longRest)
-	default:
-		s.credit.Store(-shortRest)
+	default: // A park may idle a core for far longer than a spin takes, so one mishap must cost few.
+		rest := min(2*s.rest.Load()+1, shortRest)
+		s.rest.Store(rest)
+		s.credit.Store(-rest)
 	}
 	return false
 }

@@ -9,6 +9,8 @@ import (
 
 func reentrantLock(locks.ReentrantLock)                   {}
 func reentrantReadWriteLock(locks.ReentrantReadWriteLock) {}
+func mutex(locks.Mutex)                                   {}
+func rwMutex(locks.RWMutex)                               {}
 func condition(locks.Condition)                           {}
 func semaphore(locks.Semaphore)                           {}
 func countDownLatch(locks.CountDownLatch)                 {}

@@ -1,0 +1,3 @@
+package locks
+
+func IsSpread(rw *RWMutex) bool { return rw.isSpread() }
