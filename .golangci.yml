@@ -59,9 +59,9 @@ linters:
         lockdebug:
           files: ["${base-path}/locks/lockdebug/*.go", "!$test"]
           list-mode: strict
-          allow: [$gostd, github.com/lockbench/lockbench/locks$, github.com/lockbench/lockbench/locks/aqs$, github.com/lockbench/lockbench/locks/park$, github.com/lockbench/lockbench/locks/internal/]
+          allow: [$gostd, github.com/google/pprof/profile$, github.com/lockbench/lockbench/locks$, github.com/lockbench/lockbench/locks/aqs$, github.com/lockbench/lockbench/locks/park$, github.com/lockbench/lockbench/locks/internal/]
         locks-internal:
-          files: ["${base-path}/locks/internal/**", "!$test"]
+          files: ["${base-path}/locks/internal/**", "!$test", "!**/standin/**"]
           list-mode: strict
           allow: [$gostd, github.com/lockbench/lockbench/locks/internal/]
         baseline:

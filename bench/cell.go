@@ -45,6 +45,9 @@ func (c Cell) String() string {
 	if c.Rate > 0 {
 		b.WriteString("/rate=" + strconv.Itoa(c.Rate))
 	}
-	b.WriteString("/goroutines=" + strconv.Itoa(c.Goroutines) + "-" + strconv.Itoa(c.Cores))
+	if c.Goroutines > 0 || c.Workload == "" { // A user's own benchmark chooses its goroutines itself.
+		b.WriteString("/goroutines=" + strconv.Itoa(c.Goroutines))
+	}
+	b.WriteString("-" + strconv.Itoa(c.Cores))
 	return b.String()
 }

@@ -22,7 +22,7 @@ func Cancel(contenders ...bench.Contender) bench.Workload {
 		Name: "cancel",
 		Doc: "Goroutines share a lock, and a share of their waits are cancelled or time out. " +
 			"An operation is one lock that succeeds; gave-up/op counts the others.",
-		Params: []bench.Param{
+		Params: append([]bench.Param{
 			{Name: "share", Doc: "waits in a hundred that are cancelled, or that carry the timeout", Default: "30", Max: 90, Headline: true},
 			{
 				Name: "by", Default: "context", Choices: []string{"context", "timer"},
@@ -32,8 +32,7 @@ func Cancel(contenders ...bench.Contender) bench.Workload {
 			workParam("inside", 100, "busy work while holding the lock"),
 			workParam("outside", 100, "busy work between operations"),
 			// A holder that keeps its core is gone before anyone's patience is.
-			holderParam("yields"),
-		},
+		}, holdParams("yields")...),
 		Contenders: contenders,
 		Strict:     true,
 	}

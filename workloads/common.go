@@ -38,31 +38,45 @@ func headline(p bench.Param) bench.Param {
 	return p
 }
 
-func holderParam(def string) bench.Param {
-	return bench.Param{
-		Name: "holder", Default: def, Choices: []string{"runs", "yields"},
-		Doc: "whether a holder keeps its core, or gives it up once as if for I/O",
+// holdParams are those of a hold besides inside.
+func holdParams(holder string) []bench.Param {
+	return []bench.Param{
+		{Name: "holder", Default: holder, Choices: []string{"runs", "yields"}, Doc: "whether a holder keeps its core, or gives it up once as if for I/O"},
+		workParam("long", 0, "busy work of a long hold, in place of inside; 0 for none"),
+		{Name: "long-every", Doc: "one hold in this many is long, at random", Default: "1000", Min: 1, Max: 1 << 30},
 	}
+}
+
+func shardsParam() bench.Param {
+	return bench.Param{Name: "shards", Doc: "locks, of which each operation takes one at random", Default: "1", Min: 1, Max: 1 << 16}
 }
 
 // A hold is what a goroutine does while it holds the synchronizer.
 type hold struct {
-	work   bench.Work
-	yields bool
+	work, long bench.Work
+	longEvery  uint32
+	yields     bool
+	some       bool // of the above
 }
 
 func newHold(t *bench.Trial) hold {
-	return hold{t.Work(t.Int("inside")), t.Text("holder") == "yields"}
+	h := hold{t.Work(t.Int("inside")), t.Work(t.Int("long")), uint32(t.Int("long-every")), t.Text("holder") == "yields", false}
+	h.some = h.work > 0 || h.long > 0 || h.yields
+	return h
 }
 
-func (h hold) do(w *bench.Worker) {
-	if h.work > 0 || h.yields {
+func (h *hold) do(w *bench.Worker) {
+	if h.some {
 		h.doSlow(w) // Kept apart so that do inlines.
 	}
 }
 
-func (h hold) doSlow(w *bench.Worker) {
-	w.Work(h.work)
+func (h *hold) doSlow(w *bench.Worker) {
+	if h.long > 0 && w.Rand.Uint32N(h.longEvery) == 0 {
+		w.Work(h.long)
+	} else {
+		w.Work(h.work)
+	}
 	if h.yields {
 		runtime.Gosched()
 	}

@@ -41,6 +41,10 @@ func conformBuffer[T any](t *bench.Trial, buffer Buffer[T], label func(*T) *labe
 		producers: make(turnstile, use.producers), consumers: make(turnstile, use.consumers),
 	}
 	t.Conform(func() error { return q.probeCapacity(t) })
+	if q.capacity == 0 { // The other checks put an item with nobody there to take it.
+		t.Conform(q.closeWakesConsumers)
+		return
+	}
 	if use.batch > 1 {
 		requireFit(t, func() error {
 			q.batch = use.batch

@@ -12,15 +12,16 @@ func Counter(contenders ...bench.Contender) bench.Workload {
 	return bench.Workload{
 		Name: "counter",
 		Doc:  "Goroutines add to a counter under one lock. An operation is one lock and unlock.",
-		Params: []bench.Param{
+		Params: append([]bench.Param{
 			headline(workParam("inside", 100, "busy work while holding the lock")),
 			headline(workParam("outside", 100, "busy work between operations")),
 			{Name: "lines", Doc: "shared cache lines written under the lock", Default: "1", Min: 1, Max: 4096},
-			holderParam("runs"),
-		},
+			shardsParam(),
+		}, holdParams("runs")...),
 		Contenders: contenders,
 		Strict:     true,
 		OpenLoop:   true,
+		Accept:     fewEnoughHandles,
 	}
 }
 
@@ -35,7 +36,7 @@ func SetupCounter(t *bench.Trial, handle func() sync.Locker) {
 	inside, outside := newHold(t), t.Work(t.Int("outside"))
 	count := new(tally)
 	moreLines := make([]cacheLine, t.Int("lines")-1)
-	bare := inside == hold{} && len(moreLines) == 0 // One test in place of three, to keep the floor low.
+	bare := !inside.some && len(moreLines) == 0 // One test in place of three, to keep the floor low.
 
 	t.Go(t.Goroutines, func(w *bench.Worker) {
 		lock := handle()
@@ -71,8 +72,35 @@ func SetupCounter(t *bench.Trial, handle func() sync.Locker) {
 	})
 }
 
-// holdLock opens the sample on a queue of waiters, behind a handle of the harness's own.
-func holdLock[L sync.Locker](t *bench.Trial, handle func() L) {
-	lock := handle()
-	t.Hold(lock.Lock, lock.Unlock)
+// SetupShardedCounter is [SetupCounter] for a contender that can make as many locks as the parameter shards says.
+func SetupShardedCounter(t *bench.Trial, newLock func() (handle func() sync.Locker)) {
+	handles := newShards(t, newLock)
+	if len(handles) == 1 {
+		SetupCounter(t, handles[0])
+		return
+	}
+	inside, outside, lines := newHold(t), t.Work(t.Int("outside")), t.Int("lines")-1
+	counts, moreLines := make([]tally, len(handles)), make([]cacheLine, len(handles)*lines)
+	t.Go(t.Goroutines, func(w *bench.Worker) {
+		var made uint64
+		for locks := newOwnHandles(handles); w.Next(); made++ {
+			shard, lock := locks.pick(w)
+			w.Wait()
+			lock.Lock()
+			w.Acquired()
+			next := counts[shard].guarded + 1
+			inside.do(w)
+			for i := range lines {
+				moreLines[shard*lines+i].count++
+			}
+			counts[shard].guarded = next
+			lock.Unlock()
+			w.Work(outside)
+			w.Done()
+		}
+		counts[0].made.Add(made)
+	})
+	conformLock(t, handles[0])
+	holdLock(t, handles...)
+	t.Check(func() error { return checkAll(counts) })
 }

@@ -22,7 +22,7 @@ func Pool(contenders ...bench.Contender) bench.Workload {
 		Params: []bench.Param{
 			headline(workParam("task", 1000, "mean busy work in a task")),
 			serviceParam(),
-			capParam(64),
+			capParam(1, 64),
 			{Name: "submitters", Doc: "extra goroutines that submit tasks", Default: "1", Min: 1, Max: 1 << 16},
 		},
 		Contenders: contenders,

@@ -47,7 +47,7 @@ func Queue(contenders ...bench.Contender) bench.Workload {
 		Name: "queue",
 		Doc:  "Producers and consumers share a bounded buffer. An operation is one item delivered.",
 		Params: []bench.Param{
-			headline(capParam(10)),
+			headline(capParam(0, 10)),
 			side("producers", "how many of the goroutines produce; auto is half, or all that do not consume"),
 			side("consumers", "how many of the goroutines consume; auto is all that do not produce"),
 			workParam("produce", 100, "busy work to make an item"),
@@ -70,8 +70,8 @@ func Queue(contenders ...bench.Contender) bench.Workload {
 	}
 }
 
-func capParam(def int) bench.Param {
-	return bench.Param{Name: "cap", Doc: "items that the buffer holds", Default: strconv.Itoa(def), Min: 1, Max: 1 << 20}
+func capParam(least, def int) bench.Param {
+	return bench.Param{Name: "cap", Doc: "items that the buffer holds", Default: strconv.Itoa(def), Min: least, Max: 1 << 20}
 }
 
 func split(c bench.Config) (producers, consumers int, err error) {

@@ -18,14 +18,13 @@ func Semaphore(contenders ...bench.Contender) bench.Workload {
 	return bench.Workload{
 		Name: "semaphore",
 		Doc:  "Goroutines share a few permits. An operation is one acquire and release.",
-		Params: []bench.Param{
+		Params: append([]bench.Param{
 			{Name: "permits", Doc: "permits in all", Default: "4", Min: 1, Max: 1 << 16, Headline: true},
 			{Name: "weight", Doc: "an acquire takes from 1 to this many permits, at random", Default: "1", Min: 1, Max: 1 << 16},
 			workParam("inside", 100, "busy work while holding permits"),
 			workParam("outside", 100, "busy work between operations"),
 			// Holders that keep their cores could never use more permits than there are cores.
-			holderParam("yields"),
-		},
+		}, holdParams("yields")...),
 		Contenders: contenders,
 		Strict:     true,
 		OpenLoop:   true,

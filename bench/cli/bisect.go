@@ -73,7 +73,7 @@ func (a *app) addLineFlags(cmd *cobra.Command, less ...string) *measureFlags {
 
 // line reads a range of commits and the packages after it.
 func (f *measureFlags) line(policy gate.Policy, args []string) (*check.Line, error) {
-	if err := f.refuse("does not go with "+f.cmd.Name()+", which measures Go benchmarks along a range of commits", f.unused); err != nil {
+	if err := refuse(f.cmd, "does not go with "+f.cmd.Name()+", which measures Go benchmarks along a range of commits", f.unused); err != nil {
 		return nil, err
 	}
 	if len(args) == 0 || !f.cmd.Flags().Changed("bench") {

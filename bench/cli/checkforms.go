@@ -61,7 +61,7 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	set.StringVar(&f.opts.LDFlags, "ldflags", "", "more `flags` for the linker")
 	set.BoolVar(&f.opts.MeasureIdentical, "measure-identical", false, "measure identical binaries too, to see this machine's noise")
 	f.sweep, f.out = a.addPlanFlags(cmd), a.addOutFlags(cmd)
-	set.Lookup("out").Usage, set.Lookup("out").DefValue = "keep the samples as a run, in this `folder`'s results/NAME (default: keep nothing)", ""
+	f.out.onlyIfAsked()
 	set.Lookup("count").Usage = "least `pairs` of each benchmark (default: as many as its verdict needs)"
 	set.Lookup("benchtime").Usage = fmt.Sprintf("`time` of each sample (default %v, or the preset's); with --bench it suits each benchmark, and may be a count such as 100x", plan.DefaultBenchtime)
 	set.Lookup("cores").Usage = strings.Replace(set.Lookup("cores").Usage, "(default 1..max)", "(default 1..max; with --bench, max)", 1)
@@ -113,9 +113,9 @@ func (f *measureFlags) measure(args []string) (*results.Run, error) {
 }
 
 // refuse returns an error if any of the flags was given: ignoring it would mislead.
-func (f *measureFlags) refuse(why string, flags ...[]string) error {
+func refuse(cmd *cobra.Command, why string, flags ...[]string) error {
 	for _, name := range slices.Concat(flags...) {
-		if f.cmd.Flags().Changed(name) {
+		if cmd.Flags().Changed(name) {
 			return fmt.Errorf("--%s: %s", name, why)
 		}
 	}
@@ -139,27 +139,30 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 	if o.MinPairs, o.Seed, err = plan.ForCheck(plan.Flags{Count: f.sweep.text("count"), Seed: f.sweep.text("seed")}); err != nil {
 		return err
 	}
-	if f.cmd.Flags().Changed("out") || f.cmd.Flags().Changed("name") {
-		if o.Out, err = f.out.dir(); err != nil {
-			return err
-		}
-	}
-	self, err := child.Self()
-	if err != nil {
+	if o.Out, err = f.out.dirIfAsked(); err != nil {
 		return err
 	}
-	machine, err := sweep.ThisMachine(f.sweep.catalogue, self)
-	if err != nil {
+	if o.Meta, err = (&app{f.sweep.catalogue}).describe(f.cmd, o.Out); err != nil {
 		return err
 	}
-	o.Meta = sweep.Describe(f.cmd.Context(), f.sweep.catalogue, o.Out, append([]string{programName()}, os.Args[1:]...))
-	o.Meta.Machines = []results.Machine{machine}
 	o.Dir, err = os.Getwd()
 	return err
 }
 
+// describe returns what is known of a run of the user's code before it begins.
+func (a *app) describe(cmd *cobra.Command, dir string) (meta results.Meta, err error) {
+	self, err := child.Self()
+	if err != nil {
+		return meta, err
+	}
+	machine, err := sweep.ThisMachine(a.catalogue, self)
+	meta = sweep.Describe(cmd.Context(), a.catalogue, dir, append([]string{programName()}, os.Args[1:]...))
+	meta.Machines = []results.Machine{machine}
+	return meta, err
+}
+
 func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Report, error) {
-	if err := f.refuse("measuring needs --base REF, or --impl A --against B", catalogueOnly, baseOnly, measuringOnly); err != nil {
+	if err := refuse(f.cmd, "measuring needs --base REF, or --impl A --against B", catalogueOnly, baseOnly, measuringOnly); err != nil {
 		return nil, err
 	}
 	if len(args) != 2 {
@@ -178,26 +181,32 @@ func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Rep
 
 // goTest reads the choice of Go benchmarks. Its packages begin at args[first].
 func (f *measureFlags) goTest(args []string, first int) (spec check.GoTest, err error) {
-	if err := f.refuse("chooses from a catalogue, so it does not go with --bench", catalogueOnly); err != nil {
+	if err := refuse(f.cmd, "chooses from a catalogue, so it does not go with --bench", catalogueOnly); err != nil {
 		return spec, err
 	}
-	end := len(args)
-	if dash := f.cmd.ArgsLenAtDash(); dash > first {
-		end = dash
-	} else if flag := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "-") }); flag >= first {
-		end = flag // Packages may follow the dashes, if none stands before them.
-	}
-	spec = check.GoTest{Bench: f.bench, Packages: args[first:end], Args: args[end:]}
-	if len(spec.Packages) == 0 {
-		spec.Packages = []string{"."}
-	}
+	spec = check.GoTest{Bench: f.bench}
+	spec.Packages, spec.Args = splitArgs(f.cmd, args, first)
 	flags := plan.Flags{Cores: f.sweep.text("cores"), Benchtime: f.sweep.text("benchtime"), Pin: f.sweep.text("pin")}
 	spec.GoTest, err = plan.ForGoTest(flags, host.Detect().CPUs)
 	return spec, err
 }
 
+// splitArgs returns the packages, which begin at args[first], and the words for their binaries.
+func splitArgs(cmd *cobra.Command, args []string, first int) (packages, rest []string) {
+	end := len(args)
+	if dash := cmd.ArgsLenAtDash(); dash > first {
+		end = dash
+	} else if flag := slices.IndexFunc(args, func(arg string) bool { return strings.HasPrefix(arg, "-") }); flag >= first {
+		end = flag // Packages may follow the dashes, if none stands before them.
+	}
+	if end == first {
+		return []string{"."}, args[end:]
+	}
+	return args[first:end], args[end:]
+}
+
 func (f *measureFlags) checkContenders() (*results.Run, error) {
-	if err := f.refuse("compares commits, so it does not go with --against", baseOnly); err != nil {
+	if err := refuse(f.cmd, "compares commits, so it does not go with --against", baseOnly); err != nil {
 		return nil, err
 	}
 	impls := f.sweep.text("impl")

@@ -25,6 +25,8 @@ func (a *app) rootCommand() *cobra.Command {
 		a.doctorCommand(),
 		a.historyCommand(),
 		a.listCommand(),
+		a.locksCommand(),
+		a.swapCommand(),
 		a.reportCommand(),
 		a.checkCommand(),
 		a.profileCommand(),

@@ -29,6 +29,20 @@ func (a *app) addOutFlags(cmd *cobra.Command) *outFlags {
 	return f
 }
 
+// onlyIfAsked is for a command that keeps no run unless one of the flags is given.
+func (f *outFlags) onlyIfAsked() {
+	out := f.cmd.Flags().Lookup("out")
+	out.Usage, out.DefValue = "keep the samples as a run, in this `folder`'s results/NAME (default: keep nothing)", ""
+}
+
+// dirIfAsked is dir, or "" if neither flag was given.
+func (f *outFlags) dirIfAsked() (string, error) {
+	if !f.cmd.Flags().Changed("out") && !f.cmd.Flags().Changed("name") {
+		return "", nil
+	}
+	return f.dir()
+}
+
 // A name is one folder on every system, and a word that no shell, benchstat or URL takes apart.
 var runName = regexp.MustCompile(`^[\pL\pN_]([\pL\pM\pN_.+@-]{0,78}[\pL\pM\pN_])?$`)
 

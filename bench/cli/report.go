@@ -15,7 +15,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
-	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/show/report"
 )
@@ -145,7 +144,7 @@ func republish(cmd *cobra.Command, sides []reader.Input) error {
 	}
 	if last := sides[len(sides)-1]; !last.OfCommits() {
 		fmt.Fprintln(cmd.OutOrStdout())
-		errs = append(errs, answers.WriteText(cmd.OutOrStdout(), last.Run))
+		errs = append(errs, publish.Answers(cmd.OutOrStdout(), last.Run, programName()))
 	}
 	return errors.Join(errs...)
 }

@@ -1,7 +1,6 @@
 package aqs
 
 import (
-	"sync/atomic"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/seam"
@@ -31,8 +30,8 @@ const (
 
 // A pacer is the state of the Adaptive policy. Times are readings of seam.Now.
 type pacer struct {
-	servedAt seam.Int64   // when a waiter last acquired
-	waker    atomic.Int64 // the seam.StackPlace of whoever last woke one: only a hint, so not of the seam
+	servedAt seam.Int64 // when a waiter last acquired
+	waker    seam.Hint  // the seam.StackPlace of whoever last woke one
 
 	// Only the first waiter touches these, or Sync.ordered.
 	sweeping             bool

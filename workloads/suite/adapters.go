@@ -24,7 +24,9 @@ func semaphoreOf(name, doc string, newSemaphore func(permits int) workloads.Perm
 }
 
 func rwlockOf(name, doc string, newLock func() workloads.RWLocker) bench.Contender {
-	return contender(name, doc, func(t *bench.Trial) { workloads.SetupRWLock(t, same(newLock())) })
+	return contender(name, doc, func(t *bench.Trial) {
+		workloads.SetupShardedRWLock(t, func() func() workloads.RWLocker { return same(newLock()) })
+	})
 }
 
 func barrierOf(name, doc string, newBarrier func(parties int) workloads.Rendezvous) bench.Contender {

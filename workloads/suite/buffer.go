@@ -1,6 +1,8 @@
 package suite
 
 import (
+	"errors"
+
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/locks"
 	"github.com/lockbench/lockbench/locks/baseline"
@@ -36,7 +38,7 @@ func newBuffer[T any](k bufferKind) func(capacity int) workloads.Buffer[T] {
 }
 
 func (k bufferKind) queue() bench.Contender {
-	return contender(k.name, k.doc, func(t *bench.Trial) {
+	c := contender(k.name, k.doc, func(t *bench.Trial) {
 		switch t.Int("size") {
 		case 16:
 			setupQueue[workloads.Size16](t, k)
@@ -48,6 +50,13 @@ func (k bufferKind) queue() bench.Contender {
 			setupQueue[workloads.Size1024](t, k)
 		}
 	})
+	c.Accept = func(cell bench.Config) error {
+		if cell.Int("cap") == 0 && (k.newMonitor != nil || k.policy != nil) {
+			return errors.New("has no unbuffered form, so it needs a cap of 1 or more")
+		}
+		return nil
+	}
+	return c
 }
 
 func setupQueue[Payload any](t *bench.Trial, k bufferKind) {

@@ -24,7 +24,7 @@ func lockOf(name, doc string, newLock func() sync.Locker) lockKind {
 func same[T any](v T) func() T { return func() T { return v } }
 
 func (k lockKind) counter() bench.Contender {
-	return contender(k.name, k.doc, func(t *bench.Trial) { workloads.SetupCounter(t, k.newLock()) })
+	return contender(k.name, k.doc, func(t *bench.Trial) { workloads.SetupShardedCounter(t, k.newLock) })
 }
 
 func (k lockKind) lea() bench.Contender {

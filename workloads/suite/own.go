@@ -71,8 +71,10 @@ func HandleLocker[L any, H sync.Locker](name, doc string, newLock func() L, newH
 	entries := []bench.Workload{workloads.Counter(kind.counter()), workloads.Lea(kind.lea())}
 	if _, ok := kind.newLock()().(workloads.RWLocker); ok {
 		entries = append(entries, workloads.RWLock(contender(name, doc, func(t *bench.Trial) {
-			handle := kind.newLock()
-			workloads.SetupRWLock(t, func() workloads.RWLocker { return handle().(workloads.RWLocker) })
+			workloads.SetupShardedRWLock(t, func() func() workloads.RWLocker {
+				handle := kind.newLock()
+				return func() workloads.RWLocker { return handle().(workloads.RWLocker) }
+			})
 		})))
 	}
 	return entries

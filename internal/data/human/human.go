@@ -81,6 +81,18 @@ func Factor(ratio float64) string {
 // Times is [Factor] with its sign: 2.3×.
 func Times(ratio float64) string { return Factor(ratio) + "×" }
 
+// Percent gives a share with the digits that matter: 0.04%, 3.1%, 92%. Only all is 100%.
+func Percent(share float64) string {
+	switch percent := 100 * share; {
+	case percent > 0 && percent < 0.01:
+		return "<0.01%"
+	case percent >= 99.5 && percent < 100:
+		return strconv.FormatFloat(math.Floor(10*percent)/10, 'f', 1, 64) + "%"
+	default:
+		return strconv.FormatFloat(Significant(percent, 2), 'f', -1, 64) + "%"
+	}
+}
+
 // Integer groups the digits of n: 1,024.
 func Integer(n int) string {
 	s := strconv.Itoa(n)

@@ -1,6 +1,11 @@
 package human
 
-import "strings"
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+)
 
 // longest bounds the work spent on a name that is plainly no typing slip.
 const longest = 100
@@ -33,6 +38,18 @@ func Nearest(name string, known []string) (nearest string, ok bool) {
 		}
 	}
 	return nearest, ok
+}
+
+// Closest returns the n of known that are most like name, however unlike. One that holds it comes first.
+func Closest(name string, known []string, n int) []string {
+	name = strings.ToLower(name[:min(len(name), longest)])
+	gap := func(k string) int {
+		if k = strings.ToLower(k); strings.Contains(k, name) {
+			return len(k) - math.MaxInt32
+		}
+		return distance([]rune(name), []rune(k))
+	}
+	return slices.SortedStableFunc(slices.Values(known), func(a, b string) int { return cmp.Compare(gap(a), gap(b)) })[:min(n, len(known))]
 }
 
 // distance is the Levenshtein distance.

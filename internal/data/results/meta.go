@@ -47,6 +47,8 @@ type Meta struct {
 	Traits   Traits    `json:"traits,omitempty"`
 	Plan     Plan      `json:"plan"`
 	Check    *Check    `json:"check,omitempty"` // set if a live check took the run
+	Locks    *Locks    `json:"locks,omitempty"` // or if it measured the locks of a user's program
+	Swap     *Swap     `json:"swap,omitempty"`  // or if it raced builds of one
 }
 
 // A Shard is part Index of Count, from 1. The zero Shard is the whole plan.

@@ -99,14 +99,14 @@ func (s *Series) Hollow() bool {
 }
 
 // Histogram sums the waits of every round, as ascending pairs of nanoseconds and count.
-func (s *Series) Histogram() [][2]int64 {
+func (s *Series) Histogram() Histogram {
 	counts := make(map[int64]int64)
 	for _, r := range slices.Concat(s.Pass(bench.PassTime), s.Pass(bench.PassWaits)) {
 		for _, bucket := range r.Histogram {
 			counts[bucket[0]] += bucket[1]
 		}
 	}
-	var sum [][2]int64
+	var sum Histogram
 	for _, ns := range slices.Sorted(maps.Keys(counts)) {
 		sum = append(sum, [2]int64{ns, counts[ns]})
 	}

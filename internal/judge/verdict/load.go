@@ -14,6 +14,9 @@ import (
 // Load words a cell's load: "cap=10, 16 goroutines on 2 cores".
 func Load(c bench.Cell) string {
 	load := human.Count(c.Goroutines, "goroutine") + " on " + human.Count(c.Cores, "core")
+	if c.Goroutines == 0 {
+		load = human.Count(c.Cores, "core")
+	}
 	if s := Scenario(c); s != "" {
 		return s + ", " + load
 	}

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"go/version"
-	"math/rand/v2"
 	"path/filepath"
 	"runtime"
 	"slices"
@@ -17,6 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -60,8 +60,8 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 	for _, p := range programs {
 		p.layouts = end
 	}
-	if s.linkFlags == "" {
-		if err := s.chooseLinkFlags(ctx); err != nil {
+	if s.goVersion == "" {
+		if err := s.findGoVersion(ctx); err != nil {
 			return err
 		}
 	}
@@ -109,10 +109,8 @@ func (s *session) baseIsBroken(name string, err error) {
 	})
 }
 
-// chooseLinkFlags uses what the older of the two sides' toolchains can do.
-func (s *session) chooseLinkFlags(ctx context.Context) error {
-	// Without a build id, the same code gives the same bytes. Without symbols it links faster.
-	s.linkFlags = "-s -w -buildid="
+// findGoVersion takes the older of the two sides' toolchains.
+func (s *session) findGoVersion(ctx context.Context) error {
 	oldest := "go1.999" // A development version counts as new.
 	err := s.eachSide(func(int) error {
 		out, err := process.Output(ctx, s.dir(), s.env(), "go", "env", "GOVERSION")
@@ -121,12 +119,7 @@ func (s *session) chooseLinkFlags(ctx context.Context) error {
 		}
 		return err
 	})
-	// Otherwise each layout tosses a coin for whether a hot loop straddles a
-	// cache line, and a few layouts cannot average that out.
-	if version.Compare(oldest, "go1.25") >= 0 {
-		s.linkFlags += " -funcalign=64"
-	}
-	if version.Compare(oldest, "go1.23") < 0 && s.Layouts > 1 {
+	if s.goVersion = oldest; gotest.Layout(oldest, 0, 0) == "" && s.Layouts > 1 {
 		s.Layouts = 1
 		s.check.Notef("%s cannot shuffle code layouts, so each side ran in one, which may favour either", oldest)
 	}
@@ -139,10 +132,9 @@ func (s *session) builder(p *program) func(context.Context, int) error {
 }
 
 func (s *session) link(ctx context.Context, p *program, side, layout int) error {
-	ldflags := s.linkFlags + " " + s.LDFlags
+	ldflags := gotest.LinkFlags(s.goVersion) + " " + s.LDFlags
 	if s.Layouts > 1 {
-		// Both sides get the same seed: the less their layouts differ, the less noise.
-		ldflags += fmt.Sprint(" -randlayout=", 1+rand.New(rand.NewPCG(s.Seed, uint64(layout))).Int32N(1<<30))
+		ldflags += gotest.Layout(s.goVersion, s.Seed, layout)
 	}
 	args := []string{"build"}
 	if p.test {

@@ -144,7 +144,7 @@ type testKind struct {
 func (s *benchmarkSession) newKind(p *testPackage, function string, cores int) *testKind {
 	return &testKind{s, p, function, &gotest.Function{
 		Pattern: s.pattern.Within(function), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
-		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience,
+		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, Surveys: make([]*gotest.Survey, len(results.Sides)),
 	}, make(map[string]string)}
 }
 
@@ -159,7 +159,7 @@ func (k *testKind) command(side, layout int) gotest.Command {
 
 func (k *testKind) round(layout int, long, left time.Duration, names ...string) gotest.Round {
 	return gotest.Round{
-		Commands: [2]gotest.Command{k.command(oldSide, layout), k.command(newSide, layout)},
+		Commands: []gotest.Command{k.command(oldSide, layout), k.command(newSide, layout)},
 		Names:    names, Long: long, Deadline: time.Now().Add(left),
 	}
 }
@@ -172,7 +172,7 @@ func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 	if why := k.function.Apart; why != "" {
 		k.check.Notef("%s failed with both sides running, so they ran one after the other: %s", k.id(), why)
 	}
-	if samples[oldSide] == nil {
+	if samples == nil {
 		return nil, err
 	}
 	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {

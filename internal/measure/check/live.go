@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -20,6 +19,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/checkout"
 	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/host"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -61,7 +61,7 @@ type session struct {
 	scratch string
 	trees   *checkout.Pair // nil if both sides are built in Dir
 
-	linkFlags string        // set by the first build
+	goVersion string        // set by the first build
 	spent     time.Duration // of the budget
 
 	// unsurveyed holds the benchmarks that the budget did not let run even once.
@@ -70,13 +70,16 @@ type session struct {
 
 // run calls prepare to build the sides, and then measures its loads.
 func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, error)) (*results.Run, error) {
-	scratch, err := newScratch()
+	scratch, err := files.NewScratch()
 	if err != nil {
 		return nil, err
 	}
-	defer removeScratch(scratch, opts.Log)
+	defer files.RemoveScratch(scratch, opts.Log)
 	s := &session{Options: opts, host: host.Detect(), meter: progress.New(opts.Log), scratch: scratch}
 	s.check = &results.Check{Better: make(map[string]series.Direction)}
+	if err := errors.Join(os.MkdirAll(s.tmp(oldSide), 0o777), os.MkdirAll(s.tmp(newSide), 0o777)); err != nil {
+		return nil, err
+	}
 
 	var run *results.Run
 	loads, err := prepare(s)
@@ -173,38 +176,4 @@ func (s *session) tmp(side int) string { return filepath.Join(s.scratch, "tmp", 
 
 func (s *session) label(side int) string {
 	return [2]results.Side{s.check.Old, s.check.New}[side].Phrase()
-}
-
-func newScratch() (string, error) {
-	dir, err := os.MkdirTemp("", "benchrun-")
-	if err != nil {
-		return "", fmt.Errorf("make a scratch folder: %w", err)
-	}
-	// The go command reports real, absolute paths, which must match ours.
-	if resolved, err := filepath.EvalSymlinks(dir); err == nil {
-		dir = resolved
-	}
-	if dir, err = filepath.Abs(dir); err != nil {
-		return "", err
-	}
-	for _, side := range results.Sides {
-		err = errors.Join(err, os.MkdirAll(filepath.Join(dir, "tmp", side), 0o777))
-	}
-	return dir, err
-}
-
-func removeScratch(dir string, log io.Writer) {
-	if os.RemoveAll(dir) == nil {
-		return
-	}
-	// A set-up command may have left read-only folders, as a module cache has.
-	_ = filepath.WalkDir(dir, func(path string, entry fs.DirEntry, _ error) error {
-		if entry != nil && entry.IsDir() {
-			_ = os.Chmod(path, 0o700) // RemoveAll reports what matters.
-		}
-		return nil
-	})
-	if err := os.RemoveAll(dir); err != nil {
-		fmt.Fprintln(log, "warning: the scratch folder is left behind:", err)
-	}
 }

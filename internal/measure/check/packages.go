@@ -122,7 +122,7 @@ func modulePath(dir string) string {
 // pace has one side of a package built with these test files, and their benchmarks paced.
 func (s *benchmarkSession) pace(p *testPackage, side int, testFiles map[string][]byte) (err error) {
 	if p.modules[side].Dir != "" {
-		p.sides[side].overlay, err = gotest.Overlay(filepath.Join(s.scratch, fmt.Sprintf("overlay-%d-%d", p.index, side)), p.modules[side], testFiles)
+		p.sides[side].overlay, err = gotest.WriteOverlay(filepath.Join(s.scratch, fmt.Sprintf("overlay-%d-%d", p.index, side)), gotest.Paced(p.modules[side], testFiles))
 	}
 	return err
 }

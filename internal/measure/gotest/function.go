@@ -1,8 +1,8 @@
-// Package gotest measures ordinary Go benchmarks in two builds of their package.
+// Package gotest measures ordinary Go benchmarks in several builds of their package.
 //
-// A sample is one process for each build. The two run the same Benchmark
+// A sample is one process for each build. They run the same Benchmark
 // function, and take turns in short windows, so that a drifting machine favours
-// neither. Sub-benchmarks share the process, as they do under go test: a
+// none. Sub-benchmarks share the process, as they do under go test: a
 // fixture is built once for all of them, and each sees what the earlier ones left.
 package gotest
 
@@ -26,7 +26,7 @@ type Function struct {
 	Patience  time.Duration // a call that takes longer has hung
 
 	// Surveys holds what [Function.Survey] found in each build, or nil if the build lacks the function.
-	Surveys [2]*Survey
+	Surveys []*Survey
 
 	// Apart says why the sides run one after the other, and Unpaced why they run untouched, if they do.
 	Apart, Unpaced string
@@ -52,6 +52,11 @@ func (f *Function) resultName(name string) string {
 		name += "-" + strconv.Itoa(f.Cores)
 	}
 	return strings.TrimPrefix(name, "Benchmark")
+}
+
+// BareName returns the name of a result, less the number of cores.
+func (f *Function) BareName(result string) string {
+	return strings.TrimSuffix(result, f.resultName(""))
 }
 
 // CheckArgs refuses the flags of a test binary that would undo those that a sample needs.

@@ -23,14 +23,18 @@ const pacedName = "benchrun_paced"
 // A Module is where a package's source is.
 type Module struct{ Path, Dir string }
 
-// Overlay writes into dir the files that put paced test files in their places,
-// and returns the value for go's -overlay flag. Every line keeps its number.
-// A file with no text is left out of the build.
-func Overlay(dir string, module Module, testFiles map[string][]byte) (string, error) {
+// Paced returns test files with their benchmarks paced, and the package that does that. Every line keeps its number.
+func Paced(module Module, testFiles map[string][]byte) map[string][]byte {
 	texts := map[string][]byte{filepath.Join(module.Dir, pacedName, "paced.go"): pacedSource}
 	for path, text := range testFiles {
 		texts[path] = pace(text, module.Path+"/"+pacedName)
 	}
+	return texts
+}
+
+// WriteOverlay writes into dir the files that put texts in their places, and returns
+// the value for go's -overlay flag. A file with no text is left out of the build.
+func WriteOverlay(dir string, texts map[string][]byte) (string, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return "", err
 	}

@@ -25,9 +25,9 @@ const (
 	maxWindows   = 32
 )
 
-// A Round asks for one sample of some benchmarks, in both builds.
+// A Round asks for one sample of some benchmarks, in each of some builds.
 type Round struct {
-	Commands [2]Command
+	Commands []Command // by side; one with no Path sits this round out
 	Names    []string
 	Long     time.Duration // if set, each sample is one window of this length
 	Seed     uint64
@@ -44,12 +44,12 @@ type player struct {
 }
 
 // Sample takes the round, and returns each side's samples by name. It returns none if the deadline came first.
-func (f *Function) Sample(ctx context.Context, r Round) ([2]map[string]results.Record, error) {
+func (f *Function) Sample(ctx context.Context, r Round) ([]map[string]results.Record, error) {
 	// Windows cannot move the folder in which a process runs, and the two trees share a path.
 	if f.Apart != "" || runtime.GOOS == "windows" {
 		return f.sample(ctx, r, 1)
 	}
-	samples, err := f.sample(ctx, r, 2)
+	samples, err := f.sample(ctx, r, len(r.Commands))
 	failure, first := firstFailure(samples), !f.shared
 	if f.shared = true; failure == nil || !first {
 		return samples, err
@@ -62,7 +62,7 @@ func (f *Function) Sample(ctx context.Context, r Round) ([2]map[string]results.R
 	return samples, err
 }
 
-func firstFailure(samples [2]map[string]results.Record) *bench.Failure {
+func firstFailure(samples []map[string]results.Record) *bench.Failure {
 	for _, side := range samples {
 		for _, r := range side {
 			if r.Failure != nil {
@@ -74,9 +74,11 @@ func firstFailure(samples [2]map[string]results.Record) *bench.Failure {
 }
 
 // sample runs so many of the sides at once.
-func (f *Function) sample(ctx context.Context, r Round, together int) (samples [2]map[string]results.Record, err error) {
+func (f *Function) sample(ctx context.Context, r Round, together int) (samples []map[string]results.Record, err error) {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
-	for sides := range slices.Chunk(random.Perm(2), together) {
+	samples = make([]map[string]results.Record, len(r.Commands))
+	playing := slices.DeleteFunc(random.Perm(len(r.Commands)), func(side int) bool { return r.Commands[side].Path == "" })
+	for sides := range slices.Chunk(playing, together) {
 		var players []*player
 		for _, side := range sides {
 			p := f.newPlayer(ctx, r, side)
@@ -89,7 +91,7 @@ func (f *Function) sample(ctx context.Context, r Round, together int) (samples [
 			err = errors.Join(err, p.close())
 		}
 		if cut || err != nil {
-			return [2]map[string]results.Record{}, err
+			return nil, err
 		}
 	}
 	return samples, nil
@@ -198,8 +200,9 @@ func (p *player) deliver(name string, r results.Record) {
 	delete(p.owed, name)
 }
 
-// iterations returns those of a window on one side. An operation's cost may depend
-// on their number, so the sides get the same, unless their sizes are further apart than noise could put them.
+// iterations returns those of a window on one side; any beyond the second share the first's survey. An
+// operation's cost may depend on their number, so the sides get the same, unless their sizes are
+// further apart than noise could put them.
 func (f *Function) iterations(name string, side *Survey, long time.Duration) int {
 	of := func(s *Survey) float64 {
 		size := s.sizes[name]
@@ -241,7 +244,7 @@ func (f *Function) Lengthens(name string, long time.Duration) bool {
 	if f.Benchtime.N > 0 {
 		return false
 	}
-	return slices.ContainsFunc(f.Surveys[:], func(s *Survey) bool {
+	return slices.ContainsFunc(f.Surveys, func(s *Survey) bool {
 		size, known := s.sizes[name]
 		if !known {
 			return 4*f.Benchtime.Time <= long

@@ -79,7 +79,7 @@ func TestAPairThatWasHeldUpIsDropped(t *testing.T) {
 
 func TestSidesOfLikeSpeedGetTheSameIterations(t *testing.T) {
 	for other, want := range map[int][2]int{1000: {1000, 1000}, 5000: {5000, 5000}, 20_000: {1000, 20_000}} {
-		f := Function{Surveys: [2]*Survey{{sizes: map[string]size{"A": {n: 1000}}}, {sizes: map[string]size{"A": {n: other}}}}}
+		f := Function{Surveys: []*Survey{{sizes: map[string]size{"A": {n: 1000}}}, {sizes: map[string]size{"A": {n: other}}}}}
 		if got := [2]int{f.iterations("A", f.Surveys[0], 0), f.iterations("A", f.Surveys[1], 0)}; got != want {
 			t.Errorf("sizes of 1000 and %d: got %v, want %v", other, got, want)
 		}

@@ -52,6 +52,9 @@ func Usable(cell bench.Cell) error {
 		if p.Name == "size" && p.Value != "16" || p.Name == "context" && p.Value != "none" {
 			return errors.New("the JVM has no contexts and copies no items, so the Java contenders need size=16 and context=none")
 		}
+		if p.Name == "shards" && p.Value != "1" || p.Name == "long" && p.Value != "0" || p.Name == "cap" && p.Value == "0" {
+			return errors.New("the Java contenders have no shards, long holds or unbuffered queue")
+		}
 	}
 	return nil
 }

@@ -58,8 +58,10 @@ func WriteText(w io.Writer, run *results.Run) error {
 
 type printer struct{ strings.Builder }
 
-// line writes text after a label, wrapped to stay clear of it. Empty text writes nothing.
-func (p *printer) line(label, text string) {
+func (p *printer) line(label, text string) { Wrap(&p.Builder, label, text) }
+
+// Wrap writes text after a label, wrapped to stay clear of it. Empty text writes nothing.
+func Wrap(p *strings.Builder, label, text string) {
 	indent := utf8.RuneCountInString(label)
 	words := strings.Fields(human.Text(text))
 	for prefix := human.Text(label); len(words) > 0; prefix = strings.Repeat(" ", indent) {

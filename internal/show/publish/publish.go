@@ -10,7 +10,9 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/programs"
 	"github.com/lockbench/lockbench/internal/show/report"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/files"
@@ -21,14 +23,23 @@ func Files(run *results.Run) error {
 	write := func(name string, fill func(io.Writer, *results.Run) error) error {
 		return files.Write(filepath.Join(run.Dir, name), func(w io.Writer) error { return fill(w, run) })
 	}
+	page := report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run)
+	if run.Locks != nil {
+		return errors.Join(page, write(results.LocksFile, func(w io.Writer, run *results.Run) error { return programs.WriteLocksJSON(w, run.Locks) }))
+	}
 	errs := []error{
+		page,
 		files.Write(filepath.Join(run.Dir, results.BenchFile), run.WriteBench),
 		write(results.SummaryFile, writeCSV),
 		write(results.BenchstatFile, writeBenchstat),
-		report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run),
 	}
 	if !run.OfCommits() {
 		errs = append(errs, write(results.AnswersFile, answers.WriteJSON))
+	}
+	if run.Swap != nil {
+		if c := verdict.OfSwap(run).Recommended(); c != nil {
+			errs = append(errs, write(results.PatchFile, func(w io.Writer, _ *results.Run) error { _, err := io.WriteString(w, c.Patch); return err }))
+		}
 	}
 	if len(run.Failed()) > 0 {
 		errs = append(errs, write(results.FailuresFile, writeFailures))
@@ -38,12 +49,26 @@ func Files(run *results.Run) error {
 
 // List says where the run's files are.
 func List(w io.Writer, run *results.Run) error {
-	text := fmt.Sprintf("report  %s\ntables  %s\n", filepath.Join(run.Dir, results.ReportFile), filepath.Join(run.Dir, results.BenchstatFile))
-	if !run.OfCommits() {
+	text := "report  " + filepath.Join(run.Dir, results.ReportFile) + "\n"
+	if run.Locks == nil {
+		text += "tables  " + filepath.Join(run.Dir, results.BenchstatFile) + "\n"
+	}
+	if !run.OfCommits() && run.Locks == nil {
 		text += "plots   " + results.PlotsDir(run.Dir) + "\n"
 	}
 	_, err := io.WriteString(w, text)
 	return err
+}
+
+// Answers writes what a run has to say to the terminal. command is benchrun's own name.
+func Answers(w io.Writer, run *results.Run, command string) error {
+	switch {
+	case run.Locks != nil:
+		return programs.WriteLocks(w, run.Locks, command)
+	case run.Swap != nil:
+		return programs.WriteSwap(w, run)
+	}
+	return answers.WriteText(w, run)
 }
 
 // Conclude publishes a run, ends the terminal's output with its summary, and

@@ -14,6 +14,7 @@
 //	profiles.go    where the time goes, and flame graphs
 //	tables.go      every cell's medians, and benchstat's tables
 //	about.go       the host, the warnings and the command
+//	programs.go  the locks of a user's program, and the answer of a swap
 //	files.go     the page of anyone's Go or JMH results
 //	changes.go   what changed between two sets of results, from package gate
 //	trends.go    a history's trends and change points

@@ -19,7 +19,7 @@ import (
 // Write writes a run's page to path, and its plots into the folder plots.
 // One that fails does not stop the other.
 func Write(path, plots string, run *results.Run) error {
-	if run.OfCommits() {
+	if run.OfCommits() || run.Locks != nil {
 		page, err := OfRun(run)
 		if err != nil {
 			return err
@@ -36,8 +36,11 @@ func Write(path, plots string, run *results.Run) error {
 
 // OfRun returns the page of a run.
 func OfRun(run *results.Run) (*Page, error) {
-	if run.OfCommits() {
+	switch {
+	case run.OfCommits():
 		return ofCommits(run)
+	case run.Locks != nil:
+		return ofLocks(run), nil
 	}
 	p := newRunPage(run)
 	return p.Page, p.fill()
@@ -96,7 +99,11 @@ func (p runPage) fill() error {
 		benchstat.add(&block{Title: w.title(), Folded: true, Text: text})
 	}
 	p.offer("Workload", units)
-	p.Opening = []*block{p.answer(advice, targets)}
+	if p.run.Swap != nil {
+		p.Opening = []*block{p.swapAnswer()}
+	} else {
+		p.Opening = []*block{p.answer(advice, targets)}
+	}
 	if p.run.Check != nil {
 		p.addCheck(p.run)
 	}
@@ -155,7 +162,10 @@ func loadOfCell(c bench.Cell) load {
 	if c.Rate > 0 {
 		l = append(l, dimension{rateKey, strconv.Itoa(c.Rate)})
 	}
-	return append(l, dimension{goroutinesKey, strconv.Itoa(c.Goroutines)}, dimension{coresKey, strconv.Itoa(c.Cores)})
+	if c.Goroutines > 0 {
+		l = append(l, dimension{goroutinesKey, strconv.Itoa(c.Goroutines)})
+	}
+	return append(l, dimension{coresKey, strconv.Itoa(c.Cores)})
 }
 
 // loadOf counts the host as part of the load, so unlike hosts are never pooled.

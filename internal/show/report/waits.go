@@ -2,7 +2,6 @@ package report
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/lockbench/lockbench/bench"
@@ -111,39 +110,35 @@ var percentiles = []struct {
 func distribution(entries []*entry) figure {
 	caption := captionOf(entries)
 	plot := chart.Panel{Title: "Waits by percentile: " + caption}
+	var waits []float64
+	plot.Lines = linesOf(entries, chart.Joined, func(e *entry) []chart.Point {
+		points := percentilePoints(e.samples.Histogram(), "waits")
+		for i, p := range points {
+			points[i].Hollow, points[i].Tip, waits = e.hollow, e.tip("", p.Tip), append(waits, p.Y)
+		}
+		return points
+	})
+	plot.X, plot.Y = percentileAxis(), chart.Measured("wait", bench.UnitWaitP50, waits)
+	return figure{Caption: caption, Plot: plot.HTML()}
+}
+
+func percentileAxis() chart.Axis {
 	var ticks []chart.Tick
 	for i, p := range percentiles {
 		ticks = append(ticks, chart.Tick{Value: float64(i), Label: p.label})
 	}
-	var waits []float64
-	plot.Lines = linesOf(entries, chart.Joined, func(e *entry) (points []chart.Point) {
-		histogram, total := e.samples.Histogram(), int64(0)
-		for _, bucket := range histogram {
-			total += bucket[1]
-		}
-		for i, p := range percentiles {
-			if total == 0 || p.share < 1 && float64(total)*(1-p.share) < 0.999 {
-				continue // Too few waits to tell this percentile from the longest.
-			}
-			ns := float64(waitAt(histogram, int64(math.Ceil(p.share*float64(total)))))
-			waits = append(waits, drawable(ns))
-			points = append(points, chart.Point{
-				X: float64(i), Y: drawable(ns), Hollow: e.hollow,
-				Tip: e.tip("", p.label+"% of "+human.Number(float64(total))+" waits took at most "+human.Duration(ns)),
-			})
-		}
-		return points
-	})
-	plot.X, plot.Y = chart.Stepped("percentile", ticks), chart.Measured("wait", bench.UnitWaitP50, waits)
-	return figure{Caption: caption, Plot: plot.HTML()}
+	return chart.Stepped("percentile", ticks)
 }
 
-// waitAt returns the wait of the given rank, from 1.
-func waitAt(histogram [][2]int64, rank int64) (ns int64) {
-	for _, bucket := range histogram {
-		if ns, rank = bucket[0], rank-bucket[1]; rank <= 0 {
-			break
+// percentilePoints returns the time at each percentile. noun says what was timed.
+func percentilePoints(h results.Histogram, noun string) (points []chart.Point) {
+	total := float64(h.Total())
+	for i, p := range percentiles {
+		if total == 0 || p.share < 1 && total*(1-p.share) < 0.999 {
+			continue // Too few to tell this percentile from the longest.
 		}
+		ns := float64(h.At(p.share))
+		points = append(points, chart.Point{X: float64(i), Y: drawable(ns), Tip: p.label + "% of " + human.Number(total) + " " + noun + " took at most " + human.Duration(ns)})
 	}
-	return ns
+	return points
 }

@@ -50,6 +50,15 @@ func (r *Running) Wait() error {
 // Kill ends the program and what it started.
 func (r *Running) Kill() { kill(r.process) }
 
+// Interrupt does what Ctrl-C would, and waits up to grace for the program to exit.
+func (r *Running) Interrupt(grace time.Duration) {
+	interrupt(r.process)
+	select {
+	case <-r.exited:
+	case <-time.After(grace):
+	}
+}
+
 // Dump asks the program for its stacks, kills it and waits.
 func (r *Running) Dump() error {
 	askForStacks(r.process)

@@ -19,6 +19,8 @@ func isolate(cmd *exec.Cmd) {
 
 // A signal fails only if the process has gone already.
 
+func interrupt(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGINT) }
+
 func askForStacks(p *os.Process) { _ = p.Signal(syscall.SIGQUIT) }
 
 func kill(p *os.Process) { _ = syscall.Kill(-p.Pid, syscall.SIGKILL) }

@@ -29,6 +29,9 @@ func (*Running) Freeze() {}
 // Thaw does nothing.
 func (*Running) Thaw() {}
 
+// interrupt can only kill: a program in a group of its own ignores Ctrl-C.
+func interrupt(p *os.Process) { kill(p) }
+
 // askForStacks can only kill: Windows has no signal that makes Go print them.
 func askForStacks(p *os.Process) { kill(p) }
 

@@ -1,0 +1,176 @@
+package cli
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"regexp"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/lockbench/lockbench"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/census"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/program"
+	"github.com/lockbench/lockbench/internal/measure/swap"
+	"github.com/lockbench/lockbench/internal/show/programs"
+	"github.com/lockbench/lockbench/internal/show/publish"
+	"github.com/lockbench/lockbench/internal/sys/files"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+const locksHelp = `Locks runs your tests, benchmarks or main package with every sync.Mutex and
+sync.RWMutex measured, and lists the locks by declaration, most waited for first.
+
+It builds from an overlay: your checkout and the module cache are only read.
+With neither --run nor --bench it runs one main package itself, until that
+returns or is interrupted, and any other packages' tests. What they print goes
+to standard error.
+
+Exit codes: 0 done; 2 bad input, or it does not build; 3 it failed; 130 interrupted.`
+
+func (a *app) locksCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "locks [--run REGEXP | --bench REGEXP] [PACKAGES...] [-- ARGUMENTS]",
+		Short:   "Find the costly lock in your own program",
+		Long:    locksHelp,
+		Example: fmt.Sprintf("  %[1]s locks --bench Get ./cache\n  %[1]s locks ./cmd/server -- -port 8080", programName()),
+	}
+	job, out := census.Job{}, a.addOutFlags(cmd)
+	cmd.Flags().StringVar(&job.Run, "run", "", "run the tests that match this `regexp`")
+	cmd.Flags().StringVar(&job.Bench, "bench", "", "run the benchmarks that match this `regexp`")
+	cmd.Flags().StringVar(&job.Tags, "tags", "", "build `tags`, separated by commas")
+	asJSON := cmd.Flags().Bool("json", false, "print JSON, with every lock")
+	out.onlyIfAsked()
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		for flag, pattern := range map[string]string{"run": job.Run, "bench": job.Bench} {
+			if _, err := gotest.ParsePattern(pattern); err != nil {
+				return plan.BadFlag(flag, pattern, err)
+			}
+		}
+		dir, err := out.dirIfAsked()
+		if err != nil {
+			return err
+		}
+		if job.Patterns, job.Args = splitArgs(cmd, args, 0); cmd.ArgsLenAtDash() == 0 { // A command's arguments need not be flags.
+			job.Patterns, job.Args = []string{"."}, args
+		}
+		if job.Log = cmd.ErrOrStderr(); !term.IsTerminal(int(os.Stdin.Fd())) { // A child of another process group could not read a terminal.
+			job.Stdin = cmd.InOrStdin()
+		}
+		meta, err := a.describe(cmd, dir)
+		if err != nil {
+			return err
+		}
+		failure := inScratch(&job.Spec, job.Log, func() (err error) {
+			meta.Locks, err = job.Take(cmd.Context())
+			return err
+		})
+		if meta.Locks == nil {
+			return failure
+		}
+		meta.Finished = true
+		if *asJSON {
+			err = programs.WriteLocksJSON(cmd.OutOrStdout(), meta.Locks)
+		} else {
+			fmt.Fprintln(job.Log)
+			err = programs.WriteLocks(cmd.OutOrStdout(), meta.Locks, programName())
+		}
+		if err == nil && dir != "" {
+			err = keep(job.Log, meta, dir)
+		}
+		return errors.Join(failure, err)
+	}
+	return cmd
+}
+
+// keep stores a run that has no samples.
+func keep(log io.Writer, meta results.Meta, dir string) error {
+	run, err := (&results.Run{Meta: meta}).Save(dir)
+	if err != nil {
+		return err
+	}
+	return errors.Join(publish.Files(run), publish.List(log, run))
+}
+
+const swapHelp = `Swap builds your program once for each contender, with the lock NAME replaced,
+and races the builds on your own benchmarks. The locks command lists the names.
+
+For a sync.Mutex the contenders are original, aqs-nonfair, aqs-fair, aqs-adaptive
+and chan; for a sync.RWMutex, original, aqs-rwmutex and mutex. It recommends one
+only if that gains over 3% and the packages' tests pass with it, and then gives
+the edit as a patch. Your checkout and the module cache are only read.
+
+Exit codes: 0 done; 2 bad input, or it does not build; 3 the program's own tests
+or benchmarks fail; 130 interrupted.`
+
+func (a *app) swapCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "swap NAME --bench REGEXP [PACKAGES...] [-- TEST FLAGS]",
+		Short:   "Race other locks in the place of one of your program's",
+		Long:    swapHelp,
+		Example: "  " + programName() + " swap cache.Table.mu --bench Get ./cache",
+	}
+	job, set := swap.Job{StandIns: lockbench.StandIns()}, cmd.Flags()
+	shared, out := a.addPlanFlags(cmd), a.addOutFlags(cmd)
+	unused := []string{"goroutines", "workload", "impl", "set", "rate", "preset", "count"}
+	for _, name := range unused {
+		set.Lookup(name).Hidden = true
+	}
+	set.StringVar(&job.Bench, "bench", "", "race on the benchmarks that match this `regexp`")
+	set.StringVar(&job.Spec.Tags, "tags", "", "build `tags`, separated by commas")
+	set.DurationVar(&job.Budget, "budget", time.Minute, "most `time` to spend measuring; builds and tests are not counted")
+	set.Lookup("benchtime").Usage = "`time` of each short sample, or a count such as 100x (default 30ms)"
+	set.Lookup("cores").Usage = regexp.MustCompile(`\(default .*\)`).ReplaceAllString(set.Lookup("cores").Usage, "(default max)")
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		if len(args) == 0 || cmd.ArgsLenAtDash() == 0 || !set.Changed("bench") {
+			return fmt.Errorf("swap needs a lock's name and --bench, as in:\n%s", cmd.Example)
+		}
+		if job.Budget <= 0 {
+			return plan.BadFlag("budget", job.Budget.String(), errors.New("must be more than zero"))
+		}
+		job.Lock, job.Log = args[0], cmd.ErrOrStderr()
+		job.Spec.Patterns, job.Args = splitArgs(cmd, args, 1)
+		var faults [4]error
+		faults[0] = refuse(cmd, "does not go with swap, which races your own benchmarks", unused)
+		job.GoTest, faults[1] = plan.ForGoTest(plan.Flags{Cores: shared.text("cores"), Benchtime: shared.text("benchtime"), Pin: shared.text("pin")}, host.Detect().CPUs)
+		_, job.Seed, faults[2] = plan.ForCheck(plan.Flags{Seed: shared.text("seed")})
+		job.Out, faults[3] = out.dir()
+		if err := cmp.Or(faults[:]...); err != nil {
+			return err
+		}
+		if job.Meta, err = a.describe(cmd, job.Out); err != nil {
+			return err
+		}
+		return inScratch(&job.Spec, job.Log, func() error {
+			run, err := job.Run(cmd.Context())
+			if err != nil {
+				return err
+			}
+			if err := errors.Join(publish.Files(run), publish.List(job.Log, run)); err != nil {
+				return err
+			}
+			fmt.Fprintln(job.Log)
+			return programs.WriteSwap(cmd.OutOrStdout(), run)
+		})
+	}
+	return cmd
+}
+
+// inScratch calls f once spec has the user's folder and a scratch folder, which it then removes.
+func inScratch(spec *program.Spec, log io.Writer, f func() error) (err error) {
+	if spec.Dir, err = os.Getwd(); err != nil {
+		return err
+	}
+	if spec.Scratch, err = files.NewScratch(); err != nil {
+		return err
+	}
+	defer files.RemoveScratch(spec.Scratch, log)
+	return f()
+}

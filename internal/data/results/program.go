@@ -1,0 +1,111 @@
+package results
+
+import "math"
+
+// The files that a run on a user's program adds to its folder.
+const (
+	LocksFile = "locks.json"
+	PatchFile = "swap.patch"
+)
+
+// Locks is what the locks of a user's program did. Such a run has no samples.
+type Locks struct {
+	Locks    []Lock        `json:"locks"`             // those that were used, most waited for first
+	Skipped  []SkippedLock `json:"skipped,omitempty"` // those that could not be measured
+	Declared int           `json:"declared"`          // in all, outside the standard library
+	Warnings []string      `json:"warnings,omitempty"`
+
+	Ran      string   `json:"ran"` // "tests", "benchmarks", both or "program"
+	Packages []string `json:"packages"`
+	Bench    string   `json:"bench,omitempty"`
+	Tags     string   `json:"tags,omitempty"`
+
+	Cores      int     `json:"cores"`
+	Seconds    float64 `json:"seconds"`
+	CPUSeconds float64 `json:"cpu_seconds"`
+	OverheadNs float64 `json:"overhead_ns"` // that measuring adds to an uncontended lock and unlock
+}
+
+// A Lock is all the instances of one declaration. Its JSON is a public format.
+type Lock struct {
+	Name           string   `json:"name"`
+	Position       string   `json:"position"`
+	Kind           string   `json:"kind"`
+	Acquires       int64    `json:"acquires"`
+	ContendedShare float64  `json:"contended_share"`
+	ReadShare      float64  `json:"read_share"`
+	Instances      int      `json:"instances"` // distinct addresses, estimated
+	HoldP50Ns      int64    `json:"hold_p50_ns"`
+	HoldP99Ns      int64    `json:"hold_p99_ns"`
+	HoldTotalNs    int64    `json:"hold_total_ns"`
+	WaitP50Ns      int64    `json:"wait_p50_ns"`
+	WaitP99Ns      int64    `json:"wait_p99_ns"`
+	WaitTotalNs    int64    `json:"wait_total_ns"`
+	Holders        []Holder `json:"holders"`
+
+	Holds Histogram `json:"holds"`
+	Waits Histogram `json:"waits"` // of every acquire, so most are 0
+}
+
+// A Holder is a function that takes a lock.
+type Holder struct {
+	Function   string  `json:"function"`
+	Share      float64 `json:"share"`      // of the time held
+	WaitShare  float64 `json:"wait_share"` // of the waiting: that of those who arrived during its holds
+	Acquires   int64   `json:"acquires"`
+	HoldMeanNs int64   `json:"hold_mean_ns"`
+}
+
+// A SkippedLock is one whose type could not be replaced.
+type SkippedLock struct {
+	Name     string `json:"name"`
+	Position string `json:"position"`
+	Reason   string `json:"reason"`
+}
+
+// A Histogram is ascending pairs of nanoseconds and count.
+type Histogram [][2]int64
+
+// Total returns the sum of the counts.
+func (h Histogram) Total() (total int64) {
+	for _, bucket := range h {
+		total += bucket[1]
+	}
+	return total
+}
+
+// At returns the least time that this share of the counts do not exceed.
+func (h Histogram) At(share float64) (ns int64) {
+	rank := int64(math.Ceil(share * float64(h.Total())))
+	for _, bucket := range h {
+		if ns, rank = bucket[0], rank-bucket[1]; rank <= 0 {
+			break
+		}
+	}
+	return ns
+}
+
+// Original is the contender of a swap that is the program as it stands.
+const Original = "original"
+
+// A Swap describes a run whose contenders are builds of a user's program that differ in one lock.
+type Swap struct {
+	Lock     string   `json:"lock"`
+	Position string   `json:"position"`
+	Kind     string   `json:"kind"`
+	With     []string `json:"with,omitempty"` // other locks that must have the same type
+	// Dependency is the module that declares the lock, unless that is the user's own.
+	Dependency string  `json:"dependency,omitempty"`
+	Builds     []Build `json:"builds"`
+}
+
+// A Build is one contender of a swap.
+type Build struct {
+	Name  string `json:"name"`
+	Doc   string `json:"doc"`
+	Patch string `json:"patch,omitempty"`
+	Needs string `json:"needs,omitempty"` // a module that the patch imports
+
+	Tested bool   `json:"tested,omitempty"`
+	Failed string `json:"failed,omitempty"` // what the package's tests printed, if they failed with it
+}

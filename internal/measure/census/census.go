@@ -1,0 +1,126 @@
+// Package census runs a user's tests, benchmarks or command with every lock measured.
+package census
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"go/version"
+	"io"
+	"os/exec"
+	"runtime"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/program"
+	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// A Job says what to run. With neither Run nor Bench, that is a main package itself, or else all tests.
+type Job struct {
+	program.Spec
+	Run, Bench string // as go test's flags
+	Args       []string
+	Stdin      io.Reader // for a command
+	Log        io.Writer // for progress, and what the program prints
+}
+
+type census struct {
+	*program.Program
+	layout
+	job     Job
+	command bool
+	found   results.Locks
+}
+
+// Take returns what it measured, and an error too if the program failed or was interrupted.
+func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
+	c := &census{job: j, found: results.Locks{Packages: j.Patterns, Bench: j.Bench, Tags: j.Tags, Cores: runtime.GOMAXPROCS(0)}}
+	if j.Run == "" && j.Bench == "" {
+		if c.command, err = j.IsCommand(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if c.Program, err = program.Load(ctx, j.Spec, !c.command); err != nil {
+		return nil, err
+	}
+	if version.Compare(c.GoVersion, "go1.21") < 0 && version.IsValid(c.GoVersion) {
+		return nil, fmt.Errorf("the go command is %s, and measuring locks needs go1.21 or later; go.mod may say less", c.GoVersion)
+	}
+	roots := slices.DeleteFunc(slices.Clone(c.Roots), func(r *program.Root) bool { return !c.command && len(r.TestFiles) == 0 })
+	if len(roots) == 0 {
+		return nil, fmt.Errorf("%s: has no test files; name a package with tests or benchmarks, or one main package", strings.Join(j.Patterns, " "))
+	}
+	fmt.Fprintf(j.Log, "building %s with every lock measured\n", human.Count(len(roots), "package"))
+	if err := c.build(ctx, roots); err != nil {
+		return nil, err
+	}
+	table, unmap, err := c.newTable()
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, unmap()) }()
+
+	var failures []error
+	for i := 0; i < len(roots) && ctx.Err() == nil; i++ {
+		failures = append(failures, c.run(ctx, roots[i], c.Binary(strconv.Itoa(i))))
+	}
+	c.read(&table)
+	c.found.OverheadNs = overhead()
+	return &c.found, errors.Join(failures...)
+}
+
+// grace is how long an interrupted program gets to end by itself.
+const grace = 3 * time.Second
+
+func (c *census) run(ctx context.Context, root *program.Root, binary string) error {
+	cmd := exec.Command(binary, c.job.Args...)
+	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, c.job.Stdin, c.job.Log, c.job.Log
+	if c.found.Ran = "program"; !c.command {
+		cmd.Args, cmd.Dir, cmd.Stdin = slices.Insert(cmd.Args, 1, c.testFlags()...), root.Dir, nil
+	}
+	fmt.Fprintf(c.job.Log, "running %s\n", root.Path)
+	start := time.Now()
+	running, err := process.Start(cmd, nil)
+	if err != nil {
+		return err
+	}
+	select {
+	case <-running.Exited():
+	case <-ctx.Done():
+		running.Interrupt(grace)
+	}
+	running.Kill()
+	err = running.Wait()
+	c.found.Seconds += time.Since(start).Seconds()
+	c.found.CPUSeconds += (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	switch {
+	case ctx.Err() != nil:
+		c.found.Warnings = append(c.found.Warnings, "it was interrupted, and waits that had not ended are not counted")
+		return errors.New("interrupted")
+	case err != nil:
+		c.found.Warnings = append(c.found.Warnings, fmt.Sprintf("%s failed: %v", root.Path, err))
+		return exit.Errorf(exit.Failed, "%s failed with the words above: %w", root.Path, err)
+	}
+	return nil
+}
+
+// testFlags returns what go test would pass, and notes what that runs.
+func (c *census) testFlags() []string {
+	j, flags := c.job, []string{"-test.paniconexit0"}
+	switch {
+	case j.Bench == "":
+		c.found.Ran = "tests"
+		return append(flags, "-test.timeout=10m", "-test.run="+j.Run)
+	case j.Run == "":
+		c.found.Ran = "benchmarks"
+		return append(flags, "-test.run=^$", "-test.bench="+j.Bench)
+	}
+	c.found.Ran = "tests and benchmarks"
+	return append(flags, "-test.run="+j.Run, "-test.bench="+j.Bench)
+}

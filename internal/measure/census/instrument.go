@@ -1,0 +1,155 @@
+package census
+
+import (
+	"context"
+	"embed"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"text/template"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/measure/census/probe"
+	"github.com/lockbench/lockbench/internal/measure/program"
+)
+
+var (
+	//go:embed probe/*.go
+	probeFiles embed.FS
+	//go:embed class.go.tmpl
+	classSource string
+)
+
+// A layout gives each lock and site its place in the table.
+type layout struct {
+	locks []*program.Lock
+	sites []site
+}
+
+type site struct {
+	lock            int
+	reads, indirect bool
+}
+
+// addLock returns the lock's index, and its first indirect site.
+func (l *layout) addLock(lock *program.Lock) (index, first int) {
+	index, first = len(l.locks), len(l.sites)
+	l.locks, l.sites = append(l.locks, lock), append(l.sites, site{index, false, true}, site{index, true, true})
+	return index, first
+}
+
+// Each class gets a package of its own, since an embedded field must keep the name
+// Mutex. The compiler names that package when a class should have been left alone.
+var classPackage = regexp.MustCompile(`benchrunlock(\d+)`)
+
+// instrument returns the files of the program in which every class that can be is measured.
+func (c *census) instrument() (map[string][]byte, error) {
+	probeDir, probePath := c.Add(probe.Marker + "/probe")
+	texts := map[string][]byte{filepath.Join(probeDir, "open.go"): fmt.Appendf(nil, "package probe\n\nfunc init() { Open(%q) }\n", c.tablePath())}
+	names, _ := fs.Glob(probeFiles, "probe/*.go") // The pattern is valid.
+	for _, name := range names {
+		texts[filepath.Join(probeDir, filepath.Base(name))], _ = probeFiles.ReadFile(name)
+	}
+	c.layout = layout{}
+	rewrite, source := c.NewRewrite(), template.Must(template.New("").Parse(classSource))
+	for i, class := range c.Classes {
+		if class.Pinned != "" {
+			continue
+		}
+		index, indirect := make(map[*program.Lock]int), make(map[*program.Lock]int)
+		for _, l := range class.Locks {
+			index[l], indirect[l] = c.addLock(l)
+		}
+		unnamed := indirect[class.Locks[0]]
+		if len(class.Locks) > 1 {
+			_, unnamed = c.addLock(anyOf(class.Locks))
+		}
+		name := "benchrunlock" + strconv.Itoa(i)
+		dir, path := c.Add(probe.Marker + "/" + name)
+		rewrite.Replace(class, name, path)
+		rewrite.Mark(class, "Benchrun", func(l *program.Lock, method string) int {
+			c.sites = append(c.sites, site{lock: index[l], reads: strings.HasSuffix(method, "RLock")})
+			return len(c.sites) - 1
+		}, func(l *program.Lock) int { return indirect[l] })
+
+		var text strings.Builder
+		if err := source.Execute(&text, struct {
+			Package, Probe string
+			Site           int
+			Kinds          []string
+		}{name, probePath, unnamed, []string{program.Mutex, program.RWMutex}}); err != nil {
+			return nil, err
+		}
+		texts[filepath.Join(dir, "lock.go")] = []byte(text.String())
+	}
+	maps.Copy(texts, rewrite.Texts())
+	return texts, nil
+}
+
+// anyOf stands for an instance of one of some locks that was never seen by its name.
+func anyOf(locks []*program.Lock) *program.Lock {
+	var names []string
+	for _, l := range locks {
+		names = append(names, l.Name)
+	}
+	return &program.Lock{Name: human.Either(names), Position: locks[0].Position, Kind: locks[0].Kind}
+}
+
+// build makes a binary of each root. It leaves alone the classes that the compiler objects to.
+func (c *census) build(ctx context.Context, roots []*program.Root) error {
+	for {
+		texts, err := c.instrument()
+		if err != nil {
+			return err
+		}
+		overlay, err := c.Overlay(texts)
+		for i := 0; err == nil && i < len(roots); i++ {
+			err = c.Build(ctx, roots[i], c.Binary(strconv.Itoa(i)), "-overlay="+overlay)
+		}
+		if err == nil || ctx.Err() != nil {
+			return err
+		}
+		if !c.pinNamedIn(err.Error()) {
+			return fmt.Errorf("the program does not build with its locks measured:\n%w", err)
+		}
+	}
+}
+
+// pinNamedIn reports whether the compiler's words name a class that was being measured.
+func (c *census) pinNamedIn(words string) (found bool) {
+	for line := range strings.Lines(words) {
+		for _, match := range classPackage.FindAllStringSubmatch(line, -1) {
+			if i, _ := strconv.Atoi(match[1]); i < len(c.Classes) && c.Classes[i].Pinned == "" {
+				position, _, _ := strings.Cut(strings.TrimSpace(line), ": ")
+				c.Classes[i].Pinned, found = "the code at "+strings.TrimPrefix(position, "./")+" needs sync's own type", true
+			}
+		}
+	}
+	return found
+}
+
+func (c *census) tablePath() string { return filepath.Join(c.Scratch, "table") }
+
+// newTable makes the file in which the program will count.
+func (c *census) newTable() (t probe.Table, unmap func() error, err error) {
+	if err := os.WriteFile(c.tablePath(), nil, 0o666); err != nil {
+		return t, nil, err
+	}
+	if err := os.Truncate(c.tablePath(), int64(probe.Size(len(c.locks), len(c.sites)))); err != nil {
+		return t, nil, err
+	}
+	memory, unmap, err := probe.Map(c.tablePath())
+	if err != nil {
+		return t, nil, err
+	}
+	t = probe.New(memory, len(c.locks), len(c.sites))
+	for i, s := range c.sites {
+		t.Sites[i].Lock, t.Sites[i].Reads, t.Sites[i].Indirect = int32(s.lock), s.reads, s.indirect
+	}
+	return t, unmap, nil
+}

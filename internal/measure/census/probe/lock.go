@@ -1,0 +1,173 @@
+//go:build go1.21
+
+package probe
+
+import (
+	"sync"
+	"sync/atomic"
+	"unsafe"
+)
+
+// A hold is what the goroutine that has a lock alone knows of that. It is zero again
+// after the unlock, so that tests which compare whole values see no difference.
+type hold struct {
+	site   int32 // from 1
+	blamed int32 // the site that held the lock when the wait began, from 1
+	waited int64 // nanoseconds, and 1 more; or 0
+	sample
+}
+
+// A Mutex is a sync.Mutex whose callers give their site.
+type Mutex struct {
+	mu sync.Mutex
+	hold
+	Named
+}
+
+// Lock is as in package sync.
+func (m *Mutex) Lock(site int32) {
+	s := arrive(site, unsafe.Pointer(m))
+	if !m.mu.TryLock() {
+		m.wait(m.mu.Lock)
+	}
+	m.begin(site, s)
+}
+
+// TryLock is as in package sync.
+func (m *Mutex) TryLock(site int32) bool {
+	if !m.mu.TryLock() {
+		return false
+	}
+	m.begin(site, arrive(site, unsafe.Pointer(m)))
+	return true
+}
+
+// Unlock is as in package sync.
+func (m *Mutex) Unlock() {
+	if m.waited != 0 || m.weight != 0 {
+		m.end(m.mu.Unlock)
+		return
+	}
+	m.site = 0
+	m.mu.Unlock()
+}
+
+// An RWMutex is a sync.RWMutex whose callers give their site.
+type RWMutex struct {
+	mu sync.RWMutex
+	hold
+	Named
+}
+
+// Lock is as in package sync.
+func (rw *RWMutex) Lock(site int32) {
+	s := arrive(site, unsafe.Pointer(rw))
+	if !rw.mu.TryLock() {
+		rw.wait(rw.mu.Lock)
+	}
+	rw.begin(site, s)
+}
+
+// TryLock is as in package sync.
+func (rw *RWMutex) TryLock(site int32) bool {
+	if !rw.mu.TryLock() {
+		return false
+	}
+	rw.begin(site, arrive(site, unsafe.Pointer(rw)))
+	return true
+}
+
+// Unlock is as in package sync.
+func (rw *RWMutex) Unlock() {
+	if rw.waited != 0 || rw.weight != 0 {
+		rw.end(rw.mu.Unlock)
+		return
+	}
+	rw.site = 0
+	rw.mu.Unlock()
+}
+
+// RLock is as in package sync.
+func (rw *RWMutex) RLock(site int32) {
+	s := arrive(site, unsafe.Pointer(rw))
+	if !rw.mu.TryRLock() {
+		blamed, start := rw.holderSite(), now()
+		rw.mu.RLock()
+		noteWait(site, blamed, now()-start)
+	}
+	if s.weight != 0 {
+		beginRead(rw, s)
+	}
+}
+
+// TryRLock is as in package sync.
+func (rw *RWMutex) TryRLock(site int32) bool {
+	if !rw.mu.TryRLock() {
+		return false
+	}
+	if s := arrive(site, unsafe.Pointer(rw)); s.weight != 0 {
+		beginRead(rw, s)
+	}
+	return true
+}
+
+// RUnlock is as in package sync.
+func (rw *RWMutex) RUnlock() {
+	if r := timedRead(rw); r != nil {
+		r.end(rw)
+		return
+	}
+	rw.mu.RUnlock()
+}
+
+func (h *hold) wait(lock func()) {
+	blamed, start := h.holderSite(), now()
+	lock()
+	h.blamed, h.waited = blamed, now()-start+1
+}
+
+// holderSite looks without the lock, so it may be a hold out of date.
+//
+//go:norace
+func (h *hold) holderSite() int32 { return h.site }
+
+func (h *hold) begin(site int32, s sample) {
+	if h.site = site + 1; s.weight != 0 {
+		h.sample = s
+		h.since = now()
+	}
+}
+
+// end counts after the unlock, so that the hold is no longer for it.
+func (h *hold) end(unlock func()) {
+	was := *h
+	if was.weight != 0 {
+		was.since = now() - was.since
+	}
+	*h = hold{}
+	unlock()
+	if was.weight != 0 {
+		was.noteHold(was.since - floor)
+	}
+	if was.waited != 0 {
+		noteWait(was.site-1, was.blamed, was.waited-1)
+	}
+}
+
+// Named tells one declaration's instances from another's, where they share a type.
+type Named struct{ indirect atomic.Int32 }
+
+// Name gives the instance the indirect site of its declaration.
+func (n *Named) Name(site int32) {
+	if n.indirect.Load() == 0 {
+		n.indirect.Store(site + 1)
+	}
+}
+
+// Site returns the instance's indirect site, or otherwise if it was never named.
+func (n *Named) Site(otherwise int32) int32 {
+	if site := n.indirect.Load(); site != 0 {
+		return site - 1
+	}
+	return otherwise
+}

@@ -1,0 +1,76 @@
+//go:build go1.21
+
+package probe
+
+import (
+	"sync/atomic"
+	"time"
+	"unsafe"
+)
+
+// Many read at once, so a timed read cannot be noted in its lock. It is noted here,
+// by the place of its goroutine's stack. One that another goroutine ends, or during
+// which the stack moves, is counted but not timed.
+var reads [256]read
+
+type read struct {
+	lock  atomic.Uintptr // 0 if the slot is free, and busy while it changes
+	place atomic.Uintptr
+	sample
+	_ [32]byte
+}
+
+const (
+	busy      = 1
+	stackSpan = 1024 // half of the least stack
+	abandoned = int64(10 * time.Second)
+)
+
+func stackPlace() uintptr {
+	var here byte
+	return uintptr(unsafe.Pointer(&here))
+}
+
+func readAt(place uintptr) *read { return &reads[hash(place/(2*stackSpan))>>56] }
+
+func (r *read) isNear(place uintptr) bool { return r.place.Load()-place+stackSpan < 2*stackSpan }
+
+func beginRead(rw *RWMutex, s sample) {
+	place := stackPlace()
+	r := readAt(place)
+	old := r.lock.Load()
+	if old == busy || !r.lock.CompareAndSwap(old, busy) {
+		return
+	}
+	// A goroutine that reads one lock inside another keeps the outer.
+	lock := uintptr(unsafe.Pointer(rw))
+	if s.since = now(); old != 0 && (old != lock || !r.isNear(place)) && s.since-r.since < abandoned {
+		r.lock.Store(old)
+		return
+	}
+	r.sample = s
+	r.place.Store(place)
+	r.lock.Store(lock)
+}
+
+// timedRead returns the caller's timed read of rw, or nil. Its stack may be a few frames deeper or shallower now.
+func timedRead(rw *RWMutex) *read {
+	place, lock := stackPlace(), uintptr(unsafe.Pointer(rw))
+	if r := readAt(place - stackSpan); r.lock.Load() == lock && r.isNear(place) {
+		return r
+	}
+	if r := readAt(place + stackSpan); r.lock.Load() == lock && r.isNear(place) {
+		return r
+	}
+	return nil
+}
+
+func (r *read) end(rw *RWMutex) {
+	end := now()
+	rw.mu.RUnlock()
+	if r.lock.CompareAndSwap(uintptr(unsafe.Pointer(rw)), busy) {
+		s := r.sample
+		r.lock.Store(0)
+		s.noteHold(end - s.since - readFloor)
+	}
+}

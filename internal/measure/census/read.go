@@ -1,0 +1,130 @@
+package census
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"math/bits"
+	"slices"
+	"sync/atomic"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/census/probe"
+)
+
+// A tally is a site's counts over all stripes, or a function's part of them.
+type tally struct{ acquires, contended, waited, caused, held float64 }
+
+// read turns the table into what the run keeps.
+func (c *census) read(t *probe.Table) {
+	locks, totals := make([]results.Lock, len(c.locks)), make([]tally, len(c.locks))
+	functions := make([]map[string]tally, len(c.locks))
+	holders := holdersBySite(t)
+	for i, s := range c.sites {
+		var at tally
+		for stripe := range probe.Stripes {
+			count := t.Count(stripe, int32(i))
+			at.add(tally{float64(count.Acquires.Load()), float64(count.Contended.Load()), float64(count.Waited.Load()), float64(count.Caused.Load()), 0})
+		}
+		if s.reads {
+			locks[s.lock].ReadShare += at.acquires
+		}
+		if functions[s.lock] == nil {
+			functions[s.lock] = make(map[string]tally)
+		}
+		at.held = at.shareAmong(holders[i], functions[s.lock])
+		totals[s.lock].add(at)
+	}
+	for i, declared := range c.locks {
+		l, total := &locks[i], totals[i]
+		if total.acquires == 0 {
+			continue
+		}
+		l.Name, l.Position, l.Kind = declared.Name, declared.Position, "sync."+declared.Kind
+		l.Acquires, l.WaitTotalNs, l.HoldTotalNs = int64(total.acquires), int64(total.waited), int64(total.held)
+		l.ContendedShare, l.ReadShare = share(total.contended, total.acquires), share(l.ReadShare, total.acquires)
+		l.Instances, l.Holders = instances(&t.Locks[i]), c.holdersOf(functions[i], total)
+		l.Holds, l.Waits = histogram(t.Locks[i].Holds[:], 0), histogram(t.Locks[i].Waits[:], int64(total.acquires-total.contended))
+		l.HoldP50Ns, l.HoldP99Ns, l.WaitP50Ns, l.WaitP99Ns = l.Holds.At(0.5), l.Holds.At(0.99), l.Waits.At(0.5), l.Waits.At(0.99)
+		c.found.Locks = append(c.found.Locks, *l)
+	}
+	slices.SortStableFunc(c.found.Locks, func(a, b results.Lock) int {
+		return cmp.Or(cmp.Compare(b.WaitTotalNs, a.WaitTotalNs), cmp.Compare(b.HoldTotalNs, a.HoldTotalNs))
+	})
+	for _, class := range c.Classes {
+		for _, l := range class.Locks {
+			if c.found.Declared++; class.Pinned != "" {
+				c.found.Skipped = append(c.found.Skipped, results.SkippedLock{Name: l.Name, Position: l.Position, Reason: class.Pinned})
+			}
+		}
+	}
+}
+
+func (t *tally) add(more tally) {
+	*t = tally{t.acquires + more.acquires, t.contended + more.contended, t.waited + more.waited, t.caused + more.caused, t.held + more.held}
+}
+
+func share(part, whole float64) float64 { return human.Significant(part/max(whole, 1), 4) }
+
+func holdersBySite(t *probe.Table) map[int][]*probe.Holder {
+	bySite := make(map[int][]*probe.Holder)
+	for i := range t.Holders {
+		if h := &t.Holders[i]; h.Holds.Load() > 0 {
+			bySite[int(h.Site)] = append(bySite[int(h.Site)], h)
+		}
+	}
+	return bySite
+}
+
+// shareAmong adds a site's counts to the functions that locked there, and returns the
+// time that they held the lock. The exact count of holds scales the timed ones up.
+func (t tally) shareAmong(holders []*probe.Holder, functions map[string]tally) (held float64) {
+	var timed tally
+	for _, h := range holders {
+		timed.add(tally{acquires: float64(h.Holds.Load()), held: float64(h.Held.Load())})
+	}
+	for _, h := range holders {
+		scale, name := t.acquires/timed.acquires, string(h.Name[:h.NameLen.Load()])
+		f := functions[name]
+		f.add(tally{acquires: scale * float64(h.Holds.Load()), held: scale * float64(h.Held.Load()), caused: t.caused * float64(h.Held.Load()) / max(timed.held, 1)})
+		functions[name], held = f, held+scale*float64(h.Held.Load())
+	}
+	return held
+}
+
+// mostHolders is how many a lock lists.
+const mostHolders = 10
+
+func (c *census) holdersOf(functions map[string]tally, total tally) []results.Holder {
+	holders := []results.Holder{}
+	for _, name := range slices.Sorted(maps.Keys(functions)) {
+		f := functions[name]
+		holders = append(holders, results.Holder{
+			Function: c.FunctionName(name), Share: share(f.held, total.held), Acquires: int64(math.Round(f.acquires)),
+			HoldMeanNs: int64(f.held / f.acquires), WaitShare: share(f.caused, total.waited),
+		})
+	}
+	slices.SortStableFunc(holders, func(a, b results.Holder) int { return cmp.Compare(b.Share, a.Share) })
+	return holders[:min(len(holders), mostHolders)]
+}
+
+// instances estimates the distinct addresses from the share of bits that none has set (linear counting).
+func instances(l *probe.Lock) int {
+	unset := probe.SeenBits
+	for i := range l.Seen {
+		unset -= bits.OnesCount64(l.Seen[i].Load())
+	}
+	return int(math.Round(probe.SeenBits * math.Log(probe.SeenBits/float64(max(unset, 1)))))
+}
+
+func histogram(buckets []atomic.Int64, zeros int64) results.Histogram {
+	h := results.Histogram{}
+	for i := range buckets {
+		if n := buckets[i].Load() + zeros; n > 0 {
+			h = append(h, [2]int64{probe.Middle(i), n})
+		}
+		zeros = 0
+	}
+	return h
+}

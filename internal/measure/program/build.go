@@ -1,0 +1,176 @@
+package program
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"golang.org/x/mod/modfile"
+	"golang.org/x/tools/go/packages"
+
+	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+// A Toolchain is what the go command says of itself in the user's folder.
+type Toolchain struct {
+	GoVersion string
+	// Home is the user's module. Any package of the program can import one that is added there.
+	Home gotest.Module
+
+	stdDir, cacheDir string
+	modFile          string // go.work if there is one, or else go.mod
+}
+
+func (p *Program) findToolchain(ctx context.Context) error {
+	out, err := p.goCommand(ctx, "env", "-json", "GOVERSION", "GOROOT", "GOMODCACHE", "GOWORK", "GOMOD")
+	if err != nil {
+		return err
+	}
+	var env struct{ GOVERSION, GOROOT, GOMODCACHE, GOWORK, GOMOD string }
+	if err := json.Unmarshal([]byte(out), &env); err != nil {
+		return fmt.Errorf("go env: %w", err)
+	}
+	p.GoVersion, _, _ = strings.Cut(env.GOVERSION, " ")
+	p.stdDir, p.cacheDir, p.modFile = filepath.Join(env.GOROOT, "src"), env.GOMODCACHE, env.GOMOD
+	if env.GOWORK != "" && env.GOWORK != "off" {
+		p.modFile = env.GOWORK
+	}
+	if out, err = p.goCommand(ctx, "list", "-m", "-json=Path,Dir"); err != nil {
+		return err
+	}
+	for modules := json.NewDecoder(strings.NewReader(out)); modules.More(); {
+		var m gotest.Module
+		if err := modules.Decode(&m); err != nil {
+			return fmt.Errorf("go list -m: %w", err)
+		}
+		if p.Home.Dir == "" || within(m.Dir, p.Dir) {
+			p.Home = m
+		}
+	}
+	if p.Home.Dir == "" {
+		return fmt.Errorf("%s is in no module: run go mod init there first", p.Dir)
+	}
+	return nil
+}
+
+// Env sends temporary files to the scratch folder, where those of a killed process are removed with the rest.
+func (p *Program) Env() []string { return []string{"GOTMPDIR=" + p.Scratch} }
+
+func (p *Program) goCommand(ctx context.Context, args ...string) (string, error) {
+	return process.Output(ctx, p.Dir, p.Env(), "go", args...)
+}
+
+// Add returns the place and the import path of a package to be added to the program.
+func (p *Program) Add(name string) (dir, path string) {
+	return filepath.Join(p.Home.Dir, filepath.FromSlash(name)), p.Home.Path + "/" + name
+}
+
+// Overlay returns the value for go's -overlay flag under which files have these texts.
+//
+// No overlay reaches into the module cache. So a module there that has such a file
+// is copied, and replaced by its copy in an overlay of go.mod or go.work.
+func (p *Program) Overlay(texts map[string][]byte) (string, error) {
+	texts, replaced := maps.Clone(texts), make(map[string]string)
+	for _, f := range p.files {
+		text, rewritten := texts[f.path]
+		if module := f.pkg.Module; rewritten && module != nil && within(p.cacheDir, f.path) {
+			copied, err := p.copyOf(cmp.Or(module.Replace, module))
+			if err != nil {
+				return "", fmt.Errorf("copy %s out of the module cache: %w", module.Path, err)
+			}
+			delete(texts, f.path)
+			texts[copied+strings.TrimPrefix(f.path, module.Dir)], replaced[module.Path] = text, copied
+		}
+	}
+	if len(replaced) > 0 {
+		text, err := withReplacements(p.modFile, replaced)
+		if err != nil {
+			return "", err
+		}
+		texts[p.modFile] = text
+	}
+	dir, err := os.MkdirTemp(p.Scratch, "overlay")
+	if err != nil {
+		return "", err
+	}
+	return gotest.WriteOverlay(dir, texts)
+}
+
+func (p *Program) copyOf(module *packages.Module) (string, error) {
+	if dir, ok := p.moved[module.Dir]; ok {
+		return dir, nil
+	}
+	dir := filepath.Join(p.Scratch, "modules", filepath.FromSlash(module.Path)+"@"+module.Version)
+	p.moved[module.Dir] = dir
+	if err := os.CopyFS(dir, os.DirFS(module.Dir)); err != nil {
+		return "", err
+	}
+	goMod, err := os.ReadFile(module.GoMod) // An old module has none of its own.
+	if err != nil {
+		return "", err
+	}
+	return dir, os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o666)
+}
+
+func withReplacements(path string, dirs map[string]string) ([]byte, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	var file interface {
+		AddReplace(oldPath, oldVersion, newPath, newVersion string) error
+		Cleanup()
+	}
+	var syntax *modfile.FileSyntax
+	if filepath.Base(path) == "go.mod" {
+		mod, err := modfile.Parse(path, text, nil)
+		if err != nil {
+			return nil, err
+		}
+		file, syntax = mod, mod.Syntax
+	} else {
+		work, err := modfile.ParseWork(path, text, nil)
+		if err != nil {
+			return nil, err
+		}
+		file, syntax = work, work.Syntax
+	}
+	for module, dir := range dirs {
+		if err := file.AddReplace(module, "", dir, ""); err != nil {
+			return nil, err
+		}
+	}
+	file.Cleanup()
+	return modfile.Format(syntax), nil
+}
+
+// Build writes a root's test binary, or the command if the program was loaded without tests.
+// An error is in the compiler's words.
+func (p *Program) Build(ctx context.Context, root *Root, binary string, flags ...string) error {
+	args := []string{"build"}
+	if p.tests {
+		args = []string{"test", "-c", "-vet=off"}
+	}
+	args = append(append(append(args, p.flags()...), flags...), "-json=false", "-buildvcs=false", "-o", binary, root.Path)
+	_, err := p.goCommand(ctx, args...)
+	return err
+}
+
+// buildAsItIs returns what the compiler says of the program, unchanged.
+func (p *Program) buildAsItIs(ctx context.Context) error {
+	for _, root := range p.Roots {
+		if err := p.Build(ctx, root, p.Binary("unchanged")); err != nil {
+			return fmt.Errorf("%s does not build:\n%w", root.Path, err)
+		}
+	}
+	return nil
+}
+
+// Binary returns a path for an executable. Windows needs the suffix, and nobody minds it.
+func (p *Program) Binary(name string) string { return filepath.Join(p.Scratch, "bin", name+".exe") }

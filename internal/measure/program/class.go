@@ -1,0 +1,170 @@
+package program
+
+import (
+	"cmp"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// A Class is the locks that must have one type.
+type Class struct {
+	Locks  []*Lock // mostly one
+	Pinned string  // why that type cannot change, if it cannot
+
+	sites []site
+	uses  []use
+}
+
+// A Lock is a declaration: a field, an embedded field or a variable.
+type Lock struct {
+	Name     string // as in cache.Table.mu
+	Position string // as in cache/table.go:31
+	Kind     string
+	Own      bool // it is in one of the user's modules, and in no dependency
+
+	pos token.Pos
+}
+
+// A site is a place that names a lock's type.
+type site struct {
+	kind string
+	expr ast.Expr // sync.Mutex, or Mutex after an import with a dot
+}
+
+// A use is a place that picks a method of a lock, or takes its address.
+type use struct {
+	expr   ast.Expr      // a selector, or &x
+	call   *ast.CallExpr // of that selector, if it is called there and then
+	lock   node          // what stands for the lock's type
+	holder token.Pos     // the declaration that the expression names
+}
+
+func (f *flow) noteSite(name *ast.Ident, kind string, outer ast.Node) {
+	s := site{kind, name}
+	if qualified, ok := outer.(*ast.SelectorExpr); ok {
+		s.expr = qualified
+	}
+	f.sites[nodeOf(name)] = s
+}
+
+func (f *flow) noteMethod(e *ast.SelectorExpr, outer ast.Node) {
+	selection := f.info.Selections[e]
+	if selection == nil || selection.Kind() != types.MethodVal || !isLock(selection.Obj().(*types.Func).Signature().Recv().Type()) {
+		return
+	}
+	u := use{expr: e, lock: nodeOf(e.X), holder: f.holderOf(e.X)}
+	path, t := selection.Index(), selection.Recv()
+	for _, i := range path[:len(path)-1] { // The method is promoted from an embedded field.
+		field := pointee(t).Underlying().(*types.Struct).Field(i)
+		u.lock, u.holder, t = declarationOf(field), field.Pos(), field.Type()
+	}
+	if call, ok := outer.(*ast.CallExpr); ok && call.Fun == e {
+		u.call = call
+	}
+	f.uses[nodeOf(e)] = u
+}
+
+func (f *flow) noteAddress(e *ast.UnaryExpr) {
+	if e.Op == token.AND && isLock(f.info.TypeOf(e)) {
+		f.uses[nodeOf(e)] = use{expr: e, lock: nodeOf(e), holder: f.holderOf(e.X)}
+	}
+}
+
+// holderOf returns where the field or variable was declared that e is, or is an element of.
+func (f *flow) holderOf(e ast.Expr) token.Pos {
+	switch e := ast.Unparen(e).(type) {
+	case *ast.IndexExpr:
+		return f.holderOf(e.X)
+	case *ast.SelectorExpr:
+		return f.holderOf(e.Sel)
+	case *ast.Ident:
+		if v, ok := f.info.ObjectOf(e).(*types.Var); ok {
+			return v.Pos()
+		}
+	}
+	return token.NoPos
+}
+
+func pointee(t types.Type) types.Type {
+	if pointer, ok := t.Underlying().(*types.Pointer); ok {
+		return pointer.Elem()
+	}
+	return t
+}
+
+// isLock reports whether t is a lock, or a pointer to one.
+func isLock(t types.Type) bool {
+	named, ok := types.Unalias(pointee(t)).(*types.Named)
+	return ok && kindOf(named.Obj()) != ""
+}
+
+func (p *Program) classify(pkgs []*packages.Package) []*Class {
+	f := &flow{
+		Program: p, parent: make(map[node]node), pins: make(map[node]string), sites: make(map[node]site),
+		vars: make(map[node]*types.Var), uses: make(map[node]use), methods: make(map[string]node),
+	}
+	for _, pkg := range pkgs {
+		f.info = pkg.TypesInfo
+		for _, syntax := range pkg.Syntax {
+			ast.PreorderStack(syntax, nil, func(n ast.Node, stack []ast.Node) bool {
+				f.visit(n, stack)
+				return true
+			})
+		}
+	}
+	return f.classes()
+}
+
+// inOrder returns the nodes by file and place, since files are parsed in no fixed order.
+func inOrder[V any](f *flow, nodes map[node]V) []node {
+	return slices.SortedFunc(maps.Keys(nodes), func(a, b node) int {
+		return cmp.Or(cmp.Compare(f.fset.File(a.pos).Name(), f.fset.File(b.pos).Name()), cmp.Compare(a.pos, b.pos), cmp.Compare(a.end, b.end))
+	})
+}
+
+func (f *flow) classes() (classes []*Class) {
+	byRoot := make(map[node]*Class)
+	for _, n := range inOrder(f, f.sites) {
+		c := byRoot[f.root(n)]
+		if c == nil {
+			c = new(Class)
+			byRoot[f.root(n)], classes = c, append(classes, c)
+		}
+		if c.sites = append(c.sites, f.sites[n]); f.fileAt(n.pos).text == nil {
+			c.Pinned = "it is named in a file that uses cgo, at " + f.position(n.pos)
+		}
+	}
+	f.pinAsserted(func(n node) string {
+		if c := byRoot[f.root(n)]; c != nil {
+			return c.sites[0].kind
+		}
+		return ""
+	})
+	for _, n := range inOrder(f, f.pins) {
+		if c := byRoot[f.root(n)]; c != nil {
+			c.Pinned = cmp.Or(c.Pinned, f.pins[n])
+		}
+	}
+	for _, n := range inOrder(f, f.uses) {
+		if c := byRoot[f.root(f.uses[n].lock)]; c != nil && f.fileAt(n.pos).text != nil {
+			c.uses = append(c.uses, f.uses[n])
+		}
+	}
+	vars := make(map[*Class][]*types.Var)
+	for _, n := range inOrder(f, f.vars) {
+		vars[byRoot[f.root(n)]] = append(vars[byRoot[f.root(n)]], f.vars[n])
+	}
+	for _, c := range classes {
+		c.Locks = f.locksOf(c, vars[c])
+	}
+	classes = slices.DeleteFunc(classes, func(c *Class) bool { return len(c.Locks) == 0 })
+	dependency := func(c *Class) int { return slices.IndexFunc(c.Locks[:1], func(l *Lock) bool { return !l.Own }) }
+	slices.SortStableFunc(classes, func(a, b *Class) int { return dependency(a) - dependency(b) })
+	numberNamesakes(classes)
+	return classes
+}

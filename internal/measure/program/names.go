@@ -1,0 +1,187 @@
+package program
+
+import (
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/token"
+	"go/types"
+	"net/url"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"golang.org/x/tools/go/ast/astutil"
+)
+
+// locksOf returns the declarations by which a user knows the locks of a class: those
+// that hold one, or else the first that points to one.
+func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
+	var holders, pointers, locals []*types.Var
+	for _, v := range vars {
+		switch lasting := v.Kind() == types.FieldVar || v.Kind() == types.PackageVar; {
+		case v.Name() == "_" || !lasting && v.Kind() != types.LocalVar:
+		case heldKind(v.Type()) != "":
+			holders = append(holders, v)
+		case isUnnamedStruct(v.Type()): // Its fields are among the others.
+		case lasting:
+			pointers = append(pointers, v)
+		default:
+			locals = append(locals, v)
+		}
+	}
+	// A local variable that a field then points to is known by the field.
+	if len(pointers) > 0 && !slices.ContainsFunc(holders, func(v *types.Var) bool { return v.Kind() != types.LocalVar }) {
+		holders = nil
+	}
+	for _, v := range holders {
+		locks = append(locks, f.lockAt(v.Pos(), heldKind(v.Type())))
+	}
+	if others := append(pointers, locals...); locks == nil && len(others) > 0 {
+		return []*Lock{f.lockAt(others[0].Pos(), c.sites[0].kind)}
+	}
+	for _, s := range c.sites {
+		if at, made := f.madeAt(s); locks == nil && made {
+			return []*Lock{f.lockAt(at, s.kind)}
+		}
+	}
+	return locks
+}
+
+// heldKind returns the kind of lock that t is, or is an array of.
+func heldKind(t types.Type) string {
+	if array, ok := t.Underlying().(*types.Array); ok {
+		return heldKind(array.Elem())
+	}
+	if named, ok := types.Unalias(t).(*types.Named); ok {
+		return kindOf(named.Obj())
+	}
+	return ""
+}
+
+func isUnnamedStruct(t types.Type) bool {
+	if holder, ok := types.Unalias(t).(interface{ Elem() types.Type }); ok {
+		return isUnnamedStruct(holder.Elem())
+	}
+	_, ok := types.Unalias(t).(*types.Struct)
+	return ok
+}
+
+// madeAt reports whether s makes a lock that nothing declares, as in
+// q.cond = sync.NewCond(&sync.Mutex{}). It goes by the declaration of q.cond.
+func (f *flow) madeAt(s site) (at token.Pos, made bool) {
+	file := f.fileAt(s.expr.Pos())
+	f.info = file.pkg.TypesInfo
+	path, _ := astutil.PathEnclosingInterval(file.syntax, s.expr.Pos(), s.expr.End())
+	switch outer := path[1].(type) {
+	case *ast.CompositeLit:
+	case *ast.CallExpr:
+		if outer.Fun == s.expr {
+			return token.NoPos, false
+		}
+	default:
+		return token.NoPos, false
+	}
+	for _, outer := range path {
+		var target ast.Expr
+		switch outer := outer.(type) {
+		case *ast.KeyValueExpr:
+			target = outer.Key
+		case *ast.AssignStmt:
+			target = outer.Lhs[max(0, slices.IndexFunc(outer.Rhs, func(e ast.Expr) bool { return e.End() >= s.expr.End() }))]
+		case *ast.ValueSpec:
+			target = outer.Names[0]
+		case *ast.BlockStmt:
+			return s.expr.Pos(), true
+		}
+		if pos := f.holderOf(target); f.fileAt(pos) != nil { // Not sync.Cond's own L.
+			return pos, true
+		}
+	}
+	return s.expr.Pos(), true
+}
+
+// lockAt names what is declared at pos by all that encloses it.
+func (p *Program) lockAt(pos token.Pos, kind string) *Lock {
+	file := p.fileAt(pos)
+	path, _ := astutil.PathEnclosingInterval(file.syntax, pos, pos+1)
+	var parts []string
+	add := func(name *ast.Ident) {
+		if name.Pos() != pos || parts == nil {
+			parts = append(parts, name.Name)
+		}
+	}
+	if name, ok := path[0].(*ast.Ident); ok && name.Name != "sync" {
+		add(name)
+	} else {
+		parts = []string{kind}
+	}
+	for _, outer := range path {
+		switch outer := outer.(type) {
+		case *ast.Field:
+			if len(outer.Names) > 0 && outer.Type.Pos() <= pos {
+				add(outer.Names[0])
+			}
+		case *ast.ValueSpec:
+			if outer.Names[len(outer.Names)-1].End() < pos {
+				add(outer.Names[0])
+			}
+		case *ast.TypeSpec:
+			add(outer.Name)
+		case *ast.FuncDecl:
+			if add(outer.Name); outer.Recv != nil {
+				add(receiverOf(outer))
+			}
+		}
+	}
+	parts = append(parts, file.pkg.Name)
+	slices.Reverse(parts)
+	return &Lock{Name: strings.Join(parts, "."), Position: p.position(pos), Kind: kind, Own: file.pkg.Module != nil && file.pkg.Module.Main, pos: pos}
+}
+
+func receiverOf(method *ast.FuncDecl) (name *ast.Ident) {
+	for n := range ast.Preorder(method.Recv.List[0].Type) {
+		if name, _ = n.(*ast.Ident); name != nil {
+			break
+		}
+	}
+	return name
+}
+
+// position gives a file of the module cache by its module and version, and any other from the user's folder.
+func (p *Program) position(pos token.Pos) string {
+	at := p.fset.Position(pos)
+	path := at.Filename
+	if file := p.fileAt(pos); file != nil && within(p.cacheDir, path) && file.pkg.Module != nil {
+		module := cmp.Or(file.pkg.Module.Replace, file.pkg.Module)
+		path = module.Path + "@" + module.Version + strings.TrimPrefix(path, module.Dir)
+	} else if rel, err := filepath.Rel(p.Dir, path); err == nil {
+		path = rel
+	}
+	return fmt.Sprintf("%s:%d", filepath.ToSlash(path), at.Line)
+}
+
+// FunctionName turns the runtime's name for a function into the one that a caller would write.
+func (p *Program) FunctionName(symbol string) string {
+	start := strings.LastIndexByte(symbol, '/') + 1
+	last, rest, _ := strings.Cut(symbol[start:], ".")
+	path, _ := url.PathUnescape(symbol[:start] + last) // That is how a dot in it is spelled.
+	return cmp.Or(p.packageNames[path], last) + "." + rest
+}
+
+// numberNamesakes makes the names distinct, so that each can be asked for.
+func numberNamesakes(classes []*Class) {
+	seen := make(map[string]int)
+	for _, c := range classes {
+		for _, l := range c.Locks {
+			if seen[l.Name]++; seen[l.Name] > 1 {
+				l.Name += fmt.Sprint("#", seen[l.Name])
+			}
+		}
+	}
+}
+
+func within(dir, path string) bool {
+	rel, err := filepath.Rel(dir, path)
+	return err == nil && filepath.IsLocal(rel)
+}

@@ -1,0 +1,95 @@
+package program
+
+import (
+	"bytes"
+	"cmp"
+	"fmt"
+	"go/ast"
+	"go/format"
+	"go/parser"
+	"go/token"
+	"maps"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/aymanbagabas/go-udiff"
+	"golang.org/x/tools/go/ast/astutil"
+	"golang.org/x/tools/go/packages"
+	"golang.org/x/tools/imports"
+)
+
+// ModuleOf returns the module in which a lock is declared.
+func (p *Program) ModuleOf(l *Lock) *packages.Module { return p.fileAt(l.pos).pkg.Module }
+
+// Patch returns, as git apply reads it, the edit that gives a class the types of the
+// package at importPath. If source is not nil, the patch also adds that package, to the
+// module of the class's lock, and importPath is its folder there. Paths are from that module's root.
+func (p *Program) Patch(c *Class, importPath string, source []byte) (string, error) {
+	module := p.ModuleOf(c.Locks[0])
+	root := cmp.Or(module.Dir, filepath.Join(p.Home.Dir, "vendor", filepath.FromSlash(module.Path)))
+	name := path.Base(importPath)
+	var patch strings.Builder
+	if source != nil {
+		patch.WriteString(udiff.Unified("/dev/null", "b/"+path.Join(importPath, name+".go"), "", string(source)))
+		importPath = module.Path + "/" + importPath
+	}
+	edits := make(map[*file][]edit)
+	for _, s := range c.sites {
+		f := p.fileAt(s.expr.Pos())
+		edits[f] = append(edits[f], edit{s.expr.Pos(), s.expr.End(), freeName(f, name) + "." + s.kind})
+	}
+	for _, f := range slices.SortedFunc(maps.Keys(edits), func(a, b *file) int { return strings.Compare(a.path, b.path) }) {
+		text, err := withImport(p.apply(f, edits[f]), strings.TrimPrefix(freeName(f, name), name), name, importPath)
+		if err != nil {
+			return "", fmt.Errorf("%s: %w", f.path, err)
+		}
+		if bytes.Contains(f.text, []byte("\r\n")) {
+			text = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
+		}
+		rel, err := filepath.Rel(root, f.path)
+		if err != nil {
+			return "", err
+		}
+		patch.WriteString(udiff.Unified("a/"+filepath.ToSlash(rel), "b/"+filepath.ToSlash(rel), string(f.text), string(text)))
+	}
+	return patch.String(), nil
+}
+
+// freeName returns name, with a suffix if the file or its package uses it.
+func freeName(f *file, name string) string {
+	taken := f.pkg.Types.Scope().Lookup(name) != nil
+	for n := range ast.Preorder(f.syntax) {
+		if ident, ok := n.(*ast.Ident); ok && ident.Name == name {
+			taken = true
+		}
+	}
+	if taken {
+		return name + "pkg"
+	}
+	return name
+}
+
+// withImport returns a formatted file that imports path, and imports sync only if it still uses it.
+func withImport(text []byte, suffix, name, path string) ([]byte, error) {
+	fset := token.NewFileSet()
+	syntax, err := parser.ParseFile(fset, "", text, parser.ParseComments)
+	if err != nil {
+		return nil, err
+	}
+	if suffix == "" {
+		name = ""
+	}
+	astutil.AddNamedImport(fset, syntax, name+suffix, path)
+	for _, spec := range slices.Clone(syntax.Imports) {
+		if spec.Path.Value == `"sync"` && !astutil.UsesImport(syntax, "sync") {
+			astutil.DeleteNamedImport(fset, syntax, strings.TrimSuffix(strings.TrimPrefix(qualifierOf(spec), "sync."), "."), "sync")
+		}
+	}
+	var out bytes.Buffer
+	if err := format.Node(&out, fset, syntax); err != nil {
+		return nil, err
+	}
+	return imports.Process("", out.Bytes(), &imports.Options{FormatOnly: true, Comments: true, TabIndent: true, TabWidth: 8})
+}

@@ -1,0 +1,196 @@
+// Package program finds the sync.Mutex and sync.RWMutex values of a user's program,
+// and builds it with other types in their place.
+//
+//  1. [Load] type-checks the program, and groups the places that name a lock's type
+//     into classes: those that must change together for it to compile.
+//  2. A [Rewrite] gives classes a new type.
+//  3. [Program.Overlay] has the go command see the rewritten files where the real
+//     ones are. Nothing of the user's is written, and every line keeps its number.
+package program
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"golang.org/x/tools/go/packages"
+)
+
+// A Spec chooses a program.
+type Spec struct {
+	Dir      string   // the user's folder
+	Patterns []string // as the go command's arguments
+	Tags     string
+	Scratch  string // a folder for all that is made
+}
+
+// A Program is some packages and all that they import.
+type Program struct {
+	Spec
+	Roots   []*Root
+	Classes []*Class // those of the user's own modules first
+	Toolchain
+
+	tests bool
+	fset  *token.FileSet
+	files map[*token.File]*file
+	moved map[string]string // by folder in the module cache, its copy
+
+	packageNames map[string]string // by import path
+}
+
+// A Root is a package that the patterns name.
+type Root struct {
+	Path, Dir  string
+	TestFiles  []string
+	Benchmarks []string // its Benchmark functions
+}
+
+// A file is one that is not of the standard library.
+type file struct {
+	path   string
+	text   []byte // nil if cgo made it, so that it cannot be rewritten
+	syntax *ast.File
+	pkg    *packages.Package
+}
+
+// IsCommand reports whether the spec names one package, and that is a main.
+func (s Spec) IsCommand(ctx context.Context) (bool, error) {
+	roots, err := s.load(ctx, &packages.Config{Mode: packages.NeedName})
+	return len(roots) == 1 && roots[0].Name == "main", err
+}
+
+func (s Spec) load(ctx context.Context, config *packages.Config) ([]*packages.Package, error) {
+	config.Context, config.Dir, config.BuildFlags = ctx, s.Dir, s.flags()
+	roots, err := packages.Load(config, s.Patterns...)
+	switch {
+	case err != nil:
+		return nil, errors.New(strings.TrimSpace(strings.TrimPrefix(err.Error(), "err: exit status 1: stderr:")))
+	case len(roots) == 0:
+		return nil, fmt.Errorf("%s: matches no package", strings.Join(s.Patterns, " "))
+	}
+	return roots, nil
+}
+
+// flags leaves out an empty -tags, so that tags in GOFLAGS still count.
+func (s Spec) flags() []string {
+	if s.Tags == "" {
+		return nil
+	}
+	return []string{"-tags=" + s.Tags}
+}
+
+// Load reads a program, with its packages' tests or without.
+func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
+	p := &Program{Spec: spec, tests: tests, fset: token.NewFileSet(), files: make(map[*token.File]*file), moved: make(map[string]string)}
+	if err := p.findToolchain(ctx); err != nil {
+		return nil, err
+	}
+	var mu sync.Mutex
+	texts := make(map[string][]byte)
+	roots, err := spec.load(ctx, &packages.Config{
+		Mode: packages.LoadAllSyntax | packages.NeedModule | packages.NeedForTest, Tests: tests, Fset: p.fset,
+		ParseFile: func(fset *token.FileSet, path string, text []byte) (*ast.File, error) {
+			syntax, err := parser.ParseFile(fset, path, text, parser.SkipObjectResolution|parser.ParseComments)
+			if syntax != nil && within(p.stdDir, path) {
+				dropBodies(syntax)
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			texts[path] = text
+			return syntax, err
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	p.packageNames = make(map[string]string)
+	var own []*packages.Package
+	var faults []error
+	for pkg := range packages.Postorder(roots) {
+		if pkg.Module == nil && len(pkg.GoFiles) > 0 && within(p.stdDir, pkg.GoFiles[0]) {
+			continue
+		}
+		own, p.packageNames[pkg.PkgPath] = append(own, pkg), pkg.Name
+		for _, fault := range pkg.Errors {
+			faults = append(faults, fault)
+		}
+		for _, syntax := range pkg.Syntax {
+			at := p.fset.File(syntax.FileStart)
+			if p.files[at] = (&file{path: at.Name(), syntax: syntax, pkg: pkg}); slices.Contains(pkg.GoFiles, at.Name()) {
+				p.files[at].text = texts[at.Name()]
+			}
+		}
+	}
+	p.Roots = p.rootsOf(roots)
+	if len(faults) > 0 {
+		return nil, cmp.Or(p.buildAsItIs(ctx), errors.Join(faults...))
+	}
+	p.Classes = p.classify(own)
+	return p, nil
+}
+
+// dropBodies spares the type checker the standard library's functions.
+func dropBodies(syntax *ast.File) {
+	for _, decl := range syntax.Decls {
+		if fn, ok := decl.(*ast.FuncDecl); ok {
+			fn.Body = nil
+		}
+	}
+}
+
+// rootsOf joins each package to its variants under test.
+func (p *Program) rootsOf(roots []*packages.Package) []*Root {
+	byPath := make(map[string]*Root)
+	for _, pkg := range roots {
+		if pkg.Name == "main" && strings.HasSuffix(pkg.ID, ".test") {
+			continue
+		}
+		path := cmp.Or(pkg.ForTest, pkg.PkgPath)
+		if byPath[path] == nil {
+			byPath[path] = &Root{Path: path, Dir: pkg.Dir}
+		}
+		root := byPath[path]
+		for _, syntax := range pkg.Syntax {
+			if name := p.fset.File(syntax.FileStart).Name(); strings.HasSuffix(name, "_test.go") {
+				root.TestFiles = append(root.TestFiles, name)
+				root.Benchmarks = append(root.Benchmarks, benchmarksIn(syntax)...)
+			}
+		}
+	}
+	return slices.SortedFunc(maps.Values(byPath), func(a, b *Root) int { return strings.Compare(a.Path, b.Path) })
+}
+
+func benchmarksIn(syntax *ast.File) (names []string) {
+	for _, decl := range syntax.Decls {
+		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && strings.HasPrefix(fn.Name.Name, "Benchmark") {
+			names = append(names, fn.Name.Name)
+		}
+	}
+	return names
+}
+
+func (p *Program) fileAt(pos token.Pos) *file { return p.files[p.fset.File(pos)] }
+
+// The kinds of lock, as package sync names them.
+const (
+	Mutex   = "Mutex"
+	RWMutex = "RWMutex"
+)
+
+// kindOf returns the kind of lock that obj is the type of, or "".
+func kindOf(obj types.Object) string {
+	if name, ok := obj.(*types.TypeName); ok && name.Pkg() != nil && name.Pkg().Path() == "sync" && (name.Name() == Mutex || name.Name() == RWMutex) {
+		return name.Name()
+	}
+	return ""
+}

@@ -1,0 +1,32 @@
+// Package fairlock has a mutex whose zero value is a Fair locks.Mutex.
+package fairlock
+
+import (
+	"sync"
+
+	"github.com/lockbench/lockbench/locks"
+)
+
+// A Mutex stands in for a sync.Mutex. Where a constructor makes every instance, a
+// plain locks.Mutex will do: call its Init there.
+type Mutex struct {
+	once sync.Once
+	mu   locks.Mutex
+}
+
+func (m *Mutex) init() { m.mu.Init(locks.Fair) }
+
+// Lock waits for the lock.
+func (m *Mutex) Lock() {
+	m.once.Do(m.init)
+	m.mu.Lock()
+}
+
+// TryLock takes the lock if it is free.
+func (m *Mutex) TryLock() bool {
+	m.once.Do(m.init)
+	return m.mu.TryLock()
+}
+
+// Unlock frees the lock.
+func (m *Mutex) Unlock() { m.mu.Unlock() }

@@ -1,0 +1,68 @@
+package workloads
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/lockbench/lockbench/bench"
+)
+
+// newShards returns the way to each of a sample's locks.
+func newShards[L sync.Locker](t *bench.Trial, newLock func() (handle func() L)) []func() L {
+	handles := make([]func() L, t.Int("shards"))
+	for i := range handles {
+		handles[i] = newLock()
+	}
+	return handles
+}
+
+// ownHandles is one goroutine's handle on each shard.
+type ownHandles[L sync.Locker] []L
+
+func newOwnHandles[L sync.Locker](handles []func() L) ownHandles[L] {
+	own := make(ownHandles[L], len(handles))
+	for i, handle := range handles {
+		own[i] = handle()
+	}
+	return own
+}
+
+func (own ownHandles[L]) pick(w *bench.Worker) (shard int, lock L) {
+	if len(own) > 1 {
+		shard = w.Rand.IntN(len(own))
+	}
+	return shard, own[shard]
+}
+
+// holdLock opens the sample on queues of waiters, behind handles of the harness's own.
+func holdLock[L sync.Locker](t *bench.Trial, handles ...func() L) {
+	locks := newOwnHandles(handles)
+	each := func(do func(L)) func() {
+		return func() {
+			for _, lock := range locks {
+				do(lock)
+			}
+		}
+	}
+	t.Hold(each(L.Lock), each(L.Unlock))
+}
+
+// checkAll checks the shards' counts together.
+func checkAll(counts []tally) error {
+	var all tally
+	for i := range counts {
+		all.guarded += counts[i].guarded
+		all.made.Add(counts[i].made.Load())
+	}
+	return all.check()
+}
+
+// mostHandles bounds the memory of a sample, in which each goroutine has a handle on each shard.
+const mostHandles = 1 << 22
+
+func fewEnoughHandles(c bench.Config) error {
+	if c.Goroutines*c.Int("shards") > mostHandles {
+		return errors.New("needs fewer shards for so many goroutines")
+	}
+	return nil
+}
