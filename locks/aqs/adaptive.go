@@ -15,14 +15,18 @@ import (
 //     After a stall nobody spins: spinners could fill every core for good.
 //  2. A first waiter that is beaten after waiting out its patience stops all
 //     barging until it has acquired.
-//  3. When an overdue waiter acquires, barging stops for the overdue behind it: a
-//     sweep. Those who are turned away meanwhile are not included, and the next
-//     sweep must wait. Otherwise a queue that takes longer than the patience
-//     to drain would keep the synchronizer Fair, and as slow, for ever.
+//  3. When a waiter acquires that has waited long, barging stops for those behind it
+//     that have too: a sweep. Those who are turned away meanwhile are not included,
+//     and the next sweep must wait. Otherwise a queue that is slow to drain would keep
+//     the synchronizer Fair, and as slow, for ever.
 const (
-	stint    = 20 * time.Microsecond
-	stall    = 500 * time.Microsecond
-	patience = 500 * time.Microsecond
+	stint    = 50 * time.Microsecond
+	stall    = time.Millisecond
+	patience = time.Millisecond
+
+	// A sweep runs on one core. So does a hot synchronizer, which can therefore afford it sooner.
+	longWait    = 5 * time.Millisecond
+	longHotWait = 100 * time.Microsecond
 	// sweepRest is the time between sweeps, in lengths of the last one.
 	sweepRest    = 8
 	longestSweep = 5 * time.Millisecond // as far as the rest is concerned
@@ -57,7 +61,8 @@ func (s *Sync) noteBeaten(n *node) {
 func (s *Sync) noteServed(n *node) {
 	p, now := s.pacer, seam.Now()
 	p.servedAt.Store(int64(now))
-	backlog := now-n.queuedAt >= patience && s.queued.Load() > 1
+	waited := now - n.queuedAt
+	backlog := (waited >= longWait || waited >= longHotWait && s.spinner.IsHot()) && s.queued.Load() > 1
 	switch {
 	case !p.sweeping && backlog && p.hasRested(now):
 		p.sweeping, p.sweepStart = true, now

@@ -125,7 +125,7 @@ func TestUnusableCellsSayWhy(t *testing.T) {
 		"both producers and consumers":    cell("queue", "chan", 4, "producers=4"),
 		"add up to the goroutines":        cell("queue", "chan", 4, "producers=1", "consumers=1"),
 		"as many permits as the weight":   cell("semaphore", "chan", 4, "weight=5"),
-		"must be a whole number from 1 t": cell("queue", "chan", 4, "cap=-1"),
+		"must be a whole number from 0 t": cell("queue", "chan", 4, "cap=-1"),
 	} {
 		w, _ := catalogue.Workload(c.Workload)
 		if err := w.Usable(c); err == nil || !strings.Contains(err.Error(), want) {

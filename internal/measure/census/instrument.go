@@ -4,7 +4,6 @@ import (
 	"context"
 	"embed"
 	"fmt"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -16,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/measure/census/probe"
 	"github.com/lockbench/lockbench/internal/measure/program"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 var (
@@ -50,11 +50,8 @@ var classPackage = regexp.MustCompile(`benchrunlock(\d+)`)
 // instrument returns the files of the program in which every class that can be is measured.
 func (c *census) instrument() (map[string][]byte, error) {
 	probeDir, probePath := c.Add(probe.Marker + "/probe")
-	texts := map[string][]byte{filepath.Join(probeDir, "open.go"): fmt.Appendf(nil, "package probe\n\nfunc init() { Open(%q) }\n", c.tablePath())}
-	names, _ := fs.Glob(probeFiles, "probe/*.go") // The pattern is valid.
-	for _, name := range names {
-		texts[filepath.Join(probeDir, filepath.Base(name))], _ = probeFiles.ReadFile(name)
-	}
+	texts := files.Placed(probeFiles, "probe", probeDir)
+	texts[filepath.Join(probeDir, "open.go")] = fmt.Appendf(nil, "package probe\n\nfunc init() { Open(%q) }\n", c.tablePath())
 	c.layout = layout{}
 	rewrite, source := c.NewRewrite(), template.Must(template.New("").Parse(classSource))
 	for i, class := range c.Classes {

@@ -1,7 +1,7 @@
 package gotest
 
 import (
-	_ "embed"
+	"embed"
 	"encoding/json"
 	"fmt"
 	"go/ast"
@@ -12,10 +12,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
-//go:embed paced/paced.go
-var pacedSource []byte
+//go:embed paced/*.go
+var pacedFiles embed.FS
 
 // pacedName is the folder and the name of package paced in the user's module.
 const pacedName = "benchrun_paced"
@@ -25,7 +27,7 @@ type Module struct{ Path, Dir string }
 
 // Paced returns test files with their benchmarks paced, and the package that does that. Every line keeps its number.
 func Paced(module Module, testFiles map[string][]byte) map[string][]byte {
-	texts := map[string][]byte{filepath.Join(module.Dir, pacedName, "paced.go"): pacedSource}
+	texts := files.Placed(pacedFiles, "paced", filepath.Join(module.Dir, pacedName))
 	for path, text := range testFiles {
 		texts[path] = pace(text, module.Path+"/"+pacedName)
 	}

@@ -21,6 +21,18 @@ const (
 	unitBytes = "B/op"
 )
 
+// dropStolen takes out of each round of windows the time for which the host ran something
+// else, if no side's call ever waited. One that did is judged by the clock, and so are its rivals.
+func dropStolen(calls [][]call) {
+	for w := range calls[0] {
+		if !slices.ContainsFunc(calls, func(side []call) bool { return w >= len(side) || side[w].Ran == 0 }) {
+			for _, side := range calls {
+				side[w].Timed = min(side[w].Timed, side[w].Ran)
+			}
+		}
+	}
+}
+
 // dropOutliers keeps the middle half of the pairs of windows, by their ratio.
 // Those in which another process held up one side go; long samples show the costs that come seldom.
 func dropOutliers(calls [][]call) {

@@ -187,6 +187,7 @@ func (f *Function) alternate(ctx context.Context, r Round, name string, players 
 			}
 		}
 	}
+	dropStolen(calls)
 	dropOutliers(calls)
 	for i, p := range players {
 		if p.owed[name] && len(calls[i]) > 0 && p.at == at {

@@ -85,3 +85,16 @@ func TestSidesOfLikeSpeedGetTheSameIterations(t *testing.T) {
 		}
 	}
 }
+
+func TestStolenTimeGoesOnlyWhereNoSideWaited(t *testing.T) {
+	window := func(timed, ran time.Duration) call { return call{Report: paced.Report{Timed: timed, Ran: ran}} }
+	calls := [][]call{{window(90, 31), window(90, 31), window(30, 45)}, {window(30, 31), window(70, 0), window(30, 45)}}
+	dropStolen(calls)
+	for side, want := range [][]time.Duration{{31, 90, 30}, {30, 70, 30}} {
+		for w, c := range calls[side] {
+			if c.Timed != want[w] {
+				t.Errorf("side %d, window %d: %d, want %d", side, w, c.Timed, want[w])
+			}
+		}
+	}
+}

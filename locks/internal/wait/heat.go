@@ -30,8 +30,8 @@ const (
 	quorum = 4
 )
 
-// isHot is called as a spin begins.
-func (t *thermometer) isHot() bool {
+// vote is called as a spin begins, and reports whether the synchronizer is hot.
+func (t *thermometer) vote() bool {
 	votes := t.votes.Load()
 	if !seam.SameStack(seam.StackPlace(), t.winner.Load()) {
 		vote := int32(-1)

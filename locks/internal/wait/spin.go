@@ -14,7 +14,7 @@ const (
 	// only take its cache line from the holder.
 	maxSpinners = 4
 
-	hotCycles = 12000 // for which a spinner leaves a hot synchronizer alone
+	hotCycles = 6000 // for which a spinner leaves a hot synchronizer alone
 
 	maxCredit = 4   // failed spins in a row that end spinning
 	shortRest = 64  // the most waits that then park at once; the first rests are shorter
@@ -52,6 +52,9 @@ type Spinner struct {
 	heat     thermometer
 }
 
+// IsHot reports whether the synchronizer is best left to one core at a time.
+func (s *Spinner) IsHot() bool { return s.heat.votes.Load() > quorum }
+
 // Spin polls try, if that is likely to pay, and reports whether it succeeded.
 func (s *Spinner) Spin(role Role, try func() bool) bool {
 	credit := s.credit.Load()
@@ -63,7 +66,7 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		s.credit.Store(-longRest)
 		return false
 	}
-	hot := role <= Extra && s.heat.isHot()
+	hot := role <= Extra && s.heat.vote()
 	if hot && role == Extra {
 		return false
 	}

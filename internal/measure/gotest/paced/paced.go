@@ -5,7 +5,7 @@
 // after it. It repeats a benchmark for as long as -test.count says, and that
 // flag is raised here until benchrun has had enough.
 //
-// This file is compiled in the user's module, so it keeps to the Go of 1.14.
+// This package is compiled in the user's module, so it keeps to the Go of 1.14.
 package paced
 
 import (
@@ -67,6 +67,17 @@ type Report struct {
 	Size          int64             `json:",omitempty"` // as given to SetBytes
 	Metrics       map[string]uint64 `json:",omitempty"` // the bits of each float, since JSON has no NaN
 	Output        string            `json:",omitempty"` // why it skipped or failed
+
+	// Ran is the processor time of the call, if it stayed on one thread and that never slept.
+	// All that it took besides went to another process, or to the hypervisor.
+	Ran time.Duration `json:",omitempty"`
+}
+
+// A thread is a reading of the one that a benchmark runs on.
+type thread struct {
+	id     int
+	sleeps int64 // times that it gave up its processor to wait
+	ran    time.Duration
 }
 
 var (
@@ -104,21 +115,30 @@ func enter(b *testing.B) {
 		b.SkipNow()
 	}
 	stop, start := profile(order), time.Now()
+	var before thread
 	b.Cleanup(func() {
-		whole := time.Since(start)
+		after, r := readThread(), Report{Name: b.Name(), Whole: time.Since(start)}
+		if before.id == after.id && before.sleeps == after.sleeps {
+			r.Ran = after.ran - before.ran
+		}
 		stop()
-		finish(b, whole)
+		finish(b, r)
 	})
 	b.N = order.N //nolint:staticcheck // This stands in for package testing.
 	setIterations(b, order.N)
 	set(field(b, "previousN"), int64(order.PreviousN))
 	set(field(b, "previousDuration"), int64(order.PreviousTime))
+	// The reset stops the world, and the thread may sleep for that. So the reading follows it, and is not timed.
+	timed := field(b, "duration")
 	b.ResetTimer()
+	reset := time.Now()
+	before = readThread()
+	set(timed, -int64(time.Since(reset)))
 }
 
-func finish(b *testing.B, whole time.Duration) {
+func finish(b *testing.B, r Report) {
 	setIterations(b, 1) // This call was the whole run, so package testing need not make another.
-	r, repeats := Report{Name: b.Name(), Whole: whole}, count
+	repeats := count
 	switch {
 	case b.Failed():
 		r.Event, r.Output = Failed, string(field(b, "output").Bytes())

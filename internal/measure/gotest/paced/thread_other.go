@@ -1,0 +1,6 @@
+//go:build !linux
+// +build !linux
+
+package paced
+
+func readThread() thread { return thread{} }
