@@ -6,9 +6,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -129,4 +131,22 @@ func findAll(t *testing.T, pattern string, globs ...string) (found []string) {
 		t.Fatalf("nothing in %v matches %s", globs, pattern)
 	}
 	return found
+}
+
+func TestManualGivesEachTypesSize(t *testing.T) {
+	if reflect.TypeFor[uintptr]().Size() != 8 {
+		return // It gives those of a 64-bit processor.
+	}
+	rows := findAll(t, "(?m)^\\|[^|]*(\\| `[\\w.]+` \\| \\d+ \\|)", "../docs/library.md")
+	for name, kind := range map[string]reflect.Type{
+		"Mutex": reflect.TypeFor[locks.Mutex](), "RWMutex": reflect.TypeFor[locks.RWMutex](), "Condition": reflect.TypeFor[locks.Condition](),
+		"ReentrantLock": reflect.TypeFor[locks.ReentrantLock](), "ReentrantReadWriteLock": reflect.TypeFor[locks.ReentrantReadWriteLock](),
+		"Semaphore": reflect.TypeFor[locks.Semaphore](), "CountDownLatch": reflect.TypeFor[locks.CountDownLatch](),
+		"CyclicBarrier": reflect.TypeFor[locks.CyclicBarrier](), "BlockingQueue": reflect.TypeFor[locks.BlockingQueue[int]](),
+		"sync.Mutex": reflect.TypeFor[sync.Mutex](), "sync.RWMutex": reflect.TypeFor[sync.RWMutex](), "sync.WaitGroup": reflect.TypeFor[sync.WaitGroup](),
+	} {
+		if want := fmt.Sprintf("| `%s` | %d |", name, kind.Size()); !slices.Contains(rows, want) {
+			t.Errorf("docs/library.md has no row with %s", want)
+		}
+	}
 }

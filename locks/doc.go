@@ -1,7 +1,10 @@
-// Package locks is Java's family of queued synchronizers, in Go.
+// Package locks has mutexes with contexts and time-outs, and Java's family of queued
+// synchronizers.
 //
 //	type                      use it for
-//	[ReentrantLock]           a lock with an owner, re-entry, timeouts and a [Condition] or several
+//	[Mutex]                   a sync.Mutex that can give up, with a policy and a [Condition] or several
+//	[RWMutex]                 the same for a sync.RWMutex, less the conditions
+//	[ReentrantLock]           a lock with an owner and re-entry
 //	[ReentrantReadWriteLock]  the same, with readers, and downgrade
 //	[Semaphore]               counted permits
 //	[CountDownLatch]          waiting until n things have happened
@@ -15,15 +18,15 @@
 //	TryLockFor(d)     reports false after d
 //	TryLock()         never waits
 //
-// A call that fails has taken nothing. Misuse, such as unlocking another
-// goroutine's lock, panics and leaves the synchronizer as it was. No synchronizer
+// A call that fails has taken nothing. Misuse, such as unlocking a lock
+// that is free, panics and leaves the synchronizer as it was. No synchronizer
 // may be copied after first use.
 //
 // All work inside a testing/synctest bubble, if made and used only there. One that
 // has had a waiter keeps its channel, so to share it between a bubble and anything
 // else, as a package-level lock would be, can be a fatal error.
 //
-// Unlike channels, these types cannot join a select; and Go's mutex profile does
-// not see them, though its block profile does. Package lockdebug shows who waits
-// for whom, and package aqs builds further synchronizers.
+// Only a latch can join a select, and Go's mutex profile does not see these types.
+// Package lockdebug has a profile like it, and shows who waits for whom. Package aqs
+// builds further synchronizers.
 package locks

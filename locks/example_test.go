@@ -212,3 +212,28 @@ func ExampleBlockingQueue() {
 	// build
 	// test
 }
+
+func ExampleMutex() {
+	var mu locks.Mutex
+	mu.Lock()
+
+	ctx, cancel := context.WithTimeout(context.Background(), time.Millisecond)
+	defer cancel()
+	fmt.Println(mu.LockContext(ctx))
+
+	go mu.Unlock() // It has no owner.
+	fmt.Println(mu.TryLockFor(time.Minute))
+	// Output:
+	// context deadline exceeded
+	// true
+}
+
+func ExampleRWMutex() {
+	var rw locks.RWMutex
+	rw.RLock()
+	fmt.Println("a second reader:", rw.TryRLock())
+	fmt.Println("a writer:", rw.TryLockFor(time.Millisecond))
+	// Output:
+	// a second reader: true
+	// a writer: false
+}
