@@ -189,6 +189,10 @@ func (b *CyclicBarrier) enter(limit *wait.Limit) error {
 			b.guard.Unlock()
 			return ErrBrokenBarrier
 		case !inTime || limit.Err() != nil:
+			if !b.anotherActs() && b.findQuitter() {
+				b.breakAndUnlock()
+				return ErrBrokenBarrier
+			}
 			b.breakAndUnlock()
 			return cmp.Or(limit.Err(), errNoWait)
 		case !b.anotherActs():
@@ -199,12 +203,9 @@ func (b *CyclicBarrier) enter(limit *wait.Limit) error {
 
 // completeAndUnlock is the part of the last party.
 func (b *CyclicBarrier) completeAndUnlock() (index int, err error) {
-	for _, party := range b.watched {
-		if seam.Err(party.ctx) != nil { // It has given up, though it has not yet run.
-			b.era.quitter = party.index
-			b.breakAndUnlock()
-			return -1, ErrBrokenBarrier
-		}
+	if b.findQuitter() {
+		b.breakAndUnlock()
+		return -1, ErrBrokenBarrier
 	}
 	if e := b.era; b.action != nil {
 		if b.runAction(); e != b.era { // The action itself called Reset.
@@ -216,6 +217,18 @@ func (b *CyclicBarrier) completeAndUnlock() (index int, err error) {
 	b.emptyRound()
 	b.unlockAndWake()
 	return 0, nil
+}
+
+// findQuitter reports whether a waiting party's context has ended. It has then given
+// up, though it has not yet run, and is the one to get its context's error.
+func (b *CyclicBarrier) findQuitter() bool {
+	for _, party := range b.watched {
+		if seam.Err(party.ctx) != nil {
+			b.era.quitter = party.index
+			return true
+		}
+	}
+	return false
 }
 
 // runAction lets go of the guard meanwhile, so that the action may use the barrier

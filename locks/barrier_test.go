@@ -181,6 +181,18 @@ func TestB4_DoneContextBreaksTheBarrierEvenWhenLast(t *testing.T) {
 	})
 }
 
+func TestB4_B5_Q6_PartyWhoseContextEndedFirstGetsItsError(t *testing.T) {
+	bubble.Run(t, func(t *testing.T) {
+		b := locks.NewCyclicBarrier(3, nil)
+		ctx, cancel := context.WithCancel(t.Context())
+		first := arrive(ctx, t, b)
+		cancel()
+		bubble.Equal(t, "the later arrival", second(b.AwaitContext(ctx)), locks.ErrBrokenBarrier)
+		synctest.Wait()
+		first.mustFail(t, context.Canceled)
+	})
+}
+
 func TestB5_BrokenBarrierStaysBroken(t *testing.T) {
 	bubble.Run(t, func(t *testing.T) {
 		b := locks.NewCyclicBarrier(2, nil)

@@ -53,7 +53,8 @@ func (l *CountDownLatch) AwaitFor(d time.Duration) bool {
 }
 
 // Done returns a channel that is closed once the count is zero, for use in a select.
-// Those who wait on it are not counted as waiters.
+// Those who wait on it are not counted as waiters. A channel from an earlier call is
+// sure to be closed when the last CountDown returns, which may be after Count shows zero.
 func (l *CountDownLatch) Done() <-chan struct{} {
 	if l.Count() == 0 {
 		return alreadyDone // The gate may be a few steps behind the count.

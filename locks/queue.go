@@ -105,15 +105,13 @@ func (q *BlockingQueue[T]) TakeBatch(ctx context.Context, batch []T) (n int, err
 	if err = q.take(&batch[0], wait.Context(ctx)); err != nil {
 		return 0, err
 	}
-	var served line[T]
 	q.guard.Lock()
 	for n = 1; n < len(batch) && q.items.len > 0; n++ {
 		if w := q.pop(&batch[n]); w != nil {
-			served.push(w)
+			w.wakeups.Send()
 		}
 	}
 	q.guard.Unlock()
-	served.wakeAll(nil)
 	return n, nil
 }
 

@@ -70,10 +70,10 @@ func (r *ring[T]) grow() {
 }
 
 func hasPointers(t reflect.Type) bool {
-	switch kind := t.Kind(); {
-	case kind == reflect.Array:
+	switch kind := t.Kind(); kind {
+	case reflect.Array:
 		return hasPointers(t.Elem())
-	case kind == reflect.Struct:
+	case reflect.Struct:
 		for field := range t.Fields() {
 			if hasPointers(field.Type) {
 				return true

@@ -32,7 +32,7 @@ func spreadReaders(rw *locks.RWMutex) {
 	defer rw.RUnlock()
 	for range 1000 {
 		rw.RLock()
-		rw.RUnlock()
+		rw.RLocker().Unlock()
 	}
 }
 

@@ -135,8 +135,8 @@ func (rw *RWMutex) hooks() *rwMutexHooks { return (*rwMutexHooks)(rw) }
 
 func (h *rwMutexHooks) TryAcquire(announced int64) bool { return (*RWMutex)(h).tryWrite(0, announced) }
 
-// TryAcquireShared passes waiting writers. They are behind a reader that is first
-// in line, and TurnsAwayShared keeps the others from trying.
+// TryAcquireShared passes waiting writers. Only a reader that is first in line
+// calls it while they wait: TurnsAwayShared keeps the others from trying.
 func (h *rwMutexHooks) TryAcquireShared(int64) bool { return (*RWMutex)(h).tryRead(0) }
 
 func (h *rwMutexHooks) TurnsAwayShared() bool { return h.state.Load()&rwWaitingWriters != 0 }

@@ -13,17 +13,16 @@ import (
 // Fair Mutex waits as a BlockingQueue does: Unlock leaves it locked, and hands it
 // to the first in line. It is flagged while anybody is in line.
 type turns struct {
-	guard  Mutex // for these fields, and for changes of the flag
+	guard  Mutex // for the line and the idle, and for changes of the flag
 	line   line[turn]
 	idle   idlers
-	served *waiter[turn] // the last one, for the next Unlock to put among the idle
+	served seam.Pointer[waiter[turn]] // left by the holder, for the next Unlock to put among the idle
 	ledger observe.Ledger
 }
 
 // A turn is what a waiter for a Mutex, or on one of its conditions, has in place of an item.
 type turn struct {
 	account *observe.Account
-	awaited bool // it came from a condition, which will use it again
 
 	// On a condition:
 	behind  int64      // how many sleepers had joined before it
@@ -58,6 +57,7 @@ func (t *turns) await(m *Mutex, limit *wait.Limit) bool {
 		return true
 	}
 	if limit.Park(w.wakeups, m.hooks(), observe.Exclusive) || !w.giveUp(&t.guard) {
+		t.served.Store(w) // Only now: another goroutine may unlock for one that has yet to take its token.
 		return true
 	}
 	w.item.account.Leave()
@@ -74,7 +74,6 @@ func (t *turns) join(m *Mutex) *waiter[turn] {
 		}
 	}
 	w := t.idle.reuse()
-	w.item.awaited = false
 	t.pushAndUnlock(w)
 	return w
 }
@@ -83,7 +82,6 @@ func (t *turns) join(m *Mutex) *waiter[turn] {
 func (t *turns) admit(m *Mutex, w *waiter[turn]) {
 	t.guard.Lock()
 	m.hooks().FlagWaiters()
-	w.item.awaited = true
 	t.pushAndUnlock(w)
 }
 
@@ -96,11 +94,9 @@ func (t *turns) pushAndUnlock(w *waiter[turn]) {
 // pass hands m to the first in line, or frees it.
 func (t *turns) pass(m *Mutex) {
 	t.guard.Lock()
-	// Another goroutine may unlock for one that has yet to take its token.
-	if w := t.served; w != nil && !w.wakeups.HasToken() {
+	if w := t.served.Swap(nil); w != nil {
 		t.idle.keep(w)
 	}
-	t.served = nil
 	if t.line.first == nil {
 		state := m.state.Swap(0)
 		t.guard.Unlock()
@@ -110,9 +106,6 @@ func (t *turns) pass(m *Mutex) {
 		return
 	}
 	w := t.line.pop()
-	if !w.item.awaited {
-		t.served = w
-	}
 	t.guard.Unlock()
 	t.ledger.Bill()
 	w.item.account.Leave()

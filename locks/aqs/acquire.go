@@ -93,6 +93,9 @@ func (s *Sync) arrive(r *request, limit *wait.Limit) (n *node, acquired bool) {
 			return nil, true
 		}
 	}
+	if r.compact != nil && s.ordered.Load() {
+		r.compact.FlagWaiters() // Before we are counted, so that nobody who saw us waiting can pass.
+	}
 	n = s.newNode(r, status)
 	s.enqueue(n)
 	return n, false

@@ -78,7 +78,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 // plan makes a cell of each benchmark and contender. A name that another package has taken gets its own package's.
 func (f *function) plan(names []string, taken map[string]bool) {
 	for _, name := range names {
-		load := bench.Cell{Workload: f.BareName(name), Cores: f.Function.Cores}
+		load := bench.Cell{Workload: f.BareName(name), Cores: f.Cores}
 		for taken[load.String()] {
 			load.Workload += "/pkg=" + path.Base(f.roots[f.root].Path)
 		}
@@ -146,7 +146,7 @@ func (f *function) Next(p rounds.Progress) (rounds.Step, bool) {
 			return rounds.Step{}, false
 		}
 	}
-	return rounds.Step{Arms: f.open, Benchtime: f.Function.Benchtime.Time, Layout: p.Rounds % layouts}, p.Rounds < plan.MaxCount
+	return rounds.Step{Arms: f.open, Benchtime: f.Benchtime.Time, Layout: p.Rounds % layouts}, p.Rounds < plan.MaxCount
 }
 
 // A longCheck takes one long round of the plausible contenders, and more of those whose short samples it disputes.

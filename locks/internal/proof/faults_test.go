@@ -69,7 +69,7 @@ var faults = []fault{
 	},
 	{
 		"waiter of a Fair Mutex is reused too soon", "TestFairMutexIsUnlockedBeforeItsHolderParks",
-		"turns.go", "!w.wakeups.HasToken()", "(FAULT || OLD)",
+		"turns.go", "t.ledger.Bill()", "if FAULT { t.served.Store(w) }; OLD",
 	},
 	{
 		"writer leaves the stripes open", "TestRWMutexReadersAndWriters",

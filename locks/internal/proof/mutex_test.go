@@ -3,6 +3,7 @@
 package proof
 
 import (
+	"fmt"
 	"testing"
 	"time"
 
@@ -102,6 +103,23 @@ func (l *rwMutex) tryReadTwice() {
 			l.RUnlock()
 		}
 	}
+}
+
+func TestFairRWMutexIsNotTakenAheadOfACountedWaiter(t *testing.T) { // M4, L4
+	exhaust(t, 2, func() string {
+		rw := locks.NewRWMutex(locks.Fair)
+		rw.Lock()
+		var counted, barged, entered bool
+		together(func() { rw.Lock(); entered = true; rw.Unlock() }, func() {
+			counted = rw.QueueLength() != 0
+			if rw.Unlock(); rw.TryLockFor(0) {
+				barged = !entered
+				rw.Unlock()
+			}
+		})
+		require(!counted || !barged, "a newcomer passed a waiter that it had seen")
+		return fmt.Sprint(counted)
+	}, "true", "false")
 }
 
 func TestRWMutexWriterGivesUpAheadOfAReader(t *testing.T) { // M6, R10

@@ -124,6 +124,19 @@ func TestQueueAllBlockedProducersAreServed(t *testing.T) { // K3, A4
 	})
 }
 
+func TestQueueBatchRacesAProducerGivingUp(t *testing.T) { // K3, Q6
+	eachLimit(t, func(t *testing.T, lim limit) {
+		exhaust(t, 2, func() string {
+			q := newQueue(2, locks.Nonfair, "ab")
+			var put bool
+			batch := make([]byte, 2)
+			lineUp(q.putting("c"), func() { put = q.tryPut(lim, 'd') })
+			together(func() { _, _ = q.TakeBatch(context.Background(), batch) })
+			return fmt.Sprint(string(batch), q.rest(), " ", put)
+		}, "abcd true", "abc false")
+	})
+}
+
 // K4 promises order for Fair alone. The hand-off gives it under every policy, and
 // that is how Adaptive meets A4.
 func TestQueueServesBlockedConsumersInOrder(t *testing.T) { // K4, A4

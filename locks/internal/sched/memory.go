@@ -99,9 +99,6 @@ func (c *Chan) set(state chanState, name string) {
 	active.log(name)
 }
 
-// HasToken reports whether a token waits to be taken.
-func (c *Chan) HasToken() bool { return c.state.Load() == full }
-
 // TryRecv takes a token if there is one.
 func (c *Chan) TryRecv() bool { return c.take(active.await(nil)) }
 

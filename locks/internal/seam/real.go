@@ -27,9 +27,6 @@ func (c Chan) Send() {
 // Close makes every present and future receive succeed.
 func (c Chan) Close() { close(c.c) }
 
-// HasToken reports whether a token waits to be taken.
-func (c Chan) HasToken() bool { return len(c.c) != 0 }
-
 // Recv waits for a token and takes it.
 func (c Chan) Recv() { <-c.c }
 
