@@ -73,6 +73,7 @@ func (m *Mutex) lockSlow() {
 		c.turns.await(m, nil)
 	} else if w := c.turns.join(m); w != nil {
 		w.wakeups.Recv() // Here, and not in await: see wait.Limit.Plain.
+		c.turns.served.Store(w)
 	}
 }
 

@@ -3,6 +3,7 @@ package locks_test
 import (
 	"os/exec"
 	"reflect"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -102,6 +103,28 @@ func TestM3_SmallAndFreeOfAllocations(t *testing.T) {
 		next++
 	})
 	bubble.Equal(t, "allocations of a new lock", allocs, 0)
+}
+
+func TestWaitsForAMutexReuseTheirRecords(t *testing.T) {
+	for _, p := range policies {
+		m, start, done := locks.NewMutex(p), make(chan bool), make(chan bool)
+		go func() {
+			for range start {
+				m.Lock()
+				done <- true
+			}
+		}()
+		m.Lock()
+		allocs := testing.AllocsPerRun(100, func() {
+			for start <- true; !m.HasWaiters(); {
+				runtime.Gosched()
+			}
+			m.Unlock()
+			<-done
+		})
+		close(start)
+		bubble.Equal(t, "allocations of a wait, "+p.String(), allocs, 0)
+	}
 }
 
 func TestFastPathsInline(t *testing.T) {

@@ -135,10 +135,30 @@ func TestLocksCountsEveryShapeExactly(t *testing.T) {
 		for _, l := range found.Skipped {
 			reasons[l.Name] = l.Reason
 		}
-		for name, reason := range map[string]string{"Raw": "unsafe.Pointer at shapes/shapes.go:", "Boxed": "type assertion", "Switched": "needs sync's own type"} {
+		for name, reason := range map[string]string{"Raw": "unsafe.Pointer at shapes/shapes.go:", "Boxed": "type assertion", "Switched": "the code at shapes/shapes.go:"} {
 			if !strings.Contains(reasons["shapes."+name+".mu"], reason) {
 				t.Errorf("%s is not skipped for %q: %v", name, reason, reasons)
 			}
+		}
+	}
+}
+
+func TestLocksNeitherConfusesNorBreaksOddOnes(t *testing.T) {
+	inOwnProgram(t)
+	found, locks := locksOf(t, "./odd")
+	got := make(map[string]int64)
+	for name, l := range locks {
+		got[name] = l.Acquires
+	}
+	want := map[string]int64{
+		"main.A.mu or main.B.mu": 2, "main.B.mu": 1, "main.cold": 1, "main.Sliced.shards": 2, "main.first": 1, "main.main.RWMutex": 1, "main.boxed": 1,
+	}
+	if !maps.Equal(got, want) {
+		t.Errorf("the acquires are\n%v, want\n%v", got, want)
+	}
+	for name, reason := range map[string]string{"main.Defined": "is defined from it", "main.shard.mu": "odd/main.go:25 depends on its size", "main.asserted": "type assertion"} {
+		if !slices.ContainsFunc(found.Skipped, func(l results.SkippedLock) bool { return l.Name == name && strings.Contains(l.Reason, reason) }) {
+			t.Errorf("%s is not skipped for %q: %v", name, reason, found.Skipped)
 		}
 	}
 }
@@ -204,6 +224,8 @@ func TestOwnProgramsFaultsAreInItsOwnWords(t *testing.T) {
 	refuses(exit.BadInput, "did you mean cache.Table.mu", "swap", "Table.mu", "--bench", ".", "./cache")
 	refuses(exit.BadInput, "cannot be replaced: its address", "swap", "shapes.Raw.mu", "--bench", ".", "./shapes")
 	refuses(exit.BadInput, "matches no benchmark", "swap", "cache.stats", "--bench", "Nothing", "./cache")
+	refuses(exit.BadInput, "matches nothing", "locks", "--bench", "Nothing", "./cache")
+	refuses(exit.BadInput, "matches nothing", "locks", "--run", "Nothing", "./cache")
 	refuses(exit.BadInput, "nowhere", "locks", "./nowhere")
 	must(t, os.WriteFile("cache/broken.go", []byte("package cache\n\nvar _ = missing\n"), 0o666))
 	refuses(exit.BadInput, "cache/broken.go:3:9: undefined: missing", "locks", "./cache")
@@ -226,7 +248,7 @@ func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
 	if stdout := swap("cache.Table.mu", "Level"); !strings.Contains(stdout, "keep what you have: nothing gains more than 3%.") {
 		t.Errorf("where every other lock loses:\n%s", stdout)
 	}
-	if stdout := swap("cache.Table.mu", "Get"); !strings.Contains(strings.Join(strings.Fields(stdout), " "), "The tests pass with it") {
+	if stdout := swap("cache.Table.mu", "Get"); !strings.Contains(strings.Join(strings.Fields(stdout), " "), "The tests pass with it") || !strings.Contains(stdout, "\n-\tmu ") {
 		t.Errorf("where every other lock gains:\n%s", stdout)
 	}
 	if !maps.Equal(snapshot(t), before) {

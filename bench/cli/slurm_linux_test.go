@@ -9,10 +9,10 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/cluster"
 	"github.com/lockbench/lockbench/internal/sys/exit"
-	"github.com/lockbench/lockbench/internal/sys/process"
 	"github.com/lockbench/lockbench/internal/sys/testenv"
 )
 
@@ -37,7 +37,7 @@ func startSlurm(t *testing.T) (setup string) {
 	if err != nil {
 		t.Fatal("Slurm did not start: ", err)
 	}
-	return "export SLURM_CONF=" + process.Join(strings.TrimSpace(conf))
+	return "export SLURM_CONF=" + human.Command(strings.TrimSpace(conf))
 }
 
 func TestSlurm(t *testing.T) {
@@ -82,7 +82,7 @@ func TestSlurm(t *testing.T) {
 
 		log := filepath.Join(t.TempDir(), "log")
 		logged := func() string { text, _ := os.ReadFile(log); return string(text) }
-		p = start(t, setup+"; exec 2>"+process.Join(log), append(args, "--resume")...)
+		p = start(t, setup+"; exec 2>"+human.Command(log), append(args, "--resume")...)
 		eventually(t, "a word of the job", func() bool { return logged() != "" })
 		p.signal(t, syscall.SIGINT)
 		p.wantExit(t, exit.Interrupted, "")

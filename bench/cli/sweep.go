@@ -13,7 +13,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/sweep"
 	"github.com/lockbench/lockbench/internal/show/overview"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A sweepJob is one use of the root command.
@@ -157,5 +156,5 @@ func (j *sweepJob) resumeCommand(name string) string {
 	if again = append(again, "--resume", "--name", name); j.out.out != "." {
 		again = append(again, "--out", j.out.out)
 	}
-	return process.Join(again...)
+	return human.Command(again...)
 }

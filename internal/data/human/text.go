@@ -1,6 +1,7 @@
 package human
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -35,6 +36,13 @@ func OneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
 
 // Printable keeps a user's text on its line and out of the terminal's controls.
 func Printable(s string) string { return Text(OneLine(s)) }
+
+// Lines is Text for code: it keeps tabs and line ends.
+func Lines(s string) string {
+	return betweenBreaks.ReplaceAllStringFunc(strings.ReplaceAll(s, "\r\n", "\n"), Text)
+}
+
+var betweenBreaks = regexp.MustCompile(`[^\t\n]+`)
 
 // Excerpt shortens a piece of input for a message.
 func Excerpt(text string) string {

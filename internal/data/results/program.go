@@ -96,6 +96,7 @@ type Swap struct {
 	With     []string `json:"with,omitempty"` // other locks that must have the same type
 	// Dependency is the module that declares the lock, unless that is the user's own.
 	Dependency string  `json:"dependency,omitempty"`
+	NoTests    bool    `json:"no_tests,omitempty"` // the packages have only benchmarks
 	Builds     []Build `json:"builds"`
 }
 

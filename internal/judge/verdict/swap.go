@@ -17,6 +17,8 @@ const WorthSwapping = 0.03
 type Swap struct {
 	Loads []*Verdict  // one for each benchmark, ranked against the original, which comes first
 	Rest  []Candidate // the other builds, best first
+
+	NoTests bool // nothing can check a change
 }
 
 // A Candidate is a build with another lock.
@@ -58,6 +60,7 @@ func OpenInSwap(c *results.Comparison) []*results.Series {
 
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
+	s.NoTests = run.Swap.NoTests
 	for _, c := range run.Comparisons {
 		if v := againstOriginal(c); v != nil && !c.Oversubscribed {
 			s.Loads = append(s.Loads, v)

@@ -16,6 +16,8 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/process"
@@ -56,6 +58,12 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	if len(roots) == 0 {
 		return nil, fmt.Errorf("%s: has no test files; name a package with tests or benchmarks, or one main package", strings.Join(j.Patterns, " "))
 	}
+	if err := errors.Join(
+		mustMatch("run", j.Run, roots, func(r *program.Root) []string { return r.Tests }),
+		mustMatch("bench", j.Bench, roots, func(r *program.Root) []string { return r.Benchmarks }),
+	); err != nil {
+		return nil, err
+	}
 	fmt.Fprintf(j.Log, "building %s with every lock measured\n", human.Count(len(roots), "package"))
 	if err := c.build(ctx, roots); err != nil {
 		return nil, err
@@ -73,6 +81,23 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	c.read(&table)
 	c.found.OverheadNs = overhead()
 	return &c.found, errors.Join(failures...)
+}
+
+// mustMatch keeps a run of nothing from showing that no lock matters.
+func mustMatch(flag, value string, roots []*program.Root, functions func(*program.Root) []string) error {
+	if value == "" || value == "^$" { // That is how go test is told to run none.
+		return nil
+	}
+	pattern, err := gotest.ParsePattern(value)
+	if err != nil {
+		return plan.BadFlag(flag, value, err)
+	}
+	for _, root := range roots {
+		if slices.ContainsFunc(functions(root), func(name string) bool { return pattern.Within(name) != "" }) {
+			return nil
+		}
+	}
+	return plan.BadFlag(flag, value, errors.New("matches nothing in these packages"))
 }
 
 // grace is how long an interrupted program gets to end by itself.

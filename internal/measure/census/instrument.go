@@ -106,12 +106,12 @@ func (c *census) build(ctx context.Context, roots []*program.Root) error {
 		}
 		overlay, err := c.Overlay(texts)
 		for i := 0; err == nil && i < len(roots); i++ {
-			err = c.Build(ctx, roots[i], c.Binary(strconv.Itoa(i)), "-overlay="+overlay)
+			err = c.Build(ctx, roots[i], c.Binary(strconv.Itoa(i)), overlay)
 		}
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
-		if !c.pinNamedIn(err.Error()) {
+		if !c.pinNamedIn(err.Error()) && !c.pinSized() {
 			return fmt.Errorf("the program does not build with its locks measured:\n%w", err)
 		}
 	}
@@ -125,6 +125,16 @@ func (c *census) pinNamedIn(words string) (found bool) {
 				position, _, _ := strings.Cut(strings.TrimSpace(line), ": ")
 				c.Classes[i].Pinned, found = "the code at "+strings.TrimPrefix(position, "./")+" needs sync's own type", true
 			}
+		}
+	}
+	return found
+}
+
+// pinSized reports whether a class was being measured whose size the program asks for, as it does to pad a cache line.
+func (c *census) pinSized() (found bool) {
+	for _, class := range c.Classes {
+		if class.Pinned == "" && class.Sized != "" {
+			class.Pinned, found = "a measured lock is larger, and the code at "+class.Sized+" depends on its size", true
 		}
 	}
 	return found

@@ -20,7 +20,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/sys/exit"
-	"github.com/lockbench/lockbench/internal/sys/process"
 	"github.com/lockbench/lockbench/internal/sys/slurm"
 )
 
@@ -176,7 +175,7 @@ func (a Array) prepare(work string) error {
 		data       []byte
 	}{
 		{"binary", name, program},
-		{"plan", scriptName, fmt.Appendf(nil, script, process.Join(append([]string{name}, a.Args...)...), a.Shards)},
+		{"plan", scriptName, fmt.Appendf(nil, script, human.Command(append([]string{name}, a.Args...)...), a.Shards)},
 	}
 	if a.Resume {
 		for _, f := range files {

@@ -56,6 +56,21 @@ func WriteOverlay(dir string, texts map[string][]byte) (string, error) {
 	return path, os.WriteFile(path, data, 0o666)
 }
 
+// NameOverlaid rewrites the compiler's words so that they name the files which those of an overlay stand for, from dir.
+func NameOverlaid(words, overlay, dir string) string {
+	var files struct{ Replace map[string]string }
+	data, _ := os.ReadFile(overlay) // Without it, the words stay as they are.
+	_ = json.Unmarshal(data, &files)
+	for path, standIn := range files.Replace {
+		path, _ = filepath.Rel(dir, path)
+		relative, _ := filepath.Rel(dir, standIn)
+		if standIn != "" {
+			words = strings.NewReplacer(relative+":", path+":", standIn+":", path+":").Replace(words)
+		}
+	}
+	return words
+}
+
 // pace makes every func(*testing.B) in a file begin with paced.Enter. It leaves errors to the compiler.
 func pace(text []byte, importPath string) []byte {
 	fset := token.NewFileSet()

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
@@ -151,21 +153,23 @@ func withReplacements(path string, dirs map[string]string) ([]byte, error) {
 }
 
 // Build writes a root's test binary, or the command if the program was loaded without tests.
-// An error is in the compiler's words.
-func (p *Program) Build(ctx context.Context, root *Root, binary string, flags ...string) error {
+// The overlay may be "". An error is in the compiler's words.
+func (p *Program) Build(ctx context.Context, root *Root, binary, overlay string, flags ...string) error {
 	args := []string{"build"}
 	if p.tests {
 		args = []string{"test", "-c", "-vet=off"}
 	}
-	args = append(append(append(args, p.flags()...), flags...), "-json=false", "-buildvcs=false", "-o", binary, root.Path)
-	_, err := p.goCommand(ctx, args...)
+	_, err := p.goCommand(ctx, slices.Concat(args, p.flags(), flags, []string{"-overlay=" + overlay, "-json=false", "-buildvcs=false", "-o", binary, root.Path})...)
+	if err != nil && overlay != "" {
+		return errors.New(gotest.NameOverlaid(err.Error(), overlay, p.Dir))
+	}
 	return err
 }
 
 // buildAsItIs returns what the compiler says of the program, unchanged.
 func (p *Program) buildAsItIs(ctx context.Context) error {
 	for _, root := range p.Roots {
-		if err := p.Build(ctx, root, p.Binary("unchanged")); err != nil {
+		if err := p.Build(ctx, root, p.Binary("unchanged"), ""); err != nil {
 			return fmt.Errorf("%s does not build:\n%w", root.Path, err)
 		}
 	}

@@ -15,7 +15,9 @@ import (
 type Class struct {
 	Locks  []*Lock // mostly one
 	Pinned string  // why that type cannot change, if it cannot
+	Sized  string  // a place that asks for a size of which the lock is part, if there is one
 
+	kind  string
 	sites []site
 	uses  []use
 }
@@ -40,8 +42,9 @@ type site struct {
 type use struct {
 	expr   ast.Expr      // a selector, or &x
 	call   *ast.CallExpr // of that selector, if it is called there and then
-	lock   node          // what stands for the lock's type
-	holder token.Pos     // the declaration that the expression names
+	kind   string
+	lock   node      // what stands for the lock's type
+	holder token.Pos // the declaration that the expression names
 }
 
 func (f *flow) noteSite(name *ast.Ident, kind string, outer ast.Node) {
@@ -54,10 +57,13 @@ func (f *flow) noteSite(name *ast.Ident, kind string, outer ast.Node) {
 
 func (f *flow) noteMethod(e *ast.SelectorExpr, outer ast.Node) {
 	selection := f.info.Selections[e]
-	if selection == nil || selection.Kind() != types.MethodVal || !isLock(selection.Obj().(*types.Func).Signature().Recv().Type()) {
+	if selection == nil || selection.Kind() != types.MethodVal {
 		return
 	}
-	u := use{expr: e, lock: nodeOf(e.X), holder: f.holderOf(e.X)}
+	u := use{expr: e, kind: lockKind(selection.Obj().(*types.Func).Signature().Recv().Type()), lock: nodeOf(e.X), holder: f.holderOf(e.X)}
+	if u.kind == "" {
+		return
+	}
 	path, t := selection.Index(), selection.Recv()
 	for _, i := range path[:len(path)-1] { // The method is promoted from an embedded field.
 		field := pointee(t).Underlying().(*types.Struct).Field(i)
@@ -70,8 +76,8 @@ func (f *flow) noteMethod(e *ast.SelectorExpr, outer ast.Node) {
 }
 
 func (f *flow) noteAddress(e *ast.UnaryExpr) {
-	if e.Op == token.AND && isLock(f.info.TypeOf(e)) {
-		f.uses[nodeOf(e)] = use{expr: e, lock: nodeOf(e), holder: f.holderOf(e.X)}
+	if e.Op == token.AND && lockKind(f.info.TypeOf(e)) != "" {
+		f.uses[nodeOf(e)] = use{expr: e, kind: lockKind(f.info.TypeOf(e)), lock: nodeOf(e), holder: f.holderOf(e.X)}
 	}
 }
 
@@ -90,23 +96,11 @@ func (f *flow) holderOf(e ast.Expr) token.Pos {
 	return token.NoPos
 }
 
-func pointee(t types.Type) types.Type {
-	if pointer, ok := t.Underlying().(*types.Pointer); ok {
-		return pointer.Elem()
-	}
-	return t
-}
-
-// isLock reports whether t is a lock, or a pointer to one.
-func isLock(t types.Type) bool {
-	named, ok := types.Unalias(pointee(t)).(*types.Named)
-	return ok && kindOf(named.Obj()) != ""
-}
-
 func (p *Program) classify(pkgs []*packages.Package) []*Class {
 	f := &flow{
 		Program: p, parent: make(map[node]node), pins: make(map[node]string), sites: make(map[node]site),
-		vars: make(map[node]*types.Var), uses: make(map[node]use), methods: make(map[string]node),
+		vars: make(map[node]*types.Var), uses: make(map[node]use), methods: make(map[string]node), sized: make(map[node]string),
+		assertions: assertions{asserted: make(map[node]token.Pos), instances: make(map[node]string), generic: make(map[string]token.Pos)},
 	}
 	for _, pkg := range pkgs {
 		f.info = pkg.TypesInfo
@@ -128,36 +122,50 @@ func inOrder[V any](f *flow, nodes map[node]V) []node {
 }
 
 func (f *flow) classes() (classes []*Class) {
-	byRoot := make(map[node]*Class)
+	byRoot := make(map[node][]*Class) // one for each kind, since no value flows between kinds
+	classOf := func(n node, kind string) *Class {
+		for _, c := range byRoot[f.root(n)] {
+			if c.kind == kind {
+				return c
+			}
+		}
+		return nil
+	}
 	for _, n := range inOrder(f, f.sites) {
-		c := byRoot[f.root(n)]
+		c := classOf(n, f.sites[n].kind)
 		if c == nil {
-			c = new(Class)
-			byRoot[f.root(n)], classes = c, append(classes, c)
+			c = &Class{kind: f.sites[n].kind}
+			byRoot[f.root(n)], classes = append(byRoot[f.root(n)], c), append(classes, c)
 		}
 		if c.sites = append(c.sites, f.sites[n]); f.fileAt(n.pos).text == nil {
 			c.Pinned = "it is named in a file that uses cgo, at " + f.position(n.pos)
 		}
 	}
-	f.pinAsserted(func(n node) string {
-		if c := byRoot[f.root(n)]; c != nil {
-			return c.sites[0].kind
-		}
-		return ""
+	f.pinAsserted(func(a, b node) bool {
+		return slices.ContainsFunc(kinds, func(kind string) bool { return classOf(a, kind) != nil && classOf(b, kind) != nil })
 	})
 	for _, n := range inOrder(f, f.pins) {
-		if c := byRoot[f.root(n)]; c != nil {
+		for _, c := range byRoot[f.root(n)] {
 			c.Pinned = cmp.Or(c.Pinned, f.pins[n])
 		}
 	}
+	for _, n := range inOrder(f, f.sized) {
+		for _, c := range byRoot[f.root(n)] {
+			c.Sized = f.sized[n]
+		}
+	}
 	for _, n := range inOrder(f, f.uses) {
-		if c := byRoot[f.root(f.uses[n].lock)]; c != nil && f.fileAt(n.pos).text != nil {
+		if c := classOf(f.uses[n].lock, f.uses[n].kind); c != nil && f.fileAt(n.pos).text != nil {
 			c.uses = append(c.uses, f.uses[n])
 		}
 	}
 	vars := make(map[*Class][]*types.Var)
 	for _, n := range inOrder(f, f.vars) {
-		vars[byRoot[f.root(n)]] = append(vars[byRoot[f.root(n)]], f.vars[n])
+		for _, c := range byRoot[f.root(n)] {
+			if mentionsKind(f.vars[n].Type(), c.kind) {
+				vars[c] = append(vars[c], f.vars[n])
+			}
+		}
 	}
 	for _, c := range classes {
 		c.Locks = f.locksOf(c, vars[c])

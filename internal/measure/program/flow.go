@@ -24,14 +24,14 @@ type flow struct {
 	*Program
 	info *types.Info // of the file at hand
 
-	parent   map[node]node
-	pins     map[node]string // why each must keep its type
-	sites    map[node]site
-	vars     map[node]*types.Var
-	uses     map[node]use
-	methods  map[string]node // by name, those whose signatures mention a lock
-	boxed    []node          // pointers that may become interface values
-	asserted []node          // types that an interface value is asserted to have
+	parent  map[node]node
+	pins    map[node]string // why each must keep its type
+	sites   map[node]site
+	vars    map[node]*types.Var
+	uses    map[node]use
+	methods map[string]node // by name, those whose signatures mention a lock
+	sized   map[node]string // where each one's size is asked for
+	assertions
 }
 
 func (f *flow) root(n node) node {
@@ -47,38 +47,6 @@ func (f *flow) join(a, b node) {
 	if a, b = f.root(a), f.root(b); a != b {
 		f.parent[a] = b
 	}
-}
-
-// mentions reports whether a lock is part of how t is spelled, or of what a name for
-// anything but a struct or an interface stands for. Fields are nodes of their own.
-func mentions(t types.Type, seen ...*types.Named) bool {
-	switch t := types.Unalias(t).(type) {
-	case *types.Named:
-		if kindOf(t.Obj()) != "" {
-			return true
-		}
-		if slices.Contains(seen, t.Origin()) {
-			return false
-		}
-		for arg := range t.TypeArgs().Types() {
-			if mentions(arg, seen...) {
-				return true
-			}
-		}
-		_, isStruct := t.Underlying().(*types.Struct)
-		return !isStruct && mentions(t.Underlying(), append(seen, t.Origin())...)
-	case *types.Map:
-		return mentions(t.Key(), seen...) || mentions(t.Elem(), seen...)
-	case interface{ Elem() types.Type }:
-		return mentions(t.Elem(), seen...)
-	case *types.Signature:
-		return mentions(t.Params(), seen...) || mentions(t.Results(), seen...)
-	case *types.Tuple:
-		return slices.ContainsFunc(slices.Collect(t.Variables()), func(v *types.Var) bool { return mentions(v.Type(), seen...) })
-	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(v *types.Var) bool { return mentions(v.Type(), seen...) })
-	}
-	return false
 }
 
 func (f *flow) holds(e ast.Expr) bool { return e != nil && mentions(f.info.TypeOf(e)) }
@@ -126,8 +94,11 @@ func (f *flow) visit(n ast.Node, stack []ast.Node) {
 	case *ast.SliceExpr:
 		f.partsOf(n, n.X)
 	case *ast.IndexExpr:
-		f.partsOf(n, n.X)
-		f.assign(n.X, n.Index)
+		if f.partsOf(n, n.X); f.info.Types[n.Index].IsType() {
+			f.partsOf(n, n.Index)
+		} else {
+			f.assign(n.X, n.Index)
+		}
 	case *ast.IndexListExpr:
 		f.partsOf(n, append([]ast.Expr{n.X}, n.Indices...)...)
 	case *ast.BinaryExpr:
@@ -195,6 +166,7 @@ func (f *flow) visitStatement(n ast.Node, stack []ast.Node) {
 }
 
 func (f *flow) visitName(name *ast.Ident, stack []ast.Node) {
+	f.noteInstance(name, stack)
 	// An embedded field both declares a name and uses one.
 	for _, obj := range []types.Object{f.info.Defs[name], f.info.Uses[name]} {
 		switch {
@@ -246,6 +218,12 @@ func (f *flow) visitSelector(e *ast.SelectorExpr, stack []ast.Node) {
 func (f *flow) visitCall(call *ast.CallExpr) {
 	if f.info.Types[call.Fun].IsType() && len(call.Args) == 1 {
 		f.visitConversion(call.Fun, call.Args[0])
+	}
+	if name, ok := call.Fun.(*ast.SelectorExpr); ok && f.info.Uses[name.Sel] == types.Unsafe.Scope().Lookup("Sizeof") {
+		f.sized[nodeOf(call.Args[0])] = f.position(call.Pos())
+		for _, field := range lockFields(f.info.TypeOf(call.Args[0])) {
+			f.sized[declarationOf(field)] = f.position(call.Pos())
+		}
 	}
 	f.partsOf(call, call.Fun)
 	f.into(nodeOf(call.Fun), f.holds(call.Fun), call.Args...)
@@ -302,28 +280,6 @@ func (f *flow) visitReturn(ret *ast.ReturnStmt, stack []ast.Node) {
 		case *ast.FuncDecl:
 			f.into(nodeOf(fn.Name), f.holds(fn.Name), ret.Results...)
 			return
-		}
-	}
-}
-
-// assert notes the types of an assertion. It would compile with a changed type, and then fail.
-func (f *flow) assert(asserted ...ast.Expr) {
-	for _, t := range asserted {
-		if f.holds(t) {
-			f.asserted = append(f.asserted, nodeOf(t))
-		}
-	}
-}
-
-// pinAsserted keeps the type of every lock that could reach an assertion.
-func (f *flow) pinAsserted(kindOf func(node) string) {
-	for _, assertion := range f.asserted {
-		why := "it may reach the type assertion at " + f.position(assertion.pos)
-		f.pins[assertion] = why
-		for _, pointer := range f.boxed {
-			if kindOf(pointer) == kindOf(assertion) {
-				f.pins[pointer] = why
-			}
 		}
 	}
 }

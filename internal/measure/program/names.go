@@ -15,7 +15,7 @@ import (
 )
 
 // locksOf returns the declarations by which a user knows the locks of a class: those
-// that hold one, or else the first that points to one.
+// that hold one, and those that point to one which nothing holds.
 func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
 	var holders, pointers, locals []*types.Var
 	for _, v := range vars {
@@ -34,18 +34,41 @@ func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
 	if len(pointers) > 0 && !slices.ContainsFunc(holders, func(v *types.Var) bool { return v.Kind() != types.LocalVar }) {
 		holders = nil
 	}
-	for _, v := range holders {
-		locks = append(locks, f.lockAt(v.Pos(), heldKind(v.Type())))
+	if holders == nil || slices.ContainsFunc(c.sites, f.allocates) {
+		holders = append(holders, pointers...)
 	}
-	if others := append(pointers, locals...); locks == nil && len(others) > 0 {
-		return []*Lock{f.lockAt(others[0].Pos(), c.sites[0].kind)}
+	if holders == nil && locals != nil {
+		holders = locals[:1]
+	}
+	for _, v := range holders {
+		locks = append(locks, f.lockAt(v.Pos(), c.kind))
 	}
 	for _, s := range c.sites {
 		if at, made := f.madeAt(s); locks == nil && made {
-			return []*Lock{f.lockAt(at, s.kind)}
+			return []*Lock{f.lockAt(at, c.kind)}
 		}
 	}
 	return locks
+}
+
+// pathTo returns the syntax of s, and then all that encloses it.
+func (f *flow) pathTo(s site) []ast.Node {
+	path, _ := astutil.PathEnclosingInterval(f.fileAt(s.expr.Pos()).syntax, s.expr.Pos(), s.expr.End())
+	return path
+}
+
+// allocates reports whether s is in new(T), &T{} or []T.
+func (f *flow) allocates(s site) bool {
+	switch path := f.pathTo(s); outer := path[1].(type) {
+	case *ast.CallExpr:
+		return outer.Fun != s.expr
+	case *ast.CompositeLit:
+		_, addressed := path[2].(*ast.UnaryExpr)
+		return addressed
+	case *ast.ArrayType:
+		return outer.Len == nil
+	}
+	return false
 }
 
 // heldKind returns the kind of lock that t is, or is an array of.
@@ -70,10 +93,11 @@ func isUnnamedStruct(t types.Type) bool {
 // madeAt reports whether s makes a lock that nothing declares, as in
 // q.cond = sync.NewCond(&sync.Mutex{}). It goes by the declaration of q.cond.
 func (f *flow) madeAt(s site) (at token.Pos, made bool) {
-	file := f.fileAt(s.expr.Pos())
-	f.info = file.pkg.TypesInfo
-	path, _ := astutil.PathEnclosingInterval(file.syntax, s.expr.Pos(), s.expr.End())
+	f.info = f.fileAt(s.expr.Pos()).pkg.TypesInfo
+	path := f.pathTo(s)
 	switch outer := path[1].(type) {
+	case *ast.TypeSpec: // Its instances are of another type, so it goes by that.
+		return outer.Name.Pos(), !outer.Assign.IsValid()
 	case *ast.CompositeLit:
 	case *ast.CallExpr:
 		if outer.Fun == s.expr {

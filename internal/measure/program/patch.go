@@ -23,6 +23,16 @@ import (
 // ModuleOf returns the module in which a lock is declared.
 func (p *Program) ModuleOf(l *Lock) *packages.Module { return p.fileAt(l.pos).pkg.Module }
 
+// OtherModule returns a module besides its first lock's that names a class's type, or "".
+func (p *Program) OtherModule(c *Class) string {
+	for _, s := range c.sites {
+		if module := p.fileAt(s.expr.Pos()).pkg.Module; module.Path != p.ModuleOf(c.Locks[0]).Path {
+			return module.Path
+		}
+	}
+	return ""
+}
+
 // Patch returns, as git apply reads it, the edit that gives a class the types of the
 // package at importPath. If source is not nil, the patch also adds that package, to the
 // module of the class's lock, and importPath is its folder there. Paths are from that module's root.
@@ -41,7 +51,7 @@ func (p *Program) Patch(c *Class, importPath string, source []byte) (string, err
 		edits[f] = append(edits[f], edit{s.expr.Pos(), s.expr.End(), freeName(f, name) + "." + s.kind})
 	}
 	for _, f := range slices.SortedFunc(maps.Keys(edits), func(a, b *file) int { return strings.Compare(a.path, b.path) }) {
-		text, err := withImport(p.apply(f, edits[f]), strings.TrimPrefix(freeName(f, name), name), name, importPath)
+		text, err := withImport(p.apply(f, edits[f]), strings.TrimPrefix(freeName(f, name), name), name, importPath, usesOfSync(f) > len(edits[f]))
 		if err != nil {
 			return "", fmt.Errorf("%s: %w", f.path, err)
 		}
@@ -71,8 +81,19 @@ func freeName(f *file, name string) string {
 	return name
 }
 
-// withImport returns a formatted file that imports path, and imports sync only if it still uses it.
-func withImport(text []byte, suffix, name, path string) ([]byte, error) {
+func usesOfSync(f *file) (uses int) {
+	for n := range ast.Preorder(f.syntax) {
+		if name, ok := n.(*ast.Ident); ok {
+			if obj := f.pkg.TypesInfo.Uses[name]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == "sync" && obj.Parent() == obj.Pkg().Scope() {
+				uses++
+			}
+		}
+	}
+	return uses
+}
+
+// withImport returns a formatted file that imports path.
+func withImport(text []byte, suffix, name, path string, keepSync bool) ([]byte, error) {
 	fset := token.NewFileSet()
 	syntax, err := parser.ParseFile(fset, "", text, parser.ParseComments)
 	if err != nil {
@@ -83,8 +104,8 @@ func withImport(text []byte, suffix, name, path string) ([]byte, error) {
 	}
 	astutil.AddNamedImport(fset, syntax, name+suffix, path)
 	for _, spec := range slices.Clone(syntax.Imports) {
-		if spec.Path.Value == `"sync"` && !astutil.UsesImport(syntax, "sync") {
-			astutil.DeleteNamedImport(fset, syntax, strings.TrimSuffix(strings.TrimPrefix(qualifierOf(spec), "sync."), "."), "sync")
+		if spec.Path.Value == `"sync"` && !keepSync {
+			astutil.DeleteNamedImport(fset, syntax, cmp.Or(spec.Name, new(ast.Ident)).Name, "sync")
 		}
 	}
 	var out bytes.Buffer

@@ -16,7 +16,6 @@ import (
 	"go/ast"
 	"go/parser"
 	"go/token"
-	"go/types"
 	"maps"
 	"slices"
 	"strings"
@@ -53,6 +52,7 @@ type Root struct {
 	Path, Dir  string
 	TestFiles  []string
 	Benchmarks []string // its Benchmark functions
+	Tests      []string // and those that -run chooses from
 }
 
 // A file is one that is not of the standard library.
@@ -163,16 +163,17 @@ func (p *Program) rootsOf(roots []*packages.Package) []*Root {
 		for _, syntax := range pkg.Syntax {
 			if name := p.fset.File(syntax.FileStart).Name(); strings.HasSuffix(name, "_test.go") {
 				root.TestFiles = append(root.TestFiles, name)
-				root.Benchmarks = append(root.Benchmarks, benchmarksIn(syntax)...)
+				root.Benchmarks = append(root.Benchmarks, functionsIn(syntax, "Benchmark")...)
+				root.Tests = slices.Concat(root.Tests, functionsIn(syntax, "Test"), functionsIn(syntax, "Example"), functionsIn(syntax, "Fuzz"))
 			}
 		}
 	}
 	return slices.SortedFunc(maps.Values(byPath), func(a, b *Root) int { return strings.Compare(a.Path, b.Path) })
 }
 
-func benchmarksIn(syntax *ast.File) (names []string) {
+func functionsIn(syntax *ast.File, prefix string) (names []string) {
 	for _, decl := range syntax.Decls {
-		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && strings.HasPrefix(fn.Name.Name, "Benchmark") {
+		if fn, ok := decl.(*ast.FuncDecl); ok && fn.Recv == nil && strings.HasPrefix(fn.Name.Name, prefix) && fn.Name.Name != "TestMain" {
 			names = append(names, fn.Name.Name)
 		}
 	}
@@ -180,17 +181,3 @@ func benchmarksIn(syntax *ast.File) (names []string) {
 }
 
 func (p *Program) fileAt(pos token.Pos) *file { return p.files[p.fset.File(pos)] }
-
-// The kinds of lock, as package sync names them.
-const (
-	Mutex   = "Mutex"
-	RWMutex = "RWMutex"
-)
-
-// kindOf returns the kind of lock that obj is the type of, or "".
-func kindOf(obj types.Object) string {
-	if name, ok := obj.(*types.TypeName); ok && name.Pkg() != nil && name.Pkg().Path() == "sync" && (name.Name() == Mutex || name.Name() == RWMutex) {
-		return name.Name()
-	}
-	return ""
-}

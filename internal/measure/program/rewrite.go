@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // A Rewrite is some edits to a program's files. None adds a line before the last.
@@ -75,12 +76,12 @@ func (r *Rewrite) Mark(c *Class, prefix string, call func(l *Lock, method string
 func (r *Rewrite) Texts() map[string][]byte {
 	texts := make(map[string][]byte)
 	for f, edits := range r.edits {
-		var imports string
+		var imports strings.Builder
 		for _, name := range slices.Sorted(maps.Keys(r.imports[f])) {
-			imports += fmt.Sprintf("; import %s %q", name, r.imports[f][name])
+			fmt.Fprintf(&imports, "; import %s %q", name, r.imports[f][name])
 		}
 		at := f.syntax.Name.End()
-		text := r.apply(f, append(slices.Clip(edits), edit{at, at, imports}))
+		text := r.apply(f, append(slices.Clip(edits), edit{at, at, imports.String()}))
 		for _, spec := range f.syntax.Imports {
 			if spec.Path.Value == `"sync"` { // It may have no other use.
 				text = fmt.Appendf(text, "\nvar _ %sLocker\n", qualifierOf(spec))

@@ -130,7 +130,7 @@ func (s *swap) build(ctx context.Context, build results.Build, texts map[string]
 		for i, root := range s.roots {
 			for layout := step[0]; layout < step[1] && (layout == 0 || len(s.functionsOf(root)) > 0); layout++ {
 				links.Go(func() error {
-					return s.Build(ctx, root, s.binary(i, side, layout), "-overlay="+overlay, "-ldflags="+gotest.LinkFlags(s.GoVersion)+gotest.Layout(s.GoVersion, s.Seed, layout))
+					return s.Build(ctx, root, s.binary(i, side, layout), overlay, "-ldflags="+gotest.LinkFlags(s.GoVersion)+gotest.Layout(s.GoVersion, s.Seed, layout))
 				})
 			}
 		}

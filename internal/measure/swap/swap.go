@@ -75,6 +75,7 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if !slices.ContainsFunc(s.roots, func(r *program.Root) bool { return len(s.functionsOf(r)) > 0 }) {
 		return nil, s.noMatch()
 	}
+	s.Meta.Swap.NoTests = !slices.ContainsFunc(s.roots, func(r *program.Root) bool { return len(r.Tests) > 0 })
 	if err := s.buildAll(ctx); err != nil {
 		return nil, err
 	}
@@ -121,6 +122,8 @@ func (s *swap) findLock() error {
 		return fmt.Errorf("%q: no such lock; did you mean %s?", s.Lock, human.Either(human.Closest(s.Lock, names, 3)))
 	case s.class.Pinned != "":
 		return fmt.Errorf("%s cannot be replaced: %s", s.Lock, s.class.Pinned)
+	case s.OtherModule(s.class) != "":
+		return fmt.Errorf("%s cannot be replaced: it must have the same type as code in the module %s, and a patch is for one module", s.Lock, s.OtherModule(s.class))
 	}
 	s.Meta.Swap = &results.Swap{Lock: s.lock.Name, Position: s.lock.Position, Kind: "sync." + s.lock.Kind}
 	for _, other := range s.class.Locks {
@@ -137,7 +140,7 @@ func (s *swap) findLock() error {
 
 // testLeaders runs the tests with the best contender, and with the next if they fail.
 func (s *swap) testLeaders(ctx context.Context, w *results.Writer) error {
-	builds := w.Meta.Swap.Builds
+	builds, limit := w.Meta.Swap.Builds, 10*time.Minute
 	for {
 		run, err := w.Run()
 		if err != nil {
@@ -147,28 +150,30 @@ func (s *swap) testLeaders(ctx context.Context, w *results.Writer) error {
 		if best == nil {
 			return nil
 		}
-		side := slices.IndexFunc(builds, func(b results.Build) bool { return b.Name == best.Name })
-		if err := s.test(ctx, &builds[side], side); err != nil {
-			return err
-		}
-		if builds[side].Failed != "" && !builds[0].Tested {
-			if err := s.test(ctx, &builds[0], 0); err != nil {
+		if !builds[0].Tested {
+			start := time.Now()
+			if err := s.test(ctx, &builds[0], 0, limit); err != nil {
 				return err
 			}
 			if builds[0].Failed != "" {
 				return exit.Errorf(exit.Failed, "%s is ahead, but the tests fail even as the program stands, so no change can be checked:\n%s", best.Name, builds[0].Failed)
 			}
+			limit = 10*time.Second + 5*time.Since(start) // Another lock may deadlock them.
+		}
+		side := slices.IndexFunc(builds, func(b results.Build) bool { return b.Name == best.Name })
+		if err := s.test(ctx, &builds[side], side, limit); err != nil {
+			return err
 		}
 	}
 }
 
 // test notes in build how the tests went. An error is not the tests'.
-func (s *swap) test(ctx context.Context, build *results.Build, side int) error {
+func (s *swap) test(ctx context.Context, build *results.Build, side int, limit time.Duration) error {
 	s.meter.Printf("running the tests with %s", build.Name)
 	build.Tested = true
 	for i, root := range s.roots {
 		var output strings.Builder
-		cmd := exec.Command(s.binary(i, side, 0), append([]string{"-test.paniconexit0", "-test.timeout=10m"}, s.Args...)...)
+		cmd := exec.Command(s.binary(i, side, 0), append([]string{"-test.paniconexit0", "-test.timeout=" + limit.String()}, s.Args...)...)
 		cmd.Dir, cmd.Stdout, cmd.Stderr = root.Dir, &output, &output
 		if _, err := process.Run(ctx, cmd, nil, 0); ctx.Err() != nil {
 			return ctx.Err()

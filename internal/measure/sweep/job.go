@@ -18,7 +18,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
 	"github.com/lockbench/lockbench/internal/sys/host"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A Job is a sweep to begin or to finish.
@@ -36,7 +35,7 @@ type Job struct {
 // Describe returns the description of a new run in dir, less its plan and machine.
 func Describe(ctx context.Context, cat bench.Catalogue, dir string, command []string) results.Meta {
 	return results.Meta{
-		Name: filepath.Base(dir), Date: time.Now().UTC().Truncate(time.Second), Command: process.Join(command...),
+		Name: filepath.Base(dir), Date: time.Now().UTC().Truncate(time.Second), Command: human.Command(command...),
 		Commit: commit(ctx), Warnings: slices.Clone(cat.Warnings), Traits: cat.Traits,
 	}
 }

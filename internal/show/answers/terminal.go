@@ -63,7 +63,7 @@ func (p *printer) line(label, text string) { Wrap(&p.Builder, label, text) }
 // Wrap writes text after a label, wrapped to stay clear of it. Empty text writes nothing.
 func Wrap(p *strings.Builder, label, text string) {
 	indent := utf8.RuneCountInString(label)
-	words := strings.Fields(human.Text(text))
+	words := strings.Fields(human.Printable(text))
 	for prefix := human.Text(label); len(words) > 0; prefix = strings.Repeat(" ", indent) {
 		row := prefix + words[0]
 		for words = words[1:]; len(words) > 0 && utf8.RuneCountInString(row+words[0]) < max(width, indent+40); words = words[1:] {

@@ -12,7 +12,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/suggest"
 	"github.com/lockbench/lockbench/internal/show/answers"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // WriteLocksJSON writes the public form of a program's locks.
@@ -137,6 +136,6 @@ func NextSteps(found *results.Locks, command string) []Step {
 	if found.Tags != "" {
 		words = append(words, "--tags", found.Tags)
 	}
-	swap.Command = process.Join(append(words, found.Packages...)...)
-	return []Step{swap, {"To race every contender on a load like it:", process.Join(append([]string{command}, suggest.Sweep(found, costly[0])...)...)}}
+	swap.Command = human.Command(append(words, found.Packages...)...)
+	return []Step{swap, {"To race every contender on a load like it:", human.Command(append([]string{command}, suggest.Sweep(found, costly[0])...)...)}}
 }

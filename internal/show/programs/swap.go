@@ -12,7 +12,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // WriteSwap writes each build's time against the original's, and then the answer.
@@ -35,7 +34,7 @@ func WriteSwap(w io.Writer, run *results.Run) error {
 	}
 	answers.Wrap(&b, "", SwapAnswer(s))
 	if c := s.Recommended(); c != nil {
-		fmt.Fprintf(&b, "\n%s\n%s\n", human.Text(c.Patch), ApplyingWords(run.Swap))
+		fmt.Fprintf(&b, "\n%s\n%s\n", human.Lines(c.Patch), ApplyingWords(run.Swap))
 		for _, command := range Applying(run, c) {
 			fmt.Fprintf(&b, "  %s\n", human.Text(command))
 		}
@@ -74,6 +73,9 @@ func SwapAnswer(s verdict.Swap) string {
 		text := fmt.Sprintf("use %s, %s: %s takes %s less time (%s to %s)", c.Name, c.Doc, v.Cell, human.Percent(1-r.Center), human.Percent(1-r.High), human.Percent(1-r.Low))
 		if len(s.Loads) > 1 {
 			text += fmt.Sprintf(", the %d benchmarks take %s less on average, and none is shown to take more", len(s.Loads), human.Percent(1-c.Time))
+		}
+		if s.NoTests {
+			return text + ". These packages have no tests, so nothing has checked that it is correct here."
 		}
 		return text + ". The tests pass with it."
 	}
@@ -128,9 +130,9 @@ func Applying(run *results.Run, c *verdict.Candidate) []string {
 	if abs, err := filepath.Abs(patch); err == nil {
 		patch = abs
 	}
-	commands := []string{"patch -p1 < " + process.Join(patch)}
+	commands := []string{"patch -p1 < " + human.Command(patch)}
 	if c.Needs != "" {
-		commands = append(commands, process.Join("go", "get", c.Needs)+"  # This raises the go line of go.mod to that module's.")
+		commands = append(commands, human.Command("go", "get", c.Needs)+"  # This raises the go line of go.mod to that module's.")
 	}
 	return commands
 }

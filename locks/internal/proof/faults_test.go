@@ -72,6 +72,10 @@ var faults = []fault{
 		"turns.go", "t.ledger.Bill()", "if FAULT { t.served.Store(w) }; OLD",
 	},
 	{
+		"waiter of a Fair RWMutex is counted before it is flagged", "TestFairRWMutexIsNotTakenAheadOfACountedWaiter",
+		"aqs/acquire.go", "r.compact != nil && s.ordered.Load()", "!FAULT && OLD",
+	},
+	{
 		"writer leaves the stripes open", "TestRWMutexReadersAndWriters",
 		"stripes.go", "s.counts[i].holds.Swap(closed)", "func() int32 { if FAULT { return s.counts[i].holds.Load() }; return OLD }()",
 	},
