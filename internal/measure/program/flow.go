@@ -104,8 +104,10 @@ func (f *flow) visit(n ast.Node, stack []ast.Node) {
 	case *ast.BinaryExpr:
 		f.assign(n.X, n.Y)
 	case *ast.TypeAssertExpr:
-		f.partsOf(n, n.Type)
-		f.assert(n.Type)
+		if n.Type != nil { // A type switch has its types in its cases.
+			f.partsOf(n, n.Type)
+			f.assert(n.Type)
+		}
 	case *ast.FuncLit:
 		f.join(nodeOf(n), nodeOf(n.Type))
 	case *ast.ArrayType:
