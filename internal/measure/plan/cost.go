@@ -29,8 +29,8 @@ const (
 	// Confirming is a few races for each workload.
 	confirmPerWorkload = 10 * time.Second
 	// What a race may spend on a contested load beyond its first rounds, unless --budget says.
-	racePerLoad  = 730 * time.Millisecond
-	checkPerLoad = 390 * time.Millisecond // on long samples and the screen for starvation
+	racePerLoad  = 600 * time.Millisecond
+	checkPerLoad = 430 * time.Millisecond // on long samples, more of those that are disputed, and the screen for starvation
 
 	// WatchStates is how long a race goes on at least, to meet each state of the host.
 	WatchStates = 4 * time.Second

@@ -112,8 +112,8 @@ func Method(found *results.Locks) string {
 	for _, l := range found.Locks {
 		acquires += float64(l.Acquires)
 	}
-	return fmt.Sprintf("The %s ran for %s, and used %d of the %s that it and its dependencies declare. Locks inside the standard library are not measured. "+
-		"The overhead of measuring is %s for an uncontended lock and unlock, which here is about %s of the CPU time.",
+	return fmt.Sprintf("The %s ran for %s, and used %d of the %s declared in the module and its dependencies. Locks inside the standard library are not measured. "+
+		"The overhead of measuring is %s for an uncontended lock and unlock, or an estimated %s of the CPU time here.",
 		found.Ran, human.Duration(found.Seconds*1e9), len(found.Locks), human.Count(found.Declared, "lock"),
 		human.Duration(found.OverheadNs), human.Percent(min(1, acquires*found.OverheadNs/max(found.CPUSeconds*1e9, 1))))
 }
