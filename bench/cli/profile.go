@@ -43,8 +43,23 @@ Each profile has a window and a process of its own, so a cell takes over four
 seconds. Unless a flag or preset says otherwise, the cells have all usable
 cores and eight goroutines for each.
 
-The files are in the run's profiles folder, and open in "go tool pprof".
-Each stands for a million operations: read ms as ns/op.`,
+A comparison ends with the cause of each contender's extra time, if the timed
+samples put it behind, the profiles show about the same gap, and causes that
+stand clear of the sampling noise make up half of it. A longer --window finds
+smaller causes. Open loops and oversubscribed loads get none.
+
+Each cell has a folder under the run's profiles folder. Its files open in
+"go tool pprof", and stand for a million operations: read ms as ns/op.
+
+  cpu.pprof      CPU time
+  block.pprof    time parked, charged to the waiter
+  mutex.pprof    time parked on a sync.Mutex, charged to the unlocker; blind to
+                 channels and Cond.Wait, so do not compare contenders by it
+  holders.pprof  time waiting, charged to the goroutines that were not; from
+                 snapshots 5 ms apart or more, so it finds long holds only
+  allocs.pprof   objects and bytes allocated
+  trace.out      the execution trace, with --trace
+  cell.json      the cell, its operations, switches and time runnable`,
 		Example: `  benchrun profile --workload queue --set cap=10
   benchrun profile --workload counter --diff aqs-fair,aqs-nonfair
   benchrun profile --workload latch --impl aqs-latch --trace

@@ -69,11 +69,25 @@ type Folder struct {
 	Format     int `json:"format"`
 	bench.Cell `json:"cell"`
 	Dir        string `json:"-"`
-	// Ops, NsPerOp and Hollow are of the window of the CPU profile.
+	// The rest are of the window of the CPU profile.
 	Ops     int64   `json:"ops"`
 	NsPerOp float64 `json:"ns_per_op"`
 	Hollow  bool    `json:"hollow,omitempty"`
+	// Scheduling is nil in a folder from a release that did not record it.
+	Scheduling *Scheduling `json:"scheduling,omitempty"`
 }
+
+// Scheduling is what the Go scheduler did for one operation.
+type Scheduling struct {
+	Switches float64 `json:"switches_per_op"`    // times that a goroutine was given a core
+	Runnable float64 `json:"runnable_ns_per_op"` // time spent waiting for one, summed over the goroutines
+}
+
+// The units in which a profiled sample carries its [Scheduling].
+const (
+	UnitSwitches = "switches/op"
+	UnitRunnable = "runnable-ns/op"
+)
 
 // Dir returns the folder of a cell's profiles, which spells the cell's name.
 func Dir(runDir string, c bench.Cell) string {
@@ -105,9 +119,12 @@ func Write(dir string, kind Kind, p *pprof.Profile, s bench.Sample) error {
 func Finish(dir string, c bench.Cell, s bench.Sample) error {
 	ns, _ := s.Value(bench.UnitTime)
 	hollow := slices.Contains(s.Flags, bench.Uncontended) || slices.Contains(s.Flags, bench.FewRan)
-	return files.Write(filepath.Join(dir, cellFile), func(w io.Writer) error {
-		return json.NewEncoder(w).Encode(Folder{format, c, dir, s.Ops, ns, hollow})
-	})
+	f := Folder{Format: format, Cell: c, Ops: s.Ops, NsPerOp: ns, Hollow: hollow}
+	if switches, ok := s.Value(UnitSwitches); ok {
+		runnable, _ := s.Value(UnitRunnable)
+		f.Scheduling = &Scheduling{switches, runnable}
+	}
+	return files.Write(filepath.Join(dir, cellFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(f) })
 }
 
 // Finished reports whether [Finish] has marked the folder.

@@ -10,8 +10,8 @@ import (
 )
 
 // Times holds an operation's nanoseconds by [Category].
-// With many goroutines, Parked dwarfs the rest.
-type Times [Parked + 1]float64
+// With many goroutines, Parked and Runnable dwarf the rest.
+type Times [Runnable + 1]float64
 
 // CPU sums the categories that use a processor.
 func (t Times) CPU() float64 {
@@ -32,10 +32,18 @@ func (c *Cell) analyze() error {
 	cpu, errCPU := c.Stacks(profile.CPU)
 	block, errBlock := c.Stacks(profile.Block)
 	holders, errHolders := c.Stacks(profile.Holders)
+	var sorted [Parked][]profile.Stack
 	for _, s := range cpu {
-		c.Breakdown[c.own.classify(s.Frames)] += s.PerOp
+		category := c.own.classify(s.Frames)
+		sorted[category] = append(sorted[category], s)
+	}
+	for category, stacks := range sorted {
+		c.Breakdown[category], c.hotIn[category] = total(stacks), entries(stacks, c.own.culprit)
 	}
 	c.Breakdown[Parked] = total(block)
+	if c.Scheduling != nil {
+		c.Breakdown[Runnable] = c.Scheduling.Runnable
+	}
 	c.Hot, c.Waits, c.Holds = entries(cpu, c.own.culprit), entries(block, c.own.waitSite), entries(c.longHolds(holders), c.own.holdSite)
 	return cmp.Or(errCPU, errBlock, errHolders)
 }

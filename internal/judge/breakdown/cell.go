@@ -1,6 +1,6 @@
 // Package breakdown says where an operation's time goes, from a run's stored
-// profiles. It sorts their stacks into categories, and names the functions
-// that take most of each.
+// profiles. It sorts their stacks into categories, names the functions that
+// take most of each, and states why a contender is slower, where they show it.
 package breakdown
 
 import (
@@ -21,7 +21,9 @@ type Cell struct {
 	// others spent parked during their long holds.
 	Hot, Waits, Holds []Entry
 
-	own packages
+	own   packages
+	hotIn [Parked][]Entry     // Hot, by category
+	timed *results.Comparison // the timed samples of its load, if known
 }
 
 // Open reads every profiled cell of a run, with a comparison's contenders
@@ -31,9 +33,16 @@ func Open(run *results.Run) ([]*Cell, error) {
 	if err != nil {
 		return nil, err
 	}
+	timed := make(map[string]*results.Comparison)
+	if len(run.Hosts) == 1 { // A profile does not say which host it is from.
+		for _, c := range run.Comparisons {
+			timed[c.Cell.String()] = c
+		}
+	}
 	cells := make([]*Cell, len(folders))
 	for i, folder := range folders {
 		cells[i] = &Cell{Folder: folder, own: run.Traits[folder.Impl].Packages}
+		cells[i].timed = timed[cells[i].Load()]
 		if err := cells[i].analyze(); err != nil {
 			return nil, err
 		}
@@ -58,6 +67,14 @@ func (c *Cell) Load() string {
 	load := c.Cell
 	load.Impl = ""
 	return load.String()
+}
+
+// Recorded returns the categories that all the cells have figures for.
+func Recorded(cells []*Cell) []Category {
+	if slices.ContainsFunc(cells, func(c *Cell) bool { return c.Scheduling == nil }) {
+		return Categories[:Runnable]
+	}
+	return Categories
 }
 
 // Pairs returns the two contenders' cells from each comparison that has both.

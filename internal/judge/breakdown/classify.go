@@ -12,7 +12,7 @@ import (
 // A Category is one use of an operation's time.
 type Category int
 
-// The categories. All but Parked are CPU time.
+// The categories. Those before Parked are CPU time.
 const (
 	Work      Category = iota // the workload's own code, and the loop that calls it
 	Lock                      // the contender's code, and sync's and the channels' under it
@@ -20,20 +20,24 @@ const (
 	Scheduler                 // parking, waking and finding goroutines
 	GC                        // allocating and collecting
 	Parked                    // waiting off the CPU, summed over the goroutines
+	Runnable                  // ready to run but without a core, summed likewise
 )
 
 // Categories lists them all, in the order of every table.
-var Categories = []Category{Work, Lock, Spin, Scheduler, GC, Parked}
+var Categories = []Category{Work, Lock, Spin, Scheduler, GC, Parked, Runnable}
 
 func (c Category) String() string {
-	return [...]string{"useful work", "lock code", "spinning", "scheduler", "garbage collection", "parked"}[c]
+	return [...]string{"useful work", "lock code", "spinning", "scheduler", "garbage collection", "parked", "runnable"}[c]
 }
 
 var (
 	gcFunction = regexp.MustCompile(`^runtime\.(gc[A-Z]|_GC|bgsweep|bgscavenge|mallocgc|newobject|makechan|wbBufFlush|sweepone)|^gcWriteBarrier`)
+	// yieldFunction is a call of Gosched, or its second half on the system stack,
+	// where a profile shows no caller. Whoever yields is waiting in a loop.
+	yieldFunction = regexp.MustCompile(`^runtime\.(Gosched|gosched_m)$`)
 	// Idle threads also spin, in search of work. That is the scheduler's time.
 	schedulerFunction = regexp.MustCompile(`^runtime\.(schedule|findRunnable|park_m|mcall|gopark|goparkunlock|goready|ready|` +
-		`wakep|[gG]osched\w*|goyield\w*|gopreempt_m|asyncPreempt2?|newproc|goexit[01]|sysmon|mstart\d?|morestack|_System)$|^gogo$`)
+		`wakep|gosched\w*|goyield\w*|gopreempt_m|asyncPreempt2?|newproc|goexit[01]|sysmon|mstart\d?|morestack|_System)$|^gogo$`)
 	spinFunction = regexp.MustCompile(`^runtime\.(procyield\w*|osyield)$|\.(spin|\w*Spin|\w*[bB]ackoff)\w*(\.func\d+)*$|^[^(]*\.Pause$|\.\(?\*?[sS]pin\w*\)?\.R?Lock$`)
 	// primitive matches Go's own synchronizers.
 	primitive = regexp.MustCompile(`^(internal/)?sync\.|^runtime\.(chansend|chanrecv|closechan|selectgo|selectnb)\w*$`)
@@ -46,6 +50,8 @@ func (own packages) classify(frames []string) Category {
 	switch {
 	case slices.ContainsFunc(frames, gcFunction.MatchString):
 		return GC
+	case slices.ContainsFunc(frames, yieldFunction.MatchString):
+		return Spin
 	case slices.ContainsFunc(frames, schedulerFunction.MatchString):
 		return Scheduler
 	}
@@ -106,6 +112,9 @@ func (own packages) culprit(frames []string) string {
 	}
 	if inHarness != "" {
 		return short(inHarness)
+	}
+	if slices.ContainsFunc(frames, yieldFunction.MatchString) {
+		return "runtime.Gosched"
 	}
 	for _, f := range frames {
 		if gcFunction.MatchString(f) || schedulerFunction.MatchString(f) {

@@ -40,6 +40,9 @@ func TestClassify(t *testing.T) {
 		{"main.(*spinLock).Unlock" + loop, Lock, "main.(*spinLock).Unlock"},
 		{"runtime.futex runtime.wakep runtime.ready runtime.goready sync.(*Cond).Signal" + loop, Scheduler, "sync.(*Cond).Signal"},
 		{"runtime.stealWork runtime.findRunnable runtime.schedule runtime.park_m runtime.mcall!", Scheduler, "runtime.findRunnable"},
+		{"runtime.Gosched main.(*ticket).Lock" + loop, Spin, "main.(*ticket).Lock"},
+		{"runtime.lock2 runtime.findRunnable runtime.schedule runtime.goschedImpl runtime.gosched_m runtime.mcall!", Spin, "runtime.Gosched"},
+		{"runtime.schedule runtime.goschedImpl runtime.gopreempt_m runtime.newstack runtime.morestack!", Scheduler, "runtime.schedule"},
 		{"runtime.mallocgc runtime.newobject @locks/aqs.newNode" + loop, GC, "aqs.newNode"},
 		{"runtime.scanobject runtime.gcDrain runtime.gcBgMarkWorker!", GC, "runtime.gcDrain"},
 		// A user's contender in a built-in workload, and a user's workload.

@@ -3,6 +3,7 @@ package profiler_test
 import (
 	"io"
 	"os"
+	"runtime"
 	"strings"
 	"sync"
 	"testing"
@@ -31,6 +32,7 @@ var planted = bench.Catalogue{Workloads: []bench.Workload{{Name: "planted", Cont
 	contender("hot", new(sync.Mutex), plantedHotFunction),
 	contender("mutex-hold", new(sync.Mutex), plantedLongHold),
 	contender("chan-hold", make(chanLock, 1), plantedLongHold),
+	contender("yield", noLock{}, plantedYields),
 	contender("crash", new(sync.Mutex), func() { panic("planted") }),
 }}}}
 
@@ -38,6 +40,11 @@ type chanLock chan struct{}
 
 func (c chanLock) Lock()   { c <- struct{}{} }
 func (c chanLock) Unlock() { <-c }
+
+type noLock struct{}
+
+func (noLock) Lock()   {}
+func (noLock) Unlock() {}
 
 // A faultyLock does something costly each time that it is taken.
 type faultyLock struct {
@@ -52,6 +59,7 @@ func (l faultyLock) Lock() {
 
 const (
 	plantedBytes = 4096
+	yields       = 10
 	workers      = 4
 )
 
@@ -69,6 +77,12 @@ func plantedHotFunction() {
 
 // plantedLongHold sleeps, so that no CPU profile can see it.
 func plantedLongHold() { time.Sleep(2 * time.Millisecond) }
+
+func plantedYields() {
+	for range yields {
+		runtime.Gosched()
+	}
+}
 
 func contender(name string, under sync.Locker, fault func()) bench.Contender {
 	lock := faultyLock{under, fault}
@@ -144,6 +158,26 @@ func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
 				t.Errorf("parked for only %v an operation", parked)
 			}
 		})
+	}
+}
+
+func TestPlantedYieldsAreSpinning(t *testing.T) {
+	t.Parallel()
+	cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, "yield")
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := cells[0]
+	if b := c.Breakdown; b[breakdown.Spin] <= b[breakdown.Scheduler] {
+		t.Errorf("spinning is not above the scheduler in %v", b)
+	}
+	if got := c.Scheduling.Switches; got < 0.9*yields || got > 1.1*yields {
+		t.Errorf("an operation yields %d times, but switched %g times", yields, got)
+	}
+	// On one core, all the workers but one are runnable at any time. The runtime
+	// times one wait in eight, so it may miss a stall, or count it many times over.
+	if runnable := c.Breakdown[breakdown.Runnable]; runnable < c.Breakdown.CPU() || runnable > 10*workers*c.NsPerOp {
+		t.Errorf("runnable for %g ns in an operation of %g ns", runnable, c.NsPerOp)
 	}
 }
 

@@ -46,14 +46,20 @@ func Measure(catalogue bench.Catalogue, req bench.Request, dir string, kind prof
 	if err != nil {
 		return bench.Sample{}, err
 	}
+	var queue runQueue
 	req.Watch = func() func() {
 		r.open()
-		return r.close
+		queue.open()
+		return func() {
+			queue.close()
+			r.close()
+		}
 	}
 	s := catalogue.Measure(req)
 	if s.Failure != nil {
 		return s, nil // A wrong contender is never a number, nor a profile.
 	}
+	s.Measures = append(s.Measures, queue.measures(s.Ops)...)
 	return s, r.save(dir, s)
 }
 

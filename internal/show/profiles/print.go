@@ -34,7 +34,7 @@ func printCells(w io.Writer, cells []*breakdown.Cell) error {
 				top("kept waiting by", c.Holds, c.Breakdown[breakdown.Parked]),
 			), true)
 		}
-		page.line("")
+		page.causes(contenders)
 	}
 	return page.writeTo(w)
 }
@@ -56,7 +56,7 @@ func printPairs(w io.Writer, pairs [][2]*breakdown.Cell) error {
 				page.table("  ", rows, true)
 			}
 		}
-		page.line("")
+		page.causes(pair[:])
 	}
 	return page.writeTo(w)
 }
@@ -98,14 +98,15 @@ func (p *page) times(contenders []*breakdown.Cell) {
 	p.line(contenders[0].Load() + ": time for one operation")
 	p.line("")
 	rows := [][]string{{"", "wall"}}
-	for _, category := range breakdown.Categories {
+	categories := breakdown.Recorded(contenders)
+	for _, category := range categories {
 		rows[0] = append(rows[0], category.String())
 	}
 	var hollow []string
 	for _, c := range contenders {
 		row := []string{c.Impl, duration(c.NsPerOp)}
-		for _, ns := range c.Breakdown {
-			row = append(row, duration(ns))
+		for _, category := range categories {
+			row = append(row, duration(c.Breakdown[category]))
 		}
 		if rows = append(rows, row); c.Hollow {
 			hollow = append(hollow, c.Impl)
@@ -116,7 +117,19 @@ func (p *page) times(contenders []*breakdown.Cell) {
 		p.line("Little real contention in " + human.List(hollow) + ": goroutines hardly met, or few ran.")
 	}
 	if contenders[0].Rate > 0 {
-		p.line("An open loop spins and yields until each arrival, which counts as spinning and scheduler.")
+		p.line("An open loop spins and yields until each arrival, which counts as spinning.")
+	}
+}
+
+// causes ends a comparison.
+func (p *page) causes(contenders []*breakdown.Cell) {
+	p.line("")
+	sentences := breakdown.Explain(contenders)
+	for _, sentence := range sentences {
+		p.line(sentence)
+	}
+	if len(sentences) > 0 {
+		p.line("")
 	}
 }
 
@@ -146,7 +159,7 @@ func (p *page) writeTo(w io.Writer) error {
 	if p.text.Len() == 0 {
 		return nil
 	}
-	p.line("CPU time is summed over the cores, and time parked over the goroutines, so either may exceed the wall.")
+	p.line("CPU time is summed over the cores, and time parked or runnable over the goroutines, so either may exceed the wall.")
 	p.line("Each figure is from one profiled window: it explains a difference, and the timed samples measure it.")
 	_, err := io.WriteString(w, p.text.String())
 	return err

@@ -49,9 +49,9 @@ func (p runPage) profiles(w *workload, cells []*breakdown.Cell) *block {
 	b := &block{
 		Title: "Where the time goes",
 		Note: "For one operation, from profiles taken apart from the timed samples. " +
-			"Time parked is summed over all goroutines, so it has a scale of its own.",
+			"Time parked, or runnable but without a core, is summed over all goroutines, so it has a scale of its own.",
 	}
-	for _, c := range breakdown.Categories {
+	for _, c := range breakdown.Recorded(cells) {
 		b.Categories = append(b.Categories, c.String())
 	}
 	for i, comparison := range breakdown.Comparisons(cells) {
@@ -61,9 +61,10 @@ func (p runPage) profiles(w *workload, cells []*breakdown.Cell) *block {
 		}
 		part.Figures = []figure{
 			{Caption: "CPU time", Bars: p.breakdown(comparison, breakdown.Categories[:breakdown.Parked])},
-			{Caption: "Time parked", Bars: p.breakdown(comparison, []breakdown.Category{breakdown.Parked})},
+			{Caption: "Time waiting", Bars: p.breakdown(comparison, breakdown.Categories[breakdown.Parked:])},
 		}
 		part.Table = p.hotSpots(fmt.Sprintf("%s-hot%d", w.id, i+1), comparison)
+		part.Items = breakdown.Explain(comparison)
 		cpu := p.flames("Flame graphs of CPU time", comparison, profile.CPU)
 		cpu.Packed = i > 0
 		part.add(cpu,

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
+	"github.com/lockbench/lockbench/internal/judge/breakdown/breakdowntest"
 )
 
 func TestBreakdownScalesParkedTimeApart(t *testing.T) {
@@ -29,4 +30,11 @@ func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 	}
 	p.Opening = []*block{drawn}
 	wantText(t, textOf(t, save(t, p.Page)), "Where the time goes", "200 ns", "cpu.pprof") // The missing file is named.
+}
+
+func TestProfilesStateTheirCause(t *testing.T) {
+	p := newRunPage(breakdowntest.Run(t))
+	cells, _ := p.loadProfiles()
+	p.Opening = []*block{p.profiles(p.workloads[0], cells)}
+	wantText(t, textOf(t, save(t, p.Page)), breakdowntest.Cause, "runnable")
 }
