@@ -28,10 +28,16 @@ const Caveat = "Each 95% interval holds for its own load, not for the whole repo
 type Estimate struct {
 	Center, Low, High float64
 	N                 int
+	// AtLeast marks a wait that the time limit of its samples cut off: the truth is longer.
+	AtLeast bool
 }
 
 // Measure estimates a cell's figure in a unit, if it has one.
-func Measure(s *results.Series, unit string) (Estimate, bool) { return Median(s.Values(unit)) }
+func Measure(s *results.Series, unit string) (Estimate, bool) {
+	e, ok := Median(s.Values(unit))
+	e.AtLeast = ok && medianCutOff(s, unit)
+	return e, ok
+}
 
 // Median estimates the median of the values, if there are any.
 func Median(values []float64) (Estimate, bool) {
@@ -42,7 +48,7 @@ func Median(values []float64) (Estimate, bool) {
 	if !iv.Bounded() {
 		iv.Lo, iv.Hi = slices.Min(values), slices.Max(values)
 	}
-	return Estimate{iv.Estimate, iv.Lo, iv.Hi, len(values)}, true
+	return Estimate{Center: iv.Estimate, Low: iv.Lo, High: iv.Hi, N: len(values)}, true
 }
 
 // A Ratio compares two contenders over samples that ran back to back.

@@ -78,6 +78,9 @@ func (e *entry) point(x float64, unit, at string, lines ...string) chart.Point {
 
 // describe gives a figure and its interval, a line each.
 func describe(e verdict.Estimate, unit string) string {
+	if e.AtLeast {
+		return "at least " + amount(e.Center, unit) + "\ncut off by the sample's time limit"
+	}
 	return amount(e.Center, unit) + "\n" + interval(e, unit)
 }
 
