@@ -84,8 +84,12 @@ func LongHolder(l results.Lock) (h results.Holder, others float64, ok bool) {
 	if len(l.Holders) < 2 {
 		return h, 0, false
 	}
-	h = l.Holders[0]
-	others = (1 - h.Share) * float64(l.HoldTotalNs) / float64(max(l.Acquires-h.Acquires, 1))
+	// Shares are rounded, so what the first leaves of the total can be zero.
+	var held, holds float64
+	for _, other := range l.Holders[1:] {
+		held, holds = held+float64(other.HoldMeanNs)*float64(other.Acquires), holds+float64(other.Acquires)
+	}
+	h, others = l.Holders[0], held/max(holds, 1)
 	return h, others, h.Share >= most && h.WaitShare >= most && float64(h.HoldMeanNs) >= longer*others
 }
 
