@@ -137,6 +137,10 @@ func TestCheckBaseOnProjectsAsTheyAre(t *testing.T) {
 			files{"testdata/in": "a", "lib_test.go": benchmark("lib", "A", "size()", "os") + "func size() int { text, _ := os.ReadFile(`test` + `data/i` + `n`); return len(text) }"},
 			files{"testdata/in": "ab"}, nil, 1, "A regression 2 edited=false", "",
 		},
+		"a package's first test file": {
+			files{"db/db.go": code("db", 1)}, files{"db/db.go": code("db", 2), "db/db_test.go": benchmark("db", "B", "Cost")},
+			[]string{"./db"}, 1, "B regression 2 edited=true", "ran on the old code too",
+		},
 		"a manual alone": {nil, files{"README.md": "new"}, nil, 0, "x skipped", ""},
 		"a binary that runs nothing": {
 			files{"db/db.go": code("db", 1), "db/db_test.go": benchmark("db", "B", "Cost") + "func TestMain(*testing.M) { println(Cost) }"},
@@ -239,4 +243,17 @@ func TestARangeOfCommits(t *testing.T) {
 	if after := repo.Snapshot(); after != before {
 		t.Errorf("the checkout changed from\n%s\nto\n%s", before, after)
 	}
+}
+
+func TestBisectWithABenchmarkWrittenAfterTheSlowdown(t *testing.T) {
+	repo := gitrepo.New(t, map[string]string{"go.mod": "module x\n", "lib.go": code("lib", 100)})
+	first := strings.TrimSpace(repo.Git("rev-parse", "HEAD"))
+	repo.Write(map[string]string{"lib.go": code("lib", 200)})
+	repo.Commit("Slow down")
+	slow := strings.TrimSpace(repo.Git("rev-parse", "HEAD"))
+	repo.Write(map[string]string{"more.go": "package lib\nfunc More() {}\n", "lib_test.go": benchmark("lib", "A", "Cost") + "func TestMore(*testing.T) { More() }\n"})
+	repo.Commit("Add a benchmark, beside a test that the earlier code cannot build")
+	t.Chdir(repo.Dir)
+	flags := slices.DeleteFunc(slices.Clone(quickCheck), func(flag string) bool { return flag == "--json" })
+	wantExit(t, exit.Regression, "worse at "+slow+"\n", append([]string{"bisect", first + ".."}, flags...)...)
 }

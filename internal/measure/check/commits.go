@@ -78,9 +78,13 @@ const halfBudget = 10 * time.Second
 // Bisect searches the line. It also returns the run of the first step, or else of the ends.
 func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error) {
 	runs, left := make(map[*gate.Report]*results.Run), l.Budget
+	var loans []loan
 	result, err := bisect.Search(l.Commits, func(q bisect.Question) (*gate.Report, error) {
 		opts, spec := l.Options, l.GoTest
 		opts.Explain, spec.Only = q.Adjacent, q.Only
+		if spec.borrowed = loans; q.Only == nil {
+			spec.lend = func(lent loan) { loans = append(loans, lent) }
+		}
 		if budgeted := l.PerCell == 0; budgeted {
 			opts.Budget = max(left/time.Duration(2*q.Depth+2), 1)
 		} else if q.Only != nil {

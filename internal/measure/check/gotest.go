@@ -26,6 +26,10 @@ type GoTest struct {
 	Args     []string // for the test binaries
 	Only     []string // if any, the names of the only benchmarks to judge
 	plan.GoTest
+
+	// The check of a search's ends lends, and the others borrow.
+	lend     func(loan)
+	borrowed []loan
 }
 
 type benchmarkSession struct {
@@ -60,6 +64,9 @@ func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*results.Run, e
 
 func (s *benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
 	if err := s.checkOut(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.eachSide(s.borrow); err != nil {
 		return nil, err
 	}
 	packages, err := s.findPackages(ctx)
@@ -107,7 +114,8 @@ func (s *benchmarkSession) buildDiffering(ctx context.Context, packages []*testP
 	}
 	for _, p := range packages {
 		skip := false
-		if len(s.changedData(p)) == 0 {
+		linked := len(p.sources[oldSide].texts) > 0 && len(p.sources[newSide].texts) > 0 // With no test files there is no binary.
+		if linked && len(s.changedData(p)) == 0 {
 			if skip, err = s.skipIdentical(&p.program); err != nil {
 				return nil, err
 			}

@@ -54,6 +54,7 @@ func (s *benchmarkSession) graft(ctx context.Context, p *testPackage) ([]string,
 		}
 		if err := s.link(ctx, &p.program, oldSide, 0); err == nil {
 			s.check.Notef("%s: the benchmarks' source changed, so the new benchmarks ran on the old code too", p.pkg)
+			s.noteLoan(p, files)
 			return functions, s.lendData(p)
 		}
 	}
