@@ -29,4 +29,38 @@
 // Only a latch can join a select, and Go's mutex profile does not see these types.
 // Package lockdebug has a profile like it, and shows who waits for whom. Package aqs
 // builds further synchronizers.
+//
+// # Memory
+//
+// A Mutex or RWMutex allocates its queue when it is first contended, and an RWMutex
+// whose readers spread takes 2 KB for each CPU, up to 32 KB. After a burst, a lock,
+// semaphore or queue keeps a record for each waiter of its longest line, up to 1,024:
+// about 200 KB, and for a BlockingQueue room for an item in each. A BlockingQueue of
+// over 64 MB takes its memory as it fills.
+//
+// # From Java
+//
+// A context replaces the interrupt flag, and stays done after the call. So an
+// interruptible method is the Context form, an uninterruptible one the plain form, and
+// one with a time and a unit the For form. A getter loses its "get". The other names:
+//
+//	isHeldByCurrentThread, isWriteLockedByCurrentThread  IsHeldByCaller
+//	isFair                                               Policy
+//	hasQueuedThreads                                     HasWaiters
+//	getWaitQueueLength(c), hasWaiters(c)                 c.QueueLength, c.HasWaiters
+//	writeLock(), readLock()                              the lock itself, RLocker
+//	getWriteHoldCount, isWriteLocked                     HoldCount, IsLocked
+//	availablePermits, drainPermits                       Available, Drain
+//	getNumberWaiting, BrokenBarrierException             QueueLength, ErrBrokenBarrier
+//	ArrayBlockingQueue: add, size, drainTo               Offer, Len, TakeBatch or All
+//	awaitNanos                                           a loop on AwaitUntil
+//	getQueuedThreads, getWaitingThreads                  lockdebug.Take
+//	LockSupport, AbstractQueuedSynchronizer              park.Parker, aqs.Sync
+//
+// There is no reducePermits, and a queue has no peek, contains, remove, iterator or clear.
+//
+// These differ on purpose. Misuse panics, ahead of any cancellation. Awaits and parks
+// never wake spuriously. An upgrade from read to write panics where Java would wait on
+// itself, and so does an await with read holds. A permit belongs to a parker, not to a
+// thread. A queue takes nil, and can be closed.
 package locks

@@ -17,5 +17,10 @@
 // goes on. Hooks that have a method Owner() int64, returning a
 // park.GoroutineID or zero, get their owner shown by package lockdebug.
 //
+// A try that fails must change nothing. Hooks need no fairness check: see
+// [Sync.SetPolicy]. With no owner, any goroutine may release. A Context method looks
+// at its context just before each try, and cannot undo one: to fail whenever the
+// context is done, look again afterwards and release.
+//
 // docs/queue.md in the repository explains how the queue works.
 package aqs

@@ -49,6 +49,9 @@ import (
 //	           not in the queue              running    its goroutine, giving up
 //	moving     signalled, and being linked   parked     that signaller
 //
+// Readers of older writing will know parked as JDK 8's SIGNAL, there set on the
+// predecessor, and awaiting as CONDITION. PROPAGATE has no part: see passOn.
+//
 // One compare-and-swap leaves parked for running, so however many releases there
 // are, one wake-up is on its way. One leaves awaiting, so a waiter is either
 // signalled or gives up, never both.

@@ -16,6 +16,10 @@
 // It does not see package sync or channels, nor a cycle that passes through
 // them or through a type with no owner, such as a Mutex or a semaphore.
 //
+// A cycle may pass through readers, a reader queued behind a writer, or an await that
+// must lock again. A lock with no waiter is not listed, and a waiter's time counts from
+// its last park.
+//
 // While it is on, each park allocates an entry in a map. An acquire
 // that does not wait costs nothing more. A program that does not import this
 // package links none of it, and no net/http.

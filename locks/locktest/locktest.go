@@ -12,6 +12,17 @@
 // the non-blocking and timed methods that it finds under the names of package
 // locks, and whatever more [Options] promises.
 //
+// A loop of locks and unlocks hides a lost wake-up, since the next unlock makes it
+// good. So the checks also run races: two goroutines spin up to a start line, one is
+// held back at random, each makes one call, and nothing follows until both have returned.
+//
+//	race                                           finds
+//	a last release or Close against a first wait   no second try before parking
+//	two acquires, releases, puts or takes          a load and store for a compare-and-swap
+//	a reader against a writer                      a look before the announcement
+//	Await against a signaller                      an unlock before the waiter has joined
+//	two releases in a row, for two sleepers        a signal only on leaving empty or full
+//
 // A Check function makes a new synchronizer for each trial and stops at the
 // first fault. Its error opens with the id of the broken rule, as in
 // docs/contract.md. Goroutines that are stuck in a faulty synchronizer are left
@@ -42,7 +53,7 @@ type Options struct {
 
 	// PanicsOnMisuse promises that misuse panics and changes nothing.
 	// Misuse is an unlock, await or signal by a goroutine that does not own
-	// the lock, a negative count, or a capacity below one.
+	// the lock, a negative count, or a capacity below one. That of a sync.Mutex is fatal.
 	PanicsOnMisuse bool
 
 	// Ownerless promises that any goroutine may unlock a lock. Misuse is then an
