@@ -81,7 +81,7 @@ func (a *Advice) recommend() {
 		candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Cores > 1 })
 		candidates = prefer(candidates, func(v *Verdict) bool { return v.Outcome == Win })
 		r.Example = candidates[(len(candidates)-1)/2]
-		r.Costs = costsOf(r.Example)
+		r.Costs = r.Example.Costs()
 		a.Recommendations = append(a.Recommendations, r)
 	}
 	slices.SortStableFunc(a.Recommendations, func(r, s *Recommendation) int { return cmp.Compare(len(s.Verdicts), len(r.Verdicts)) })

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 )
@@ -15,7 +14,7 @@ import (
 // unit that the verdict did not go by.
 type Cost struct {
 	Unit         results.Unit
-	Mine, Theirs float64
+	Mine, Theirs Estimate
 	Rival        string
 	Ratio        Ratio // mine over theirs
 	// Worse and Better are both false unless the interval settles it.
@@ -24,7 +23,8 @@ type Cost struct {
 
 var costUnits = []string{bench.UnitWaitP99, bench.UnitWaitMax, bench.UnitJain, bench.UnitCPU}
 
-func costsOf(v *Verdict) []Cost {
+// Costs sets the pick against the best of the others in each unit that has figures.
+func (v *Verdict) Costs() []Cost {
 	var costs []Cost
 	best := v.Pick().Series
 	for _, name := range costUnits {
@@ -36,10 +36,12 @@ func costsOf(v *Verdict) []Cost {
 		}
 		theirs, _ := Measure(rivals[0], name)
 		as, bs := best.Pairs(rivals[0].Series, name)
-		c := Cost{Unit: unit, Mine: mine.Center, Theirs: theirs.Center, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
+		c := Cost{Unit: unit, Mine: mine, Theirs: theirs, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
 		if c.Worse, c.Better = c.Ratio.worse(), c.Ratio.better(); unit.Better == series.Higher {
 			c.Worse, c.Better = c.Better, c.Worse
 		}
+		// A lower bound cannot show that its wait was the shorter.
+		c.Worse, c.Better = c.Worse && !theirs.AtLeast, c.Better && !mine.AtLeast
 		costs = append(costs, c)
 	}
 	return costs
@@ -48,7 +50,7 @@ func costsOf(v *Verdict) []Cost {
 // String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
 func (c Cost) String() string {
 	return fmt.Sprintf("%s %s against %s for %s: %s",
-		Noun(c.Unit), human.Value(c.Mine, c.Unit.Name), human.Value(c.Theirs, c.Unit.Name), c.Rival, c.Ratio)
+		Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival, c.Ratio)
 }
 
 // Noun names a unit in the middle of a sentence.

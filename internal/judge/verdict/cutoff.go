@@ -12,6 +12,9 @@ var waitQuantiles = map[string]float64{
 	bench.UnitWaitP50: 0.5, bench.UnitWaitP99: 0.99, bench.UnitWaitP999: 0.999, bench.UnitWaitMax: 1,
 }
 
+// IsWait reports whether a unit is a quantile of the waits.
+func IsWait(unit string) bool { return waitQuantiles[unit] > 0 }
+
 // cutOffWaits counts the waits that a sample's time limit ended: one for each goroutine that was never served.
 func cutOffWaits(r *results.Record, goroutines int) float64 {
 	if least, ok := r.Value(bench.UnitMinShare); !ok || least > 0 {

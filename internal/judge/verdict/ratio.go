@@ -32,6 +32,14 @@ type Estimate struct {
 	AtLeast bool
 }
 
+// Text gives the median alone: "1.2 ms", or "at least 250 ms".
+func (e Estimate) Text(unit string) string {
+	if e.AtLeast {
+		return "at least " + human.Value(e.Center, unit)
+	}
+	return human.Value(e.Center, unit)
+}
+
 // Measure estimates a cell's figure in a unit, if it has one.
 func Measure(s *results.Series, unit string) (Estimate, bool) {
 	e, ok := Median(s.Values(unit))

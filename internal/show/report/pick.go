@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
@@ -64,7 +63,7 @@ var costNames = map[string]string{bench.UnitCPU: "CPU", bench.UnitJain: "fairnes
 func costOf(c verdict.Cost) cost {
 	k := cost{
 		Name: cmp.Or(costNames[c.Unit.Name], c.Unit.Title), Rival: c.Rival, Tip: c.String(),
-		Mine: human.Value(c.Mine, c.Unit.Name), Theirs: human.Value(c.Theirs, c.Unit.Name),
+		Mine: c.Mine.Text(c.Unit.Name), Theirs: c.Theirs.Text(c.Unit.Name),
 	}
 	if c.Worse {
 		k.Judgement = "worse"

@@ -43,7 +43,7 @@ func cellTable(id string, entries []*entry, units []results.Unit, seriesNoun str
 		}
 		for _, u := range units {
 			if f, ok := e.figures[u.Name]; ok {
-				r.Cells = append(r.Cells, numberCell(human.Value(f.Center, u.Name), f.Center))
+				r.Cells = append(r.Cells, numberCell(f.Text(u.Name), f.Center))
 			} else {
 				r.Cells = append(r.Cells, cell{})
 			}
