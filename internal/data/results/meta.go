@@ -6,6 +6,7 @@
 package results
 
 import (
+	"encoding/json"
 	"fmt"
 	"time"
 
@@ -45,10 +46,14 @@ type Meta struct {
 	Machines []Machine `json:"machines"`
 	Warnings []string  `json:"warnings,omitempty"`
 	Traits   Traits    `json:"traits,omitempty"`
+	Docs     Docs      `json:"docs,omitempty"`
 	Plan     Plan      `json:"plan"`
 	Check    *Check    `json:"check,omitempty"` // set if a live check took the run
 	Locks    *Locks    `json:"locks,omitempty"` // or if it measured the locks of a user's program
 	Swap     *Swap     `json:"swap,omitempty"`  // or if it raced builds of one
+
+	// Bisect is the JSON of the search that this check was one step of.
+	Bisect json.RawMessage `json:"bisect,omitempty"`
 }
 
 // A Shard is part Index of Count, from 1. The zero Shard is the whole plan.

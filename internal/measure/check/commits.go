@@ -3,6 +3,7 @@ package check
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -109,7 +110,7 @@ func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error)
 	if len(result.Steps) > 0 {
 		shown = runs[result.Steps[0].Check]
 	}
-	if l.Out != "" {
+	if shown.Bisect, err = json.Marshal(result); err == nil && l.Out != "" {
 		shown, err = shown.Save(l.Out)
 	}
 	return result, shown, err

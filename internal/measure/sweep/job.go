@@ -36,7 +36,7 @@ type Job struct {
 func Describe(ctx context.Context, cat bench.Catalogue, dir string, command []string) results.Meta {
 	return results.Meta{
 		Name: filepath.Base(dir), Date: time.Now().UTC().Truncate(time.Second), Command: human.Command(command...),
-		Commit: commit(ctx), Warnings: slices.Clone(cat.Warnings), Traits: cat.Traits,
+		Commit: commit(ctx), Warnings: slices.Clone(cat.Warnings), Traits: cat.Traits, Docs: Docs(cat),
 	}
 }
 
