@@ -21,8 +21,10 @@ func (a *app) compareCommand() *cobra.Command {
 		Short: "Print benchstat's tables, with benchstat's flags",
 		Long: `Print benchstat's tables: a row for each benchmark and a column for each input.
 
-An input is Go benchmark text, go test -json, JMH's JSON, a run folder, or - for
-standard input. Flags take one dash or two. compare gives no verdict; check does.`,
+An input is Go benchmark text, go test -json, JMH's JSON, a folder of such files, a
+run folder, or - for standard input.
+
+Flags take one dash or two. compare gives no verdict; check does.`,
 		Example: `  benchrun compare old.txt new.txt
   benchrun compare before=results/a after=results/b
   benchrun compare -col /impl -filter '.name:Queue .unit:ns/op' results/a

@@ -14,6 +14,14 @@ type result struct {
 	Config series.Config
 	values []value
 	fork   int64 // JMH's, from 1; 0 in the other formats
+	line   int
+	digest uint64 // of the name and the line's text
+}
+
+// A place is a line of a file.
+type place struct {
+	file string
+	line int
 }
 
 // A value is one measurement as it was written. It may be NaN or infinite.
@@ -24,9 +32,9 @@ type value struct {
 
 // A gatherer files results in a set, within the limits on one input.
 type gatherer struct {
-	set  *series.Set
-	line int
-	err  error // the first limit that was passed
+	set   *series.Set
+	place       // being read
+	err   error // the first limit that was passed
 
 	config     series.Config // of the latest result
 	configText string
@@ -51,12 +59,14 @@ type droppedKey struct {
 
 type droppedValues struct {
 	droppedKey
-	line, count int
+	first place
+	count int
 }
 
 func newGatherer(name string) gatherer {
 	return gatherer{
 		set:     &series.Set{Name: name, Units: make(series.Units)},
+		place:   place{file: name},
 		byKey:   make(map[seriesKey]*series.Series),
 		units:   make(map[string]string),
 		dropped: make(map[droppedKey]*droppedValues),
@@ -87,29 +97,31 @@ func (g *gatherer) emit(r *result) {
 	for _, v := range r.values {
 		s.Add(v.unit, v.number, r.fork)
 		if !series.Finite(v.number) {
-			g.countDropped(droppedKey{s.ID, v.unit})
+			g.countDropped(droppedKey{s.ID, v.unit}, r.line)
 		}
 	}
 }
 
-func (g *gatherer) countDropped(key droppedKey) {
+func (g *gatherer) countDropped(key droppedKey, line int) {
 	d := g.dropped[key]
 	if d == nil {
-		d = &droppedValues{droppedKey: key, line: g.line}
+		d = &droppedValues{droppedKey: key, first: place{g.file, line}}
 		g.dropped[key], g.dropOrder = d, append(g.dropOrder, d)
 	}
 	d.count++
 }
 
-// finish adds the warnings that sum up others.
-func (g *gatherer) finish() {
+// finish adds the warnings that sum up others, and returns the set.
+func (g *gatherer) finish() *series.Set {
 	for _, d := range g.dropOrder {
-		g.warnAt(d.line, "%s: left out %d NaN or infinite %s of %s", d.Name, d.count, plural(d.count, "value"), d.unit)
+		g.place = d.first
+		g.warn("%s: left out %d NaN or infinite %s of %s", d.Name, d.count, plural(d.count, "value"), d.unit)
 	}
 	if g.suppressed > 0 {
 		message := fmt.Sprintf("%d more %s", g.suppressed, plural(g.suppressed, "warning"))
 		g.set.Warnings = append(g.set.Warnings, series.Warning{File: g.set.Name, Message: message})
 	}
+	return g.set
 }
 
 func (g *gatherer) limit(count, most int, what string) {
@@ -125,7 +137,7 @@ func (g *gatherer) warnAt(line int, format string, args ...any) {
 		g.suppressed++
 		return
 	}
-	g.set.Warnings = append(g.set.Warnings, series.Warning{File: g.set.Name, Line: line, Message: fmt.Sprintf(format, args...)})
+	g.set.Warnings = append(g.set.Warnings, series.Warning{File: g.file, Line: line, Message: fmt.Sprintf(format, args...)})
 }
 
 func plural(n int, noun string) string {

@@ -100,8 +100,19 @@ func (e *jmhEntry) id() series.ID {
 	return series.ID{Pkg: pkg, Name: strings.Join(parts, "/")}
 }
 
+// shorten spells the label of a secondary metric alike for every version of JMH,
+// which writes "·gc.time" and "method·p0.99", or "gc.time" and "method:p0.99".
+// The method stays only where it is one of a group's.
+func (e *jmhEntry) shorten(label string) string {
+	parts := slices.Compact(strings.FieldsFunc(label, func(r rune) bool { return r == '·' || r == ':' }))
+	if len(parts) > 1 && strings.HasSuffix(e.Benchmark, "."+parts[0]) {
+		parts = parts[1:]
+	}
+	return strings.Join(parts, ".")
+}
+
 func (s *scanner) readJMH(e *jmhEntry) {
-	r := result{ID: e.id()}
+	r := result{ID: e.id(), line: s.line}
 	for _, setting := range []series.Setting{{Key: "pkg", Value: r.Pkg}, {Key: "jdk", Value: clean(e.JDKVersion)}} {
 		if setting.Value != "" {
 			r.Config = append(r.Config, setting)
@@ -113,8 +124,7 @@ func (s *scanner) readJMH(e *jmhEntry) {
 	s.set.Results++
 	for _, label := range slices.Sorted(maps.Keys(e.SecondaryMetrics)) {
 		metric := e.SecondaryMetrics[label]
-		// JMH writes "·gc.time" and "method·p0.99", or "method:p0.99" in later versions.
-		label = label[strings.LastIndexAny(strings.ReplaceAll(label, "·", "::"), ":")+1:]
+		label = e.shorten(label)
 		unit := label + "-" + metric.ScoreUnit
 		switch {
 		case label == "gc.alloc.rate.norm":

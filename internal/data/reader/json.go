@@ -123,10 +123,10 @@ type eventStream struct {
 }
 
 func (s *scanner) stream(pkg string) *eventStream {
-	stream := s.packages[pkg]
+	stream := s.byPackage[pkg]
 	if stream == nil {
 		stream = &eventStream{textParser: textParser{scanner: s, pkg: clean(pkg)}}
-		s.packages[pkg] = stream
+		s.byPackage[pkg] = stream
 		s.streams = append(s.streams, stream)
 		s.limit(len(s.streams), maxBenchmarks, "packages")
 	}
@@ -145,7 +145,12 @@ func (e *eventStream) add(ev *event) {
 				e.flush(atNewline)
 			}
 		}
+	case ev.Action == "start":
+		e.closes = true
+	case ev.Action == "pass" && ev.Test == "":
+		e.underway = false
 	case ev.Action == "fail" && ev.Test == "":
+		e.underway = false
 		e.finish()
 		if !e.summed && len(e.set.Failures) == before {
 			e.fail("", e.line, "")
@@ -164,5 +169,5 @@ func (e *eventStream) flush(end lineEnd) {
 
 func (e *eventStream) finish() {
 	e.flush(atEOF)
-	e.endProcess()
+	e.endInput()
 }

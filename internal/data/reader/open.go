@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 
@@ -18,8 +17,8 @@ type Input struct {
 	Run *results.Run // nil unless it is a run's folder
 }
 
-// Open reads a run's folder, a file, or standard input for "-". A folder that
-// has lost its samples is read by its bench.txt. known is as for [results.Open].
+// Open reads a run's folder, a file, a folder of files, or standard input for "-".
+// A run that has lost its samples is read by its bench.txt. known is as for [results.Open].
 func Open(path string, known results.Traits) (Input, error) {
 	if results.HasSamples(path) {
 		run, err := results.Open(path, known)
@@ -28,12 +27,27 @@ func Open(path string, known results.Traits) (Input, error) {
 		}
 		return OfRun(run), nil
 	}
-	r, err := Source(path)
+	source := path
+	if info, err := os.Stat(path); err == nil && info.IsDir() && path != "-" {
+		switch {
+		case isRunFolder(path):
+			source = filepath.Join(path, results.BenchFile)
+		case results.IsRun(path):
+			return Input{}, fmt.Errorf("%s: a run that has neither %s nor %s", path, results.SamplesFile, results.BenchFile)
+		default:
+			set, err := readFolder(path)
+			return Input{Set: set}, err
+		}
+	}
+	r, err := Source(source)
 	if err != nil {
 		return Input{}, err
 	}
 	defer r.Close()
 	set, err := Read(r, path)
+	if meta, noMeta := results.ReadMeta(path); err == nil && noMeta == nil {
+		warnIfUnfinished(set, meta)
+	}
 	return Input{Set: set}, err
 }
 
@@ -50,9 +64,19 @@ func OpenAll(paths []string, known results.Traits) ([]Input, error) {
 }
 
 // OfRun returns a run as an input.
-func OfRun(run *results.Run) Input { return Input{run.Set(), run} }
+func OfRun(run *results.Run) Input {
+	set := run.Set()
+	warnIfUnfinished(set, run.Meta)
+	return Input{set, run}
+}
 
-// Source opens a file, the bench.txt of a folder, or standard input for "-".
+func warnIfUnfinished(set *series.Set, meta results.Meta) {
+	if !meta.Finished {
+		set.Warnings = append(set.Warnings, series.Warning{File: set.Name, Message: "an unfinished run: it was cut short, so samples or benchmarks may be missing"})
+	}
+}
+
+// Source opens a file, or standard input for "-".
 func Source(path string) (io.ReadCloser, error) {
 	if path == "-" {
 		return io.NopCloser(os.Stdin), nil
@@ -63,14 +87,10 @@ func Source(path string) (io.ReadCloser, error) {
 		return nil, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	case info.Size() > maxBytes:
 		return nil, fmt.Errorf("%s: %w", path, errTooLarge)
-	case !info.IsDir():
-		return os.Open(path)
+	case info.IsDir():
+		return nil, fmt.Errorf("%s: a folder, not a file", path)
 	}
-	f, err := os.Open(filepath.Join(path, results.BenchFile))
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("%s: a folder, but not a run: it has neither %s nor %s", path, results.SamplesFile, results.BenchFile)
-	}
-	return f, err
+	return os.Open(path)
 }
 
 // OfCommits reports whether the input is the run of a check, and holds two commits.

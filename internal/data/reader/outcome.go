@@ -20,6 +20,10 @@ type outcomes struct {
 	explain bool
 	// logged is the benchmark's latest log line. Under -v, the message comes before the failure.
 	logged string
+	// underway is set from a process's header to the line that closes it. People
+	// also cut that line away, so its lack says little unless closes is set.
+	underway bool
+	closes   bool // the input is known to have such lines
 }
 
 var (
@@ -53,9 +57,10 @@ func (p *textParser) parseOutcome(line string) bool {
 		p.logged = line
 		return false
 	case line == "PASS":
-		p.cause = ""
+		p.cause, p.underway, p.closes = "", false, true
 		p.closeName("")
 	case line == "FAIL":
+		p.underway = false
 		p.endProcess()
 		// After the last package, a lone FAIL only repeats what was said.
 		if len(p.set.Failures) == 0 {
@@ -96,7 +101,7 @@ func (p *textParser) parseFail(rest string) {
 
 func (p *textParser) fail(name string, line int, message string) {
 	p.failed = append(p.failed, len(p.set.Failures))
-	p.set.Failures = append(p.set.Failures, series.Failure{ID: p.id(strings.Clone(name)), Line: line, Message: message})
+	p.set.Failures = append(p.set.Failures, series.Failure{ID: p.id(strings.Clone(name)), File: p.file, Line: line, Message: message})
 	p.limit(len(p.set.Failures), maxBenchmarks, "failures")
 }
 
@@ -109,8 +114,26 @@ func (p *textParser) takeCause(otherwise string) string {
 	return cause
 }
 
-// endProcess settles what a test binary left unfinished.
+// endInput ends the last process, and warns of what the input lacks.
+func (p *textParser) endInput() {
+	cut := p.underway && (p.closes || p.endsEarly())
+	p.placeGocheck("")
+	if p.endProcess(); cut && len(p.failed) == 0 {
+		p.warn("the run was cut short: it ends with neither PASS nor FAIL, so samples or benchmarks may be missing")
+	}
+	if p.firstLost > 0 {
+		p.warnAt(p.firstLost, "skipped results that gotestsum printed outside their package; let it print its summary, or read its --jsonfile")
+	}
+}
+
+// endProcess files the results of a test binary that has ended.
 func (p *textParser) endProcess() {
+	p.settle()
+	p.release()
+}
+
+// settle makes a failure of what was left unfinished.
+func (p *textParser) settle() {
 	if p.cause != "" && p.open.name != "" && isFunctionName(p.open.name) {
 		p.open.running, p.open.rest = true, "" // Under -v, the last heading names the culprit.
 	}
@@ -125,6 +148,8 @@ func (p *textParser) endPackage(pkg string, failed bool, detail string) {
 	if !failed {
 		p.cause = ""
 	}
+	p.underway, p.closes = false, true
+	p.placeGocheck(pkg)
 	p.endProcess()
 	if failed && len(p.failed) == 0 {
 		if !strings.HasPrefix(detail, "[") {

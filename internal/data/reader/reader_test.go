@@ -28,6 +28,10 @@ func digest(t *testing.T, input string) string {
 	if err != nil {
 		return "error " + err.Error()
 	}
+	return spell(f)
+}
+
+func spell(f *series.Set) string {
 	var lines []string
 	pooled, pooling := f.Pooled()
 	for _, b := range pooled {
@@ -125,6 +129,8 @@ func TestEveryFormOfOneRun(t *testing.T) {
 	}
 }
 
+const bazelHeader = "==================== Test output for "
+
 func TestText(t *testing.T) {
 	long := strings.Repeat("x", 2<<20)
 	for _, c := range []struct{ name, input, want string }{
@@ -154,8 +160,12 @@ func TestText(t *testing.T) {
 		{"failed test", "--- FAIL: TestY (0.00s)\nFAIL\nFAIL\ta\t0.1s\n", "a failed: TestY"},
 		{"failure before its header", "pkg: a\nok  \ta\t1s\n--- FAIL: BenchmarkX\nFAIL\nFAIL\tb\t0.1s\n", "b.X failed"},
 		{"skip", "BenchmarkX-2 \t--- SKIP: BenchmarkX-2\nPASS\n", "X-2 skipped"},
+		{"Bazel", bazelHeader + "//a:t:\nBenchmarkX 1 1 u\n" + bazelHeader + "@m//b:t (run 1 of 2):\nBenchmarkX 1 2 u\nExecuting tests from //c:t\nBenchmarkX 1 3 u\n", "//a:t.X [1] u\n@m//b:t.X [2] u\n//c:t.X [3] u"},
+		{"Bazel with a pkg line", bazelHeader + "//a:t:\npkg: a\nBenchmarkX 1 1 u\n", "a.X [1] u"},
+		{"gocheck", "pkg: a\nok  \ta\t1s\n10:00:01 PASS: x_test.go:4: S.BenchmarkX\t 5\t 1 u\nOK: 1 passed\nPASS\nok  \tb\t1s\n", "b.S.X [1] u"},
+		{"gocheck fails", "PANIC: x_test.go:4: S.BenchmarkX\nFAIL\nFAIL\tb\t1s\n", "b.S.X failed: gocheck reports PANIC"},
 		{"fail event alone", `{"Action":"fail","Package":"a"}`, "a failed"},
-		{"interleaved packages", events("BenchmarkX \t", "a", 99) + events("BenchmarkX 1 2 u\n", "b", 99) + events("1\t1 u\n", "a", 99), "b.X [2] u\na.X [1] u"},
+		{"interleaved packages", events("BenchmarkX \t", "a", 99) + events("BenchmarkX 1 2 u\n", "b", 99) + events("1\t1 u\n", "a", 99), "a.X [1] u\nb.X [2] u"},
 	} {
 		if got := digest(t, c.input); got != c.want {
 			t.Errorf("%s:\n%s\nwant:\n%s", c.name, got, c.want)
@@ -223,6 +233,20 @@ in: ` + first + ": left out 1 NaN or infinite value of ops/ms"
 	}
 	if got := f.Units.Better("gc.alloc.rate-MB/sec"); got != series.Unknown {
 		t.Errorf("a profiler's rate has direction %q", got)
+	}
+}
+
+func TestJMHGroupKeepsItsMethodsApart(t *testing.T) {
+	for _, labels := range [][3]string{{"p0.99", "get:p0.99", "put:p0.99"}, {"both·p0.99", "get·p0.99", "put:put·p0.99"}} {
+		const metric = `{"scoreUnit":"s/op","rawData":[[%d]]}`
+		input := fmt.Sprintf(`[{"benchmark":"T.both","mode":"sample","primaryMetric":`+metric+`,"secondaryMetrics":{%q:`+metric+`,%q:`+metric+`,%q:`+metric+`}}]`,
+			1, labels[0], 2, labels[1], 3, labels[2], 4)
+		got := digest(t, input)
+		for _, want := range []string{"[2] p0.99-", "[3] get.p0.99-", "[4] put.p0.99-"} {
+			if !strings.Contains(got, want) {
+				t.Errorf("%q: no %q in %s", labels, want, got)
+			}
+		}
 	}
 }
 

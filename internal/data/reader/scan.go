@@ -13,28 +13,36 @@ import (
 // Read gathers the results of r. An input with none is not an error, since it
 // may still hold failures: see [series.Set.NoResults].
 func Read(r io.Reader, name string) (*series.Set, error) {
-	s := &scanner{gatherer: newGatherer(name), packages: make(map[string]*eventStream)}
-	s.plain = &textParser{scanner: s}
-	if err := s.run(r); err != nil {
+	s := newScanner(name)
+	text, err := decode(r)
+	if err == nil {
+		err = s.read(text)
+	}
+	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
-	return s.set, nil
+	return s.finish(), nil
 }
 
 // A scanner holds what the parsers of one input share.
 type scanner struct {
 	gatherer
-	plain    *textParser
-	packages map[string]*eventStream
-	streams  []*eventStream // the values of packages, in order
-	forks    int64          // JMH forks so far
+	forks   int64            // JMH forks so far
+	batches map[uint64]place // where each began, by its digest
+
+	// The parsers of the file that is being read.
+	plain     *textParser
+	byPackage map[string]*eventStream
+	streams   []*eventStream // the values of byPackage, in order
 }
 
-func (s *scanner) run(r io.Reader) error {
-	text, err := decode(r)
-	if err != nil {
-		return err
-	}
+func newScanner(name string) *scanner {
+	return &scanner{gatherer: newGatherer(name), batches: make(map[uint64]place)}
+}
+
+// read gathers the results of one file.
+func (s *scanner) read(text *bufio.Reader) (err error) {
+	s.plain, s.byPackage, s.streams = &textParser{scanner: s}, make(map[string]*eventStream), nil
 	// JSON may lie among lines of text, as it does in a log or in Markdown.
 	for parts := 0; text != nil && s.err == nil; parts++ {
 		s.limit(parts, maxParts, "changes between text and JSON")
@@ -46,11 +54,10 @@ func (s *scanner) run(r io.Reader) error {
 			return err
 		}
 	}
-	s.plain.endProcess()
+	s.plain.endInput()
 	for _, stream := range s.streams {
 		stream.finish()
 	}
-	s.finish()
 	return s.err
 }
 

@@ -1,6 +1,7 @@
 package reader
 
 import (
+	"hash/maphash"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -19,11 +20,13 @@ type textParser struct {
 	*scanner
 	pkg    string // from a JSON event; serves until a pkg line comes
 	config series.Config
-	shared bool // a series holds config, so a change must copy it
-	result result
+	shared bool   // a series holds config, so a change must copy it
+	text   string // the line being parsed
 
 	open openName
+	batch
 	outcomes
+	runners
 }
 
 // An openName is a benchmark whose numbers have not come yet.
@@ -40,6 +43,9 @@ func (p *textParser) parse(line string, end lineEnd) {
 		if name, rest := cutField(line); findName(line) == 0 && !looksNumeric(rest) {
 			p.parseName(name, "\t", atNewline)
 		}
+		return
+	}
+	if p.text = line; !strings.HasPrefix(line, namePrefix) && p.parseRunner(line, end) {
 		return
 	}
 	if at := findName(line); at > 0 && !strings.HasPrefix(line, namePrefix) && !strings.Contains(line[:at], "--- ") {
@@ -147,7 +153,16 @@ func (p *textParser) closeName(next string) {
 }
 
 func (p *textParser) record(name, measures string, end lineEnd) {
-	values := p.result.values[:0]
+	if r, ok := p.parseResult(name, measures, end); ok {
+		if r = p.placed(r); p.countsHere(r) {
+			p.hold(r)
+		}
+	}
+}
+
+// parseResult returns a result that has no package or settings yet.
+func (p *textParser) parseResult(name, measures string, end lineEnd) (r result, ok bool) {
+	values := make([]value, 0, 4)
 	garbled := strings.ContainsRune(name, utf8.RuneError) || strings.ContainsRune(measures, utf8.RuneError)
 	for p.err == nil {
 		number, unit, rest, ok := cutMeasure(measures)
@@ -160,18 +175,22 @@ func (p *textParser) record(name, measures string, end lineEnd) {
 		p.warn("%s: skipped the end of the line, which is not a number and a whole unit: %s", name, human.Excerpt(measures))
 	}
 	if len(values) == 0 {
-		return
+		return r, false
 	}
 	if garbled {
 		p.warn("%s: its name or a unit has bytes that are no text; the encodings read are %s", name, files.Encodings)
 	}
+	p.cause, p.explain = "", false
+	return result{ID: p.id(name), values: values, line: p.line, digest: maphash.Comparable(seed, [2]string{name, p.text})}, true
+}
+
+// placed returns r under the settings in force.
+func (p *textParser) placed(r result) result {
 	if p.pkg != "" && p.config.Get("pkg") == "" {
 		p.configure("pkg", p.pkg)
 	}
-	p.shared, p.cause, p.explain = true, "", false
-	p.result = result{ID: p.id(name), Config: p.config, values: values}
-	p.set.Results++
-	p.emit(&p.result)
+	r.Pkg, r.Config, p.shared = p.config.Get("pkg"), p.config, true
+	return r
 }
 
 // isCutShort reports whether unit, the last word of the input, is only the start of one.
@@ -231,6 +250,10 @@ func (p *textParser) parseSetting(line string) {
 	}
 	if key == "goos" || key == "pkg" {
 		p.endProcess() // Another has started.
+		p.underway, p.adrift = p.underway || key == "goos", false
+	}
+	if key == "pkg" && len(p.packages) < maxPackages && !slices.Contains(p.packages, value) {
+		p.packages = append(p.packages, value)
 	}
 	if !p.open.running {
 		p.configure(key, value)

@@ -103,6 +103,7 @@ const (
 // Name may lack its -N suffix, as it does in the output of `go test`.
 type Failure struct {
 	ID
+	File    string // that it was read from, if any
 	Line    int
 	Message string
 }

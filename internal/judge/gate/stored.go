@@ -50,8 +50,6 @@ func (r *Report) admit(in reader.Input) (*series.Set, error) {
 	}
 	if run := in.Run; run != nil && len(run.Hosts) > 1 {
 		return nil, fmt.Errorf("%s holds %d unlike hosts, whose samples cannot be pooled: check each host's run", in.Name, len(run.Hosts))
-	} else if run != nil && !run.Finished {
-		r.Notef("%s is an unfinished run", in.Name)
 	}
 	if err := in.NoResults(); err != nil {
 		return nil, err

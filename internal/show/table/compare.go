@@ -118,7 +118,7 @@ func Compare(stdout, stderr io.Writer, opts Options, inputs ...Input) error {
 			fmt.Fprintln(stderr, w)
 		}
 		for _, f := range in.DistinctFailures() {
-			fmt.Fprintln(stderr, series.Warning{File: in.Name, Line: f.Line, Message: f.String()})
+			fmt.Fprintln(stderr, series.Warning{File: cmp.Or(f.File, in.Name), Line: f.Line, Message: f.String()})
 			failures++
 		}
 		if err := in.NoResults(); err != nil && len(in.Failures) == 0 {
