@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/lockbench/lockbench/internal/sys/clock"
 )
 
 const (
@@ -47,7 +49,7 @@ func (c Catalogue) Measure(req Request) Sample {
 	t := &Trial{Config: config, Pass: req.Pass, request: req, failed: make(chan *Failure, 1)}
 	t.window = newWindow(t)
 	if req.Pass == PassWaits || t.Rate > 0 {
-		t.waits = newWaitLog(min(t.Cores, t.Goroutines))
+		t.waits = newWaitLog(min(t.Cores, t.Goroutines), clock.Step())
 	}
 	t.watchParams(c, contender)
 	return t.supervise(contender.Setup)

@@ -62,7 +62,7 @@ func (t *Trial) summarize(workers []*Worker) Sample {
 	if t.waits != nil {
 		if waits := t.waits.merge(); waits.TotalCount() > 0 {
 			s.Measures = append(s.Measures, waits.measures()...)
-			s.Histogram = waits.buckets()
+			s.Histogram, s.Notes = waits.buckets(), append(s.Notes, waits.notes()...)
 		}
 	}
 	for _, c := range t.counters {

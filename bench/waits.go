@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"fmt"
 	"math"
 	"time"
 
@@ -51,18 +52,19 @@ type waitLog struct {
 type waitShard struct {
 	*hdr.Histogram
 	longest int64 // exact, where the histogram rounds
+	finest  int64 // the clock's step; a shorter wait counts as that
 }
 
-func newWaitLog(parallelism int) *waitLog {
+func newWaitLog(parallelism int, step time.Duration) *waitLog {
 	log := &waitLog{free: make(chan *waitShard, parallelism+1)}
 	for range cap(log.free) {
-		log.free <- &waitShard{Histogram: hdr.New(1, longestWait, waitDigits)}
+		log.free <- &waitShard{Histogram: hdr.New(1, longestWait, waitDigits), finest: int64(step)}
 	}
 	return log
 }
 
 func (s *waitShard) record(wait, count int64) {
-	wait = min(max(wait, 1), longestWait)
+	wait = min(max(wait, s.finest), longestWait)
 	s.longest = max(s.longest, wait)
 	_ = s.RecordValues(wait, count) // It refuses only values out of range.
 }
@@ -103,6 +105,14 @@ func (s *waitShard) measures() []Measure {
 		{UnitWaitP999, at(99.9)},
 		{UnitWaitMax, float64(s.longest)},
 	}
+}
+
+// notes warns if the clock is too coarse to time the usual wait.
+func (s *waitShard) notes() []string {
+	if step := time.Duration(s.finest); step > time.Microsecond && s.ValuesAreEquivalent(s.ValueAtPercentile(50), s.finest) {
+		return []string{fmt.Sprintf("the clock steps by %v, and a shorter wait is counted as one step", step.Round(time.Microsecond))}
+	}
+	return nil
 }
 
 // buckets returns the histogram in the form of [Sample.Histogram].

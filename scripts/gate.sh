@@ -43,7 +43,7 @@ commit_of() {
 # is judged from there, so that it answers for nothing that landed meanwhile.
 fork_point() {
 	tip=$(fetch "$1" --depth=32) || return
-	for more in 32 256 2048 65536 ''; do
+	for more in 64 256 2048 65536 ''; do
 		if base=$(git merge-base HEAD "$tip"); then
 			cut=$(git rev-list --max-parents=0 "$base..HEAD")
 			if [ -z "$cut" ] || [ -z "$more" ] || ! shallow; then
@@ -51,7 +51,11 @@ fork_point() {
 				return
 			fi
 		fi
-		[ -n "$more" ] && shallow && tip=$(fetch "$1" "--deepen=$more") || return 1
+		[ -n "$more" ] && shallow || return 1
+		# HEAD is asked for by its hash: --deepen passes over a commit that no ref of the
+		# server reaches. That fails for one that was made here.
+		git fetch --quiet --no-tags "--depth=$more" -- "$remote" "$tip" "$(git rev-parse HEAD)" 2>/dev/null ||
+			tip=$(fetch "$1" "--deepen=$more") || return 1
 	done
 }
 

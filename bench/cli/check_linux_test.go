@@ -17,17 +17,36 @@ import (
 func TestInterruptedCheckLeavesNothing(t *testing.T) {
 	t.Parallel()
 	repo := gitrepo.New(t, map[string]string{"go.mod": "module x\n"})
-	scratch, pidFile := t.TempDir(), filepath.Join(t.TempDir(), "pid")
-	p := start(t, fmt.Sprintf("cd %q; TMPDIR=%q", repo.Dir, scratch),
-		"check", "--base", "HEAD", "--bench", ".", "--setup", fmt.Sprintf("mktemp; sleep 1000 & echo $! >%q; wait", pidFile))
-	var pid []byte
-	eventually(t, "a grandchild", func() bool { pid, _ = os.ReadFile(pidFile); return len(pid) > 0 })
-	p.signal(t, syscall.SIGINT)
-	p.wantExit(t, exit.Interrupted, "interrupted")
-	eventually(t, "its end", func() bool { state, _ := stat(strings.TrimSpace(string(pid))); return state == "" || state == "Z" })
-	if left, _ := os.ReadDir(scratch); len(left) > 0 {
-		t.Errorf("left behind: %v", left)
+	for s, code := range map[syscall.Signal]int{syscall.SIGINT: exit.Interrupted, syscall.SIGHUP: exit.Interrupted, syscall.SIGPIPE: exit.ClosedPipe} {
+		scratch, pidFile, log := t.TempDir(), filepath.Join(t.TempDir(), "pid"), fifo(t)
+		p := start(t, fmt.Sprintf("cd %q; TMPDIR=%q; exec 2>%q", repo.Dir, scratch, log), "check", "--base", "HEAD", "--bench", ".",
+			"--setup", fmt.Sprintf("mktemp; sleep 1000 & echo $! >%q; while :; do echo more; sleep 0.05; done", pidFile))
+		reader, err := os.Open(log)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var pid []byte
+		eventually(t, "a grandchild", func() bool { pid, _ = os.ReadFile(pidFile); return len(pid) > 0 })
+		if s == syscall.SIGPIPE {
+			reader.Close()
+		} else {
+			p.signal(t, s)
+		}
+		p.wantExit(t, code, "")
+		reader.Close()
+		eventually(t, "its end", func() bool { state, _ := stat(strings.TrimSpace(string(pid))); return state == "" || state == "Z" })
+		if left, _ := os.ReadDir(scratch); len(left) > 0 {
+			t.Errorf("%v left behind: %v", s, left)
+		}
 	}
+}
+
+func TestSetupHasNoTerminalAndNothingOfAHook(t *testing.T) {
+	t.Parallel()
+	repo := gitrepo.New(t, map[string]string{"go.mod": "module x\n"})
+	const leadsASession = `[ "$(cut -d' ' -f6 /proc/$$/stat)" = $$ ]` // A new session has no terminal to wait on.
+	start(t, fmt.Sprintf("cd %q; export GIT_DIR=.git GIT_INDEX_FILE=.git/index", repo.Dir), "check", "--base", "HEAD", "--bench", ".",
+		"--setup", leadsASession+` && echo "hook: [$GIT_DIR$GIT_INDEX_FILE]"; exit 1`).wantExit(t, exit.BadInput, "hook: []")
 }
 
 // TestActionInAShallowClone runs the action's script, and so scripts/gate.sh, as a runner would.
@@ -58,9 +77,13 @@ func TestActionInAShallowClone(t *testing.T) {
 	job := func(mode, branch string, want int, env ...string) (summary string) {
 		t.Helper()
 		temp := t.TempDir()
-		origin.Git("clone", "--depth=1", "--branch="+branch, "file://"+origin.Dir, filepath.Join(temp, "clone"))
+		clone := filepath.Join(temp, "clone") // As actions/checkout makes it.
+		origin.Git("init", clone)
+		origin.Git("-C", clone, "remote", "add", "origin", "file://"+origin.Dir)
+		origin.Git("-C", clone, "fetch", "--depth=1", "origin", origin.Git("rev-parse", branch))
+		origin.Git("-C", clone, "checkout", "FETCH_HEAD")
 		cmd := exec.Command("bash", filepath.Join(action, "run.sh"))
-		cmd.Dir = filepath.Join(temp, "clone")
+		cmd.Dir = clone
 		cmd.Env = append(cmd.Environ(), beCommand+"=1", "BENCHRUN="+self, "GITHUB_ACTION_PATH="+action, "RUNNER_TEMP="+temp,
 			"GITHUB_STEP_SUMMARY="+filepath.Join(temp, "summary"), "MODE="+mode, "BASE=main", "BENCH=.", "PACKAGES=./...", "SETUP=",
 			"ARGS=--layouts 1 --benchtime 1x --unit ns/op")
@@ -72,9 +95,16 @@ func TestActionInAShallowClone(t *testing.T) {
 		return string(text)
 	}
 
-	if summary := job("check", "change", exit.Regression); !strings.Contains(summary, "+100.0%") {
+	unreached := origin.Git("commit-tree", "-p", "change", "-m", "Merge", "change^{tree}") // No ref leads to it.
+	if summary := job("check", unreached, exit.Regression); !strings.Contains(summary, "+100.0%") {
 		t.Errorf("the summary does not judge the change from its fork point:\n%s", summary)
 	}
+	tools := t.TempDir()
+	if err := os.WriteFile(filepath.Join(tools, "gh"), []byte("#!/bin/sh\n[ $2 = repos/o/r/pulls/7 ] && printf 'bug\\naccept-slowdown\\n'\n"), 0o777); err != nil {
+		t.Fatal(err)
+	}
+	job("check", "slow", exit.OK, "PATH="+tools+":"+os.Getenv("PATH"), "QUEUE_REF=refs/heads/gh-readonly-queue/main/pr-7-0a1b", "QUEUE_TOKEN=",
+		"GITHUB_REPOSITORY=o/r", "ACCEPT_LABEL=accept-slowdown", "BASE="+origin.Git("rev-parse", "slow~1"))
 	origin.Git("checkout", "change")
 	origin.Commit("Explain\n\nAccept-Slowdown: ^X$")
 	if summary := job("check", "change", exit.OK); !strings.Contains(summary, "accepted") {

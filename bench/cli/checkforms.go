@@ -73,7 +73,7 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, error) {
 	given := f.cmd.Flags().Changed
 	if !given("base") && !given("against") {
-		return f.checkStored(policy, args)
+		return unlessInterrupted(f.cmd.Context(), func() (*gate.Report, error) { return f.checkStored(policy, args) })
 	}
 	if err := f.parseOptions(policy); err != nil {
 		return nil, err

@@ -4,11 +4,12 @@
 package cli
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"syscall"
 
 	"github.com/lockbench/lockbench/bench"
@@ -16,6 +17,8 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/recorder"
 	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/files"
+	"github.com/lockbench/lockbench/internal/sys/git"
 )
 
 // Main runs the command that the program's arguments name, and exits.
@@ -27,9 +30,11 @@ func Main(catalogue bench.Catalogue) {
 	if child.IsChild() {
 		child.Serve(a.measure)
 	}
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stop) // A second Ctrl-C does not wait for the clean-up.
-	os.Exit(a.run(ctx, os.Args[1:], os.Stdout, os.Stderr))
+	git.LeaveHook()
+	ctx, cancel := context.WithCancelCause(untilSignalled())
+	code := a.run(ctx, os.Args[1:], watchPipe(os.Stdout, cancel), watchPipe(os.Stderr, cancel))
+	files.StopWriting()
+	os.Exit(code)
 }
 
 // An app is the command for one catalogue.
@@ -48,12 +53,14 @@ func (a *app) run(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	err := root.ExecuteContext(ctx)
-	if err == nil {
-		return exit.OK
-	}
-	fmt.Fprintln(stderr, err)
-	if ctx.Err() != nil {
+	switch {
+	case errors.Is(context.Cause(ctx), syscall.EPIPE):
+		return exit.ClosedPipe
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, cmp.Or(err, errInterrupted))
 		return exit.Interrupted
+	case err != nil:
+		fmt.Fprintln(stderr, err)
 	}
 	return exit.Code(err)
 }

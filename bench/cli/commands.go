@@ -21,16 +21,16 @@ func (a *app) rootCommand() *cobra.Command {
 	root := a.sweepCommand()
 	root.AddCommand(
 		a.bisectCommand(),
-		a.compareCommand(),
-		a.doctorCommand(),
-		a.historyCommand(),
+		promptly(a.compareCommand()),
+		promptly(a.doctorCommand()),
+		promptly(a.historyCommand()),
 		a.listCommand(),
 		a.locksCommand(),
 		a.swapCommand(),
-		a.reportCommand(),
+		promptly(a.reportCommand()),
 		a.checkCommand(),
 		a.profileCommand(),
-		a.mergeCommand(),
+		promptly(a.mergeCommand()),
 	)
 	root.Version = fmt.Sprintf("%s, %s %s/%s", sweep.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	root.SilenceErrors, root.SilenceUsage = true, true

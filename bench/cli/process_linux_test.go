@@ -102,6 +102,61 @@ func TestNoChildOutlivesTheSweep(t *testing.T) {
 	}
 }
 
+// fifo makes a named pipe. Opening it waits for the other end.
+func fifo(t *testing.T) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "fifo")
+	if err := syscall.Mkfifo(path, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestASignalEndsACommandThatIsReading(t *testing.T) {
+	t.Parallel()
+	for _, command := range []string{"compare", "check", "report"} {
+		input := fifo(t)
+		p := start(t, "", command, input, input)
+		writer, err := os.OpenFile(input, os.O_WRONLY, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p.signal(t, syscall.SIGTERM)
+		p.wantExit(t, exit.Interrupted, "interrupted")
+		writer.Close()
+	}
+}
+
+func TestRuntimeSettingsAreRecordedAndCompared(t *testing.T) {
+	t.Parallel()
+	usual, tuned := t.TempDir(), t.TempDir()
+	start(t, "unset GOGC", toySweep(usual)...).wantExit(t, exit.OK, "")
+	start(t, "export GOGC=400", toySweep(tuned)...).wantExit(t, exit.OK, "")
+	const difference = "GOGC (unset, then 400)"
+	start(t, "export GOGC=400", toySweep(usual, "--resume")...).wantExit(t, exit.BadInput, difference)
+	runs := []string{results.Dir(usual, "run"), results.Dir(tuned, "run")}
+	for _, args := range [][]string{{"check", "--advisory"}, {"merge", "--out", t.TempDir()}} {
+		if out, log, _ := run(t, append(args, runs...)...); !strings.Contains(out+log, difference) {
+			t.Errorf("%s does not name the difference:\n%s%s", args[0], out, log)
+		}
+	}
+}
+
+func TestReportOfAReadOnlyRun(t *testing.T) {
+	t.Parallel()
+	out, page := t.TempDir(), filepath.Join(t.TempDir(), "page.html")
+	wantExit(t, exit.OK, "", toySweep(out)...)
+	// Permissions would not stop root, but a file where the plots go stops anyone.
+	dir, plots := results.Dir(out, "run"), filepath.Join(out, "plots")
+	if err := errors.Join(os.RemoveAll(plots), os.WriteFile(plots, nil, 0o444)); err != nil {
+		t.Fatal(err)
+	}
+	wantExit(t, exit.OK, "", "report", dir, "--out", page)
+	if _, err := os.Stat(page); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestResume(t *testing.T) {
 	t.Parallel()
 	const rounds, samplesPerRound = 12, 3 // two contenders and the floor
@@ -148,6 +203,7 @@ func TestResumeRefusesAnotherBinaryOrHost(t *testing.T) {
 	original := openRun(t, out).Machines[0]
 	for want, change := range map[string]func(*results.Machine){
 		"the binary has changed": func(m *results.Machine) { m.Binary = "other" },
+		"GODEBUG (other, then":   func(m *results.Machine) { m.Env = map[string]string{"GODEBUG": "other"} },
 		"the host has changed":   func(m *results.Machine) { m.Host.Name = "other" },
 	} {
 		w, err := results.Resume(results.Dir(out, "run"), func(results.Meta) error { return nil })

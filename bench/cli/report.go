@@ -17,6 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/show/report"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 type reportFlags struct {
@@ -70,7 +71,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	default:
 		last := sides[len(sides)-1].Run
 		path = filepath.Join(last.Dir, results.ReportFile)
-		if err := republish(cmd, sides); err != nil || len(sides) != 2 && store == nil && f.out == "" {
+		if err := republish(cmd, sides, f.out != ""); err != nil || len(sides) != 2 && store == nil && f.out == "" {
 			return err
 		}
 		page, err = report.OfRun(last)
@@ -130,11 +131,15 @@ func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []reader.In
 }
 
 // republish writes the files of each run again, says where they are, and gives the last one's answers.
-func republish(cmd *cobra.Command, sides []reader.Input) error {
+// A read-only run is left as it is if the page goes elsewhere.
+func republish(cmd *cobra.Command, sides []reader.Input, elsewhere bool) error {
 	var errs []error
 	for _, s := range sides {
 		for _, w := range s.Run.Warnings {
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", s.Name, human.Text(w))
+		}
+		if elsewhere && (files.CanWriteIn(s.Run.Dir) != nil || files.CanWriteIn(results.PlotsDir(s.Run.Dir)) != nil) {
+			continue
 		}
 		err := publish.Files(s.Run)
 		if err == nil {

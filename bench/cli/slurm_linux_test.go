@@ -91,6 +91,26 @@ func TestSlurm(t *testing.T) {
 		}
 		queueEmpties(t)
 	})
+	t.Run("a second partition runs what the first refuses, quiet or not", func(t *testing.T) {
+		client(t, "scontrol create PartitionName=brief Nodes=ALL MaxTime=1 && scontrol create PartitionName=shared Nodes=ALL OverSubscribe=FORCE")
+		out := t.TempDir()
+		start(t, setup+"; export SBATCH_WAIT=1", toySweep(out, "--benchtime", "200ms", "--slurm", "1", "--sbatch=--partition=brief,shared", "--sbatch=--time=10", "--sbatch=--quiet")...).
+			wantExit(t, exit.OK, "overrides --exclusive")
+		if warnings := openRun(t, out).Warnings; !strings.Contains(strings.Join(warnings, "\n"), "partition shared") {
+			t.Errorf("the run's warnings: %q", warnings)
+		}
+	})
+	t.Run("a reason for waiting is shown", func(t *testing.T) {
+		log := filepath.Join(t.TempDir(), "log")
+		p := start(t, setup+"; exec 2>"+human.Command(log), toySweep(t.TempDir(), "--slurm", "1", "--sbatch=--hold")...)
+		eventually(t, "the reason", func() bool {
+			text, _ := os.ReadFile(log)
+			return strings.Contains(string(text), "for the reason JobHeldUser")
+		})
+		p.signal(t, syscall.SIGHUP)
+		p.wantExit(t, exit.Interrupted, "")
+		queueEmpties(t)
+	})
 	t.Run("an impossible request is refused", func(t *testing.T) {
 		start(t, setup, toySweep(t.TempDir(), "--slurm", "1", "--sbatch=--cpus-per-task=64")...).wantExit(t, exit.BadInput, "can never run")
 		queueEmpties(t)

@@ -21,11 +21,14 @@ inputs:
     description: The folder of the Go module.
     default: .
   base:
-    description: With check, the branch that the change is for.
-    default: ${{ github.base_ref || github.event.merge_group.base_ref || github.event.repository.default_branch }}
+    description: With check, the branch that the change is for. In a merge queue, it is the entry before.
+    default: ${{ github.base_ref || github.event.merge_group.base_sha || github.event.repository.default_branch }}
   accept-label:
     description: With check, the pull request label that accepts every slowdown.
     default: accept-slowdown
+  token:
+    description: In a merge queue, the token that reads the pull request's labels.
+    default: ${{ github.token }}
   release:
     description: With record, a fixed tag to measure against as well.
     default: ''
@@ -55,6 +58,9 @@ runs:
         ARGS: ${{ inputs.args }}
         BASE: ${{ inputs.base }}
         GATE_ACCEPT: ${{ contains(github.event.pull_request.labels.*.name, inputs.accept-label) && '.' || '' }}
+        ACCEPT_LABEL: ${{ inputs.accept-label }}
+        QUEUE_REF: ${{ github.event.merge_group.head_ref }}
+        QUEUE_TOKEN: ${{ github.event.merge_group && inputs.token || '' }}
         GATE_PARENT: ${{ github.event.before }}
         GATE_RELEASE: ${{ inputs.release }}
         GATE_BRANCH: ${{ inputs.data-branch }}

@@ -3,11 +3,36 @@
 set -euo pipefail
 
 root=$GITHUB_ACTION_PATH/../../..
+
+# A go before 1.21 cannot switch to the toolchain that benchrun needs, but it can
+# download it, checksum and all. The user's own go still builds their code.
+builder() {
+	[[ $(go version) =~ go1\.([0-9]+) && ${BASH_REMATCH[1]} -lt 21 ]] || { echo go; return; }
+	local version from
+	version=v0.0.1-go$(sed -n 's/^go //p' "$root/go.mod").$(go env GOHOSTOS)-$(go env GOHOSTARCH)
+	from=$(cd "$RUNNER_TEMP" && go mod download -json "golang.org/toolchain@$version" | sed -n 's/^[[:space:]]*"Dir": "\(.*\)",$/\1/p')
+	[[ -n $from ]] || { echo "cannot download golang.org/toolchain@$version" >&2; return 1; }
+	cp -R "$from" "$RUNNER_TEMP/go" && chmod -R u+wx "$RUNNER_TEMP/go" && echo "$RUNNER_TEMP/go/bin/go"
+}
+
 if [[ -z ${BENCHRUN:-} ]]; then
 	# The action's own copy of the source makes the program the version that the workflow pins.
 	export BENCHRUN=$RUNNER_TEMP/benchrun
-	GOTOOLCHAIN=auto GOFLAGS='' GOWORK=off go build -C "$root" -buildvcs=false -o "$BENCHRUN" ./cmd/benchrun || exit 2
+	(
+		export GOTOOLCHAIN=auto GOFLAGS='' GOWORK=off GOROOT=''
+		go=$(builder) && "$go" build -C "$root" -buildvcs=false -o "$BENCHRUN" ./cmd/benchrun
+	) || exit 2
 fi
+
+# A merge queue's event has no labels, but its branch names the pull request.
+if [[ ${QUEUE_REF:-} =~ /pr-([0-9]+)-[0-9a-f]+$ ]]; then
+	if ! labels=$(GH_TOKEN=$QUEUE_TOKEN gh api "repos/$GITHUB_REPOSITORY/pulls/${BASH_REMATCH[1]}" --jq '.labels[].name'); then
+		echo "warning: cannot read the pull request's labels; the job needs pull-requests: read" >&2
+	elif grep -qixF -- "$ACCEPT_LABEL" <<<"$labels"; then
+		export GATE_ACCEPT=.
+	fi
+fi
+unset QUEUE_TOKEN # The code that is measured has no use for it.
 
 set -f # The words below are split, but not matched against files.
 # shellcheck disable=SC2206

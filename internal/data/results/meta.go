@@ -6,8 +6,11 @@
 package results
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
@@ -78,6 +81,30 @@ type Machine struct {
 	JavaLoopsPerNs float64 `json:"java_loops_per_ns,omitempty"`
 	// Facts come from the catalogue, such as the goroutine identity in use.
 	Facts map[string]string `json:"facts,omitempty"`
+	// Env holds the variables that tune the Go runtime. One that was unset is empty.
+	Env map[string]string `json:"env,omitempty"`
+}
+
+// Settings returns the machine's facts and variables together.
+func (m Machine) Settings() map[string]string {
+	all := make(map[string]string)
+	maps.Copy(all, m.Facts)
+	for name, value := range m.Env {
+		all[name] = cmp.Or(value, "unset")
+	}
+	return all
+}
+
+// SettingsChanged names each setting that both machines recorded, and that differs on next.
+func (m Machine) SettingsChanged(next Machine) []string {
+	var changed []string
+	was, now := m.Settings(), next.Settings()
+	for _, name := range slices.Sorted(maps.Keys(was)) {
+		if is, ok := now[name]; ok && is != was[name] {
+			changed = append(changed, fmt.Sprintf("%s (%s, then %s)", name, was[name], is))
+		}
+	}
+	return changed
 }
 
 // A Plan says what a run measures. Every shard holds the whole plan.

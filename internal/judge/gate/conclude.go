@@ -14,6 +14,7 @@ import (
 
 // Conclude sets the verdict. It returns an error if nothing was comparable.
 func (r *Report) Conclude() error {
+	r.noteIdleRules()
 	r.Failed, r.Missing = r.unmuted(r.Failed, "failed"), r.unmuted(r.Missing, "is missing")
 	alarming := false
 	for _, row := range r.Rows {
@@ -42,6 +43,26 @@ func (r *Report) Conclude() error {
 		r.ExitCode = exit.OK
 	}
 	return nil
+}
+
+// noteIdleRules names the rules and patterns that match nothing, as a misspelt one would.
+func (r *Report) noteIdleRules() {
+	if len(r.Skipped) > 0 || len(r.Rows) == 0 {
+		return // The benchmarks of a package that did not run have no names here.
+	}
+	others := slices.Concat(r.Failed, r.Missing, r.Added, r.Unmeasured)
+	idle := func(o override) bool {
+		return !slices.ContainsFunc(r.Rows, func(row Row) bool { return o.applies(row.ID(), row.Unit) }) &&
+			!slices.ContainsFunc(others, func(e results.Entry) bool { return o.applies(e.ID(), "") })
+	}
+	for _, o := range r.policy.Overrides {
+		if idle(o) {
+			r.Notef("warning: the configuration's rule for %s matches no result", o)
+		}
+	}
+	if accept := r.policy.Accept; accept != nil && idle(override{Benchmark: accept}) {
+		r.Notef("warning: --accept %s matches no benchmark", accept)
+	}
 }
 
 func (r *Report) whyNoRows() string {

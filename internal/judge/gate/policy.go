@@ -37,12 +37,27 @@ type override struct {
 	Mute      *bool          `json:"mute,omitempty"`
 }
 
+func (o override) applies(id series.ID, unit string) bool {
+	return (o.Unit == "" || o.Unit == unit) && (o.Benchmark == nil || matches(o.Benchmark, id))
+}
+
+func (o override) String() string {
+	var parts []string
+	if o.Benchmark != nil {
+		parts = append(parts, "benchmark "+o.Benchmark.String())
+	}
+	if o.Unit != "" {
+		parts = append(parts, "unit "+o.Unit)
+	}
+	return strings.Join(parts, " and ")
+}
+
 // limit returns a row's threshold and whether it is muted.
 // With no unit it answers for the benchmark as a whole.
 func (p Policy) limit(id series.ID, unit string) (threshold float64, muted bool) {
 	threshold = p.Threshold
 	for _, o := range p.Overrides {
-		if o.Unit != "" && o.Unit != unit || o.Benchmark != nil && !matches(o.Benchmark, id) {
+		if !o.applies(id, unit) {
 			continue
 		}
 		if o.Threshold != nil {

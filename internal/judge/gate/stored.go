@@ -30,6 +30,13 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 		if shift := host.Shift(host.Typical(before.Run.Readings(0)), host.Typical(after.Run.Readings(0))); shift != "" {
 			r.Notef("warning: %s", shift)
 		}
+		for _, was := range before.Run.Machines {
+			for _, is := range after.Run.Machines {
+				for _, setting := range was.SettingsChanged(is) {
+					r.Notef("warning: the runs differ in %s, which may explain any change", setting)
+				}
+			}
+		}
 	}
 	pairs, err := r.match(old, now)
 	if err != nil {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -218,4 +219,24 @@ func storedAt(policy Policy, paths ...string) (*Report, error) {
 		return nil, err
 	}
 	return Stored(policy, inputs[0], inputs[1])
+}
+
+func TestARuleThatMatchesNothingIsNamed(t *testing.T) {
+	path := filepath.Join(t.TempDir(), ConfigFile)
+	if err := os.WriteFile(path, []byte(`{"overrides": [{"benchmark": "Parse", "mute": false}, {"benchmark": "Prase", "mute": true}]}`), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	policy, err := LoadPolicy(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	policy.Accept = regexp.MustCompile("Lex")
+	same := tight("Parse", 100, "ns/op")
+	r, err := judgeTexts(t, policy, same, same)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if notes := strings.Join(r.Notes, "\n"); strings.Count(notes, "matches no") != 2 || !strings.Contains(notes, "benchmark Prase") || !strings.Contains(notes, "--accept Lex") {
+		t.Errorf("notes:\n%s", notes)
+	}
 }

@@ -113,7 +113,7 @@ func (s *session) baseIsBroken(name string, err error) {
 func (s *session) findGoVersion(ctx context.Context) error {
 	oldest := "go1.999" // A development version counts as new.
 	err := s.eachSide(func(int) error {
-		out, err := process.Output(ctx, s.dir(), s.env(), "go", "env", "GOVERSION")
+		out, err := process.Go(ctx, s.dir(), s.env(), "env", "GOVERSION")
 		if v, _, _ := strings.Cut(out, " "); version.IsValid(v) && version.Compare(v, oldest) < 0 {
 			oldest = v
 		}
@@ -146,7 +146,7 @@ func (s *session) link(ctx context.Context, p *program, side, layout int) error 
 		args = append(args, "-overlay="+r.overlay)
 	}
 	args = append(args, "-buildvcs=false", "-ldflags="+ldflags, "-o", s.binary(p, side, layout), r.pkg)
-	if _, err := process.Output(ctx, cmp.Or(r.from, s.dir()), s.env(), "go", args...); err != nil {
+	if _, err := process.Go(ctx, cmp.Or(r.from, s.dir()), s.env(), args...); err != nil {
 		return fmt.Errorf("%s %w in %s:\n%w%s", r.pkg, ErrNoBuild, s.label(side), err, s.buildHint())
 	}
 	return nil

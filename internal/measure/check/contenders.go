@@ -99,6 +99,6 @@ func (k *cellKind) rivals(cells []bench.Cell, spec Rivals) *load {
 
 // CanBuild reports whether the command pkg has its source in the module that holds dir.
 func CanBuild(ctx context.Context, dir, pkg string) bool {
-	out, err := process.Output(ctx, dir, []string{"GOPROXY=off"}, "go", "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
+	out, err := process.Go(ctx, dir, []string{"GOPROXY=off"}, "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
 	return err == nil && out == "main true"
 }

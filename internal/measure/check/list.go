@@ -37,7 +37,7 @@ func (s *session) list(ctx context.Context, from string, flags []string, pattern
 		}
 		args = append(args, pattern)
 	}
-	out, err := process.Output(ctx, cmp.Or(from, s.dir()), s.env(), "go", args...)
+	out, err := process.Go(ctx, cmp.Or(from, s.dir()), s.env(), args...)
 	if err != nil {
 		return nil, err
 	}

@@ -119,8 +119,9 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 		}
 		cmd.Dir, cmd.Stdout, cmd.Stderr = s.dir(), s.Log, s.Log
 		cmd.Env = append(append(cmd.Environ(), s.env()...), "BENCHRUN_CHECKOUT="+s.trees.Root)
+		process.Detach(cmd)
 		if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
-			return setupError{fmt.Errorf("--setup %s: failed in %s: %w", s.Setup, s.label(side), err)}
+			return setupError{fmt.Errorf("--setup %s: failed in %s: %w\nit runs with no terminal, so it cannot ask for a password", s.Setup, s.label(side), err)}
 		}
 		return nil
 	})

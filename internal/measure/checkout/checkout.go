@@ -6,10 +6,10 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/git"
 )
 
@@ -45,31 +45,38 @@ func New(ctx context.Context, dir, base, head, scratch string) (*Pair, error) {
 	if p.Base, err = resolveBase(ctx, p.Root, base); err != nil {
 		return nil, err
 	}
+	large, err := lfsFiles(ctx, p.Root)
+	if err != nil {
+		return nil, err
+	}
+	e := exporter{filepath.Join(scratch, "index"), lfsEnv(p.Root, large)}
 	// In this order, a scratch folder inside the repository is still empty when listed.
-	index := filepath.Join(scratch, "index")
 	if head != "" {
-		err = export(ctx, p.Root, head, p.path(), index)
+		err = e.export(ctx, p.Root, head, p.path())
 	} else {
-		err = p.takeWorkingTree(ctx)
+		err = p.takeWorkingTree(ctx, e)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("copy %s: %w", cmp.Or(head, "the working tree"), err)
 	}
-	if err := export(ctx, p.Root, p.Base, p.parked(0), index); err != nil {
+	if err := cmp.Or(e.export(ctx, p.Root, p.Base, p.parked(0)), p.checkLFS(large)); err != nil {
 		return nil, fmt.Errorf("copy %s: %w", base, err)
 	}
 	p.Astray = p.Head != "" && isAstray(ctx, p.Root, p.Base, p.Head)
 	return p, p.keepModulePaths(ctx, dir)
 }
 
-func (p *Pair) takeWorkingTree(ctx context.Context) error {
+func (p *Pair) takeWorkingTree(ctx context.Context, e exporter) error {
 	p.Head, _ = git.Resolve(ctx, p.Root, "HEAD") // A branch may have no commit yet.
 	changes, err := git.Output(ctx, p.Root, nil, "status", "--porcelain")
 	if err != nil {
 		return err
 	}
 	p.Dirty = changes != ""
-	return copyWorkingTree(ctx, p.Root, p.path())
+	if err := copyWorkingTree(ctx, p.Root, p.path()); err != nil {
+		return err
+	}
+	return p.fillSparse(ctx, e)
 }
 
 func (p *Pair) path() string { return filepath.Join(p.scratch, "tree") }
@@ -98,11 +105,11 @@ func (p *Pair) Use(side int) error {
 	if side == p.current {
 		return nil
 	}
-	if err := os.Rename(p.path(), p.parked(p.current)); err != nil {
+	if err := files.Rename(p.path(), p.parked(p.current)); err != nil {
 		return err
 	}
 	p.current = side
-	return os.Rename(p.parked(side), p.path())
+	return files.Rename(p.parked(side), p.path())
 }
 
 // Locate returns the absolute path that stands for path in the tree in use.

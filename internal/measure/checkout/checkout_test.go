@@ -5,6 +5,8 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/sys/process"
@@ -89,5 +91,80 @@ func TestCopiesFindModulesOutsideTheRepository(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+// read returns a file of each tree.
+func (p *Pair) read(path string) (texts [2]string) {
+	for side := range texts {
+		data, _ := os.ReadFile(filepath.Join(p.Tree(side), path))
+		texts[side] = string(data)
+	}
+	return texts
+}
+
+func TestSparseCheckoutIsFilledIn(t *testing.T) {
+	repo := gitrepo.New(t, map[string]string{"in/a.txt": "old", "out/b.txt": "old"})
+	repo.Git("sparse-checkout", "set", "--cone", "--sparse-index", "in")
+	repo.Write(map[string]string{"in/a.txt": "new"})
+	before := repo.Snapshot()
+	if changed, err := newPair(t, repo.Dir).Changed(); err != nil || !slices.Equal(changed, []string{"in/a.txt"}) {
+		t.Errorf("changed: %q, %v", changed, err)
+	}
+	if repo.Snapshot() != before {
+		t.Error("the repository has changed")
+	}
+}
+
+func TestMovedSubmoduleInAShallowClone(t *testing.T) {
+	inner, repo := gitrepo.New(t, map[string]string{"inner.txt": "old"}), gitrepo.New(t, map[string]string{"a": ""})
+	first := inner.Git("rev-parse", "HEAD")
+	repo.Git("submodule", "add", "file://"+inner.Dir, "sub")
+	repo.Commit("Add a submodule")
+	inner.Write(map[string]string{"inner.txt": "new"})
+	inner.Commit("Move on")
+	repo.Git("submodule", "update", "--remote")
+	repo.Git("mv", "sub", "moved")
+	repo.Commit("Move the submodule")
+	clone := filepath.Join(t.TempDir(), "clone")
+	repo.Git("clone", "--depth=2", "--recurse-submodules", "--shallow-submodules", "file://"+repo.Dir, clone)
+
+	if _, err := New(t.Context(), clone, "HEAD~1", "", t.TempDir()); err == nil || !strings.Contains(err.Error(), "fetch origin "+first) {
+		t.Fatalf("no cure in: %v", err)
+	}
+	repo.Git("-C", filepath.Join(clone, "moved"), "fetch", "origin", first)
+	p, err := New(t.Context(), clone, "HEAD~1", "", t.TempDir())
+	if err != nil || p.read("sub/inner.txt")[0] != "old" || p.read("moved/inner.txt")[1] != "new" {
+		t.Errorf("after the cure: %v", err)
+	}
+}
+
+func TestBaseThatHasOnlyAnLFSPointerIsRefused(t *testing.T) {
+	t.Setenv("GIT_CONFIG_NOSYSTEM", "1") // As on a host without Git LFS.
+	t.Setenv("GIT_CONFIG_GLOBAL", os.DevNull)
+	const pointer = "version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 4\n"
+	repo := gitrepo.New(t, map[string]string{".gitattributes": "*.bin filter=lfs", "data.bin": pointer})
+	if got := newPair(t, repo.Dir).read("data.bin"); got != [2]string{pointer, pointer} {
+		t.Errorf("a clone that holds only pointers gave %q", got)
+	}
+	repo.Write(map[string]string{"data.bin": "data"})
+	if _, err := New(t.Context(), repo.Dir, "HEAD", "", t.TempDir()); err == nil || !strings.Contains(err.Error(), "git lfs fetch") {
+		t.Errorf("no cure in: %v", err)
+	}
+}
+
+func TestVendoredReplacementOutsideTheRepository(t *testing.T) {
+	t.Setenv("GOFLAGS", "-json") // It must change nothing.
+	repo := gitrepo.New(t, map[string]string{
+		"../lib/go.mod": "module lib\n", "../lib/lib.go": "package lib\n",
+		"go.mod": "module x\n\ngo 1.26\n\nrequire lib v0.0.0\n\nreplace lib => ../lib\n", "x.go": "package x\n\nimport _ \"lib\"\n",
+	})
+	if _, err := process.Go(t.Context(), repo.Dir, nil, "mod", "vendor"); err != nil {
+		t.Fatal(err)
+	}
+	repo.Commit("Vendor")
+	p := newPair(t, repo.Dir)
+	if out, err := process.Go(t.Context(), p.Dir(), []string{"GOWORK=" + p.GoWork}, "list", "-deps", "."); err != nil || out != "lib\nx" {
+		t.Errorf("go list printed %q, %v", out, err)
 	}
 }

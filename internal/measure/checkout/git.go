@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/sys/git"
@@ -49,39 +47,4 @@ func resolve(ctx context.Context, root, ref string) (commit string, err error) {
 		return "", fmt.Errorf("--base %s: no such commit in this shallow clone; fetch it, or deepen the clone with git fetch --deepen=1", ref)
 	}
 	return "", fmt.Errorf("--base %s: no such commit, branch or tag", ref)
-}
-
-// export writes a commit's files to dest, through an index file of its own.
-// "git archive" would leave out whatever is marked export-ignore.
-func export(ctx context.Context, root, commit, dest, index string) error {
-	if err := os.MkdirAll(dest, 0o777); err != nil {
-		return err
-	}
-	env := []string{"GIT_INDEX_FILE=" + index}
-	var listing string
-	for _, args := range [][]string{
-		{"read-tree", commit},
-		{"checkout-index", "--all", "--prefix=" + filepath.ToSlash(dest) + "/"},
-		{"ls-files", "-z", "--stage"},
-	} {
-		var err error
-		if listing, err = git.Output(ctx, root, env, append([]string{"-c", "core.sparseCheckout=false"}, args...)...); err != nil {
-			return err
-		}
-	}
-	for entry := range strings.SplitSeq(listing, "\x00") { // mode, object, stage, a tab, path
-		stage, path, _ := strings.Cut(entry, "\t")
-		const submoduleMode = "160000"
-		if fields := strings.Fields(stage); len(fields) > 1 && fields[0] == submoduleMode && isRepository(filepath.Join(root, path)) {
-			if err := export(ctx, filepath.Join(root, path), fields[1], filepath.Join(dest, path), index+"+"); err != nil {
-				return fmt.Errorf("submodule %s: %w", path, err)
-			}
-		}
-	}
-	return os.Remove(index)
-}
-
-func isRepository(dir string) bool {
-	_, err := os.Stat(filepath.Join(dir, ".git"))
-	return err == nil
 }

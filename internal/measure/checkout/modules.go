@@ -15,7 +15,7 @@ import (
 // "replace x => ../x" may lead out of the repository, and go.work is often
 // ignored or lies above it.
 func (p *Pair) keepModulePaths(ctx context.Context, dir string) error {
-	files, err := process.Output(ctx, dir, nil, "go", "env", "GOMOD", "GOWORK")
+	files, err := process.Go(ctx, dir, nil, "env", "GOMOD", "GOWORK")
 	if err != nil {
 		return err
 	}
@@ -62,6 +62,9 @@ func (p *Pair) moveModule(original string) error {
 	data, err := os.ReadFile(path)
 	if path == original || err != nil {
 		return nil //nolint:nilerr // There is no copy on this side, which the build reports if it matters.
+	}
+	if _, err := os.Stat(filepath.Join(filepath.Dir(path), "vendor", "modules.txt")); err == nil && p.GoWork == "off" {
+		return nil // The go command reads no replacement's folder, but checks that its path is the one vendored.
 	}
 	f, err := modfile.Parse(path, data, nil)
 	if err != nil {

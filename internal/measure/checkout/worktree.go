@@ -34,6 +34,36 @@ func copyWorkingTree(ctx context.Context, root, dest string) error {
 	return nil
 }
 
+// fillSparse adds from Head the files that a sparse checkout leaves out. The
+// base is whole, so without them the change would seem to delete them.
+func (p *Pair) fillSparse(ctx context.Context, e exporter) error {
+	listing, err := git.Output(ctx, p.Root, nil, "ls-files", "-z", "-t")
+	if err != nil {
+		return err
+	}
+	var absent []string
+	for entry := range strings.SplitSeq(listing, "\x00") {
+		if path, skipped := strings.CutPrefix(entry, "S "); skipped {
+			if _, err := os.Lstat(filepath.Join(p.path(), path)); err != nil {
+				absent = append(absent, path)
+			}
+		}
+	}
+	if absent == nil {
+		return nil
+	}
+	whole := filepath.Join(p.scratch, "whole")
+	if err := e.export(ctx, p.Root, p.Head, whole); err != nil {
+		return err
+	}
+	for _, path := range absent {
+		if err := copyEntry(ctx, filepath.Join(whole, path), filepath.Join(p.path(), path)); err != nil {
+			return err
+		}
+	}
+	return os.RemoveAll(whole)
+}
+
 func copyEntry(ctx context.Context, from, to string) error {
 	info, err := os.Lstat(from)
 	if errors.Is(err, fs.ErrPermission) {

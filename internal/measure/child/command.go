@@ -24,6 +24,8 @@ type Command struct {
 	Path string
 	Args []string
 	Dir  string
+	// ErrsOnStdout is for a program that, like the JVM, says there why it cannot start.
+	ErrsOnStdout bool
 
 	self os.FileInfo // the file at Path when Self found it
 }
@@ -123,6 +125,9 @@ func (c Command) attempt(ctx context.Context, req Request, cpus []int) ([]reply,
 		"GORACE=atexit_sleep_ms=0 halt_on_error=1 "+os.Getenv("GORACE")) // A -race build must not sleep at its end, and must stop in the window that raced.
 	stderr := new(tail)
 	cmd.Stderr = stderr
+	if c.ErrsOnStdout {
+		cmd.Stdout = stderr
+	}
 	stdin, err := cmd.StdinPipe()
 	if err != nil {
 		return nil, err

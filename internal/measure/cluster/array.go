@@ -8,11 +8,10 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
-
-	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -29,6 +28,8 @@ const (
 	firstPause, longestPause = 250 * time.Millisecond, 10 * time.Second
 	// A controller may be away for a while, as when it restarts.
 	longestOutage = 10 * time.Minute
+	// A reason for waiting is believed once the scheduler has had time to think again.
+	settling = 4 * time.Second
 
 	scriptName = "task.sh"
 	jobName    = "job" // holds the latest job's id
@@ -92,7 +93,7 @@ func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 	if err := a.prepare(work); err != nil {
 		return nil, err
 	}
-	w := &watcher{Array: a, work: work, meter: progress.New(a.Log), seen: make([]tally, a.Shards+1)}
+	w := &watcher{Array: a, work: work, meter: progress.New(a.Log), seen: make([]tally, a.Shards+1), told: make(map[string]bool)}
 	defer w.meter.Clear()
 	for _, cell := range a.Plan.Cells {
 		w.total += a.Plan.Count * len(plan.Passes(a.Plan, cell))
@@ -112,7 +113,7 @@ func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 		}
 		j, err := slurm.Submit(ctx, work, filepath.Join(work, scriptName), todo, options)
 		if err != nil {
-			if attempt == 1 && !a.Resume {
+			if attempt == 1 && !a.Resume && !errors.Is(err, slurm.ErrMayBeQueued) {
 				err = errors.Join(err, os.RemoveAll(work)) // Nothing ran; leave the name free.
 			}
 			return nil, err
@@ -135,7 +136,7 @@ func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 	for shard := 1; shard <= a.Shards; shard++ {
 		dirs = append(dirs, w.shardDir(shard))
 	}
-	run, err := Merge(dir, dirs, nil)
+	run, err := Merge(dir, dirs, nil, w.warnings...)
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ import (
 // Merge joins the runs in the given folders into a new run in dir. They may be
 // all the shards of one sweep, whole runs from several hosts, or both. Each
 // sample keeps its machine, so unlike hosts are never pooled.
-func Merge(dir string, from []string, known results.Traits) (*results.Run, error) {
+func Merge(dir string, from []string, known results.Traits, warnings ...string) (*results.Run, error) {
 	var parts []*results.Run
 	for _, path := range from {
 		part, err := results.Open(path, known)
@@ -37,6 +37,7 @@ func Merge(dir string, from []string, known results.Traits) (*results.Run, error
 	}
 
 	meta := joinMeta(parts)
+	meta.Warnings = append(meta.Warnings, warnings...)
 	meta.Traits = make(results.Traits)
 	for _, part := range parts {
 		maps.Copy(meta.Traits, part.Traits)
@@ -163,22 +164,29 @@ func joinMeta(parts []*results.Run) results.Meta {
 			}
 		}
 	}
-	meta.Warnings = append(meta.Warnings, mixedBinaries(meta.Machines)...)
+	meta.Warnings = append(meta.Warnings, mixedPools(meta.Machines)...)
 	return meta
 }
 
-// mixedBinaries warns of like hosts that ran different programs, as their samples are pooled.
-func mixedBinaries(machines []results.Machine) []string {
+// mixedPools warns of like hosts that ran different programs or settings, as their samples are pooled.
+func mixedPools(machines []results.Machine) []string {
+	var binaries, settings []string // One warning of each kind is enough.
 	first := make(map[string]results.Machine)
 	for _, m := range machines {
-		if other, ok := first[m.Host.Key()]; !ok {
+		other, ok := first[m.Host.Key()]
+		if !ok {
 			first[m.Host.Key()] = m
-		} else if other.Binary != m.Binary {
-			return []string{fmt.Sprintf("samples of different binaries are pooled: %.12s (%s) on %s, and %.12s (%s) on %s",
+			continue
+		}
+		if other.Binary != m.Binary && binaries == nil {
+			binaries = []string{fmt.Sprintf("samples of different binaries are pooled: %.12s (%s) on %s, and %.12s (%s) on %s",
 				other.Binary, other.GoVersion, other.Host.Name, m.Binary, m.GoVersion, m.Host.Name)}
 		}
+		if changed := other.SettingsChanged(m); changed != nil && settings == nil {
+			settings = []string{"samples are pooled that differ in " + human.List(changed)}
+		}
 	}
-	return nil
+	return slices.Concat(binaries, settings)
 }
 
 // fill copies the parts' samples and profiles into w.

@@ -6,8 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"time"
 
@@ -24,6 +26,9 @@ type watcher struct {
 	meter *progress.Meter
 	seen  []tally // by shard
 	total int     // about how many samples the sweep takes
+
+	told     map[string]bool // the reasons and partitions that have been seen to
+	warnings []string        // for the merged run
 }
 
 // A tally is how far a shard's samples have been counted.
@@ -78,6 +83,7 @@ func (w *watcher) await(ctx context.Context, j slurm.Job) (err error) {
 		}
 	}()
 	answered := time.Now()
+	since := make(map[string]time.Time) // how long each reason for waiting has held
 	for pause := firstPause; ; pause = min(pause+pause/8, longestPause) {
 		select {
 		case <-ctx.Done():
@@ -94,16 +100,48 @@ func (w *watcher) await(ctx context.Context, j slurm.Job) (err error) {
 			return nil
 		}
 		answered = time.Now()
-		pending := 0
-		for _, t := range tasks {
-			if t.NeverRuns() {
-				return fmt.Errorf("--sbatch: Slurm can never run job %s, for the reason %s", j.ID, t.Reason)
-			}
-			if t.Pending {
-				pending++
-			}
+		pending := slices.DeleteFunc(slices.Clone(tasks), func(t slurm.Task) bool { return !t.Pending })
+		w.noteSharing(ctx, j, tasks)
+		if err := w.noteReasons(j, pending, since); err != nil {
+			return err
 		}
-		w.meter.Set(min(float64(w.samples())/float64(w.total), 0.99), fmt.Sprintf("shards: %d running, %d pending", len(tasks)-pending, pending))
+		w.meter.Set(min(float64(w.samples())/float64(w.total), 0.99), fmt.Sprintf("shards: %d running, %d pending", len(tasks)-len(pending), len(pending)))
+	}
+}
+
+// noteReasons says why tasks wait, once for each reason that lasts, and fails if they will never run.
+func (w *watcher) noteReasons(j slurm.Job, pending []slurm.Task, since map[string]time.Time) error {
+	maps.DeleteFunc(since, func(reason string, _ time.Time) bool {
+		return !slices.ContainsFunc(pending, func(t slurm.Task) bool { return t.Reason == reason })
+	})
+	for _, t := range pending {
+		switch first, seen := since[t.Reason]; {
+		case !seen:
+			since[t.Reason] = time.Now()
+		case time.Since(first) < settling || t.Reason == "None":
+		case t.NeverRuns():
+			return fmt.Errorf("--sbatch: Slurm can never run job %s, for the reason %s", j.ID, t.Reason)
+		case !w.told["reason "+t.Reason]:
+			w.told["reason "+t.Reason] = true
+			w.meter.Printf("Slurm job %s is waiting, for the reason %s.", j.ID, t.Reason)
+		}
+	}
+	return nil
+}
+
+// noteSharing warns of each partition that runs a task and overrides --exclusive.
+func (w *watcher) noteSharing(ctx context.Context, j slurm.Job, tasks []slurm.Task) {
+	for _, t := range tasks {
+		partition := t.Partitions[0]
+		if len(t.Partitions) > 1 || w.told["partition "+partition] {
+			continue
+		}
+		shares, err := j.SharesNodes(ctx, partition)
+		if w.told["partition "+partition] = err == nil; shares {
+			warning := fmt.Sprintf("partition %s has OverSubscribe=FORCE, which overrides --exclusive: other jobs may share a node and disturb the results", partition)
+			w.warnings = append(w.warnings, warning)
+			w.meter.Printf("warning: %s", warning)
+		}
 	}
 }
 

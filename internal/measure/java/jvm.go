@@ -62,8 +62,8 @@ func compile(ctx context.Context, mainClass string, sources ...fs.FS) (_ *JVM, e
 	if err != nil {
 		return nil, err
 	}
-	j := &JVM{dir: dir, command: child.Command{Path: "java", Dir: dir, Args: []string{
-		"-XX:-UsePerfData", "-XX:CompileCommand=dontinline,Work::spin", "-cp", ".", mainClass,
+	j := &JVM{dir: dir, command: child.Command{Path: "java", Dir: dir, ErrsOnStdout: true, Args: []string{
+		"-XX:-UsePerfData", "-XX:CompileCommand=quiet", "-XX:CompileCommand=dontinline,Work::spin", "-cp", ".", mainClass,
 	}}}
 	defer func() {
 		if err != nil {
@@ -94,7 +94,7 @@ func (j *JVM) tool(ctx context.Context, name string, args ...string) (string, er
 	cmd := exec.Command(name, args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = j.dir, &stdout, &stderr
 	if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
-		return "", fmt.Errorf("%s: %w\n%s%s", name, err, &stderr, install)
+		return "", fmt.Errorf("%s: %w\n%s%s%s", name, err, &stdout, &stderr, install)
 	}
 	return stdout.String(), nil
 }

@@ -65,7 +65,7 @@ func (p *Program) findToolchain(ctx context.Context) error {
 func (p *Program) Env() []string { return []string{"GOTMPDIR=" + p.Scratch} }
 
 func (p *Program) goCommand(ctx context.Context, args ...string) (string, error) {
-	return process.Output(ctx, p.Dir, p.Env(), "go", args...)
+	return process.Go(ctx, p.Dir, p.Env(), args...)
 }
 
 // Add returns the place and the import path of a package to be added to the program.

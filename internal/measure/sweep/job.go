@@ -80,6 +80,13 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 			j.Meta.Warnings = append(j.Meta.Warnings, fmt.Sprintf("the Java contenders use every CPU, whatever the cell's cores: %v", err))
 		}
 	}
+	most := 0
+	for _, cell := range cells {
+		most = max(most, min(cell.Cores, cell.Goroutines))
+	}
+	if warning := machine.Host.Throttling(most); warning != "" {
+		j.Meta.Warnings = append(j.Meta.Warnings, warning)
+	}
 	w, err := j.open(machine)
 	if err != nil {
 		return nil, err

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"fmt"
+	"os"
 	"runtime"
 	"slices"
 
@@ -18,6 +19,10 @@ func ThisMachine(cat bench.Catalogue, self child.Command) (results.Machine, erro
 	if err != nil {
 		return results.Machine{}, err
 	}
+	env := make(map[string]string)
+	for _, name := range []string{"GOGC", "GOMEMLIMIT", "GODEBUG"} {
+		env[name] = os.Getenv(name)
+	}
 	return results.Machine{
 		Host:       host.Detect(),
 		GoVersion:  runtime.Version(),
@@ -25,6 +30,7 @@ func ThisMachine(cat bench.Catalogue, self child.Command) (results.Machine, erro
 		Binary:     digest,
 		LoopsPerNs: bench.Calibrate(),
 		Facts:      cat.Facts,
+		Env:        env,
 	}, nil
 }
 
@@ -42,6 +48,9 @@ func changes(began, now results.Machine) []string {
 	}
 	if began.Java != "" && now.Java != "" && began.Java != now.Java {
 		found = append(found, fmt.Sprintf("the Java binary has changed: it was %s and is %s", began.Java, now.Java))
+	}
+	for _, setting := range began.SettingsChanged(now) {
+		found = append(found, "a setting has changed: "+setting)
 	}
 	return found
 }

@@ -84,8 +84,9 @@ func (p runPage) hostFacts(h int) []labelled {
 	for _, m := range p.run.Machines {
 		if m.Host.Like(info) {
 			facts = append(facts, labelled{"Name", m.Host.Name}, labelled{"Go", m.GoVersion}, labelled{"Java", m.Java}, labelled{"benchrun", m.Version})
-			for _, name := range slices.Sorted(maps.Keys(m.Facts)) {
-				facts = append(facts, labelled{name, m.Facts[name]})
+			settings := m.Settings()
+			for _, name := range slices.Sorted(maps.Keys(settings)) {
+				facts = append(facts, labelled{name, settings[name]})
 			}
 		}
 	}

@@ -13,6 +13,7 @@ const (
 	BadInput    = 2   // bad flags or input, or nothing comparable
 	Failed      = 3   // a benchmark failed, hung, went missing or could not be judged
 	Interrupted = 130 // as a shell reports Ctrl-C
+	ClosedPipe  = 141 // as a shell reports SIGPIPE
 )
 
 type codedError struct {

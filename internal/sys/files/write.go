@@ -9,11 +9,21 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"sync"
 )
+
+// writing is read-locked while a temporary file of [Write] exists.
+var writing sync.RWMutex
+
+// StopWriting waits for the files that are being written, and lets no other
+// begin. A process that exits after it leaves no half-written file.
+func StopWriting() { writing.Lock() }
 
 // Write makes what fill writes the content of path. After an error or a crash,
 // path is as it was.
 func Write(path string, fill func(io.Writer) error) error {
+	writing.RLock()
+	defer writing.RUnlock()
 	// Not os.CreateTemp, whose files only their owner can read.
 	temp := filepath.Join(filepath.Dir(path), "."+rand.Text()+".tmp")
 	f, err := os.OpenFile(temp, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
@@ -25,7 +35,7 @@ func Write(path string, fill func(io.Writer) error) error {
 		err = errors.Join(out.Flush(), f.Sync())
 	}
 	if err = errors.Join(err, f.Close()); err == nil {
-		err = os.Rename(temp, path)
+		err = Rename(temp, path)
 	}
 	if err != nil {
 		_ = os.Remove(temp) // The first error says more.

@@ -3,6 +3,7 @@ package git
 
 import (
 	"context"
+	"os"
 
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -23,4 +24,13 @@ func Resolve(ctx context.Context, dir, ref string) (string, error) {
 func IsShallow(ctx context.Context, dir string) (bool, error) {
 	answer, err := Output(ctx, dir, nil, "rev-parse", "--is-shallow-repository")
 	return answer == "true", err
+}
+
+// LeaveHook forgets the variables with which git runs a hook. They would turn
+// every child's git, in any folder, on the index of the commit being made.
+func LeaveHook() {
+	_ = os.Unsetenv("GIT_INDEX_FILE")     // It fails only for a bad name.
+	if os.Getenv("GIT_WORK_TREE") == "" { // With it, the user has chosen where the repository is.
+		_ = os.Unsetenv("GIT_DIR")
+	}
 }

@@ -19,8 +19,8 @@ type Info struct {
 	OS   string `json:"os"`
 	Arch string `json:"arch"`
 	CPU  string `json:"cpu"` // The model, or "unknown CPU".
-	// CPUs is how many CPUs this process can keep busy: those of its affinity
-	// mask, or the whole CPUs in its cgroup quota if they are fewer.
+	// CPUs is how many CPUs Go uses here: those of the affinity mask or, if that is
+	// fewer, the cgroup's quota rounded up to at least two.
 	CPUs int `json:"cpus"`
 	// Quota is the cgroup's limit in CPUs, or zero if there is none.
 	Quota float64 `json:"quota,omitempty"`
@@ -35,6 +35,14 @@ func Detect() Info {
 	info.detect()
 	info.CPU = cmp.Or(info.CPU, "unknown CPU")
 	return info
+}
+
+// Throttling returns a warning if the quota cannot keep so many cores busy, or else "".
+func (h Info) Throttling(cores int) string {
+	if h.Quota == 0 || float64(cores) <= h.Quota {
+		return ""
+	}
+	return fmt.Sprintf("the CPU quota is %.3g, so the system pauses a load that keeps %s busy", h.Quota, count(cores, "core"))
 }
 
 // Like reports whether results from the two hosts may be pooled.

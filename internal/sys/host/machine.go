@@ -2,6 +2,7 @@ package host
 
 import (
 	"io/fs"
+	"math"
 	"os"
 	"strconv"
 	"strings"
@@ -21,8 +22,8 @@ func (m machine) describe(h *Info, allowed []int) {
 		h.CPUs = len(allowed)
 	}
 	if h.Quota = m.quota(); h.Quota > 0 {
-		// Round down: two busy threads are throttled under a quota of 1.5.
-		h.CPUs = min(h.CPUs, max(1, int(h.Quota)))
+		// The Go runtime's rule for its default GOMAXPROCS, so that "max" is what a program here gets.
+		h.CPUs = min(h.CPUs, max(2, int(math.Ceil(h.Quota))))
 	}
 }
 

@@ -116,8 +116,8 @@ func TestUsableCPUsFollowTheQuota(t *testing.T) {
 	}{
 		{"no cgroup", tree{}, 0, 8},
 		{"v2 unlimited", tree{}.withQuota("max 100000"), 0, 8},
-		{"v2 rounds down", tree{}.withQuota("250000 100000"), 2.5, 2},
-		{"v2 below one CPU", tree{}.withQuota("25000 50000"), 0.5, 1},
+		{"v2 rounds up", tree{}.withQuota("250000 100000"), 2.5, 3},
+		{"v2 below one CPU", tree{}.withQuota("25000 50000"), 0.5, 2},
 		{"v2 above the affinity", tree{}.withQuota("1600000 100000"), 16, 8},
 		{"v2 garbled", tree{}.withQuota("100000 0"), 0, 8},
 		{"v2 parent is tighter", tree{
@@ -170,5 +170,12 @@ func TestLikeIgnoresOnlyTheName(t *testing.T) {
 	}
 	if got, want := base.String(), "AMD EPYC, 2 CPUs, linux/amd64"; got != want {
 		t.Errorf("String = %q, want %q", got, want)
+	}
+}
+
+func TestThrottlingIsNamed(t *testing.T) {
+	h := Info{CPUs: 3, Quota: 2.5}
+	if within, over := h.Throttling(2), h.Throttling(3); within != "" || !strings.Contains(over, "quota is 2.5") {
+		t.Errorf("2 cores: %q; 3 cores: %q", within, over)
 	}
 }

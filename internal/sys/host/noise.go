@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"slices"
 	"time"
+
+	"github.com/lockbench/lockbench/internal/sys/clock"
 )
 
 // A Clock describes what time.Now reads.
@@ -17,15 +19,13 @@ type Clock struct {
 // measureClock takes the best of several batches, as other load only adds time.
 func measureClock() Clock {
 	const batches, reads = 20, 50_000
-	c := Clock{Cost: math.MaxInt64, Step: math.MaxInt64}
+	c := Clock{Cost: math.MaxInt64, Step: clock.Step()}
 	for range batches {
 		start := time.Now()
 		var last time.Duration
 		n := 0
 		for ; n < reads || last == 0; n++ { // A coarse clock may not have moved yet.
-			if now := time.Since(start); now != last {
-				c.Step, last = min(c.Step, now-last), now
-			}
+			last = time.Since(start)
 		}
 		c.Cost = min(c.Cost, last/time.Duration(n))
 	}

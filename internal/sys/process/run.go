@@ -32,7 +32,9 @@ func Start(cmd *exec.Cmd, cpus []int) (*Running, error) {
 	}
 	r := &Running{process: cmd.Process, exited: make(chan struct{})}
 	go func() {
-		r.err = cmd.Wait()
+		if err := cmd.Wait(); !errors.Is(err, exec.ErrWaitDelay) {
+			r.err = err
+		}
 		close(r.exited)
 	}()
 	return r, nil
@@ -106,6 +108,7 @@ func Output(ctx context.Context, dir string, env []string, tool string, args ...
 	cmd := exec.Command(tool, args...)
 	cmd.Dir, cmd.Stdout, cmd.Stderr = dir, &stdout, &stderr
 	cmd.Env = append(cmd.Environ(), env...)
+	Detach(cmd)
 	_, err := Run(ctx, cmd, nil, 0)
 	if message := strings.TrimSpace(stderr.String()); err != nil && ctx.Err() == nil && message != "" {
 		err = errors.New(message)

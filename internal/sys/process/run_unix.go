@@ -13,9 +13,16 @@ import (
 // only the parent, which cannot mistake it for a crash, and kill reaches
 // whatever the program started.
 func isolate(cmd *exec.Cmd) {
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+	}
 	dieWithParent(cmd.SysProcAttr)
 }
+
+// Detach takes the terminal from a program, so that its prompt for a password
+// fails at once. In a mere process group it would be stopped for ever. It is
+// not for what is timed: Linux may give a new session its own share of the CPUs.
+func Detach(cmd *exec.Cmd) { cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true} }
 
 // A signal fails only if the process has gone already.
 

@@ -9,6 +9,9 @@ import (
 // isolate keeps Ctrl-C from the program, so that the parent cannot mistake it for a crash.
 func isolate(cmd *exec.Cmd) { attributes(cmd).CreationFlags |= syscall.CREATE_NEW_PROCESS_GROUP }
 
+// Detach does nothing: on Windows a program can still read the console.
+func Detach(*exec.Cmd) {}
+
 func attributes(cmd *exec.Cmd) *syscall.SysProcAttr {
 	if cmd.SysProcAttr == nil {
 		cmd.SysProcAttr = new(syscall.SysProcAttr)

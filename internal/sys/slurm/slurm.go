@@ -40,13 +40,27 @@ func Submit(ctx context.Context, dir, script string, indexes []int, options []st
 	}
 	// A requeue would run a task again behind the caller's back.
 	fixed := []string{"--parsable", "--nodes=1", "--no-requeue", "--array=" + strings.Join(array, ","), "--chdir=" + dir, script}
+	options = slices.DeleteFunc(slices.Clone(options), func(o string) bool { return slices.Contains(hidesJob, o) })
 	// Ctrl-C must not lose the id of a job that Slurm has taken.
 	out, err := client(context.WithoutCancel(ctx), "sbatch", slices.Concat(options, fixed)...)
-	if err != nil {
+	if _, refused := errors.AsType[*exec.ExitError](err); refused {
 		return Job{}, err
 	}
-	return ParseJob(out)
+	var j Job
+	if err == nil {
+		j, err = ParseJob(out)
+	}
+	if err != nil {
+		return Job{}, fmt.Errorf("%w; %w", err, ErrMayBeQueued)
+	}
+	return j, nil
 }
+
+// hidesJob lists the options with which sbatch prints no id, or not until the job has ended.
+var hidesJob = []string{"--quiet", "-Q", "--wait", "-W"}
+
+// ErrMayBeQueued is the error of a job that sbatch neither refused nor named.
+var ErrMayBeQueued = errors.New("the job may be queued all the same: look for it with squeue")
 
 // ParseJob reads what sbatch --parsable prints, or [Job.String].
 func ParseJob(out string) (Job, error) {
@@ -69,30 +83,42 @@ func (j Job) args(others ...string) []string {
 
 // A Task is one index of an array that has not ended.
 type Task struct {
-	Pending bool
-	Reason  string // why it is pending
+	Pending    bool
+	Reason     string   // why it is pending
+	Partitions []string // those that it may run in, or the one that it runs in
 }
 
-// NeverRuns reports whether the task waits for what will not come.
-func (t Task) NeverRuns() bool { return slices.Contains(neverRuns, t.Reason) }
+// NeverRuns reports whether the task waits for what will not come. A task
+// sent to several partitions shows one's refusal, and may still start in another.
+func (t Task) NeverRuns() bool {
+	oneRefuses := len(t.Partitions) > 1 && (strings.HasPrefix(t.Reason, "Partition") || t.Reason == "BadConstraints")
+	return t.Pending && !oneRefuses && slices.Contains(neverRuns, t.Reason)
+}
 
 // neverRuns lists the reasons for waiting that no amount of waiting cures.
 var neverRuns = []string{"PartitionConfig", "PartitionNodeLimit", "PartitionTimeLimit", "BadConstraints", "InvalidAccount", "InvalidQOS", "DependencyNeverSatisfied"}
 
 // Tasks lists the job's tasks that are pending or running.
 func (j Job) Tasks(ctx context.Context) ([]Task, error) {
-	out, err := client(ctx, "squeue", j.args("--noheader", "--array", "--states=all", "--format=%T|%r", "--jobs="+j.ID)...)
+	out, err := client(ctx, "squeue", j.args("--noheader", "--array", "--states=all", "--format=%T|%r|%P", "--jobs="+j.ID)...)
 	if err != nil && strings.Contains(err.Error(), "Invalid job id") {
 		return nil, nil // Slurm forgets a job some minutes after its end.
 	}
 	ended := []string{"COMPLETED", "FAILED", "CANCELLED", "TIMEOUT", "NODE_FAIL", "PREEMPTED", "OUT_OF_MEMORY", "BOOT_FAIL", "DEADLINE"}
 	var tasks []Task
 	for line := range strings.Lines(out) {
-		if state, reason, ok := strings.Cut(strings.TrimSpace(line), "|"); ok && !slices.Contains(ended, state) {
-			tasks = append(tasks, Task{state == "PENDING", reason})
+		if state, rest, ok := strings.Cut(strings.TrimSpace(line), "|"); ok && !slices.Contains(ended, state) {
+			reason, partitions, _ := strings.Cut(rest, "|")
+			tasks = append(tasks, Task{state == "PENDING", reason, strings.Split(partitions, ",")})
 		}
 	}
 	return tasks, err
+}
+
+// SharesNodes reports whether a partition lets other jobs onto a node in spite of --exclusive.
+func (j Job) SharesNodes(ctx context.Context, partition string) (bool, error) {
+	out, err := client(ctx, "sinfo", j.args("--noheader", "--format=%h", "--partition="+partition)...)
+	return strings.Contains(out, "FORCE"), err
 }
 
 // Cancel works even when ctx has ended, which is when it is most needed.
@@ -107,8 +133,9 @@ func (j Job) Cancel(ctx context.Context) error {
 func client(ctx context.Context, name string, args ...string) (string, error) {
 	cmd := exec.Command(name, args...)
 	// SQUEUE_PARTITION and its kind could hide our tasks, or keep scancel from them.
+	// SBATCH_WAIT acts as --wait.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return strings.HasPrefix(v, "SQUEUE_") || strings.HasPrefix(v, "SCANCEL_")
+		return slices.ContainsFunc([]string{"SQUEUE_", "SINFO_", "SCANCEL_", "SBATCH_WAIT="}, func(prefix string) bool { return strings.HasPrefix(v, prefix) })
 	})
 	var stdout, stderr strings.Builder
 	cmd.Stdout, cmd.Stderr = &stdout, &stderr

@@ -1,0 +1,83 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"os/signal"
+	"slices"
+	"syscall"
+
+	"github.com/spf13/cobra"
+)
+
+// untilSignalled returns a context that ends when the process is told to.
+func untilSignalled() context.Context {
+	// Under nohup, asking for SIGHUP would undo it.
+	signals := slices.DeleteFunc([]os.Signal{syscall.SIGHUP}, signal.Ignored)
+	ctx, stop := signal.NotifyContext(context.Background(), append(signals, os.Interrupt, syscall.SIGTERM)...)
+	context.AfterFunc(ctx, stop) // A second Ctrl-C does not wait for the clean-up.
+
+	// A write to a closed pipe now fails, where it would kill us before the
+	// clean-up. The signal itself says nothing: a child's pipe raises it too.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	return ctx
+}
+
+// A pipe is an output whose reader may go away, as head does.
+type pipe struct {
+	file   *os.File
+	closed context.CancelCauseFunc
+}
+
+// watchPipe returns f, made to call closed once nobody reads it.
+func watchPipe(f *os.File, closed context.CancelCauseFunc) io.Writer {
+	if info, err := f.Stat(); err != nil || info.Mode()&(fs.ModeNamedPipe|fs.ModeSocket) == 0 {
+		return f
+	}
+	return &pipe{f, closed}
+}
+
+func (p *pipe) Write(b []byte) (int, error) {
+	n, err := p.file.Write(b)
+	if errors.Is(err, syscall.EPIPE) {
+		p.closed(syscall.EPIPE)
+	}
+	return n, err
+}
+
+var errInterrupted = errors.New("interrupted")
+
+// unlessInterrupted abandons work when ctx ends. It is for work that starts no
+// child and has no scratch folder, and may be stuck in a read.
+func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, error) {
+	var result, none T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		result, err = work()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return result, err
+	case <-ctx.Done():
+		return none, errInterrupted
+	}
+}
+
+// promptly makes a whole command such work.
+func promptly(cmd *cobra.Command) *cobra.Command {
+	if run := cmd.RunE; run != nil {
+		cmd.RunE = func(cmd *cobra.Command, args []string) error {
+			_, err := unlessInterrupted(cmd.Context(), func() (struct{}, error) { return struct{}{}, run(cmd, args) })
+			return err
+		}
+	}
+	for _, sub := range cmd.Commands() {
+		promptly(sub)
+	}
+	return cmd
+}

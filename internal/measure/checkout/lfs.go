@@ -1,0 +1,54 @@
+package checkout
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/sys/git"
+)
+
+// lfsFiles lists the working tree's files that Git LFS keeps.
+func lfsFiles(ctx context.Context, root string) ([]string, error) {
+	listing, err := git.Output(ctx, root, nil, "ls-files", "-z", "--", ":(attr:filter=lfs)")
+	return strings.FieldsFunc(listing, func(r rune) bool { return r == 0 }), err
+}
+
+// lfsEnv makes a commit's files what the working tree's are: content, or else only pointers to it.
+func lfsEnv(root string, paths []string) []string {
+	if len(paths) > 0 && !slices.ContainsFunc(paths, func(path string) bool { return hasContent(filepath.Join(root, path)) }) {
+		return []string{"GIT_LFS_SKIP_SMUDGE=1"}
+	}
+	return []string{"GIT_LFS_SKIP_SMUDGE=0"}
+}
+
+// checkLFS refuses a base that would be measured on a pointer where the change has the data.
+func (p *Pair) checkLFS(paths []string) error {
+	for _, path := range paths {
+		if isPointer(filepath.Join(p.Tree(0), path)) && hasContent(filepath.Join(p.Tree(1), path)) {
+			return fmt.Errorf("%s is only a pointer in %.12s\n%s", path, p.Base, lfsCure(p.Base))
+		}
+	}
+	return nil
+}
+
+func lfsCure(commit string) string {
+	return "its Git LFS files are needed: install Git LFS, and run git lfs install && git lfs fetch origin " + commit
+}
+
+func isPointer(path string) bool {
+	const largest, opening = 1024, "version https://git-lfs.github.com/spec/"
+	if info, err := os.Stat(path); err != nil || info.Size() > largest {
+		return false
+	}
+	data, _ := os.ReadFile(path)
+	return strings.HasPrefix(string(data), opening)
+}
+
+func hasContent(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() > 0 && !isPointer(path)
+}
