@@ -2,9 +2,11 @@ package cli
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/measure/cluster"
 	"github.com/lockbench/lockbench/internal/show/publish"
 )
@@ -32,6 +34,9 @@ appear side by side in the tables and the report.`,
 		run, err := cluster.Merge(dir, parts, a.catalogue.Traits)
 		if err != nil {
 			return err
+		}
+		for _, w := range run.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", human.Text(w))
 		}
 		return publish.Conclude(cmd.OutOrStdout(), run)
 	}

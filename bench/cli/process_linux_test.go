@@ -176,7 +176,7 @@ func TestResume(t *testing.T) {
 		"kill -9": stopWith(syscall.SIGKILL, -1, ""),
 		"full disk": func(t *testing.T, _ string, args []string) {
 			// A limit on file size cuts a write short, as a full disk does.
-			start(t, "trap '' XFSZ; ulimit -f 16", args...).wantExit(t, exit.BadInput, "--resume --name run")
+			start(t, "trap '' XFSZ; ulimit -f 24", args...).wantExit(t, exit.BadInput, "--resume --name run")
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -61,14 +61,14 @@ func TestSweepLeavesTablesPlotsAndASummary(t *testing.T) {
 
 	text := fileText(t, dir, results.BenchFile)
 	_, first, _ := strings.Cut(text, "\nBenchmark")
-	if !strings.HasPrefix(first, "Queue/impl=mutex-cond/cap=10/goroutines=4-1\t") || strings.Count(text, "\nBenchmark") != 6*2 || !strings.Contains(text, " wait-p99-ns") {
+	if !strings.HasPrefix(first, "Queue/impl=mutex-cond/cap=10/goroutines=4-1\t") || strings.Count(text, "\nBenchmark") != 7*2 || !strings.Contains(text, " wait-p99-ns") {
 		t.Errorf("bench.txt:\n%s", text)
 	}
 	tables, got := wantExit(t, exit.OK, "", "compare", "-col", "/impl", "-filter", "/impl:(mutex-cond OR chan)", dir), fileText(t, dir, results.BenchstatFile)
 	if !strings.Contains(got, tables) || !strings.Contains(got, "floor: ") {
 		t.Errorf("benchstat.txt lacks compare's tables of the base and a rival, or the notes:\n%s", got)
 	}
-	if rows := strings.Count(fileText(t, dir, results.SummaryFile), "\n"); rows != 1+6 {
+	if rows := strings.Count(fileText(t, dir, results.SummaryFile), "\n"); rows != 1+7 {
 		t.Errorf("summary.csv has %d lines", rows)
 	}
 	if !strings.Contains(fileText(t, dir, results.ReportFile), "aqs-nonfair") {
@@ -148,7 +148,7 @@ func TestBadFlagsExitTwoAndWriteNothing(t *testing.T) {
 		"--impl chan,aqs-fiar":            `--impl chan,aqs-fiar: no such contender as "aqs-fiar"; did you mean "aqs-fair"?`,
 		"--preset standart":               `--preset standart: no such preset as "standart"; did you mean "standard"?`,
 		"--set capp=1":                    `--set capp=1: no such parameter; did you mean "cap"?`,
-		"--set cap=-1":                    "--set cap=-1: must be a whole number from 1",
+		"--set cap=-1":                    "--set cap=-1: must be a whole number from 0",
 		"--set cap":                       "--set cap: must be NAME=VALUES",
 		"--set permits=2":                 "--set permits=2: no chosen workload has this parameter; --workload semaphore does",
 		"--count 0":                       "--count 0: must be at least 1",

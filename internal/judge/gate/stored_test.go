@@ -223,7 +223,7 @@ func storedAt(policy Policy, paths ...string) (*Report, error) {
 
 func TestARuleThatMatchesNothingIsNamed(t *testing.T) {
 	path := filepath.Join(t.TempDir(), ConfigFile)
-	if err := os.WriteFile(path, []byte(`{"overrides": [{"benchmark": "Parse", "mute": false}, {"benchmark": "Prase", "mute": true}]}`), 0o666); err != nil {
+	if err := os.WriteFile(path, []byte("benchmarks:\n  - {match: Parse, threshold: 9%}\n  - {match: Prase, mute: true}\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
 	policy, err := LoadPolicy(path)

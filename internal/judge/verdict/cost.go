@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 )
@@ -19,6 +20,8 @@ type Cost struct {
 	Ratio        Ratio // mine over theirs
 	// Worse and Better are both false unless the interval settles it.
 	Worse, Better bool
+	// Flattered names the one of the two that has the shorter p99 wait but starves waiters.
+	Flattered string
 }
 
 var costUnits = []string{bench.UnitWaitP99, bench.UnitWaitMax, bench.UnitJain, bench.UnitCPU}
@@ -42,15 +45,30 @@ func (v *Verdict) Costs() []Cost {
 		}
 		// A lower bound cannot show that its wait was the shorter.
 		c.Worse, c.Better = c.Worse && !theirs.AtLeast, c.Better && !mine.AtLeast
+		shorter := best
+		if theirs.Center < mine.Center {
+			shorter = rivals[0]
+		}
+		if _, starves := Starves(shorter); starves && name == bench.UnitWaitP99 {
+			c.Flattered = shorter.Cell.Impl
+		}
 		costs = append(costs, c)
 	}
 	return costs
 }
 
+// Caveat is what must be read beside the cost, if anything.
+func (c Cost) Caveat() string {
+	if c.Flattered == "" {
+		return ""
+	}
+	return "but " + c.Flattered + " starves waiters, which a p99 hides"
+}
+
 // String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
 func (c Cost) String() string {
-	return fmt.Sprintf("%s %s against %s for %s: %s",
-		Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival, c.Ratio)
+	return human.Join(", ", fmt.Sprintf("%s %s against %s for %s: %s",
+		Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival, c.Ratio), c.Caveat())
 }
 
 // Noun names a unit in the middle of a sentence.

@@ -11,13 +11,14 @@ import (
 	"maps"
 	"path"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
 	"golang.org/x/tools/go/ast/astutil"
 	"golang.org/x/tools/go/packages"
-	"golang.org/x/tools/imports"
 )
 
 // ModuleOf returns the module in which a lock is declared.
@@ -112,5 +113,22 @@ func withImport(text []byte, suffix, name, path string, keepSync bool) ([]byte, 
 	if err := format.Node(&out, fset, syntax); err != nil {
 		return nil, err
 	}
-	return imports.Process("", out.Bytes(), &imports.Options{FormatOnly: true, Comments: true, TabIndent: true, TabWidth: 8})
+	return format.Source(groupedApart(out.Bytes(), path))
+}
+
+var (
+	importBlock   = regexp.MustCompile(`(?ms)^import \($.*?^\)`)
+	foreignImport = regexp.MustCompile(`(?m)^\t(?:\S+ )?"[^"/]*\.[^"]*".*\n`)
+)
+
+// groupedApart moves an import from among the standard library's to a group of its own.
+// Package imports would, but to link it makes a cache folder at every start.
+func groupedApart(text []byte, path string) []byte {
+	return importBlock.ReplaceAllFunc(text, func(block []byte) []byte {
+		foreign := foreignImport.FindAll(block, -1)
+		if len(foreign) != 1 || !bytes.Contains(foreign[0], []byte(strconv.Quote(path))) {
+			return block
+		}
+		return fmt.Appendf(nil, "%s\n%s)", foreignImport.ReplaceAll(block[:len(block)-1], nil), foreign[0])
+	})
 }

@@ -48,7 +48,7 @@ func Sentence(alike ...*verdict.Verdict) string {
 	case math.IsInf(within, 1):
 		return "too few samples to be sure; " + lead(alike)
 	}
-	return fmt.Sprintf("at worst %s; cannot rule out %s", behind(v.Unit, math.Ceil(100*(1+within))/100), among(alike, rivals))
+	return fmt.Sprintf("at worst %s; cannot rule out %s", worst(v.Unit, within), among(alike, rivals))
 }
 
 // level returns the close rivals that do not even seem to be behind.
@@ -126,6 +126,39 @@ func ByState(v *verdict.Verdict) string {
 	return fmt.Sprintf("with the cores near (%.0f%% of this run) use %s; far apart, %s",
 		100*v.States.Share(host.Near), v.InStates[0].Pick().Cell.Impl, v.InStates[1].Pick().Cell.Impl)
 }
+
+// InStates says whether the host's state changes a load's pick, or why that is not known.
+func InStates(v *verdict.Verdict) string {
+	switch {
+	case v.Changes():
+		return "changes the pick: " + ByState(v)
+	case v.Cell.Cores == 1:
+		return "does not matter on one core"
+	case v.States.Far == 0:
+		return "this run saw only one"
+	case len(v.InStates) < 2:
+		return "too few rounds ran in each state to tell"
+	}
+	near, far := v.InStates[0].Pick().Cell.Impl, v.InStates[1].Pick().Cell.Impl
+	if near == far {
+		return near + " leads with the cores near and far apart"
+	}
+	return fmt.Sprintf("not known to change the pick, though %s leads with the cores near and %s far apart", near, far)
+}
+
+// Bound says the most that the pick could lose to the best.
+func Bound(v *verdict.Verdict) string {
+	switch {
+	case math.IsInf(v.Within, 1):
+		return "none, from so few samples"
+	case v.Within == 0:
+		return "no rival can be ahead of it"
+	}
+	return "at worst " + worst(v.Unit, v.Within) + ", beside the best"
+}
+
+// worst rounds a bound up.
+func worst(unit string, within float64) string { return behind(unit, math.Ceil(100*(1+within))/100) }
 
 // Notes returns what must be read beside the pick of some loads, each note once.
 func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {

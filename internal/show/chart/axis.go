@@ -46,6 +46,17 @@ func Measured(label, unit string, values []float64) Axis {
 	}
 }
 
+// Ratios returns a logarithmic axis that holds 1, so that half and twice look alike.
+func Ratios(label string, values []float64) Axis {
+	lo, hi := extent(append(slices.DeleteFunc(slices.Clone(values), func(v float64) bool { return v <= 0 }), 1))
+	lo, hi = widen(math.Log(lo), math.Log(hi), minSpan)
+	a := ticked(label, "", math.Exp(lo), math.Exp(hi), true)
+	for i := range a.ticks {
+		a.ticks[i].Label += "×"
+	}
+	return a
+}
+
 // Close returns a linear axis that hugs the values, to show small changes.
 func Close(label, unit string, values []float64) Axis {
 	lo, hi := extent(values)

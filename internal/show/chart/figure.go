@@ -21,10 +21,11 @@ type Figure struct {
 
 // A Panel is one pair of axes and what is drawn on them.
 type Panel struct {
-	Title string // on the page, only for a reader who cannot see the panel
-	X, Y  Axis
-	Lines []Line
-	Marks []Mark
+	Title   string // on the page, only for a reader who cannot see the panel
+	Finding string // what the panel shows; the page puts it in a caption of its own
+	X, Y    Axis
+	Lines   []Line
+	Marks   []Mark
 }
 
 // A Line joins its points in their order.
@@ -32,6 +33,7 @@ type Line struct {
 	Style  *Style
 	Kind   Kind
 	Points []Point
+	Faint  bool // so that the leaders stand out
 }
 
 // A Kind says which parts of a line are drawn.
@@ -49,7 +51,24 @@ const (
 type Point struct {
 	X, Y, Low, High float64
 	Hollow          bool
-	Tip             string // the page shows it on hover, and gives a point without one no marker
+	Beyond          Direction // in which the truth lies, if the value is only a bound
+	Tip             string    // the page shows it on hover, and gives a point without one no marker
+}
+
+// A Direction is a unit step on a picture. The zero Direction is none.
+type Direction struct{ x, y int }
+
+// The directions of a larger value.
+var (
+	Up    = Direction{0, 1}
+	Right = Direction{1, 0}
+)
+
+// arrow returns the corners of an arrow of the given length, as offsets with y upwards.
+func (d Direction) arrow(length int) [][2]int {
+	at := func(along, across int) [2]int { return [2]int{d.x*along + d.y*across, d.y*along + d.x*across} }
+	barb := length / 4
+	return [][2]int{at(barb, 0), at(length, 0), at(length-barb, barb), at(length, 0), at(length-barb, -barb)}
 }
 
 // A Mark shades a span of the x axis, or rules a line at From if To is not

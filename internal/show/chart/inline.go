@@ -15,10 +15,12 @@ import (
 // numbers are fine enough for every coordinate.
 const (
 	inlineWidth, inlineHeight = 800, 500
-	left, right               = 112, inlineWidth - 20
+	left                      = 100
 	top, bottom               = 48, inlineHeight - 76
 	// charWidth is the most room that a character of a label takes, on a phone.
 	charWidth = 14
+	// A tag has smaller letters, and at most so many.
+	tagCharWidth, tagHeight, tagChars = 12, 23, 18
 )
 
 // HTML returns the panel as an svg element for the page to style. It carries
@@ -26,19 +28,40 @@ const (
 // choice of contenders: for the style with Index N, the page colours class "sN"
 // and defines marker "#mN". All of its text is escaped.
 func (p Panel) HTML() template.HTML {
-	c := inline{x: scale[int]{p.X, left, right, 26}, y: scale[int]{p.Y, bottom, top, 0}}
+	tagged, right := p.tagged(), inlineWidth-20
+	for _, l := range tagged {
+		right = min(right, inlineWidth-tagCharWidth*utf8.RuneCountInString(shortName(l)))
+	}
+	c := inline{x: scale[int]{p.X, left, right, 22}, y: scale[int]{p.Y, bottom, top, 0}}
 	c.printf(`<svg class="plot" viewBox="0 0 %d %d" role="img" aria-label="%s">`, inlineWidth, inlineHeight, escape(p.Title))
 	for _, m := range p.Marks {
 		c.mark(m)
 	}
 	c.axes()
-	for i, l := range p.Lines {
+	tagAt := make(map[*Style]int)
+	for _, t := range tagsOf(tagged, c.y, tagHeight) {
+		tagAt[t.Style] = t.y
+	}
+	for i, l := range leadersLast(p.Lines) {
 		// Intervals at one x would hide each other, so they fan out under the markers.
 		const markerRadius = 7
+		c.printf(`<g class="series s%d%s">`, l.Style.Index, map[bool]string{true: " faint"}[l.Faint])
 		c.line(l, (2*i+1-len(p.Lines))*markerRadius/max(len(p.Lines), 4))
+		if y, ok := tagAt[l.Style]; ok {
+			c.text(right-6, y+6, "", shortName(l))
+		}
+		c.printf(`</g>`)
 	}
 	c.printf(`</svg>`)
 	return template.HTML(c.out.String()) // Text enters only through escape.
+}
+
+func shortName(l Line) string {
+	if name := []rune(l.Style.Name); len(name) > tagChars {
+		// Names of one family tend to differ at their ends.
+		return string(name[:tagChars/2-1]) + "…" + string(name[len(name)-tagChars/2:])
+	}
+	return l.Style.Name
 }
 
 func escape(text string) string {
@@ -64,6 +87,7 @@ func (c *inline) text(x, y int, class, text string) {
 }
 
 func (c *inline) axes() {
+	right := c.x.to
 	c.printf(`<path class="grid" d="`)
 	for _, t := range c.y.ticks {
 		c.printf("M%d %dH%d", left, c.y.at(t.Value), right)
@@ -77,7 +101,7 @@ func (c *inline) axes() {
 	for _, l := range c.x.labels(width, charWidth/2, inlineWidth) {
 		c.text(l.middle, bottom+30, "", l.text)
 	}
-	c.text((left+right)/2, inlineHeight-10, "name", c.x.Label)
+	c.text((left+right)/2, inlineHeight-10, "name", c.x.caption())
 	c.text(2, 22, "name start", c.y.caption())
 }
 
@@ -95,17 +119,24 @@ func (c *inline) mark(m Mark) {
 }
 
 func (c *inline) line(l Line, fan int) {
-	var path, whiskers []byte
+	var path, whiskers, arrows []byte
 	for p := range l.drawn() {
 		x := c.x.at(p.X)
 		path = fmt.Appendf(path, " %d %d", x, c.y.at(p.Y))
-		if low, high := c.y.at(p.Low), c.y.at(p.High); low-high > 8 {
+		if p.Beyond != (Direction{}) {
+			arrows = append(arrows, 'M')
+			for _, d := range p.Beyond.arrow(28) {
+				arrows = fmt.Appendf(arrows, "%d %d ", x+d[0], c.y.at(p.Y)-d[1])
+			}
+		} else if low, high := c.y.at(p.Low), c.y.at(p.High); low-high > 8 {
 			whiskers = fmt.Appendf(whiskers, "M%d %dV%d", x+fan, low, high)
 		}
 	}
-	c.printf(`<g class="series s%d">`, l.Style.Index)
 	if whiskers != nil {
 		c.printf(`<path class="whisker" d="%s"/>`, whiskers)
+	}
+	if arrows != nil {
+		c.printf(`<path class="beyond" d="%s"/>`, arrows)
 	}
 	if l.Kind != Dots && len(l.Points) > 1 {
 		class := [...]string{Joined: "line", Trail: "line trail", Curve: "line", Guide: "line guide"}[l.Kind]
@@ -125,5 +156,4 @@ func (c *inline) line(l Line, fan int) {
 		c.printf(`<use href="#m%d" x="%d" y="%d"%s><title>%s</title></use>`,
 			l.Style.Index, c.x.at(p.X), c.y.at(p.Y), class, escape(p.Tip))
 	}
-	c.printf(`</g>`)
 }

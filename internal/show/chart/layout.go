@@ -41,6 +41,7 @@ func (f Figure) Save(stem string) error {
 type layout struct {
 	Figure
 	size, panel            vg.Point
+	tagWidth               vg.Length // of a panel, for the names of its lines
 	title, subtitle, notes []string
 	legend                 [][]Line // rows
 }
@@ -52,9 +53,17 @@ func (f Figure) layOut() *layout {
 	case len(f.Panels) <= 1:
 		l.panel = vg.Point{X: 620, Y: 300}
 	case l.Columns <= 2:
-		l.panel = vg.Point{X: 620 / vg.Length(l.Columns), Y: 220}
+		l.panel = vg.Point{X: 620 / vg.Length(l.Columns), Y: 235}
 	default:
-		l.panel = vg.Point{X: 225, Y: 185}
+		l.panel = vg.Point{X: 225, Y: 205}
+	}
+	if l.Columns <= 3 {
+		for _, p := range f.Panels {
+			for _, line := range p.tagged() {
+				l.tagWidth = max(l.tagWidth, subheading.Width(fit(subheading, line.Style.Name, maxNameWidth/2))+1)
+			}
+		}
+		l.panel.X += l.tagWidth * vg.Length(l.Columns) / 3
 	}
 	width := vg.Length(l.Columns)*(l.panel.X+gutter) - gutter
 	l.title = wrap(heading, f.Title, width, 2)
@@ -127,7 +136,7 @@ func (l *layout) draw(c draw.Canvas) {
 		y -= gutter + l.panel.Y
 		for i, p := range row {
 			corner := vg.Point{X: margin + vg.Length(i)*(l.panel.X+gutter), Y: y}
-			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}})
+			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}}, l.tagWidth)
 		}
 	}
 	y -= 4

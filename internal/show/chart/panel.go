@@ -30,26 +30,45 @@ type frame struct {
 	x, y scale[vg.Length]
 }
 
-func (p Panel) draw(c draw.Canvas) {
+// draw keeps tagWidth at the right for the names of the lines.
+func (p Panel) draw(c draw.Canvas, tagWidth vg.Length) {
 	if len(p.Lines) == 0 && p.Title == "" {
 		return
 	}
 	// The y axis is labelled from above, where it reads without a turn of the head.
 	width := c.Size().X
-	for _, line := range wrap(subheading, p.Title, width, 2) {
-		c.FillText(subheading, vg.Point{X: c.Min.X, Y: c.Max.Y}, line)
-		c.Max.Y -= lineHeight
+	write := func(style text.Style, s string) {
+		for _, line := range wrap(style, s, width, 2) {
+			c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, line)
+			c.Max.Y -= lineHeight
+		}
 	}
+	write(subheading, p.Title)
+	write(body, p.Finding)
 	c.FillText(small, vg.Point{X: c.Min.X, Y: c.Max.Y}, fit(small, p.Y.caption(), width))
 
 	labels := len(slices.DeleteFunc(slices.Clone(p.Marks), func(m Mark) bool { return m.Label == "" }))
 	rows := min(labels, maxLabelRows)
-	c = draw.Crop(c, yAxisWidth, 0, 2*lineHeight+2, -lineHeight-6-vg.Length(rows)*labelHeight)
+	c = draw.Crop(c, yAxisWidth, -tagWidth, 2*lineHeight+2, -lineHeight-6-vg.Length(rows)*labelHeight)
 	f := frame{c, scale[vg.Length]{p.X, c.Min.X, c.Max.X, padding * c.Size().X}, scale[vg.Length]{p.Y, c.Min.Y, c.Max.Y, 0}}
 	f.shades(p.Marks)
 	f.axes()
 	f.rules(p.Marks, rows)
-	f.lines(p.Lines)
+	f.lines(leadersLast(p.Lines))
+	if tagWidth > 0 {
+		f.tags(p.tagged(), tagWidth)
+	}
+}
+
+func (f frame) tags(lines []Line, width vg.Length) {
+	for _, t := range tagsOf(lines, f.y, labelHeight) {
+		style := subheading
+		if t.Faint {
+			style = small
+		}
+		style.Color, style.YAlign = t.Style.rgb(), text.YCenter
+		f.FillText(style, vg.Point{X: f.Max.X, Y: t.y + 1}, fit(style, t.Style.Name, width))
+	}
 }
 
 func (f frame) axes() {
@@ -67,7 +86,7 @@ func (f frame) axes() {
 		addLine(&base, vg.Point{X: l.at, Y: f.Min.Y}, vg.Point{X: l.at, Y: f.Min.Y - 2.5})
 		f.FillText(below, vg.Point{X: l.middle, Y: f.Min.Y - 3}, fit(small, l.text, maxTickWidth))
 	}
-	f.FillText(below, vg.Point{X: f.Center().X, Y: f.Min.Y - lineHeight - 2}, fit(small, f.x.Label, f.Size().X))
+	f.FillText(below, vg.Point{X: f.Center().X, Y: f.Min.Y - lineHeight - 2}, fit(small, f.x.caption(), f.Size().X))
 	stroke(f.Canvas, gridStyle, grid)
 	stroke(f.Canvas, baseStyle, base)
 }

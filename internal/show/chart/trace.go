@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"image/color"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
@@ -57,7 +58,9 @@ func (t trace) drawBand(c draw.Canvas) {
 		c.StrokeLines(draw.LineStyle{Color: ink, Width: 1}, edge)
 		return
 	}
-	ink.A = t.bandAlpha
+	if ink.A = t.bandAlpha; t.Faint {
+		ink.A /= 2
+	}
 	c.FillPolygon(ink, edge)
 }
 
@@ -72,8 +75,18 @@ func (t trace) drawLine(c draw.Canvas) {
 	c.StrokeLines(t.stroke(), points)
 }
 
+func (l Line) ink() color.NRGBA {
+	if l.Faint {
+		return tint(l.Style.rgb(), 0x80)
+	}
+	return l.Style.rgb()
+}
+
 func (l Line) stroke() draw.LineStyle {
-	s := draw.LineStyle{Color: l.Style.rgb(), Width: 1.3}
+	s := draw.LineStyle{Color: l.ink(), Width: 1.7}
+	if l.Faint {
+		s.Width = 0.9
+	}
 	switch l.Kind {
 	case Trail:
 		s.Width = 0.6
@@ -91,20 +104,28 @@ func (t trace) drawMarkers(c draw.Canvas) {
 	}
 	var solid, hollow vg.Path
 	for _, p := range t.Points {
+		if p.Beyond != (Direction{}) {
+			var arrow []vg.Point
+			for _, d := range p.Beyond.arrow(12) {
+				arrow = append(arrow, t.at(p.X, p.Y).Add(vg.Point{X: vg.Length(d[0]), Y: vg.Length(d[1])}))
+			}
+			c.StrokeLines(draw.LineStyle{Color: t.ink(), Width: 1}, arrow)
+		}
 		if p.Hollow {
 			t.Style.marker.addTo(&hollow, t.at(p.X, p.Y), markerRadius)
 		} else {
 			t.Style.marker.addTo(&solid, t.at(p.X, p.Y), markerRadius)
 		}
 	}
-	fill(c, t.Style.rgb(), solid)
+	fill(c, t.ink(), solid)
 	fill(c, paper, hollow)
-	stroke(c, draw.LineStyle{Color: t.Style.rgb(), Width: 1}, hollow)
+	stroke(c, draw.LineStyle{Color: t.ink(), Width: 1}, hollow)
 }
 
 // drawKey draws a legend entry's sample of a line, from the given point rightwards.
 func drawKey(c draw.Canvas, from vg.Point, l Line) {
 	const length = keyWidth - 4
+	l.Faint = false // It may lead in another panel.
 	c.StrokeLine2(l.stroke(), from.X, from.Y, from.X+length, from.Y)
 	if l.marked() {
 		var marker vg.Path

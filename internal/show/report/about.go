@@ -16,19 +16,24 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// about says how the run was made. problems are warnings that arose in writing the page.
-func (p runPage) about(problems []string) *block {
+// about says how the run was made.
+func (p runPage) about(warnings []string) *block {
 	b := &block{ID: "about", Title: "About this run"}
-	b.add(p.failures())
-	if warnings := append(p.run.AllWarnings(), problems...); len(warnings) > 0 {
-		b.add(&block{ID: "warnings", Title: "Warnings", Items: warnings})
-	}
+	b.add(p.failures(), warningsBlock(warnings))
 	if len(p.run.LeftOut) > 0 {
 		b.add(&block{Title: "Left out", Items: p.run.LeftOut})
 	}
 	b.add(&block{ID: "repeat", Title: "Repeat it", Command: p.run.Command, Facts: p.planFacts()})
 	for h := range p.run.Hosts {
 		b.add(&block{Title: "Host", Facts: p.hostFacts(h)})
+	}
+	return b
+}
+
+func warningsBlock(warnings []string) *block {
+	b := &block{ID: "warnings", Title: "Warnings", Items: warnings}
+	if len(warnings) == 0 {
+		b.Note = "None."
 	}
 	return b
 }

@@ -3,89 +3,70 @@ package report
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
-// An answer says what to use for one workload on one host.
-type answer struct {
-	Workload, Host string
-	Target         string // the id of the workload's charts
-	Picks          []pick
-	RestSummary    string
-	Rest           []labelled // the loads that no pick covers
-}
-
-func (p runPage) answer(advice []*verdict.Advice, targets map[string]string) *block {
-	b := &block{ID: "answer", Title: "What to use", Alerts: p.alerts()}
-	if len(advice) == 0 {
+// answer opens a run's page: the reader chooses a workload and a load.
+func (p runPage) answer(profiled []*breakdown.Cell, warnings []string) *block {
+	b := &block{ID: "answer", Title: "What to use", Alerts: p.alerts(warnings)}
+	if len(p.advice) == 0 {
 		b.Lead = "The run has no samples yet."
 		return b
 	}
-	b.Lead, b.Sublead = p.lead(advice), score(advice)
-	// Advice comes host by host, but unlike hosts belong next to each other.
-	for _, a := range slices.Concat(group.By(advice, func(a *verdict.Advice) string { return a.Workload })...) {
-		ans := answer{Workload: a.Workload, Target: targets[a.Workload]}
-		if len(p.run.Hosts) > 1 {
-			ans.Host = p.run.Hosts[a.Host].String()
-		}
-		for _, r := range a.Recommendations {
-			ans.Picks = append(ans.Picks, p.pick(a, r))
-		}
-		rest := filter(a.Verdicts, func(v *verdict.Verdict) bool { return v.Outcome > verdict.Open })
-		for _, alike := range group.By(rest, func(v *verdict.Verdict) verdict.Outcome { return v.Outcome }) {
-			ans.Rest = append(ans.Rest, labelled{"no contest: " + answers.Sentence(alike...), strings.Join(a.Describe(alike), "; ")})
-		}
-		ans.RestSummary = fmt.Sprintf("%d of %s: %s", len(rest), human.Count(len(a.Verdicts), "load"), answers.Tally(rest))
-		b.Answers = append(b.Answers, ans)
+	b.Choice = &choice{Name: workloadChoice, Label: "Workload", Link: true}
+	for _, w := range p.workloads {
+		b.Choice.Options = append(b.Choice.Options, labelled{w.title(), w.title()})
+		b.add(p.answerOf(w, profiled))
 	}
-	b.Note = fmt.Sprintf("A winner beats every other contender with %g%% confidence; in a tie none can be over %g%% ahead of the pick; a larger --budget may settle the rest. "+
-		"Brackets hold intervals. Costs are at the load that the margin names; fairness is Jain's index, where 1 is equal shares. %s",
-		100*verdict.Confidence, 100*verdict.Threshold, p.trust(advice))
+	summary := score(p.advice)
+	if len(warnings) == 0 {
+		summary += " Warnings: none."
+	}
+	b.add(&block{Sublead: summary, Note: p.trust()})
 	return b
 }
 
-// lead is the answer in a sentence for each host: the commonest pick of each workload.
-func (p runPage) lead(advice []*verdict.Advice) string {
-	var sentences []string
-	for _, ofHost := range group.By(advice, func(a *verdict.Advice) int { return a.Host }) {
-		workloads := func(advice []*verdict.Advice) string {
-			return human.List(group.Keys(advice, func(a *verdict.Advice) string { return a.Workload }))
-		}
-		var clauses []string
-		var open []*verdict.Advice
-		for _, alike := range group.By(ofHost, favourite) {
-			if name := favourite(alike[0]); name != "" {
-				clauses = append(clauses, name+" for "+workloads(alike))
-			} else {
-				open = alike
-			}
-		}
-		text := "No contender is a clear choice."
-		if len(clauses) > 0 {
-			text = "The pick most often: " + strings.Join(clauses, "; ") + "."
-			if len(open) > 0 {
-				text += " No clear choice for " + workloads(open) + "."
-			}
-		}
-		if len(p.run.Hosts) > 1 {
-			text = p.run.Hosts[ofHost[0].Host].String() + ". " + text
-		}
-		sentences = append(sentences, text)
+// answerOf has a card for each load, and a map of them. With scripts off, one typical card shows.
+func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *block {
+	b := &block{
+		Title: w.title(), When: condition{workloadChoice, w.title()}, Sublead: p.run.Docs[w.name].Doc,
+		Choice: &choice{Name: loadChoice, Label: "Load"},
 	}
-	return strings.Join(sentences, "\n")
+	picks, typical := p.picks(w)
+	others := &block{Packed: true, Quiet: true}
+	for _, v := range w.verdicts {
+		b.Choice.Options = append(b.Choice.Options, labelled{p.loadWords(v), p.loadKey(v)})
+		one := &block{When: condition{loadChoice, p.loadKey(v)}, Hidden: v != typical, Card: p.card(v, profiled)}
+		if one.Hidden {
+			others.add(one)
+		} else {
+			b.add(one)
+		}
+	}
+	if len(others.Blocks) > 0 {
+		b.add(others)
+	}
+	maps := p.winMaps(w, w.verdicts)
+	maps.Title, maps.Picks = "The pick at every load", picks
+	b.add(maps)
+	return b
 }
 
-// favourite names the pick of the most loads, unless a race then went against it.
-func favourite(a *verdict.Advice) string {
-	if len(a.Recommendations) == 0 || overturned(a.Recommendations[0]) {
-		return ""
+func (p runPage) loadWords(v *verdict.Verdict) string {
+	return verdict.Load(v.Cell) + p.run.OnHost(v.Host)
+}
+
+// loadKey names a load in a link to a view.
+func (p runPage) loadKey(v *verdict.Verdict) string {
+	if len(p.run.Hosts) > 1 {
+		return fmt.Sprintf("%s@%d", v.Cell, v.Host+1)
 	}
-	return a.Recommendations[0].Impl
+	return v.Cell.String()
 }
 
 // overturned reports a pick that lost when it raced again. The page must not tell anyone to use it.
@@ -128,22 +109,26 @@ func raceTally(advice []*verdict.Advice) []string {
 	return parts
 }
 
-// trust says which of the answers hold the error rate over the whole report.
-func (p runPage) trust(advice []*verdict.Advice) string {
-	text := verdict.Caveat
-	if len(raceTally(advice)) > 0 {
-		text += " A race that held does hold over the whole report."
+// trust says how far the answers hold.
+func (p runPage) trust() string {
+	sentences := []string{fmt.Sprintf("A winner beats every rival with %g%% confidence. In a tie, no rival can be over %g%% ahead.",
+		100*verdict.Confidence, 100*verdict.Threshold), verdict.Caveat}
+	if len(raceTally(p.advice)) > 0 {
+		sentences = append(sentences, "A race that held does hold over the whole report.")
 	} else if !p.run.Plan.Confirm {
-		text += " Add --confirm to race the leaders again."
+		sentences = append(sentences, "Add --confirm to race the leaders again.")
 	}
 	if !p.run.Plan.Waits {
-		text += " Add --waits to see the cost in tail latency and fairness."
+		sentences = append(sentences, "Add --waits to see the cost in tail latency and fairness.")
 	}
-	return text
+	for _, h := range p.run.Hosts {
+		sentences = append(sentences, verdict.ScalingNote(h))
+	}
+	return human.Join(" ", group.Distinct(sentences)...)
 }
 
 // alerts is what must be read before the answer is acted on.
-func (p runPage) alerts() []string {
+func (p runPage) alerts(warnings []string) []string {
 	var alerts []string
 	if failed := p.run.Failed(); len(failed) > 0 {
 		alerts = append(alerts, fmt.Sprintf("%s failed, starting with %s (%s). A failed cell has no figures; see Failures below.",
@@ -155,14 +140,7 @@ func (p runPage) alerts() []string {
 	if s := p.run.Shard; s.Count > 1 {
 		alerts = append(alerts, fmt.Sprintf("This is shard %d/%d of a run. benchrun merge joins it to the others.", s.Index, s.Count))
 	}
-	for _, h := range p.run.Hosts {
-		if note := verdict.ScalingNote(h); note != "" && len(p.run.Hosts) > 1 {
-			alerts = append(alerts, h.String()+". "+note)
-		} else if note != "" {
-			alerts = append(alerts, note)
-		}
-	}
-	switch warnings := p.run.AllWarnings(); {
+	switch {
 	case len(warnings) == 1:
 		alerts = append(alerts, "Warning: "+warnings[0])
 	case len(warnings) > 1:

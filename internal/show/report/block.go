@@ -18,14 +18,16 @@ type block struct {
 	Folded bool // behind its title, until opened
 	// Packed stores the content gzipped, where only the script can reach it.
 	Packed bool
+	Quiet  bool           // with scripts off, it does not say that it is packed
 	Offers []*chart.Style // the contenders that the controls list while the block shows
 	Depth  int            // of its heading; the page sets it
 
 	Lead, Sublead string
 	Alerts        []string
-	Answers       []answer
 	Note          string
 	Choice        *choice // governs the blocks within
+	Card          *card
+	Picks         []pick
 	Legend        []*chart.Style
 	Categories    []string // the legend of the classes k0, k1 and so on
 	Columns       int      // of figures, on a wide screen
@@ -59,6 +61,7 @@ func (b *block) foldedAway() *block {
 type choice struct {
 	Name, Label string
 	Options     []labelled
+	Link        bool // a button beside it copies the link to the view
 }
 
 type condition struct{ Name, Value string }
@@ -68,6 +71,7 @@ type labelled struct{ Label, Value string }
 // A figure has a caption and one picture.
 type figure struct {
 	Caption string
+	Finding string       // what the picture shows, in words
 	Series  *chart.Style // if the figure is of one contender
 	Plot    template.HTML
 	Map     *winMap

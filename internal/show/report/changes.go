@@ -200,25 +200,3 @@ func changedWinners(before, after *results.Run) *block {
 	}
 	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: verdict.Caveat, Table: g}
 }
-
-// ofCommits returns the page of a check of two commits.
-func ofCommits(run *results.Run) (page *Page, err error) {
-	if in := reader.OfRun(run); in.Results == 0 {
-		page = newPage(run.Name, nil, nil)
-	} else if page, _, err = OfFiles([]reader.Input{in}, Keys{Series: results.SideKey}, run.Traits); err != nil {
-		return nil, err
-	}
-	page.addCheck(run)
-	return page, nil
-}
-
-// addCheck opens the page with the verdict of the live check that took the run.
-func (p *Page) addCheck(run *results.Run) {
-	b := &block{ID: "verdict", Title: "The check's verdict"}
-	p.Opening = append([]*block{b}, p.Opening...)
-	if judged, err := gate.OfRun(run); err != nil {
-		b.Alerts = []string{"There is none: " + err.Error() + "."}
-	} else {
-		describeChanges(b, judged)
-	}
-}

@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -21,7 +22,8 @@ type curves struct {
 	unit results.Unit
 	x    span
 	// beside names the dimensions whose panels share a y axis.
-	beside []string
+	beside    []string
+	runnersUp bool // set while a finding tells of those behind the leader
 }
 
 // block returns nil if there is nothing to draw.
@@ -38,7 +40,7 @@ func (c curves) block(entries []*entry) *block {
 	for _, alike := range groups {
 		y := c.yAxis(alike)
 		for _, panel := range apartFrom(alike, c.x.name) {
-			f := figure{Caption: captionOf(panel, c.x.name)}
+			f := figure{Caption: captionOf(panel, c.x.name), Finding: c.finding(panel)}
 			if c.x.numeric {
 				f.Plot = c.panel(panel, y, b.Title+": "+f.Caption).HTML()
 			} else {
@@ -60,7 +62,7 @@ func columnsFor(entries []*entry, figures, groups int) int {
 	} else if figures%groups == 0 && figures > groups {
 		each = figures / groups
 	}
-	if each == 1 || each == 2 || each == 4 {
+	if each == 1 || each == 2 || each == 4 || len(legendOf(entries)) > mostAlike {
 		return 2
 	}
 	return 3
@@ -81,14 +83,23 @@ func (c curves) note(entries []*entry) string {
 	case series.Lower:
 		sentences = append(sentences, "Lower is better.")
 	}
-	if c.x.numeric {
+	if c.unit.Name == ratioUnit {
+		sentences = append(sentences, "Each point is from rounds that ran side by side, and its bar is an interval. A chart is split by the host's state where that changes a ratio.")
+	} else if c.x.numeric {
 		sentences = append(sentences, "Each point is a median, and its bar an interval.")
 	}
-	return noteOn(entries, sentences...)
+	return noteOn(entries, c.unit.Name, sentences...)
 }
 
-// noteOn joins the sentences under some charts, and explains hollow points if they have any.
-func noteOn(entries []*entry, sentences ...string) string {
+// noteOn joins the sentences under some charts of a unit, and explains what is doubtful in them.
+func noteOn(entries []*entry, unit string, sentences ...string) string {
+	if starving := legendOf(filter(entries, func(e *entry) bool { return e.starves })); verdict.IsWait(unit) && len(starving) > 0 {
+		names := group.Keys(starving, func(s *chart.Style) string { return s.Name })
+		sentences = append(sentences, "Under some loads, waiters starve with "+human.List(names)+": a low percentile then hides a few very long waits.")
+	}
+	if slices.ContainsFunc(entries, func(e *entry) bool { return e.figures[unit].AtLeast }) {
+		sentences = append(sentences, `An arrow means "at least": the time limit cut that wait off.`)
+	}
 	if slices.ContainsFunc(entries, func(e *entry) bool { return e.hollow }) {
 		sentences = append(sentences, "A hollow point did not contend, or few of its goroutines ran.")
 	}
@@ -99,15 +110,20 @@ func (c curves) yAxis(entries []*entry) chart.Axis {
 	var values []float64
 	for _, e := range measured(entries, c.unit.Name) {
 		f := e.figures[c.unit.Name]
-		// One wild sample may run off the chart, but must not flatten it.
-		values = append(values, f.Center, min(f.High, f.Center+math.Abs(f.Center)/2))
+		if values = append(values, f.Center); !math.IsInf(f.High, 1) {
+			// One wild sample may run off the chart, but must not flatten it.
+			values = append(values, min(f.High, f.Center+math.Abs(f.Center)/2))
+		}
+	}
+	if c.unit.Name == ratioUnit {
+		return chart.Ratios(c.unit.Title, values)
 	}
 	return chart.Measured(axisLabel(c.unit), c.unit.Name, values)
 }
 
 // axisLabel avoids "ns/op" over ticks that read "2 ms".
 func axisLabel(unit results.Unit) string {
-	if human.IsTime(unit.Name) {
+	if human.IsTime(unit.Name) || unit.Name == ratioUnit {
 		return unit.Title
 	}
 	return unit.Name
@@ -128,6 +144,9 @@ func (c curves) tick(e *entry) chart.Tick {
 	return chart.Tick{Value: float64(slices.Index(c.x.values, at.value)), Label: cmp.Or(at.brief(), "default")}
 }
 
+// mostMarkers is how many points a line can have before its markers hide it.
+const mostMarkers = 24
+
 // panel draws entries that differ only in series and x. One with no figure keeps its tick.
 func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel {
 	ticks := make([]chart.Tick, len(entries))
@@ -137,8 +156,15 @@ func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel 
 	lines := linesOf(measured(entries, c.unit.Name), chart.Joined, func(e *entry) []chart.Point {
 		return []chart.Point{e.point(c.tick(e).Value, c.unit.Name, c.at(e).String())}
 	})
-	for _, line := range lines {
+	for i, line := range lines {
 		slices.SortStableFunc(line.Points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+		if len(line.Points) > mostMarkers {
+			lines[i].Kind = chart.Curve
+		}
+	}
+	fadeTheRest(lines, entries, c.unit)
+	if c.unit.Name == ratioUnit {
+		lines[0].Faint = false // The base is what the eye measures from.
 	}
 	return chart.Panel{Title: title, X: chart.Stepped(axisName(c.x.name), ticks), Y: y, Lines: lines, Marks: c.marks(entries)}
 }
@@ -200,7 +226,7 @@ func (c curves) bars(entries []*entry) []bar {
 		f := e.figures[c.unit.Name]
 		bars = append(bars, bar{
 			Series: e.series, Label: strings.TrimSuffix(c.at(e).value+" · "+e.series.Name, " · "),
-			Text:  human.Value(f.Center, c.unit.Name),
+			Text:  f.Text(c.unit.Name),
 			Parts: []barPart{{"own", e.tip(c.at(e).String(), describe(f, c.unit.Name)), percent(math.Abs(f.Center), longest)}},
 		})
 	}

@@ -22,9 +22,11 @@ type entry struct {
 	figures map[string]verdict.Estimate // by unit
 	remarks []string                    // reasons to distrust the figures
 
-	hollow, oversubscribed bool
-	samples                *results.Series // nil unless it is of a run
-	boundaries             []host.Boundary // of its host, if the run was pinned
+	hollow, oversubscribed, starves bool
+	samples                         *results.Series      // nil unless it is of a run
+	verdict                         *verdict.Verdict     // of its load, if so
+	values                          map[string][]float64 // by unit, if not
+	boundaries                      []host.Boundary      // of its host, if the run was pinned
 }
 
 func loadOfEntry(e *entry) load { return e.load }
@@ -73,11 +75,18 @@ func (e *entry) tip(at string, lines ...string) string {
 func (e *entry) point(x float64, unit, at string, lines ...string) chart.Point {
 	f := e.figures[unit]
 	tip := e.tip(at, append([]string{describe(f, unit)}, lines...)...)
-	return chart.Point{X: x, Y: f.Center, Low: f.Low, High: f.High, Hollow: e.hollow, Tip: tip}
+	p := chart.Point{X: x, Y: f.Center, Low: f.Low, High: f.High, Hollow: e.hollow, Tip: tip}
+	if f.AtLeast {
+		p.Beyond = chart.Up
+	}
+	return p
 }
 
 // describe gives a figure and its interval, a line each.
 func describe(e verdict.Estimate, unit string) string {
+	if unit == ratioUnit {
+		return verdict.Ratio{Center: e.Center, Low: e.Low, High: e.High, Pairs: e.N}.String() + " the time of the base"
+	}
 	if e.AtLeast {
 		return "at least " + amount(e.Center, unit) + "\ncut off by the sample's time limit"
 	}

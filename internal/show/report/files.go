@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
+	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
@@ -17,15 +17,6 @@ import (
 // Keys say what goes along the x axis, and what gets a line of its own.
 // One that is empty, or that a benchmark lacks, is chosen from the data.
 type Keys struct{ X, Series string }
-
-// A family is the benchmarks that are drawn together.
-type family struct {
-	title      string
-	benchmarks []*benchmark
-	keys       Keys
-}
-
-func loadOfBenchmark(b *benchmark) load { return b.load }
 
 // OfFiles returns the page of anyone's Go or JMH results, and what the reader
 // of those files warned of. A series named for a known contender looks like it.
@@ -98,131 +89,13 @@ func (g *gathered) resolve(flag, typed string) (string, error) {
 	return "", fmt.Errorf("%s %s: no benchmark has that key; %s", flag, human.Text(typed), human.Text(human.Hint(typed, group.Distinct(keys))))
 }
 
-// familiesOf groups benchmarks by package and name. Those with no variants
-// would each make a chart of one point, so they are drawn together.
-func familiesOf(benchmarks []*benchmark, keys Keys) []*family {
-	value := func(b *benchmark, key string) string {
-		if key == keys.X || key == keys.Series {
-			return "" // The user wants these in one chart.
-		}
-		v, _ := b.load.get(key)
-		return v
-	}
-	packages := group.By(benchmarks, func(b *benchmark) string { return value(b, packageKey) })
-	var families []*family
-	var plain []*benchmark
-	for _, pkg := range packages {
-		prefix := ""
-		if name := value(pkg[0], packageKey); len(packages) > 1 && name != "" {
-			prefix = name + ": "
-		}
-		for _, named := range group.By(pkg, func(b *benchmark) string { return value(b, nameKey) }) {
-			hasX := named[0].load.has(keys.X)
-			if name := value(named[0], nameKey); name != "" && (hasX || len(group.Keys(named, func(b *benchmark) string { return b.Name })) > 1) {
-				families = append(families, newFamily(prefix+name, named, keys))
-			} else {
-				plain = append(plain, named...)
-			}
-		}
-	}
-	switch {
-	case len(plain) == 0:
-		return families
-	case len(families) == 0:
-		return []*family{newFamily("Benchmarks", plain, keys)}
-	}
-	return append(families, newFamily("Other benchmarks", plain, keys))
-}
-
-func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
-	f := &family{title, benchmarks, keys}
-	spans := spansOf(benchmarks, loadOfBenchmark)
-	if len(spanNamed(spans, f.keys.X).values) == 0 {
-		f.keys.X = ""
-	}
-	if len(spanNamed(spans, f.keys.Series).values) == 0 {
-		f.keys.Series = ""
-	}
-	f.dropIdleKeys(spans)
-
-	free := filter(spansOf(benchmarks, loadOfBenchmark), func(s span) bool {
-		return len(s.values) > 1 && s.name != f.keys.X && s.name != f.keys.Series
-	})
-	take := func(preferences ...func(span) bool) string {
-		for _, preferred := range preferences {
-			if i := slices.IndexFunc(free, preferred); i >= 0 {
-				name := free[i].name
-				free = slices.Delete(free, i, i+1)
-				return name
-			}
-		}
-		return ""
-	}
-	isFile := func(s span) bool { return s.name == fileKey }
-	if f.keys.X == "" {
-		slices.SortStableFunc(free, func(a, b span) int { return cmp.Compare(len(b.values), len(a.values)) })
-		f.keys.X = cmp.Or(take(
-			func(s span) bool { return s.name == nameKey },
-			func(s span) bool { return s.numeric && f.allHave(s.name) },
-			func(s span) bool { return !isFile(s) && f.allHave(s.name) },
-			func(s span) bool { return !isFile(s) }), nameKey)
-	}
-	if f.keys.Series == "" {
-		const mostLines = 8
-		f.keys.Series = take(isFile,
-			func(s span) bool { return !s.numeric && len(s.values) <= mostLines },
-			func(s span) bool { return len(s.values) <= mostLines })
-	}
-	if f.keys.X != nameKey && len(spanNamed(spans, nameKey).values) == 1 && f.keys.Series != nameKey {
-		f.drop(nameKey)
-	}
-	return f
-}
-
-// dropIdleKeys drops the keys that would only split charts or lengthen their
-// captions: those with one value, and a host, package or file that the rest already imply.
-func (f *family) dropIdleKeys(spans []span) {
-	asked := func(key string) bool { return key == f.keys.X || key == f.keys.Series || key == nameKey }
-	unique := func(without string) bool {
-		keys := group.Keys(f.benchmarks, func(b *benchmark) string { return b.load.without(without).key() })
-		return len(keys) == len(f.benchmarks)
-	}
-	for _, s := range spans {
-		if len(s.values) == 1 && !asked(s.name) && f.allHave(s.name) {
-			f.drop(s.name)
-		}
-	}
-	for _, key := range slices.Concat(hostSettings, []string{packageKey, fileKey}) {
-		if !asked(key) && unique(key) {
-			f.drop(key)
-		}
-	}
-}
-
-func (f *family) allHave(key string) bool {
-	return !slices.ContainsFunc(f.benchmarks, func(b *benchmark) bool { return !b.load.has(key) })
-}
-
-func (f *family) drop(key string) {
-	for _, b := range f.benchmarks {
-		b.load = b.load.without(key)
-	}
-}
-
-func (f *family) seriesOf(b *benchmark) string {
-	value, ok := b.load.get(f.keys.Series)
-	if _, numeric := quantity(value); ok && numeric {
-		return dimension{f.keys.Series, value}.String()
-	}
-	return value
-}
-
 func (f *family) block(p *Page, id string, units []results.Unit) *block {
 	var entries []*entry
 	for _, b := range f.benchmarks {
-		e := &entry{series: p.seriesByName[f.seriesOf(b)], load: b.load.without(f.keys.Series), figures: make(map[string]verdict.Estimate)}
+		e := &entry{series: p.seriesByName[f.seriesOf(b)], load: b.load.without(f.keys.Series), figures: make(map[string]verdict.Estimate), values: make(map[string][]float64)}
 		for _, m := range b.Metrics {
-			if figure, ok := verdict.Median(m.Independent()); ok {
+			e.values[m.Unit] = m.Independent()
+			if figure, ok := verdict.Median(e.values[m.Unit]); ok {
 				e.figures[m.Unit] = figure
 			}
 			if m.OneProcess() {
@@ -244,13 +117,18 @@ func (f *family) block(p *Page, id string, units []results.Unit) *block {
 	b.Blocks = measureBlocks(entries, units, func(drawn *block, unit results.Unit) {
 		drawn.add(curves{unit: unit, x: x, beside: []string{fileKey}}.block(entries), curves{unit: unit, x: span{name: nameKey}}.block(others))
 	})
-	medians := cellTable(id, entries, units, strings.TrimPrefix(f.keys.Series, "."))
-	if len(entries) > 30 {
+	if i := slices.IndexFunc(units, func(u results.Unit) bool { return isSpeed(u) && len(measured(entries, u.Name)) > 0 }); i >= 0 && slices.Contains(threadKeys, x.name) {
+		b.add(rankings(id, entries, x.name, units[i]), scalingBlock(id, entries, x.name, units[i]))
+	}
+	medians := cellTable(id, entries, units, headingOfKey(f.keys.Series))
+	if len(entries) > rowsUnfolded {
 		medians.foldedAway()
 	}
 	b.add(medians)
 	return b
 }
+
+func isSpeed(u results.Unit) bool { return u.Name == "sec/op" || u.Name == bench.UnitThroughput }
 
 func (g *gathered) alerts() []string {
 	var alerts []string
@@ -270,10 +148,7 @@ func (g *gathered) about() *block {
 	if len(g.failures) > 0 {
 		b.add(&block{Title: "Failures", Items: g.failures})
 	}
-	if len(g.warnings) > 0 {
-		b.add(&block{Title: "Warnings", Items: g.warnings})
-	}
-	if len(b.Facts)+len(b.Blocks) == 0 {
+	if b.add(warningsBlock(g.warnings)); len(b.Facts) == 0 {
 		b.Note = "The results do not say where they were measured."
 	}
 	return b

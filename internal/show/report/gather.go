@@ -2,10 +2,8 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
@@ -79,6 +77,7 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 		}
 		g.failures = append(g.failures, group.Keys(side.Failures, func(f series.Failure) string { return label + ": " + f.String() })...)
 	}
+	splitGluedKeys(g.benchmarks)
 	g.settings = group.Distinct(g.settings)
 	return g, nil
 }
@@ -88,28 +87,6 @@ func unitTitle(v *series.Metric) string {
 		return known.Title
 	}
 	return cmp.Or(map[string]string{"sec/op": "Time per operation", "B/op": "Bytes per operation"}[v.Unit], v.Unit)
-}
-
-// withKeysOf returns the keys in a benchmark's name, followed by those of where it was found.
-// A key that comes twice is numbered, so that each has one value.
-func withKeysOf(name string, jmh bool, where load) load {
-	if !jmh {
-		var procs int
-		name, procs = series.SplitProcs(name)
-		// go test writes no suffix at 1.
-		where = append(load{{procsKey, strconv.Itoa(max(procs, 1))}}, where...)
-	}
-	parts := strings.Split(name, "/")
-	l := load{{nameKey, parts[0]}}
-	for i, part := range parts[1:] {
-		key, value, ok := strings.Cut(part, "=")
-		_, again := l.get(key)
-		if _, taken := where.get(key); !ok || key == "" || again || taken {
-			key, value = fmt.Sprint(partKey, i+1), part
-		}
-		l = append(l, dimension{key, value})
-	}
-	return append(l, where...)
 }
 
 // labelsOf returns the sides' paths, less the folders that they all share.

@@ -19,6 +19,7 @@ const (
 	coresKey      = "cores"
 	rateKey       = "rate"
 	hostKey       = ".host"
+	stateKey      = ".state"
 )
 
 // A load is what a figure was measured under: a value for each dimension.

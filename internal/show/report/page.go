@@ -135,6 +135,7 @@ func (p *Page) Style() template.CSS {
 // The names of the choices, as a link to a view spells them.
 const (
 	workloadChoice = "workload"
+	loadChoice     = "load"
 	measureChoice  = "measure"
 	rowsChoice     = "rows"
 )
@@ -166,7 +167,7 @@ func (p *Page) offer(label string, units []results.Unit) {
 	for _, b := range p.Workloads {
 		workloads.Options = append(workloads.Options, labelled{b.Title, b.When.Value})
 	}
-	measures := &choice{Name: measureChoice, Label: "Measure"}
+	measures := &choice{Name: measureChoice, Label: "Measure", Link: true}
 	for _, u := range units {
 		measures.Options = append(measures.Options, labelled{u.Title, u.Name})
 	}

@@ -1,74 +1,67 @@
 package report
 
 import (
-	"cmp"
-	"fmt"
+	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
-// A pick is one recommendation.
+// A pick is one contender, and the loads at which to use it.
 type pick struct {
-	Verb             string
-	Contender        *chart.Style
-	Loads, MoreLoads []string
-	Margin           string
-	Race             *cell
-	Costs            []cost
-	Notes            []string
+	Verb      string
+	Contender *chart.Style
+	Loads     string
+	Race      *cell
 }
 
-// loadsShown keeps a pick short. The rest are a click away.
-const loadsShown = 3
+// linesOfLoads keeps a pick short. The map has every load.
+const linesOfLoads = 3
 
-func (p runPage) pick(a *verdict.Advice, r *verdict.Recommendation) pick {
-	v := r.Example
-	k := pick{Verb: "Use", Contender: p.seriesByName[r.Impl], Loads: r.Loads, Notes: answers.Notes(a, r.Verdicts...)}
-	k.Margin = fmt.Sprintf("At %s: %s. The ratio is %s.", verdict.Load(v.Cell), answers.Sentence(v), v.Rivals()[0].Ratio)
-	if len(r.Verdicts) > 1 {
-		k.Margin += fmt.Sprintf(" Of its %d loads, %s.", len(r.Verdicts), answers.Tally(r.Verdicts))
-	}
-	if len(r.Loads) > loadsShown+1 {
-		k.Loads, k.MoreLoads = r.Loads[:loadsShown], r.Loads[loadsShown:]
-	}
-	if overturned(r) {
-		k.Verb = "Led at first:"
-	}
-	if c := r.Confirmation; c != nil {
-		status, detail, _ := strings.Cut(c.String(), ": ")
-		k.Race = &cell{Text: status, Tip: detail}
-		switch c.Status {
-		case verdict.Held:
-			k.Race.Class = "better"
-		case verdict.Changed, verdict.ChangedWhenLong:
-			k.Race.Class = "worse"
-		case verdict.Level, verdict.Unsettled:
+// picks sums up a workload's answers, and returns a load that is typical of its commonest pick.
+func (p runPage) picks(w *workload) (picks []pick, typical *verdict.Verdict) {
+	for _, a := range p.advice {
+		for _, r := range a.Recommendations {
+			own := filter(r.Verdicts, w.has)
+			if len(own) == 0 {
+				continue
+			}
+			k := pick{Verb: "Use", Contender: p.seriesByName[r.Impl], Loads: answers.Tally(own)}
+			if lines := a.Describe(own); len(lines) <= linesOfLoads {
+				k.Loads = strings.Join(lines, "; ") + " (" + k.Loads + ")"
+			}
+			k.Loads += p.run.OnHost(a.Host)
+			example := own[len(own)-1]
+			if slices.Contains(own, r.Example) {
+				example = r.Example
+				k.Verb, k.Race = raceOf(r)
+			}
+			if picks = append(picks, k); typical == nil {
+				typical = example
+			}
 		}
 	}
-	for _, c := range r.Costs {
-		k.Costs = append(k.Costs, costOf(c))
+	if typical == nil {
+		typical = w.verdicts[0]
 	}
-	return k
+	return picks, typical
 }
 
-// A cost is briefer than a [verdict.Cost]'s own words, which it keeps for the tip.
-type cost struct{ Name, Mine, Judgement, Rival, Theirs, Tip string }
-
-var costNames = map[string]string{bench.UnitCPU: "CPU", bench.UnitJain: "fairness", bench.UnitWaitMax: "max wait"}
-
-func costOf(c verdict.Cost) cost {
-	k := cost{
-		Name: cmp.Or(costNames[c.Unit.Name], c.Unit.Title), Rival: c.Rival, Tip: c.String(),
-		Mine: c.Mine.Text(c.Unit.Name), Theirs: c.Theirs.Text(c.Unit.Name),
+// raceOf says how a recommendation fared when it raced again, if it did.
+func raceOf(r *verdict.Recommendation) (verb string, race *cell) {
+	if r == nil || r.Confirmation == nil {
+		return "Use", nil
 	}
-	if c.Worse {
-		k.Judgement = "worse"
-	} else if c.Better {
-		k.Judgement = "better"
+	status, detail, _ := strings.Cut(r.Confirmation.String(), ": ")
+	race = &cell{Text: status, Tip: detail}
+	switch {
+	case overturned(r):
+		race.Class = "worse"
+		return "Led at first:", race
+	case r.Confirmation.Status == verdict.Held:
+		race.Class = "better"
 	}
-	return k
+	return "Use", race
 }

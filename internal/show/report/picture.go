@@ -1,13 +1,16 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -37,6 +40,9 @@ func (s *sheet) pictures() []picture {
 		bands, widest = [][]slot{slices.Concat(bands...)}, len(bands)
 		columns = min(widest, maxColumns)
 	}
+	if s.ratio.Name != "" {
+		columns = min(columns, 3) // This is the picture for a talk.
+	}
 	// Three columns leave fewer gaps, but would part a pair of hosts.
 	if (widest == 5 || widest == 6 || widest == 9) && bands[0][0].entries[0].samples.Host == bands[0][min(1, len(bands[0])-1)].entries[0].samples.Host {
 		columns = 3
@@ -61,8 +67,7 @@ var axisHints = map[string]string{coresKey: " (GOMAXPROCS)", rateKey: " (ops/s)"
 // figure computes the picture's panels, and words its title and notes.
 func (p picture) figure(run *results.Run) chart.Figure {
 	f := chart.Figure{
-		Title:    fmt.Sprintf("%s: %s against %s", p.workload, p.topic.title, axisName(p.x.name)),
-		Subtitle: subtitle(run), Notes: []string{p.note()}, Columns: p.columns, Panels: make([]chart.Panel, len(p.slots)),
+		Notes: []string{p.note()}, Columns: p.columns, Panels: make([]chart.Panel, len(p.slots)),
 	}
 	var drawn []int
 	for i, s := range p.slots {
@@ -71,7 +76,7 @@ func (p picture) figure(run *results.Run) chart.Figure {
 		}
 	}
 	settingOf := func(i int) load {
-		return p.slots[i].entries[0].load.without(p.x.name, goroutinesKey, coresKey, hostKey)
+		return p.slots[i].entries[0].load.without(p.x.name, goroutinesKey, coresKey, hostKey, stateKey)
 	}
 
 	// A setting that all panels share is said once.
@@ -82,9 +87,8 @@ func (p picture) figure(run *results.Run) chart.Figure {
 			shared, unsaid = append(shared, d), append(unsaid, d.name)
 		}
 	}
-	if len(shared) > 0 {
-		f.Title += " (" + shared.String() + ")"
-	}
+	what := p.topic.title + " against " + axisName(p.x.name)
+	f.Title, f.Subtitle = p.title(), human.Join("  ·  ", what, shared.String(), subtitle(run))
 
 	// The panels of one unit and setting share a y axis, so that the eye can cross them.
 	for _, alike := range group.By(drawn, func(i int) [2]string { return [2]string{p.slots[i].unit.Name, settingOf(i).key()} }) {
@@ -94,20 +98,42 @@ func (p picture) figure(run *results.Run) chart.Figure {
 			all = append(all, p.slots[i].entries...)
 		}
 		y := c.yAxis(all)
-		if y.Label = c.unit.Name; c.unit.Better != "" {
+		if y.Label = axisLabel(c.unit); c.unit.Better != "" {
 			y.Label += ", " + string(c.unit.Better) + " is better"
 		}
 		for _, i := range alike {
 			f.Panels[i] = c.panel(p.slots[i].entries, y, p.panelTitle(run, p.slots[i], unsaid))
+			if len(drawn) > 1 {
+				f.Panels[i].Finding = c.finding(p.slots[i].entries)
+			}
 			f.Panels[i].X.Label += axisHints[p.x.name]
 		}
 	}
 	return f
 }
 
+// title states what the picture shows of its topic's main unit.
+func (p picture) title() string {
+	unit := p.slots[0].unit
+	var entries []*entry
+	for _, s := range p.slots {
+		if s.unit.Name == bench.UnitWaitP99 && unit.Name != s.unit.Name {
+			unit, entries = s.unit, nil
+		}
+		if s.unit == unit {
+			entries = append(entries, s.entries...)
+		}
+	}
+	finding := cmp.Or(curves{unit: unit, x: p.x}.finding(entries), "no figures")
+	if unit.Name == ratioUnit {
+		return p.workload + ": " + finding
+	}
+	return p.workload + ", " + verdict.Noun(unit) + ": " + finding
+}
+
 func (p picture) panelTitle(run *results.Run, s slot, unsaid []string) string {
 	var parts []string
-	if p.topic.title != throughput {
+	if p.topic.title != throughput && s.unit.Name != ratioUnit {
 		parts = append(parts, s.unit.Title)
 	}
 	if len(run.Hosts) > 1 {
@@ -144,7 +170,14 @@ func (p picture) note() string {
 			}
 		}
 	}
-	note := noteOn(drawn, medians)
+	if p.ratio.Name != "" {
+		medians = "From rounds that ran side by side, with 95% confidence bands where there are enough of them."
+	}
+	unit := p.topic.units[0]
+	if slices.Contains(p.topic.units, bench.UnitWaitMax) {
+		unit = bench.UnitWaitMax
+	}
+	note := noteOn(drawn, unit, medians)
 	if slices.ContainsFunc(all, func(e *entry) bool { return e.oversubscribed }) {
 		note += " Shaded: oversubscribed, with more cores than the host has."
 	}

@@ -13,7 +13,7 @@ func TestBreakdownScalesParkedTimeApart(t *testing.T) {
 	run := small().Run(t)
 	p := newRunPage(run)
 	a, b := run.Comparisons[0].Series[0].Cell, run.Comparisons[0].Series[1].Cell
-	drawn := p.profiles(p.workload(run.Comparisons, 0), []*breakdown.Cell{
+	drawn := p.profiles(p.workloads[0], []*breakdown.Cell{
 		{Folder: profile.Folder{Cell: a, Dir: t.TempDir()}, Breakdown: breakdown.Times{breakdown.Work: 50, breakdown.Lock: 50, breakdown.Parked: 1e6}},
 		{Folder: profile.Folder{Cell: b, Dir: t.TempDir()}, Breakdown: breakdown.Times{breakdown.Work: 50, breakdown.Spin: 150, breakdown.Parked: 1e5}},
 	})

@@ -30,8 +30,7 @@ func ofLocks(run *results.Run) *Page {
 	if costly := suggest.Mattering(found); len(costly) > 0 {
 		answer.Lead = fmt.Sprintf("%s is the most waited for: %s in all, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))
 	}
-	command, _, _ := strings.Cut(run.Command, " ")
-	for _, next := range programs.NextSteps(found, command) {
+	for _, next := range programs.NextSteps(found, p.program()) {
 		answer.add(&block{Note: next.Purpose, Command: next.Command})
 	}
 
@@ -58,7 +57,7 @@ func ofLocks(run *results.Run) *Page {
 	if len(found.Skipped) > 0 {
 		all.add(&block{Title: "Not measured", Items: programs.Skipped(found)})
 	}
-	p.Opening, p.Closing = []*block{answer, all}, []*block{p.about(nil)}
+	p.Opening, p.Closing = []*block{answer, all}, []*block{p.about(run.AllWarnings())}
 	return p.Page
 }
 
@@ -66,7 +65,7 @@ func (p runPage) lockBlock(l results.Lock, id string) *block {
 	b := &block{ID: id, Title: l.Name, Sublead: "A " + l.Kind + " at " + l.Position + ".", Legend: p.Series[:2], Columns: 2}
 	plot, times := chart.Panel{Title: "Holds and waits of " + l.Name + " by percentile"}, []float64(nil)
 	for i, h := range []results.Histogram{l.Holds, l.Waits} {
-		line := chart.Line{Style: p.Series[i], Kind: chart.Joined, Points: percentilePoints(h, p.Series[i].Name+"s")}
+		line := chart.Line{Style: p.Series[i], Kind: chart.Joined, Points: percentilePoints(h, p.Series[i].Name+"s", nil)}
 		for _, point := range line.Points {
 			times = append(times, point.Y)
 		}
@@ -78,8 +77,13 @@ func (p runPage) lockBlock(l results.Lock, id string) *block {
 		tip := fmt.Sprintf("%s of %s on average; %s of the waiting began during one", human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs)), human.Percent(h.WaitShare))
 		holders.Bars = append(holders.Bars, bar{Label: h.Function, Text: human.Percent(h.Share), Parts: []barPart{{"k0", tip, percent(h.Share, 1)}}})
 	}
-	b.Figures = []figure{{Caption: "The time at each percentile; no wait is drawn at 1 ns", Plot: plot.HTML()}, holders}
+	b.Figures = []figure{{Caption: "The time at each percentile; no wait is drawn at 1 ns", Finding: lockFinding(l), Plot: plot.HTML()}, holders}
 	return b
+}
+
+func lockFinding(l results.Lock) string {
+	return fmt.Sprintf("half of the holds are within %s, and 99%% of the waits within %s",
+		human.Duration(float64(l.Holds.At(0.5))), human.Duration(float64(l.Waits.At(0.99))))
 }
 
 // swapAnswer opens the page of a swap.

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -50,6 +49,7 @@ func OfRun(run *results.Run) (*Page, error) {
 type runPage struct {
 	*Page
 	run       *results.Run
+	advice    []*verdict.Advice
 	workloads []*workload
 }
 
@@ -59,14 +59,22 @@ type workload struct {
 	name, id    string
 	openLoop    bool
 	comparisons []*results.Comparison
+	verdicts    []*verdict.Verdict // one for each comparison
 	entries     []*entry
+	ratios      *ratios
 	spans       []span
 }
 
 func newRunPage(run *results.Run) runPage {
-	p := runPage{Page: newPage(run.Name, run.Impls(), run.Traits), run: run}
+	p := runPage{Page: newPage(run.Name, run.Impls(), run.Traits), run: run, advice: verdict.Advise(run)}
+	judged := make(map[*results.Comparison]*verdict.Verdict)
+	for _, a := range p.advice {
+		for _, v := range a.Verdicts {
+			judged[v.Comparison] = v
+		}
+	}
 	for i, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) string { return titleOfCell(c.Cell) }) {
-		p.workloads = append(p.workloads, p.workload(comparisons, i))
+		p.workloads = append(p.workloads, p.workload(comparisons, judged, i))
 	}
 	return p
 }
@@ -75,20 +83,18 @@ func newRunPage(run *results.Run) runPage {
 func (p runPage) fill() error {
 	p.SeriesNoun, p.Subtitles = "Contenders", p.subtitles()
 	profiles, problems := p.loadProfiles()
-	advice := verdict.Advise(p.run)
+	warnings := append(p.run.AllWarnings(), problems...)
 	units := leadingWith(bench.UnitThroughput, p.run.Units)
 
-	targets := make(map[string]string)
 	benchstat := &block{ID: "benchstat", Title: "Benchstat tables", Note: benchstatNote}
 	for _, w := range p.workloads {
-		targets[w.name] = cmp.Or(targets[w.name], w.id)
 		b, measures := &block{ID: w.id, Title: w.title(), Offers: legendOf(w.entries)}, units
 		if w.openLoop {
 			b.Note = "Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
-		b.Blocks = measureBlocks(w.entries, measures, func(b *block, unit results.Unit) { p.addMeasure(b, w, unit) })
-		b.add(w.tradeOff(), w.distributions(advice), w.scaling(), p.profiles(w, profiles))
+		b.add(measureBlocks(w.entries, measures, func(b *block, unit results.Unit) { p.addMeasure(b, w, unit) })...)
+		b.add(w.ratios.block(), w.tradeOff(), w.distributions(p.advice), p.scaling(w), p.profiles(w, profiles))
 		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.addWorkload(b)
 
@@ -96,13 +102,13 @@ func (p runPage) fill() error {
 		if err != nil {
 			return err
 		}
-		benchstat.add(&block{Title: w.title(), Folded: true, Text: text})
+		benchstat.add((&block{Title: w.title(), Text: text}).foldedAway())
 	}
 	p.offer("Workload", units)
 	if p.run.Swap != nil {
 		p.Opening = []*block{p.swapAnswer()}
 	} else {
-		p.Opening = []*block{p.answer(advice, targets)}
+		p.Opening = []*block{p.answer(profiles, warnings)}
 	}
 	if p.run.Check != nil {
 		p.addCheck(p.run)
@@ -110,7 +116,7 @@ func (p runPage) fill() error {
 	if len(benchstat.Blocks) > 0 {
 		p.Closing = append(p.Closing, benchstat)
 	}
-	p.Closing = append(p.Closing, p.about(problems))
+	p.Closing = append(p.Closing, p.about(warnings))
 	return nil
 }
 
@@ -132,12 +138,19 @@ func titleOfCell(c bench.Cell) string {
 
 func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
 
+func (w *workload) has(v *verdict.Verdict) bool { return titleOfCell(v.Cell) == w.title() }
+
+// answersBy reports whether the workload's picks go by a unit, or by its inverse.
+func (w *workload) answersBy(unit string) bool {
+	return unit == w.verdicts[0].Unit || unit == bench.UnitThroughput && !w.openLoop
+}
+
 func leadingWith(name string, units []results.Unit) []results.Unit {
 	is := func(u results.Unit) bool { return u.Name == name }
 	return append(filter(units, is), slices.DeleteFunc(slices.Clone(units), is)...)
 }
 
-func (p runPage) workload(comparisons []*results.Comparison, index int) *workload {
+func (p runPage) workload(comparisons []*results.Comparison, judged map[*results.Comparison]*verdict.Verdict, index int) *workload {
 	first := comparisons[0].Cell
 	w := &workload{name: first.Workload, openLoop: first.Rate > 0, id: "w" + strconv.Itoa(index+1), comparisons: comparisons}
 	boundaries := make([][]host.Boundary, len(p.run.Hosts))
@@ -146,11 +159,14 @@ func (p runPage) workload(comparisons []*results.Comparison, index int) *workloa
 	}
 	for _, c := range comparisons {
 		load := p.loadOf(c)
+		w.verdicts = append(w.verdicts, judged[c])
 		for _, s := range c.Series {
-			w.entries = append(w.entries, p.entry(s, load, boundaries[c.Host]))
+			e := p.entry(s, load, boundaries[c.Host])
+			e.verdict, w.entries = judged[c], append(w.entries, e)
 		}
 	}
 	w.spans = spansOf(comparisons, p.loadOf)
+	w.ratios = ratiosOf(w)
 	return w
 }
 
@@ -198,12 +214,15 @@ func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *e
 	if s.Flagged(bench.FewRan) {
 		e.remarks = append(e.remarks, "few goroutines ran")
 	}
+	if _, e.starves = verdict.Starves(s); e.starves {
+		e.remarks = append(e.remarks, "starves waiters")
+	}
 	return e
 }
 
 // addMeasure adds to b what the choice of a measure changes: the win map and the curves.
 func (p runPage) addMeasure(b *block, w *workload, unit results.Unit) {
-	b.add(p.winMaps(w, unit))
+	b.add(p.winners(w, unit))
 	axes := w.axes()
 	for i, x := range axes {
 		c := curves{unit: unit, x: x, beside: []string{coresKey, hostKey}}

@@ -2,117 +2,151 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/stats"
-	"github.com/lockbench/lockbench/internal/judge/usl"
-	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/scaling"
 )
 
-// poorFit is the misfit past which the law does not describe a curve.
-const poorFit = 0.2
-
-// scaling fits the Universal Scalability Law to each curve against cores that
-// has enough real ones. A core is real if the host has it and a goroutine to run on it.
-func (w *workload) scaling() *block {
-	entries := filter(measured(w.entries, bench.UnitThroughput), func(e *entry) bool {
+// scaling describes a workload's curves against its real cores. A core is real
+// if the host has it and a goroutine to run on it.
+func (p runPage) scaling(w *workload) *block {
+	entries := filter(w.entries, func(e *entry) bool {
 		c := e.samples.Cell
 		return !e.oversubscribed && c.Rate == 0 && c.Cores <= c.Goroutines
 	})
-	c := curves{unit: results.UnitNamed(bench.UnitThroughput), x: spanNamed(w.spans, coresKey)}
-	b := &block{
-		ID: w.id + "-scalability", Title: "Scalability",
-		Note: "The Universal Scalability Law, X(N) = λN / (1 + σ(N−1) + κN(N−1)), dashed through the throughput at N cores. " +
-			"Contention σ is the share of the work that runs one core at a time; above 1, a second core already costs throughput. " +
-			"Coherence κ is what turns the curve down. Brackets hold 95% intervals, which assume that the law holds; misfit is its furthest miss. " +
-			"The fit leaves out cores that are oversubscribed or outnumber the goroutines.",
+	b := scalingBlock(w.id, entries, coresKey, results.UnitNamed(bench.UnitThroughput))
+	if b != nil {
+		next := slices.MaxFunc(entries, heavier).samples.Cell
+		next.Goroutines = max(next.Goroutines, 2*next.Cores)
+		b.Note += " To settle it, run this on a host that has the cores:"
+		b.Command = p.command(append(flagsOf(next), "--cores", fmt.Sprint("1..", 2*next.Cores), "--pin", "compact")...)
 	}
-	table := &grid{ID: w.id + "-usl", Label: "Scalability of " + w.name, Columns: []column{
-		{"contender", false}, {"load", false}, {"predicted peak, cores", true}, {"contention σ", true},
-		{"coherence κ", true}, {"one core λ, ops/s", true}, {"misfit", true}, {"remark", false},
-	}}
-	var fitted []*entry
-	for _, panel := range apartFrom(entries, coresKey) {
-		var drawn []*entry
-		var guides []chart.Line
-		for _, curve := range bySeries(panel) {
-			model, err := usl.Fit(throughputs(curve))
-			if err != nil {
-				continue // Too few core counts: this curve has no fit to show.
-			}
-			drawn, guides = append(drawn, curve...), append(guides, guide(model, curve))
-			table.Rows = append(table.Rows, modelRow(model, curve))
-		}
-		if len(drawn) == 0 {
-			continue
-		}
-		caption := captionOf(drawn, coresKey)
-		plot := c.panel(drawn, c.yAxis(drawn), "Scalability: "+caption)
-		for i := range plot.Lines {
-			plot.Lines[i].Kind = chart.Dots
-		}
-		plot.Lines = append(guides, plot.Lines...)
-		b.Figures, fitted = append(b.Figures, figure{Caption: caption, Plot: plot.HTML()}), append(fitted, drawn...)
-	}
-	if len(fitted) == 0 {
-		return nil
-	}
-	b.Legend, b.Columns, b.Table = legendOf(fitted), columnsFor(fitted, len(b.Figures), 1), table
 	return b
 }
 
-func throughputs(curve []*entry) []usl.Sample {
-	var samples []usl.Sample
-	for _, e := range curve {
-		for _, v := range e.samples.Values(bench.UnitThroughput) {
-			samples = append(samples, usl.Sample{Cores: e.samples.Cell.Cores, Throughput: v})
+// rowsUnfolded bounds a table that shows unasked.
+const rowsUnfolded = 30
+
+// scalingBlock has a row for each curve along key that has enough counts, and is nil if none has.
+func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *block {
+	table := &grid{ID: id + "-shapes", Label: "Scaling", Columns: []column{
+		{"curve", false}, {"peak at", true}, {"at the most cores, of the peak", true}, {"under half from", true},
+		{"steps", false}, {"at twice the cores, of the last", false},
+	}}
+	drops := make(map[[2]int]int)
+	for _, panel := range apartFrom(measured(entries, unit.Name), key) {
+		for _, own := range bySeries(panel) {
+			c := curveOf(own, key, unit)
+			if len(c) < scaling.FewestCounts {
+				continue
+			}
+			table.Rows = append(table.Rows, shapeRow(own[0], key, c))
+			for _, d := range c.Drops() {
+				drops[[2]int{d.From, d.To}]++
+			}
 		}
 	}
-	return samples
-}
-
-func coreRange(curve []*entry) (fewest, most float64) {
-	return float64(slices.MinFunc(curve, heavier).samples.Cell.Cores), float64(slices.MaxFunc(curve, heavier).samples.Cell.Cores)
-}
-
-func guide(m usl.Model, curve []*entry) chart.Line {
-	const steps = 24
-	fewest, most := coreRange(curve)
-	line := chart.Line{Style: curve[0].series, Kind: chart.Guide}
-	for i := range steps + 1 {
-		cores := fewest * math.Pow(most/fewest, float64(i)/steps)
-		line.Points = append(line.Points, chart.Point{X: cores, Y: m.At(cores)})
+	if len(table.Rows) == 0 {
+		return nil
 	}
-	return line
+	b := &block{
+		ID: id + "-scalability", Title: "Scaling", Sublead: sharedDrops(drops, len(table.Rows)),
+		Note: "All but the last column is measured throughput. Beside the peak are the counts that are not surely below it. " +
+			"The last column is a prediction: in back-tests on locks, on hosts that it had not seen, such a range held the truth about 9 times in 10. " +
+			"A range wider than a factor of two is of little use.",
+	}
+	rows := &block{Table: table}
+	if len(table.Rows) > rowsUnfolded {
+		rows.foldedAway().Title = "Table of " + human.Count(len(table.Rows), "curve")
+	}
+	b.add(rows)
+	return b
 }
 
-func modelRow(m usl.Model, curve []*entry) row {
-	remark := textCell("")
-	switch _, most := coreRange(curve); {
-	case m.Misfit > poorFit:
-		remark = cell{Text: "poor fit: do not predict from it", Class: "text worse"}
-	case math.IsInf(m.Peak.Hi, 1):
-		remark.Text = "may never turn down"
-	case m.Peak.Estimate > most:
-		remark.Text = "the peak is beyond the cores measured"
+// curveOf reads a time as its inverse.
+func curveOf(entries []*entry, key string, unit results.Unit) (c scaling.Curve) {
+	for _, e := range entries {
+		value, _ := e.load.get(key)
+		f := e.figures[unit.Name]
+		p := scaling.Point{Cores: int(quantityOr(value, 0)), Rate: f.Center, Low: f.Low, High: f.High}
+		if unit.Better == series.Lower {
+			p.Rate, p.Low, p.High = 1/f.Center, 1/f.High, 1/f.Low
+		}
+		if p.Cores > 0 && p.Rate > 0 && !math.IsInf(p.Rate, 0) {
+			c = append(c, p)
+		}
 	}
-	return row{curve[0].series, []cell{
-		textCell(curve[0].series.Name), textCell(curve[0].load.without(coresKey).String()),
-		estimateCell(m.Peak), estimateCell(m.Contention), estimateCell(m.Coherence), estimateCell(m.Single),
-		numberCell(fmt.Sprintf("%.0f%%", 100*m.Misfit), m.Misfit), remark,
+	slices.SortFunc(c, func(p, q scaling.Point) int { return p.Cores - q.Cores })
+	return c
+}
+
+func shapeRow(e *entry, key string, c scaling.Curve) row {
+	peak, from, to := c.Peak()
+	at := fmt.Sprint(peak.Cores)
+	if from < to {
+		at += fmt.Sprintf(" (%d–%d)", from, to)
+	}
+	var collapse cell
+	if cores := c.Collapse(); cores > 0 {
+		collapse = numberCell(fmt.Sprint(cores), float64(cores))
+	}
+	last := c.Last()
+	return row{e.series, []cell{
+		textCell(human.Join(" · ", e.series.Name, e.load.without(key).String())), numberCell(at, float64(peak.Cores)),
+		numberCell(fmt.Sprintf("%s at %d", human.Percent(last.Rate/peak.Rate), last.Cores), last.Rate/peak.Rate),
+		collapse, textCell(steps(e, c)), textCell(prediction(e, c)),
 	}}
 }
 
-func estimateCell(e stats.Interval) cell {
-	number := func(v float64) string {
-		if math.IsInf(v, 1) {
-			return "∞"
-		}
-		return human.Number(v)
+// steps gives the change at each boundary of the host, or if those are not known, each sudden drop.
+func steps(e *entry, c scaling.Curve) string {
+	var words []string
+	add := func(label string, s scaling.Step) {
+		words = append(words, fmt.Sprintf("%s%+.0f%% from %d to %d", label, 100*(s.Factor-1), s.From, s.To))
 	}
-	return numberCell(fmt.Sprintf("%s (%s–%s)", number(e.Estimate), number(e.Lo), number(e.Hi)), e.Estimate)
+	for _, b := range e.boundaries {
+		if s, ok := c.Across(b.Cores); ok {
+			add(b.Label+": ", s)
+		}
+	}
+	if len(e.boundaries) == 0 {
+		for _, s := range c.Drops() {
+			add("", s)
+		}
+	}
+	return strings.Join(words, "; ")
+}
+
+func prediction(e *entry, c scaling.Curve) string {
+	last := c.Last()
+	r, ok := scaling.Known.Predict(c, 2*last.Cores)
+	if !ok || e.samples != nil && e.samples.Cell.Goroutines < 2*last.Cores {
+		return "none: it would take more goroutines"
+	}
+	text := human.Factor(r.Low/last.Rate) + "–" + human.Times(r.High/last.Rate)
+	if !r.Useful() {
+		text += fmt.Sprintf(", too wide to use: measure at %d", 2*last.Cores)
+	}
+	return text
+}
+
+// sharedDrops points at the host, where many curves drop at one count.
+func sharedDrops(drops map[[2]int]int, curves int) string {
+	var where []string
+	for _, step := range slices.SortedFunc(maps.Keys(drops), func(a, b [2]int) int { return a[0] - b[0] }) {
+		if n := drops[step]; n >= max(3, curves/5) {
+			where = append(where, fmt.Sprintf("%d from %d to %d", n, step[0], step[1]))
+		}
+	}
+	if where == nil {
+		return ""
+	}
+	return fmt.Sprintf("Of %s, many drop at one count: %s. That points at the host, such as a second socket or SMT.", human.Count(curves, "curve"), human.List(where))
 }

@@ -30,6 +30,7 @@ type sheet struct {
 	workload string
 	topic    topic
 	x        span
+	ratio    results.Unit // stands for ratioUnit
 	// bands are panels to be read side by side, such as one setting's core counts.
 	bands [][]slot
 }
@@ -62,6 +63,10 @@ func (p runPage) sheets() []*sheet {
 		}
 		x, most := w.mainSpan(), atMostCores(w.entries)
 		main = append(main, throughputSheet("throughput", w.entries, x), throughputSheet("cores", w.entries, spanNamed(w.spans, coresKey)))
+		if r := w.ratios; r != nil {
+			s := &sheet{workload: w.name, topic: topic{"ratio", "time over the base's", []string{ratioUnit}}, x: r.x, ratio: r.unit}
+			main = append(main, s.withBands(settings(r.entries, r.x)))
+		}
 		for _, t := range append(slices.Clip(topics), counters) {
 			all := t.sheet(w.entries, x)
 			everyCore, mostCores = append(everyCore, all), append(mostCores, t.sheet(most, x))
@@ -113,7 +118,7 @@ func settings(entries []*entry, x span) [][]*entry {
 		}
 		return n
 	}
-	groups := apartFrom(entries, x.name, goroutinesKey, coresKey, hostKey)
+	groups := apartFrom(entries, x.name, goroutinesKey, coresKey, hostKey, stateKey)
 	for _, alike := range groups {
 		slices.SortStableFunc(alike, func(a, b *entry) int {
 			s, t := a.samples, b.samples
@@ -123,15 +128,18 @@ func settings(entries []*entry, x span) [][]*entry {
 	return groups
 }
 
-func (s *sheet) addBand(entries []*entry) {
-	var band []slot
-	panels := apartFrom(entries, s.x.name)
-	for _, unit := range s.topic.units {
-		for _, panel := range panels {
-			band = append(band, slot{results.UnitNamed(unit), panel})
+func (s *sheet) withBands(groups [][]*entry) *sheet {
+	for _, entries := range groups {
+		var band []slot
+		panels := apartFrom(entries, s.x.name)
+		for _, name := range s.topic.units {
+			for _, panel := range panels {
+				band = append(band, slot{cmp.Or(s.ratio, results.UnitNamed(name)), panel})
+			}
 		}
+		s.bands = append(s.bands, band)
 	}
-	s.bands = append(s.bands, band)
+	return s
 }
 
 // throughput is the title of the sheets that hold no other measure.
@@ -140,20 +148,15 @@ const throughput = "throughput"
 // throughputSheet has a band for each setting of the parameters.
 func throughputSheet(name string, entries []*entry, x span) *sheet {
 	s := &sheet{workload: entries[0].samples.Cell.Workload, topic: topic{name, throughput, []string{bench.UnitThroughput}}, x: x}
-	for _, setting := range settings(entries, x) {
-		s.addBand(setting)
-	}
-	return s
+	return s.withBands(settings(entries, x))
 }
 
 // sheet has a band for each load: its units, and within a unit its hosts.
 func (t topic) sheet(entries []*entry, x span) *sheet {
 	t.units = filter(t.units, func(unit string) bool { return len(measured(entries, unit)) > 0 })
 	s := &sheet{workload: entries[0].samples.Cell.Workload, topic: t, x: x}
-	if len(t.units) > 0 {
-		for _, hosts := range apartFrom(slices.Concat(settings(entries, x)...), x.name, hostKey) {
-			s.addBand(hosts)
-		}
+	if len(t.units) == 0 {
+		return s
 	}
-	return s
+	return s.withBands(apartFrom(slices.Concat(settings(entries, x)...), x.name, hostKey))
 }

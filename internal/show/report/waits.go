@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
@@ -20,7 +21,7 @@ func (w *workload) tradeOff() *block {
 	}
 	b := &block{
 		Title: "Throughput against p99 wait", Legend: legendOf(entries),
-		Note: noteOn(entries, "Up and to the left is better. A line follows one contender as goroutines are added."),
+		Note: noteOn(entries, tail, "Up and to the left is better. A line follows one contender as goroutines are added."),
 	}
 	groups := apartFrom(entries, goroutinesKey, coresKey, hostKey)
 	for _, group := range groups {
@@ -34,9 +35,14 @@ func (w *workload) tradeOff() *block {
 			plot := chart.Panel{Title: b.Title + ": " + caption, X: x, Y: y}
 			plot.Lines = linesOf(slices.SortedStableFunc(slices.Values(panel), heavier), chart.Trail, func(e *entry) []chart.Point {
 				wait := e.figures[tail]
-				return []chart.Point{e.point(wait.Center, speed, human.Count(e.samples.Cell.Goroutines, "goroutine"), "p99 wait "+describe(wait, tail))}
+				point := e.point(wait.Center, speed, human.Count(e.samples.Cell.Goroutines, "goroutine"), "p99 wait "+describe(wait, tail))
+				if wait.AtLeast {
+					point.Beyond = chart.Right
+				}
+				return []chart.Point{point}
 			})
-			b.Figures = append(b.Figures, figure{Caption: caption, Plot: plot.HTML()})
+			finding := "in p99 wait, " + curves{unit: results.UnitNamed(tail), x: spanNamed(w.spans, goroutinesKey)}.finding(panel)
+			b.Figures = append(b.Figures, figure{Caption: caption, Finding: finding, Plot: plot.HTML()})
 		}
 	}
 	b.Columns = columnsFor(entries, len(b.Figures), len(groups))
@@ -78,7 +84,7 @@ func (w *workload) distributions(advice []*verdict.Advice) *block {
 
 	b := &block{
 		Title: "Latency distributions", Legend: legendOf(slices.Concat(panels...)),
-		Note: "The wait at each percentile, over all of a cell's samples. Lower is better, and flatter is fairer.",
+		Note: noteOn(w.entries, bench.UnitWaitMax, "The wait at each percentile, over all of a cell's samples. Lower is better, and flatter is fairer."),
 	}
 	others := &block{Title: "The other loads", Columns: 3}
 	for _, panel := range panels {
@@ -112,14 +118,23 @@ func distribution(entries []*entry) figure {
 	plot := chart.Panel{Title: "Waits by percentile: " + caption}
 	var waits []float64
 	plot.Lines = linesOf(entries, chart.Joined, func(e *entry) []chart.Point {
-		points := percentilePoints(e.samples.Histogram(), "waits")
+		points := percentilePoints(e.samples.Histogram(), "waits", e.samples)
 		for i, p := range points {
 			points[i].Hollow, points[i].Tip, waits = e.hollow, e.tip("", p.Tip), append(waits, p.Y)
 		}
 		return points
 	})
 	plot.X, plot.Y = percentileAxis(), chart.Measured("wait", bench.UnitWaitP50, waits)
-	return figure{Caption: caption, Plot: plot.HTML()}
+	if len(measured(entries, bench.UnitWaitMax)) > 0 {
+		fadeTheRest(plot.Lines, entries, results.UnitNamed(bench.UnitWaitMax))
+	}
+	var findings []string
+	for _, name := range []string{bench.UnitWaitP99, bench.UnitWaitMax} {
+		if unit := results.UnitNamed(name); len(measured(entries, name)) > 0 {
+			findings = append(findings, verdict.Noun(unit)+": "+curves{unit: unit}.finding(entries))
+		}
+	}
+	return figure{Caption: caption, Finding: strings.Join(findings, "; "), Plot: plot.HTML()}
 }
 
 func percentileAxis() chart.Axis {
@@ -131,14 +146,19 @@ func percentileAxis() chart.Axis {
 }
 
 // percentilePoints returns the time at each percentile. noun says what was timed.
-func percentilePoints(h results.Histogram, noun string) (points []chart.Point) {
+// If the times are a cell's waits, its time limit may have cut some off.
+func percentilePoints(h results.Histogram, noun string, of *results.Series) (points []chart.Point) {
 	total := float64(h.Total())
 	for i, p := range percentiles {
 		if total == 0 || p.share < 1 && total*(1-p.share) < 0.999 {
 			continue // Too few to tell this percentile from the longest.
 		}
 		ns := float64(h.At(p.share))
-		points = append(points, chart.Point{X: float64(i), Y: drawable(ns), Tip: p.label + "% of " + human.Number(total) + " " + noun + " took at most " + human.Duration(ns)})
+		point := chart.Point{X: float64(i), Y: drawable(ns), Tip: p.label + "% of " + human.Number(total) + " " + noun + " took at most " + human.Duration(ns)}
+		if of != nil && verdict.CutOffAt(of, p.share) {
+			point.Beyond, point.Tip = chart.Up, "percentile "+p.label+": "+describe(verdict.Estimate{Center: ns, AtLeast: true}, bench.UnitWaitMax)
+		}
+		points = append(points, point)
 	}
 	return points
 }

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -26,7 +25,10 @@ type mapRow struct {
 }
 
 // A square with no class is a load that was not measured.
-type square struct{ Class, Text, Detail, Tip string }
+type square struct {
+	Class, Text, Detail, Tip string
+	Load                     string // the card that it opens, if any
+}
 
 type placedSquare struct {
 	square
@@ -39,16 +41,16 @@ func loadOfSquare(s placedSquare) load { return s.load }
 var marginSteps = []float64{1.25, 2, 4}
 
 // winMaps returns the maps of a workload, with each other dimension in turn for rows.
-func (p runPage) winMaps(w *workload, unit results.Unit) *block {
-	if unit.Better == "" {
-		return nil
-	}
+func (p runPage) winMaps(w *workload, verdicts []*verdict.Verdict) *block {
 	var squares []placedSquare
-	for _, c := range w.comparisons {
-		squares = append(squares, placedSquare{p.square(judge(c, unit)), p.loadOf(c)})
+	for i, v := range verdicts {
+		s := p.square(v)
+		if v == w.verdicts[i] {
+			s.Load = p.loadKey(v)
+		}
+		squares = append(squares, placedSquare{s, p.loadOf(v.Comparison)})
 	}
 	b := &block{
-		Title: "Who wins: " + unit.Title,
 		Note: "Each square names the pick, and a winner's margin over the next best. The colour deepens at 1.25×, 2× and 4×. " +
 			"A star marks a pick that did not contend, or starved waiters.",
 	}
@@ -73,12 +75,18 @@ func (p runPage) winMaps(w *workload, unit results.Unit) *block {
 	return b
 }
 
-// judge keeps the map of throughput in step with the answer, which goes by its inverse.
-func judge(c *results.Comparison, unit results.Unit) *verdict.Verdict {
-	if unit.Name == bench.UnitThroughput && c.Cell.Rate == 0 {
-		return verdict.Judge(c)
+// winners maps a measure's own winners, unless the answer's map is that already.
+func (p runPage) winners(w *workload, unit results.Unit) *block {
+	if unit.Better == "" || w.answersBy(unit.Name) {
+		return nil
 	}
-	return verdict.JudgeBy(c, unit)
+	var verdicts []*verdict.Verdict
+	for _, c := range w.comparisons {
+		verdicts = append(verdicts, verdict.JudgeBy(c, unit))
+	}
+	b := p.winMaps(w, verdicts)
+	b.Title = "Who wins: " + unit.Title
+	return b
 }
 
 func (p runPage) square(v *verdict.Verdict) square {

@@ -44,14 +44,50 @@ function hideTip() {
   tip.textContent = "";
 }
 
+/** @typedef {{x: number, y: number}} Point */
+
+/**
+ * Returns how far a point is from the nearest place between two others.
+ * @param {Point} p
+ * @param {Point} a
+ * @param {Point} b
+ */
+function toSegment(p, a, b) {
+  const [dx, dy] = [b.x - a.x, b.y - a.y];
+  const along = Math.max(0, Math.min(1, ((p.x - a.x) * dx + (p.y - a.y) * dy) / (dx * dx + dy * dy) || 0));
+  return Math.hypot(p.x - a.x - along * dx, p.y - a.y - along * dy);
+}
+
+/** @param {Element} part */
+function centreOf(part) {
+  const box = part.getBoundingClientRect();
+  return { x: box.left + box.width / 2, y: box.top + box.height / 2 };
+}
+
+/**
+ * A marker stands for its half of the line on each side, so that pointing at a
+ * line gives that line, whatever other marker is near.
+ * @param {Point} p
+ * @param {Element} part
+ */
+function distanceTo(p, part) {
+  if (!part.matches("use")) {
+    const box = part.getBoundingClientRect();
+    return Math.hypot(Math.max(box.left - p.x, 0, p.x - box.right), Math.max(box.top - p.y, 0, p.y - box.bottom));
+  }
+  const own = centreOf(part);
+  const joined = part.parentElement?.querySelector(".line") ? [part.previousElementSibling, part.nextElementSibling] : [];
+  const halfway = joined.flatMap((next) => (next?.matches("use") ? [centreOf(next)] : [])).map((n) => ({ x: (own.x + n.x) / 2, y: (own.y + n.y) / 2 }));
+  return Math.min(...[own, ...halfway].map((end) => toSegment(p, own, end)));
+}
+
 /** @param {PointerEvent} event */
 function pointAt({ target, clientX, clientY }) {
   const figure = target instanceof Element ? target.closest("figure") : null;
   let nearest = null;
   let least = 32; // Pixels: any further, and the pointer is not at a part.
   for (const part of figure ? partsOf(figure) : []) {
-    const box = part.getBoundingClientRect();
-    const distance = Math.hypot(Math.max(box.left - clientX, 0, clientX - box.right), Math.max(box.top - clientY, 0, clientY - box.bottom));
+    const distance = distanceTo({ x: clientX, y: clientY }, part);
     if (distance <= least) [nearest, least] = [part, distance];
   }
   if (!nearest) hideTip();
@@ -85,5 +121,8 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("pointermove", pointAt);
 document.addEventListener("pointerdown", pointAt);
 document.addEventListener("click", ({ target }) => zoom(target));
-document.addEventListener("focusout", hideTip);
+// A tap shows a tip and then moves the focus to its figure.
+document.addEventListener("focusout", ({ relatedTarget }) => {
+  if (!(relatedTarget instanceof Element && relatedTarget.contains(active))) hideTip();
+});
 document.addEventListener("scroll", () => active && showTip(active), true);

@@ -1,4 +1,4 @@
-// The view: which workload, measure and contenders show, and how tables are
+// The view: which workload, load, measure and contenders show, and how tables are
 // sorted. All of it lives in the address's fragment, so a link restores it.
 // The page is complete without this; the script only hides, unpacks and sorts.
 
@@ -25,7 +25,7 @@ function seriesBoxes() {
  */
 function applyChoices() {
   for (const select of document.querySelectorAll("select")) {
-    const sections = all(`[data-choice="${select.name}"]`, select.closest("section") ?? document)
+    const sections = all(`[data-choice="${select.name}"]`, select.closest("section, #charts") ?? document)
       .filter((section) => !section.parentElement?.closest("[hidden]"));
     const chosen = sections.find((section) => section.dataset.value === view.get(select.name)) ?? sections[0];
     const offered = new Set(sections.map((section) => section.dataset.value));
@@ -33,6 +33,8 @@ function applyChoices() {
     for (const option of select.options) option.disabled = !offered.has(option.value);
     select.value = chosen?.dataset.value ?? "";
   }
+  const load = all("[data-choice=load]").find((card) => !card.closest("[hidden]"))?.dataset.value;
+  for (const square of all("[data-load]")) square.classList.toggle("chosen", square.dataset.load === load);
 }
 
 /** Hides the unticked contenders, and offers only those of the workload in view. */
@@ -110,11 +112,21 @@ async function reveal(target) {
   target.scrollIntoView();
 }
 
+/**
+ * Names the part of the page that holds a control.
+ * @param {Element} control
+ */
+function placeOf(control) {
+  return control.closest("main > [id]")?.id ?? "";
+}
+
 /** @param {HTMLElement} button */
 async function copyLink(button) {
   for (const select of document.querySelectorAll(".controls select")) {
     if (select instanceof HTMLSelectElement) view.set(select.name, select.value);
   }
+  const followed = document.getElementById(view.get("at") ?? "")?.getBoundingClientRect();
+  if (!followed || followed.top < 0 || followed.top > innerHeight / 2 || !followed.height) view.set("at", placeOf(button));
   await commit();
   try {
     await navigator.clipboard.writeText(location.href);
@@ -126,7 +138,7 @@ async function copyLink(button) {
 }
 
 document.addEventListener("change", ({ target }) => {
-  view.delete("at");
+  if (target instanceof Element) view.set("at", placeOf(target));
   if (target instanceof HTMLSelectElement) {
     view.set(target.name, target.value);
   } else {
@@ -141,6 +153,7 @@ document.addEventListener("click", (event) => {
   const anchor = event.target.closest("a")?.getAttribute("href");
   const target = anchor && document.getElementById(anchor.slice(1));
   const heading = event.target.closest(".data th");
+  const square = event.target.closest("[data-load]");
   if (target && !event.ctrlKey && !event.metaKey) {
     event.preventDefault();
     history.pushState(null, "", location.href); // Back returns to the view before.
@@ -148,8 +161,12 @@ document.addEventListener("click", (event) => {
   } else if (heading instanceof HTMLTableCellElement) {
     chooseSorting(view, heading);
     commit();
-  } else if (event.target instanceof HTMLElement && event.target.id === "link") {
+  } else if (event.target instanceof HTMLElement && event.target.matches(".link")) {
     copyLink(event.target);
+  } else if (square instanceof HTMLElement) {
+    view.set("load", square.dataset.load ?? "");
+    view.set("at", placeOf(square));
+    commit().then(() => square.closest("[data-choice=workload]")?.querySelector(".chooser")?.scrollIntoView({ block: "nearest" }));
   }
 });
 

@@ -1,0 +1,150 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/chart"
+)
+
+// A heat is the entries that share a point of a chart, best first.
+type heat []*entry
+
+// heatsOf ranks the entries at each of their loads. In a unit with no direction, the highest is first.
+func heatsOf(entries []*entry, unit results.Unit) (heats []heat) {
+	for _, h := range apartFrom(measured(entries, unit.Name)) {
+		slices.SortStableFunc(h, func(a, b *entry) int {
+			if unit.Better != series.Lower {
+				a, b = b, a
+			}
+			return cmp.Compare(a.figures[unit.Name].Center, b.figures[unit.Name].Center)
+		})
+		heats = append(heats, h)
+	}
+	return heats
+}
+
+// leader returns the series that is clearly first, if any. Where the answer
+// goes by this unit it has the last word, so that no title contradicts it.
+func (h heat) leader(unit string) *chart.Style {
+	if len(h) < 2 {
+		return nil
+	}
+	if v := h[0].verdict; v != nil && (v.Unit == unit || v.Unit == bench.UnitTime && unit == bench.UnitThroughput) {
+		if i := slices.IndexFunc(h, func(e *entry) bool { return v.Outcome == verdict.Win && e.samples == v.Pick().Series }); i >= 0 {
+			return h[i].series
+		}
+		return nil
+	}
+	first := h[0].figures[unit]
+	near := func(e *entry) bool {
+		f := e.figures[unit]
+		return f.Low <= first.High && first.Low <= f.High || math.Abs(f.Center-first.Center) <= verdict.Threshold*math.Abs(first.Center)
+	}
+	if first.AtLeast || slices.ContainsFunc(h[1:], near) {
+		return nil
+	}
+	return h[0].series
+}
+
+// leads returns the places among the heats of each leader, the commonest first.
+func leads(heats []heat, unit string) [][]int {
+	var led []int
+	for i, h := range heats {
+		if h.leader(unit) != nil {
+			led = append(led, i)
+		}
+	}
+	byLeader := group.By(led, func(i int) *chart.Style { return heats[i].leader(unit) })
+	slices.SortStableFunc(byLeader, func(a, b []int) int { return len(b) - len(a) })
+	return byLeader[:min(len(byLeader), 2)]
+}
+
+// finding says in a clause what a chart of the entries shows. They may span several panels.
+func (c curves) finding(entries []*entry) string {
+	unit := c.unit.Name
+	heats := heatsOf(entries, c.unit)
+	switch {
+	case len(heats) == 0:
+		return ""
+	case unit == ratioUnit:
+		return ratioFinding(entries)
+	case len(bySeries(measured(entries, unit))) == 1:
+		return extremes(measured(entries, unit), unit)
+	}
+	slices.SortStableFunc(heats, func(a, b heat) int { return cmp.Compare(c.tick(a[0]).Value, c.tick(b[0]).Value) })
+	verb := "leads"
+	if c.unit.Better == "" {
+		verb = "is highest"
+	} else if heats[0][0].figures[unit].N < fewestForInterval {
+		verb = "seems to lead"
+	}
+	onePanel := len(apartFrom(entries, c.x.name)) == 1
+	var clauses []string
+	for _, at := range leads(heats, unit) {
+		leader := heats[at[0]].leader(unit)
+		where := fmt.Sprintf("at %d of %s", len(at), human.Count(len(heats), "point"))
+		switch first, last := at[0], at[len(at)-1]; {
+		case len(heats) == 1:
+			where = ""
+		case len(at) == len(heats):
+			where = "throughout"
+		case onePanel && c.x.numeric && last-first == len(at)-1:
+			where = "at " + strings.Join(slices.Compact([]string{c.at(heats[first][0]).brief(), c.at(heats[last][0]).brief()}), "–")
+		}
+		if verdict.IsWait(unit) && slices.ContainsFunc(entries, func(e *entry) bool { return e.series == leader && e.starves }) {
+			where += " but starves waiters"
+		}
+		clauses, verb = append(clauses, human.Join(" ", leader.Name, verb, strings.TrimSpace(where))), ""
+		// A leader that is out of reach, such as a control, leaves the real race unsaid.
+		if rest := filter(entries, func(e *entry) bool { return e.series != leader }); len(at) == len(heats) && len(heats[0]) > 4 && heats[0][0].verdict == nil && !c.runnersUp {
+			c.runnersUp = true
+			return clauses[0] + "; of the rest, " + c.finding(rest)
+		}
+	}
+	return cmp.Or(strings.Join(clauses, ", and "), "no clear leader")
+}
+
+func extremes(entries []*entry, unit string) string {
+	byValue := func(a, b *entry) int { return cmp.Compare(a.figures[unit].Center, b.figures[unit].Center) }
+	least, most := slices.MinFunc(entries, byValue).figures[unit].Text(unit), slices.MaxFunc(entries, byValue).figures[unit].Text(unit)
+	if least == most {
+		return "steady at " + least
+	}
+	return "from " + least + " to " + most
+}
+
+// mostAlike is how many lines a chart can show with equal weight.
+const mostAlike = 4
+
+// fadeTheRest lets the leaders, and the three that rank best on average, stand out among many lines.
+func fadeTheRest(lines []chart.Line, entries []*entry, unit results.Unit) {
+	if len(lines) <= mostAlike || unit.Better == "" {
+		return
+	}
+	heats := heatsOf(entries, unit)
+	merit := make(map[*chart.Style]int)
+	for _, h := range heats {
+		for place, e := range h {
+			merit[e.series] += len(lines) - place
+		}
+	}
+	strong := legendOf(entries)
+	slices.SortStableFunc(strong, func(a, b *chart.Style) int { return merit[b] - merit[a] })
+	strong = strong[:min(len(strong), mostAlike-1)]
+	for _, at := range leads(heats, unit.Name) {
+		strong = append(strong, heats[at[0]].leader(unit.Name))
+	}
+	for i := range lines {
+		lines[i].Faint = !slices.Contains(strong, lines[i].Style)
+	}
+}

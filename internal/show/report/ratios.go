@@ -1,0 +1,126 @@
+package report
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// ratioUnit is a contender's time over the base's, from the rounds that they shared.
+const ratioUnit = ".ratio"
+
+// ratios is a workload's entries in that unit. The base's own are all one.
+type ratios struct {
+	curves
+	entries []*entry
+}
+
+var stateWords = map[host.State]string{host.Near: "cores near", host.Far: "cores far apart"}
+
+// ratiosOf returns nil if the workload has no race by time.
+func ratiosOf(w *workload) *ratios {
+	if w.openLoop {
+		return nil
+	}
+	base := w.entries[0].series
+	r := &ratios{curves: curves{
+		unit: results.Unit{Name: ratioUnit, Title: "Time over " + base.Name + "'s", Better: series.Lower},
+		x:    w.mainSpan(), beside: []string{coresKey, hostKey, stateKey},
+	}}
+	if len(r.x.values) == 0 { // The loads of a swap have cores alone.
+		r.x = spanNamed(w.spans, coresKey)
+	}
+	for _, panel := range apartFrom(w.entries, r.x.name) {
+		loads := filter(apartFrom(panel), func(load []*entry) bool { return load[0].series == base })
+		toBase := make([]verdict.ToBase, len(loads))
+		for i, load := range loads {
+			toBase[i] = verdict.Against(load[0].verdict.Comparison, load[0].samples)
+		}
+		states := []host.State{host.All}
+		if slices.ContainsFunc(toBase, verdict.ToBase.StateMatters) {
+			states = []host.State{host.Near, host.Far}
+		}
+		for _, state := range states {
+			for i, load := range loads {
+				r.add(load, state, toBase[i][state])
+			}
+		}
+	}
+	if len(r.entries) == 0 {
+		return nil
+	}
+	return r
+}
+
+// add adds the entries of one load, of which the first is the base.
+func (r *ratios) add(load []*entry, state host.State, found map[*results.Series]verdict.Ratio) {
+	if len(found) == 0 {
+		return
+	}
+	for i, e := range load {
+		ratio, ok := found[e.samples]
+		if i == 0 {
+			ratio, ok = verdict.Ratio{Center: 1, Low: 1, High: 1, Pairs: 1}, true
+		}
+		if !ok {
+			continue
+		}
+		in := *e
+		in.figures = map[string]verdict.Estimate{ratioUnit: {Center: ratio.Center, Low: ratio.Low, High: ratio.High, N: ratio.Pairs}}
+		if state != host.All {
+			in.load = append(slices.Clip(e.load), dimension{stateKey, stateWords[state]})
+		}
+		r.entries = append(r.entries, &in)
+	}
+}
+
+// ratiosUnpacked bounds the charts of ratios that show with scripts off.
+const ratiosUnpacked = 8
+
+func (r *ratios) block() *block {
+	if r == nil {
+		return nil
+	}
+	b := r.curves.block(r.entries)
+	if b != nil {
+		b.Packed = len(b.Figures) > ratiosUnpacked
+	}
+	return b
+}
+
+// ratioFinding names the contender that most often beats the base, which is that of the first entry.
+func ratioFinding(entries []*entry) string {
+	base := entries[0].series
+	var best []*entry
+	least := func(own []*entry) (ratio float64) {
+		ratio = 1
+		for _, e := range own {
+			ratio = min(ratio, e.figures[ratioUnit].Center)
+		}
+		return ratio
+	}
+	for _, own := range bySeries(filter(entries, func(e *entry) bool {
+		f := e.figures[ratioUnit]
+		return !e.oversubscribed && verdict.Ratio{Center: f.Center, Low: f.Low, High: f.High}.Side() < 0
+	})) {
+		if len(own) > len(best) || len(own) == len(best) && least(own) < least(best) {
+			best = own
+		}
+	}
+	if best == nil {
+		return "nothing surely beats " + base.Name
+	}
+	points := len(group.Keys(entries, func(e *entry) string { return e.load.key() }))
+	text := fmt.Sprintf("%s beats %s at %d of %s, in as little as %s of the time",
+		best[0].series.Name, base.Name, len(best), human.Count(points, "point"), human.Percent(least(best)))
+	if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
+		text += ", but starves waiters"
+	}
+	return text
+}
