@@ -43,10 +43,16 @@ func check(tb testing.TB, err error) {
 
 func benchrun(tb testing.TB, args ...string) {
 	tb.Helper()
+	benchrunOn(tb, "", args...)
+}
+
+func benchrunOn(tb testing.TB, stdin string, args ...string) {
+	tb.Helper()
 	self, err := os.Executable()
 	check(tb, err)
 	cmd := exec.CommandContext(tb.Context(), self, args...)
 	cmd.Dir, cmd.Env = tb.TempDir(), append(os.Environ(), asBenchrun+"=1")
+	cmd.Stdin = strings.NewReader(stdin)
 	if out, err := cmd.CombinedOutput(); err != nil {
 		tb.Fatalf("benchrun %q: %v\n%s", args, err, out)
 	}

@@ -67,17 +67,18 @@ func TestControlsAndLinks(t *testing.T) {
 	same := func() {
 		t.Helper()
 		tab.expect(workloadsShown, "queue")
-		tab.expect(`shown("select").map((s) => s.value)`, "queue,jain,cap")
-		tab.expect(`texts(".map tbody th")`, "cap 1|cap 10|cap 1|cap 10")
+		tab.expect(`shown("#charts select").map((s) => s.value)`, "queue,jain,cap")
+		tab.expect(`texts("#charts .map tbody th")`, "cap 1|cap 10|cap 1|cap 10")
 		tab.expect(`[...new Set(shown(".plot .series").map((g) => g.classList[1]))]`, "s0,s1,s2")
-		tab.expect(`texts("#w2-cells [aria-sort=descending]")`, "ops/s")
+		tab.expect(`texts("#w2-cells [aria-sort=descending]")`, "Throughput, ops/s")
 		tab.expect(`shown("#w2-cells td:nth-child(5)").map((c) => +c.dataset.key).every((v, i, all) => v > 0 && (i == 0 || v <= all[i-1]))`, "true")
 	}
 	same()
 	tab.open(path, tab.eval("location.hash"))
 	same()
 
-	tab.click(`.answer a[href="#w1"]`)
+	tab.click(`nav a[href="#about"]`)
+	tab.choose("workload", "counter")
 	tab.expect(workloadsShown, "counter")
 	tab.eval("history.back()")
 	tab.expect(workloadsShown, "queue")
@@ -86,7 +87,7 @@ func TestControlsAndLinks(t *testing.T) {
 	tab.expect(`shown("#w2-cells tbody tr").length`, "48")
 
 	tab.open(path, "#workload=gone&measure=%22%5D&sort-w1-cells=99&at=nowhere")
-	tab.expect(`shown("select").map((s) => s.value)`, "counter,ops/s,cores")
+	tab.expect(`shown("#charts select").map((s) => s.value)`, "counter,ops/s")
 }
 
 func TestHoverAndKeyboard(t *testing.T) {
@@ -99,16 +100,16 @@ func TestHoverAndKeyboard(t *testing.T) {
 	tab.do(chromedp.MouseEvent("mouseMoved", 1, 1))
 	tab.expect(tipText, "")
 
-	// From the last checkbox, Tab reaches the workload's heading, the map and then a plot.
+	// From the last checkbox, Tab reaches the workload's heading and then a plot.
 	tab.eval(`shown("input").at(-1).focus()`)
-	tab.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.Tab + kb.ArrowRight + kb.ArrowRight))
+	tab.do(chromedp.KeyEvent(kb.Tab + kb.Tab + kb.ArrowRight + kb.ArrowRight))
 	tab.expect(tipText, "a · 16 goroutines\n10M ops/s\n95% interval 10M to 10M, n=6")
 	tab.do(chromedp.KeyEvent(kb.Escape))
 	tab.expect(tipText, "")
 
 	tab.eval(`shown("select[name=measure]")[0].focus()`)
 	tab.do(chromedp.KeyEvent(kb.ArrowDown))
-	tab.expect(`texts("[data-choice=measure] h3").split("|")[0]`, "Who wins: Time per operation")
+	tab.expect(`texts("[data-choice=measure] h3").split("|")[0]`, "Time per operation against goroutines")
 }
 
 func TestScriptsOffPhoneAndDark(t *testing.T) {
@@ -122,7 +123,8 @@ func TestScriptsOffPhoneAndDark(t *testing.T) {
 	tab.disableScripts()
 	tab.open(path, "")
 	tab.expect(workloadsShown, "counter|queue")
-	tab.expect(`texts("#w2 h3")`, "Who wins: Throughput|Throughput against goroutines|Throughput against p99 wait|Latency distributions")
+	tab.expect(`texts("#w2 h3")`, "Throughput against goroutines|Time over mutex-cond's against goroutines|Throughput against p99 wait|Latency distributions")
+	tab.expect(`shown(".card .verdict").length + " " + shown("#answer .map td").length`, "2 24")
 	tab.expect(`shown("select, button, input").length`, "0")
 	tab.expect(`shown("#w2 .plot")[0].querySelectorAll("use > title").length`, "12")
 	tab.expect(fitsTheScreen, "true")
@@ -143,7 +145,7 @@ func TestEveryKindOfPageOpens(t *testing.T) {
 		tab.expect(fitsTheScreen, "true")
 	}
 	tab.expect(`[...new Set(shown(".mark").map((m) => m.textContent))]`, "SMT,second socket")
-	tab.expect(`shown("#w1-usl tbody tr").length`, "16")
+	tab.expect(`shown("#w1-shapes tbody tr").length`, "16")
 }
 
 func TestNamesStayText(t *testing.T) {

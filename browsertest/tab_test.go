@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
@@ -169,8 +170,8 @@ func (t *tab) painted() {
 	run(t, chromedp.Evaluate[bool](twoFrames, chromedp.EvalAwaitPromise))
 }
 
-// point moves the mouse to the middle of the first visible element that matches, and returns where that is.
-func (t *tab) point(selector string) (x, y float64) {
+// find scrolls to the first visible element that matches, and returns its middle.
+func (t *tab) find(selector string) (x, y float64) {
 	t.tb.Helper()
 	t.eval(fmt.Sprintf(`(shown(%q)[0].closest("svg") ?? shown(%[1]q)[0]).scrollIntoView({block: "center"})`, selector))
 	t.painted()
@@ -178,8 +179,27 @@ func (t *tab) point(selector string) (x, y float64) {
 	if _, err := fmt.Sscan(at, &x, &y); err != nil {
 		t.tb.Fatal(err)
 	}
+	return x, y
+}
+
+func (t *tab) point(selector string) (x, y float64) {
+	t.tb.Helper()
+	x, y = t.find(selector)
 	t.do(chromedp.MouseEvent("mouseMoved", x, y))
 	return x, y
+}
+
+// tap touches the first visible element that matches, with no mouse near it.
+func (t *tab) tap(selector string) {
+	t.tb.Helper()
+	x, y := t.find(selector)
+	for _, touch := range []input.DispatchTouchEventParams{
+		{Type: "touchStart", TouchPoints: []*input.TouchPoint{{X: x, Y: y}}}, {Type: "touchEnd", TouchPoints: []*input.TouchPoint{}},
+	} {
+		if _, err := chromedp.Call(t.ctx, input.DispatchTouchEvent, touch); err != nil {
+			t.tb.Fatal(err)
+		}
+	}
 }
 
 func (t *tab) click(selector string) {

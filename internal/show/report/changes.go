@@ -47,17 +47,21 @@ const changesShown = 15
 func describeChanges(b *block, r *gate.Report) {
 	_, tally, _ := strings.Cut(r.Summary, ": ")
 	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
-	b.Sublead = overallChange(r.Rows)
 	for _, note := range r.Notes {
 		b.Alerts = append(b.Alerts, "Note: "+note+".")
 	}
-	b.Note = fmt.Sprintf("A regression is worse by more than %.4g%%, and surely by more than half of that. "+
-		"The error rate of %.4g%% holds over all rows together.", 100*r.Threshold, 100*r.Alpha)
+	b.Note = fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
+		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
 
 	rows := slices.Clone(r.Rows)
 	slices.SortStableFunc(rows, func(a, b gate.Row) int {
 		return cmp.Or(cmp.Compare(urgency(b), urgency(a)), cmp.Compare(size(b), size(a)))
 	})
+	if len(rows) > 0 && rows[0].Verdict == gate.Regression {
+		worst := rows[0]
+		b.Lead += fmt.Sprintf("\nThe worst is %s, from %s to %s.", worst.Name, amount(float64(worst.Old), worst.Unit), amount(float64(worst.New), worst.Unit))
+	}
+	b.Sublead = overallChange(r.Rows)
 	moved := filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK && size(row) > math.Log1p(row.Threshold) })
 	// One bar is enough for a benchmark, since B/s only mirrors sec/op.
 	var largest []gate.Row
@@ -67,7 +71,7 @@ func describeChanges(b *block, r *gate.Report) {
 	if len(largest) > 0 {
 		b.Columns = 1
 		b.Figures = []figure{{
-			Caption: "The largest changes, regressions first",
+			Caption: "The largest changes, regressions first; log scale",
 			Bars:    changeBars(r, largest[:min(len(largest), changesShown)]),
 		}}
 	}
@@ -101,14 +105,14 @@ func overallChange(rows []gate.Row) string {
 		for i, row := range alike {
 			ratios[i] = float64(row.Ratio)
 		}
-		if len(ratios) > 1 {
-			parts = append(parts, alike[0].Unit+" "+checks.ChangeText(gate.Number(stats.GeoMean(ratios))))
+		if mean := stats.GeoMean(ratios); len(ratios) > 1 && math.Abs(mean-1) >= 0.0005 {
+			parts = append(parts, checks.ChangeText(gate.Number(mean))+" in "+alike[0].Unit)
 		}
 	}
 	if len(parts) == 0 {
 		return ""
 	}
-	return "Geometric mean of the changes, with no interval: " + human.List(parts) + "."
+	return "The average change, as a geometric mean with no interval: " + human.List(parts) + "."
 }
 
 func qualified(pkg, name string) string { return strings.Trim(pkg+"."+name, ".") }

@@ -22,8 +22,7 @@ type curves struct {
 	unit results.Unit
 	x    span
 	// beside names the dimensions whose panels share a y axis.
-	beside    []string
-	runnersUp bool // set while a finding tells of those behind the leader
+	beside []string
 }
 
 // block returns nil if there is nothing to draw.
@@ -62,6 +61,9 @@ func columnsFor(entries []*entry, figures, groups int) int {
 	} else if figures%groups == 0 && figures > groups {
 		each = figures / groups
 	}
+	if figures == 1 {
+		return 1
+	}
 	if each == 1 || each == 2 || each == 4 || len(legendOf(entries)) > mostAlike {
 		return 2
 	}
@@ -71,6 +73,9 @@ func columnsFor(entries []*entry, figures, groups int) int {
 func axisName(key string) string {
 	if key == rateKey {
 		return "offered load"
+	}
+	if n, ok := strings.CutPrefix(key, partKey); ok {
+		return strings.TrimSuffix("variant "+n, " 1")
 	}
 	return strings.TrimPrefix(key, ".")
 }
@@ -166,7 +171,20 @@ func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel 
 	if c.unit.Name == ratioUnit {
 		lines[0].Faint = false // The base is what the eye measures from.
 	}
+	if c.x.numeric && slices.ContainsFunc(lines, func(l chart.Line) bool { return l.Kind == chart.Curve }) {
+		ticks = eighths(ticks)
+	}
 	return chart.Panel{Title: title, X: chart.Stepped(axisName(c.x.name), ticks), Y: y, Lines: lines, Marks: c.marks(entries)}
+}
+
+// eighths thins the ticks of a dense sweep to its ends and the multiples of eight, if it has some.
+func eighths(ticks []chart.Tick) []chart.Tick {
+	byValue := func(a, b chart.Tick) int { return cmp.Compare(a.Value, b.Value) }
+	kept := filter(ticks, func(t chart.Tick) bool { return math.Mod(t.Value, 8) == 0 })
+	if len(group.Distinct(kept)) < 3 {
+		return ticks
+	}
+	return append(kept, slices.MinFunc(ticks, byValue), slices.MaxFunc(ticks, byValue))
 }
 
 // linesOf returns a line for each series, through the points of its entries.

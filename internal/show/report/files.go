@@ -120,7 +120,7 @@ func (f *family) block(p *Page, id string, units []results.Unit) *block {
 	if i := slices.IndexFunc(units, func(u results.Unit) bool { return isSpeed(u) && len(measured(entries, u.Name)) > 0 }); i >= 0 && slices.Contains(threadKeys, x.name) {
 		b.add(rankings(id, entries, x.name, units[i]), scalingBlock(id, entries, x.name, units[i]))
 	}
-	medians := cellTable(id, entries, units, headingOfKey(f.keys.Series))
+	medians := cellTable(id, entries, units, axisName(f.keys.Series))
 	if len(entries) > rowsUnfolded {
 		medians.foldedAway()
 	}

@@ -60,8 +60,10 @@ func TestAnyonesResults(t *testing.T) {
 		{"keys chosen", sorts, Keys{}, []string{"against size", "heap · size=1000 4 µs/op"}},
 		{"names along x", sorts, Keys{"algo", "size"}, []string{"against algo", "heap · size=1000 4 µs"}},
 		{"gomaxprocs", "BenchmarkLock 1 5 ns/op\nBenchmarkLock-4 1 9 ns/op\n", Keys{}, []string{"gomaxprocs=1 5 ns/op", "gomaxprocs=4 9 ns/op"}},
-		{"parts with no key", "BenchmarkCopy/4KiB-2 1 5 ns/op\nBenchmarkCopy/1MiB-2 1 9 ns/op\n", Keys{X: "part1"}, []string{"against part1", "1MiB 9 ns/op"}},
-		{"plain names", "BenchmarkA-2 1 5 ns/op\nBenchmarkB-2 1 9 ns/op\n", Keys{}, []string{"better. A 5 ns B 9 ns"}},
+		{"parts with no key", "BenchmarkCopy/4KiB-2 1 5 ns/op\nBenchmarkCopy/1MiB-2 1 9 ns/op\n", Keys{X: "part1"}, []string{"against variant", "1MiB 9 ns/op"}},
+		{"settings after commas", "BenchmarkA/n=1,k=x 1 5 ns/op\nBenchmarkA/n=2,k=y,z 1 9 ns/op\n", Keys{}, []string{"x · n=1 5 ns/op", "y,z · n=2 9 ns/op"}},
+		{"a variant glued to a key", "BenchmarkA/my_old_n=1 1 5 ns/op\nBenchmarkA/my_new_n=1 1 9 ns/op\nBenchmarkA/my_new_n=2 1 9 ns/op\n", Keys{}, []string{"old · n=1 5 ns/op", "new · n=2 9 ns/op"}},
+		{"plain names", "BenchmarkA-2 1 5 ns/op\nBenchmarkB-2 1 9 ns/op\n", Keys{}, []string{"from 5 ns to 9 ns A 5 ns B 9 ns"}},
 		{"configuration", "go: old\nBenchmarkA/n=1 1 5 ns/op\ngo: new\nBenchmarkA/n=1 1 9 ns/op\n", Keys{"n", "go"}, []string{"old · n=1 5 ns/op", "new · n=1 9 ns/op"}},
 		{"unlike hosts", "cpu: x\nBenchmarkA 1 5 ns/op\ncpu: y\nBenchmarkA 1 9 ns/op\n", Keys{}, []string{"differ in cpu (x and y)", "5 ns", "9 ns", "not: 7 ns"}},
 		{"one lacks the key", sorts + "BenchmarkSort/empty-8 1 7 ns/op\nBenchmarkElse-8 1 6 ns/op\n", Keys{X: "size"}, []string{"empty 7 ns", "Else 6 ns"}},
@@ -70,6 +72,23 @@ func TestAnyonesResults(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) { wantText(t, textOf(t, saveFiles(t, c.keys, file(t, c.input))), c.want...) })
 	}
+}
+
+func TestManyThreadsAreRankedByRange(t *testing.T) {
+	var text strings.Builder
+	for threads := 1; threads <= 16; threads++ {
+		for repeat := range 9 {
+			spin := 100.0
+			if threads > 8 {
+				spin = 400
+			}
+			for name, ns := range map[string]float64{"spin": spin, "queue": 200, "twin": 201} {
+				fmt.Fprintf(&text, "BenchmarkLock/impl=%s-%d 1 %g ns/op\n", name, threads, ns+float64(repeat)/10)
+			}
+		}
+	}
+	wantText(t, textOf(t, saveFiles(t, Keys{}, file(t, text.String()))), "5–8 threads 9–16 threads",
+		"#1 · 1.00× #3 · 2.0× queue", "#2 · 2.0× #1 · 1.00× twin", "spin 1 (1–8) 25% at 16 9 -75% from 8 to 9", "spin leads at 1–8")
 }
 
 func TestEachFileIsASeries(t *testing.T) {
@@ -131,7 +150,7 @@ func saveChanges(t *testing.T) string {
 
 func TestWhatChanged(t *testing.T) {
 	wantText(t, textOf(t, saveChanges(t)), "1 regressed, 3 ok", "Queue/impl=a/goroutines=16-2 · sec/op +300.0% worse",
-		"unpaired", "with no interval: sec/op +41.4%", "The winner changed under 1 load", "Queue/goroutines=16-2 use a; wins: next is b")
+		"unpaired", "with no interval: +41.4% in sec/op", "The worst is Queue/impl=a/goroutines=16-2, from 100 ns/op to", "The winner changed under 1 load", "Queue/goroutines=16-2 use a; wins: next is b")
 }
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {

@@ -71,16 +71,31 @@ func leads(heats []heat, unit string) [][]int {
 
 // finding says in a clause what a chart of the entries shows. They may span several panels.
 func (c curves) finding(entries []*entry) string {
-	unit := c.unit.Name
-	heats := heatsOf(entries, c.unit)
+	entries = measured(entries, c.unit.Name)
+	lines := len(bySeries(entries))
 	switch {
-	case len(heats) == 0:
+	case lines == 0:
 		return ""
-	case unit == ratioUnit:
+	case c.unit.Name == ratioUnit:
 		return ratioFinding(entries)
-	case len(bySeries(measured(entries, unit))) == 1:
-		return extremes(measured(entries, unit), unit)
+	case lines == 1:
+		return extremes(entries, c.unit.Name)
 	}
+	text, sole := c.whoLeads(entries)
+	// In anyone's results a sole leader may be a control, which leaves the real race unsaid.
+	if sole != nil && lines > mostAlike && entries[0].verdict == nil {
+		if rest, _ := c.whoLeads(filter(entries, func(e *entry) bool { return e.series != sole })); rest != noLeader {
+			text += "; of the rest, " + rest
+		}
+	}
+	return text
+}
+
+const noLeader = "no clear leader"
+
+// whoLeads words the leaders, and returns the leader too if there is only one.
+func (c curves) whoLeads(entries []*entry) (text string, sole *chart.Style) {
+	unit, heats := c.unit.Name, heatsOf(entries, c.unit)
 	slices.SortStableFunc(heats, func(a, b heat) int { return cmp.Compare(c.tick(a[0]).Value, c.tick(b[0]).Value) })
 	verb := "leads"
 	if c.unit.Better == "" {
@@ -105,13 +120,12 @@ func (c curves) finding(entries []*entry) string {
 			where += " but starves waiters"
 		}
 		clauses, verb = append(clauses, human.Join(" ", leader.Name, verb, strings.TrimSpace(where))), ""
-		// A leader that is out of reach, such as a control, leaves the real race unsaid.
-		if rest := filter(entries, func(e *entry) bool { return e.series != leader }); len(at) == len(heats) && len(heats[0]) > 4 && heats[0][0].verdict == nil && !c.runnersUp {
-			c.runnersUp = true
-			return clauses[0] + "; of the rest, " + c.finding(rest)
-		}
+		sole = leader
 	}
-	return cmp.Or(strings.Join(clauses, ", and "), "no clear leader")
+	if len(clauses) != 1 {
+		sole = nil
+	}
+	return cmp.Or(strings.Join(clauses, ", and "), noLeader), sole
 }
 
 func extremes(entries []*entry, unit string) string {

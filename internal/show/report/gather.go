@@ -91,17 +91,24 @@ func unitTitle(v *series.Metric) string {
 
 // labelsOf returns the sides' paths, less the folders that they all share.
 func labelsOf(sides ...reader.Input) []string {
+	var paths []string
+	for _, s := range sides {
+		if s.Name != "-" {
+			paths = append(paths, filepath.ToSlash(filepath.Clean(s.Name)))
+		}
+	}
+	shared := ""
+	for folder := range strings.SplitAfterSeq(strings.Join(paths[:min(1, len(paths))], ""), "/") {
+		if !strings.HasSuffix(folder, "/") || slices.ContainsFunc(paths, func(p string) bool { return !strings.HasPrefix(p, shared+folder) }) {
+			break
+		}
+		shared += folder
+	}
 	labels := make([]string, len(sides))
 	for i, s := range sides {
-		labels[i] = filepath.ToSlash(filepath.Clean(s.Name))
-	}
-	for {
-		folder, _, _ := strings.Cut(labels[0], "/")
-		if slices.ContainsFunc(labels, func(l string) bool { return !strings.HasPrefix(l, folder+"/") }) {
-			return labels
-		}
-		for i := range labels {
-			labels[i] = labels[i][len(folder)+1:]
+		if labels[i] = "standard input"; s.Name != "-" {
+			labels[i], paths = strings.TrimPrefix(paths[0], shared), paths[1:]
 		}
 	}
+	return labels
 }

@@ -39,7 +39,7 @@ func TestEveryMeasureHasAPlot(t *testing.T) {
 		Workloads: []string{"queue"}, Rates: []int{0, 1000, 1e6}, Waits: true,
 		Edit: func(_ bench.Cell, r *results.Record) { resultstest.Set(r, "retries/op", 2) },
 	})
-	wantText(t, texts["queue-throughput"], "\n1 core\n", "\n2 cores\n", "\ngoroutines\n", "ops/s", "Synthetic CPU, 2 CPUs", "\naqs-fair\n", "95%")
+	wantText(t, texts["queue-throughput"], "\n1 core\n", "\n2 cores\n", "\ngoroutines, log scale\n", "\nqueue, throughput: ", "ops/s", "Synthetic CPU, 2 CPUs", "\naqs-fair\n", "95%")
 	wantText(t, texts["queue-cores"], "\n64 goroutines\n", "GOMAXPROCS")
 	wantText(t, texts["queue-cpu"], "CPU time per", "Allocations per")
 	wantText(t, texts["queue-waits"], "Median wait", "p99 wait", "p99.9 wait", "Longest wait", " µs\n")
@@ -59,7 +59,7 @@ func TestDoubtfulCellsAreMarked(t *testing.T) {
 			}
 		},
 	})
-	wantText(t, texts["w-throughput"], "\n2 cores\n", "\n4 cores (oversubscribed)\n", "A hollow point", "cells of chan", "too few")
+	wantText(t, texts["w-throughput"], "\n2 cores\n", "\n4 cores (oversubscribed)\n", "A hollow point", "the failed cells of", "chan.", "too few")
 	wantText(t, texts["w-cores"], "\noversubscribed\n")
 }
 
@@ -112,7 +112,7 @@ func TestAHugeRunKeepsEveryTopicWithinTheLimit(t *testing.T) {
 	for _, p := range pictures {
 		panels, topics[p.workload+p.topic.name] = panels+len(p.slots), true
 	}
-	if omitted == 0 || panels > maxRunPanels || len(topics) != 3*6 {
+	if omitted == 0 || panels > maxRunPanels || len(topics) != 3*7 {
 		t.Errorf("%d panels on %d topics, and %d pictures omitted", panels, len(topics), omitted)
 	}
 }

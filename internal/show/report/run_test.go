@@ -97,8 +97,9 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		want []string
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
-			"The pick most often: a for queue.", "4 loads measured: 4 won.", "Use a 4–16 goroutines on 1–2 cores", "next is b, 2.0× as slow. The ratio is 2.0× (2.0–2.0)",
-			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scalability",
+			"4 loads measured: 4 won. Warnings: none.", "Use a 4–16 goroutines on 1–2 cores", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
+			"1 core a leads throughout", "nothing surely beats a", "goroutines Time over a's, log scale",
+			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scaling",
 		}},
 		{"split", func(s *resultstest.Spec) {
 			s.Time = func(c bench.Cell) float64 {
@@ -116,13 +117,13 @@ func TestAnswerFollowsTheData(t *testing.T) {
 					resultstest.Set(r, bench.UnitWaitP99, map[string]float64{"a": 5e6, "b": 2e3}[c.Impl])
 				}
 			}
-		}, []string{"p99 wait 5 ms worse than 2 µs for b", "fairness", "CPU 141 ns better than 283 ns for b", "Throughput against p99 wait", "Latency distributions"}},
+		}, []string{"p99 wait 5 ms, worse than 2 µs for b", "fairness", "CPU 141 ns, better than 283 ns for b", "Throughput against p99 wait", "Latency distributions"}},
 		{"no contention", func(s *resultstest.Spec) {
 			s.Edit = func(_ bench.Cell, r *results.Record) { r.Flags = []bench.Flag{bench.Uncontended} }
 		}, []string{"Use a", "a did not contend"}},
 		{"oversubscribed", func(s *resultstest.Spec) {
 			s.Cores, s.Hosts = []int{1, 2, 4, 8}, []host.Info{resultstest.Host(2)}
-		}, []string{"4 won and 4 oversubscribed", "8 cores (oversubscribed)", "rows that end in -4, -8", "not: Scalability"}},
+		}, []string{"4 won and 4 oversubscribed", "8 cores (oversubscribed)", "rows that end in -4, -8", "not: Scaling"}},
 		{"failure", func(s *resultstest.Spec) {
 			s.Edit = func(c bench.Cell, r *results.Record) {
 				if c.Impl == "a" {
@@ -131,9 +132,9 @@ func TestAnswerFollowsTheData(t *testing.T) {
 			}
 		}, []string{"4 cells failed", "wrong: lost an item", "goroutine 7", "not: Use a"}},
 		{"open loop", func(s *resultstest.Spec) { s.Rates = []int{0, 1000, 100000} },
-			[]string{"queue Who wins: Throughput", "planned arrival. Who wins: p99 wait", "p99 wait against offered load", "a · rate=100k"}},
+			[]string{"queue Throughput against", "planned arrival. p99 wait against offered load", "a · rate=100k"}},
 		{"unlike hosts", func(s *resultstest.Spec) { s.Hosts = []host.Info{resultstest.Host(2), resultstest.Host(8)} }, []string{
-			"queue Synthetic CPU, 2 CPUs, linux/amd64 Use a", "queue Synthetic CPU, 8 CPUs, linux/amd64 Use a",
+			"(4 won) on Synthetic CPU, 2 CPUs", "(4 won) on Synthetic CPU, 8 CPUs",
 			"1 core · Synthetic CPU, 2 CPUs", "1 core · Synthetic CPU, 8 CPUs", "Hosts side by side", "not: n=12",
 		}},
 	} {
@@ -148,7 +149,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 func TestRaceSaysWhichHeld(t *testing.T) {
 	for ns, want := range map[float64][]string{
 		100: {"raced again, 1 held", "Use a"},
-		400: {"raced again, 1 changed places", "Led at first: a", "No contender is a clear choice", "not: Use a"},
+		400: {"raced again, 1 changed places", "Led at first: a when they raced again", "Led at first: a 4–16 goroutines"},
 		200: {"raced again, 1 tied", "Use a"},
 	} {
 		meta, records := small().Build()
@@ -165,18 +166,33 @@ func TestRaceSaysWhichHeld(t *testing.T) {
 	}
 }
 
-func TestScalabilityFindsAKnownPeak(t *testing.T) {
+func TestScalingDescribesWhatWasMeasured(t *testing.T) {
 	spec := small()
 	spec.Cores, spec.Goroutines, spec.Hosts = []int{1, 2, 4, 8, 16, 32, 64}, []int{4, 64}, []host.Info{resultstest.Host(32)}
 	spec.Time = func(c bench.Cell) float64 {
 		n := float64(c.Cores)
 		if n > 32 {
-			return 1e6 // The fit must not see this.
+			return 1e6 // The description must not see this.
 		}
 		return 1000 * (1 + 0.1*(n-1) + 0.009*n*(n-1)) / n
 	}
 	wantText(t, textOf(t, saveRun(t, spec)), "not: too few cores",
-		"a 64 goroutines 10 (10–10) 0.1 (0.1–0.1) 0.009 (0.009–0.009) 1M (1M–1M) 0%", "not: a 4 goroutines 10")
+		"a · 64 goroutines 8 68% at 32", "0.41–1.34×, too wide to use: measure at 64", "--goroutines 64 --cores 1..64", "not: a · 4 goroutines 4 100%")
+}
+
+func TestRatiosAreSplitByAStateThatMatters(t *testing.T) {
+	spec := small()
+	spec.Cores, spec.Count, spec.Noise = []int{2}, 24, 0.01
+	spec.Edit = func(c bench.Cell, r *results.Record) {
+		if r.Probes = []host.Reading{{Trip: 100}}; r.Round%2 == 1 {
+			if r.Probes[0].Trip = 500; c.Impl == "b" {
+				resultstest.Set(r, bench.UnitTime, 50)
+			}
+		}
+	}
+	wantText(t, textOf(t, saveRun(t, spec)), "cores near nothing surely beats a", "cores far apart b beats a at 2 of 2 points, in as little as 50% of the time",
+		"Host's state changes the pick: with the cores near (50% of this run) use a; far apart, b")
+	wantText(t, plotsOf(t, spec)["queue-ratio"], "\nqueue: b beats a at 2 of 4 points", "cores far apart", "log scale", "\n1×\n")
 }
 
 func TestPercentiles(t *testing.T) {

@@ -21,7 +21,7 @@ func cellTable(id string, entries []*entry, units []results.Unit, seriesNoun str
 		g.Columns = append(g.Columns, column{seriesNoun, false})
 	}
 	for _, s := range spans {
-		g.Columns = append(g.Columns, column{headingOfKey(s.name), s.numeric})
+		g.Columns = append(g.Columns, column{axisName(s.name), s.numeric})
 	}
 	for _, u := range units {
 		g.Columns = append(g.Columns, column{headingOfUnit(u), true})
@@ -52,14 +52,6 @@ func cellTable(id string, entries []*entry, units []results.Unit, seriesNoun str
 		g.Rows = append(g.Rows, r)
 	}
 	return &block{ID: id + "-medians", Title: "Table of medians (" + human.Count(len(entries), "row") + ")", Table: g}
-}
-
-// headingOfKey calls the parts of a name that have no key variants.
-func headingOfKey(key string) string {
-	if n, ok := strings.CutPrefix(key, partKey); ok {
-		return strings.TrimSuffix("variant "+n, " 1")
-	}
-	return axisName(key)
 }
 
 // headingOfUnit leaves the unit of a time to its cells.
