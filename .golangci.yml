@@ -74,6 +74,8 @@ linters:
           allow: [$gostd]
         bench:
           files: ["${base-path}/bench/*.go", "!$test"]
+          list-mode: lax
+          allow: [github.com/lockbench/lockbench/internal/sys/clock$]
           deny:
             - {pkg: github.com/lockbench/lockbench/, desc: "bench knows no lock and no workload, and internal/ builds on it"}
         workloads:

@@ -34,7 +34,7 @@ func (p Point) below(q Point) bool { return p.High < q.Low && p.Rate*(1+stats.Th
 // Peak returns the highest point, and the span of the counts that are not known to be below it.
 func (c Curve) Peak() (peak Point, from, to int) {
 	peak = slices.MaxFunc(c, func(p, q Point) int { return cmp.Compare(p.Rate, q.Rate) })
-	level := Curve(slices.DeleteFunc(slices.Clone(c), func(p Point) bool { return p.below(peak) }))
+	level := slices.DeleteFunc(slices.Clone(c), func(p Point) bool { return p.below(peak) })
 	return peak, level[0].Cores, level.Last().Cores
 }
 

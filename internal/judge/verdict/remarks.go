@@ -20,8 +20,16 @@ const (
 
 // Starves returns the contender's longest wait, if that shows that it starves waiters.
 func Starves(s *results.Series) (longest time.Duration, starves bool) {
-	waits := results.Figures(slices.Concat(s.Pass(bench.PassWaits), s.Pass(results.PassScreen)))
-	ns, jain := stats.Median(waits.Values(bench.UnitWaitMax)), stats.Median(waits.Values(bench.UnitJain))
+	median := func(unit string) float64 {
+		var values []float64
+		for _, r := range slices.Concat(s.Pass(bench.PassWaits), s.Pass(results.PassScreen)) {
+			if v, ok := r.Value(unit); ok {
+				values = append(values, v)
+			}
+		}
+		return stats.Median(values)
+	}
+	ns, jain := median(bench.UnitWaitMax), median(bench.UnitJain)
 	inTurn := float64(s.Cell.Goroutines) * stats.Median(s.Values(bench.UnitTime))
 	// A pause of the host makes a long wait too, but leaves the shares equal.
 	if ns > max(float64(starvedAfter), starvedTurns*inTurn) && jain < 0.9 {

@@ -55,7 +55,8 @@ func (s *session) checkByLong(ctx context.Context, w *results.Writer, loads []*l
 	if s.Explain && slices.ContainsFunc(loads, (*load).regressed) {
 		budget -= min(budget/4, 2*profileTime)
 	}
-	length := min(max(budget/longCost(longPairs(benchmarks), 1<<10)<<10, shortestLong), gotest.Settled).Round(time.Millisecond)
+	affordable := budget / longCost(longPairs(benchmarks), time.Millisecond) * time.Millisecond
+	length := min(max(affordable, shortestLong), gotest.Settled)
 	var checks []*longCheck
 	var heats []*rounds.Heat
 	for _, l := range loads {

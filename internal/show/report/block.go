@@ -57,6 +57,15 @@ func (b *block) foldedAway() *block {
 	return b
 }
 
+// packedIfLarge keeps a second view of the same cells from doubling the page.
+func (b *block) packedIfLarge() *block {
+	const mostUnpacked = 4
+	if b != nil {
+		b.Packed = len(b.Figures) > mostUnpacked
+	}
+	return b
+}
+
 // A choice is a select element. Name is its key in a link to a view.
 type choice struct {
 	Name, Label string

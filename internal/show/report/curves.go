@@ -144,7 +144,7 @@ func (c curves) at(e *entry) dimension {
 func (c curves) tick(e *entry) chart.Tick {
 	at := c.at(e)
 	if c.x.numeric {
-		return chart.Tick{Value: quantityOr(at.value, 0), Label: at.brief()}
+		return chart.Tick{Value: quantityOrZero(at.value), Label: at.brief()}
 	}
 	return chart.Tick{Value: float64(slices.Index(c.x.values, at.value)), Label: cmp.Or(at.brief(), "default")}
 }

@@ -82,7 +82,7 @@ func (d dimension) String() string {
 // brief is the value alone, as a tick or a heading shows it.
 func (d dimension) brief() string {
 	if n, err := strconv.Atoi(d.value); err == nil && n >= 1000 && n%1000 == 0 && n < 1e15 {
-		if short := human.Number(float64(n)); quantityOr(short, 0) == float64(n) {
+		if short := human.Number(float64(n)); quantityOrZero(short) == float64(n) {
 			return short
 		}
 	}
@@ -108,11 +108,11 @@ func quantity(value string) (float64, bool) {
 	return float64(d), err == nil
 }
 
-func quantityOr(value string, otherwise float64) float64 {
+func quantityOrZero(value string) float64 {
 	if v, ok := quantity(value); ok {
 		return v
 	}
-	return otherwise
+	return 0
 }
 
 // A span is the values that one dimension takes.

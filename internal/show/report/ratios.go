@@ -80,18 +80,11 @@ func (r *ratios) add(load []*entry, state host.State, found map[*results.Series]
 	}
 }
 
-// ratiosUnpacked bounds the charts of ratios that show with scripts off.
-const ratiosUnpacked = 8
-
 func (r *ratios) block() *block {
 	if r == nil {
 		return nil
 	}
-	b := r.curves.block(r.entries)
-	if b != nil {
-		b.Packed = len(b.Figures) > ratiosUnpacked
-	}
-	return b
+	return r.curves.block(r.entries).packedIfLarge()
 }
 
 // ratioFinding names the contender that most often beats the base, which is that of the first entry.

@@ -26,11 +26,13 @@ func Write(path, plots string, run *results.Run) error {
 		return page.Write(path)
 	}
 	p := newRunPage(run)
+	drawn := make(chan error)
+	go func() { drawn <- p.writePlots(plots) }() // Both only read the workloads.
 	err := p.fill()
 	if err == nil {
 		err = p.Write(path)
 	}
-	return errors.Join(err, p.writePlots(plots))
+	return errors.Join(err, <-drawn)
 }
 
 // OfRun returns the page of a run.

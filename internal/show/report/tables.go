@@ -36,7 +36,7 @@ func cellTable(id string, entries []*entry, units []results.Unit, seriesNoun str
 		for _, s := range spans {
 			value, _ := e.load.get(s.name)
 			if s.numeric {
-				r.Cells = append(r.Cells, numberCell(value, quantityOr(value, 0)))
+				r.Cells = append(r.Cells, numberCell(value, quantityOrZero(value)))
 			} else {
 				r.Cells = append(r.Cells, textCell(value))
 			}

@@ -46,7 +46,7 @@ func (w *workload) tradeOff() *block {
 		}
 	}
 	b.Columns = columnsFor(entries, len(b.Figures), len(groups))
-	return b
+	return b.packedIfLarge()
 }
 
 // drawable lets a wait too short for the clock lie on a logarithmic axis.
