@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -151,6 +152,13 @@ func TestCheckBaseMeasuresAUsersCatalogue(t *testing.T) {
 	got := verdicts(t, stdout, "allocs/op")
 	if len(got) != 3 || got[0] != "Own/impl=added/goroutines=1-1 new" || got[1] != "Own/impl=gone/goroutines=1-1 missing" || !strings.HasSuffix(got[2], "edited=true") {
 		t.Errorf("got %q", got)
+	}
+	var report struct{ Causes []results.Cause }
+	if err := json.Unmarshal([]byte(stdout), &report); err != nil || len(report.Causes) != 1 || len(report.Causes[0].Functions) == 0 {
+		t.Fatalf("no cause (error %v) in:\n%s", err, stdout)
+	}
+	if at := report.Causes[0].Functions[0]; at.File != "main.go" || at.Line != 14 || !at.Touched {
+		t.Errorf("the allocation is blamed on %+v", at)
 	}
 }
 

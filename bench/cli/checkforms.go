@@ -91,13 +91,13 @@ func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, e
 
 func (f *measureFlags) measure(args []string) (*results.Run, error) {
 	given := f.cmd.Flags().Changed
+	f.opts.Explain = true
 	switch {
 	case given("bench") && !given("against"):
 		spec, err := f.goTest(args, 0)
 		if err != nil {
 			return nil, err
 		}
-		f.opts.Explain = true
 		return check.Benchmarks(f.cmd.Context(), f.opts, spec)
 	case len(args) > 0:
 		return nil, fmt.Errorf("%q: packages need --base and --bench, as in check --base main... --bench . ./...", args[0]) //nolint:staticcheck // The dots are a pattern.

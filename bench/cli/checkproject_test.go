@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/testenv/gitrepo"
 )
@@ -227,8 +228,13 @@ func TestARangeOfCommits(t *testing.T) {
 	flags := slices.DeleteFunc(slices.Clone(quickCheck), func(flag string) bool { return flag == "--json" })
 
 	blame := "worse at " + hashes[1] + " " + hashes[4] + "\n"
-	if said := wantExit(t, exit.Regression, blame, append([]string{"bisect", hashes[0] + ".."}, flags...)...); !strings.HasSuffix(said, "Change 2\n"+blame) {
+	out := t.TempDir()
+	if said := wantExit(t, exit.Regression, blame, append([]string{"bisect", hashes[0] + "..", "--out", out, "--name", "run"}, flags...)...); !strings.HasSuffix(said, "Change 2\n"+blame) {
 		t.Errorf("it does not end with the broken commit and the two steps:\n%s", said)
+	}
+	_, opening, _ := strings.Cut(fileText(t, results.Dir(out, "run"), results.ReportFile), `<p class="lead">`)
+	if lead, _, _ := strings.Cut(opening, "<"); !strings.Contains(lead, "Change 1 and ") || !strings.HasSuffix(lead, "Change 4.") {
+		t.Errorf("the page opens with %q", lead)
 	}
 	wantExit(t, exit.OK, "", append([]string{"bisect", hashes[1] + ".." + hashes[3]}, flags...)...)
 	wantExit(t, exit.BadInput, "must be an earlier commit", "bisect", "HEAD..HEAD^", "--bench", ".")

@@ -159,7 +159,7 @@ func TestReportOfAReadOnlyRun(t *testing.T) {
 
 func TestResume(t *testing.T) {
 	t.Parallel()
-	const rounds, samplesPerRound = 12, 3 // two contenders and the floor
+	const rounds, samplesPerRound = 30, 3 // two contenders and the floor
 	stopWith := func(s syscall.Signal, code int, message string) func(*testing.T, string, []string) {
 		return func(t *testing.T, dir string, args []string) {
 			p := start(t, "", args...)
@@ -176,7 +176,7 @@ func TestResume(t *testing.T) {
 		"kill -9": stopWith(syscall.SIGKILL, -1, ""),
 		"full disk": func(t *testing.T, _ string, args []string) {
 			// A limit on file size cuts a write short, as a full disk does.
-			start(t, "trap '' XFSZ; ulimit -f 24", args...).wantExit(t, exit.BadInput, "--resume --name run")
+			start(t, "trap '' XFSZ; ulimit -f 44", args...).wantExit(t, exit.BadInput, "--resume --name run")
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -36,6 +36,9 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		if err != nil {
 			return nil, err
 		}
+		if s.changed, err = s.trees.Changed(); err != nil {
+			return nil, err
+		}
 		if err := s.build(ctx, 1, &main); err != nil {
 			return nil, err
 		}
@@ -63,7 +66,8 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		var loads []*load
 		for _, cell := range plan.Cells {
 			changed := workloads[oldSide][cell.Workload] != workloads[newSide][cell.Workload]
-			loads = append(loads, kind.fit(new(load).add(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main)))
+			l := kind.fit(new(load).add(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main))
+			l.profile, loads = kind.profiler(l), append(loads, l)
 		}
 		return loads, nil
 	})

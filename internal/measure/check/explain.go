@@ -28,24 +28,37 @@ const (
 	mostCauses      = 5
 )
 
+// A profiler profiles one side of a contest: its time, or with allocs its
+// allocations. It returns nil if it cannot, and has then noted why.
+type profiler func(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error)
+
+// A sideProfile has a count and an amount in each sample.
+type sideProfile struct {
+	gotest.Profile
+	module, newModule string  // its side's, and the name under which to show it
+	perSample         float64 // the amount that one sample stands for, if the counts are estimates
+}
+
 func (l *load) regressed() bool {
-	return l.test != nil && slices.ContainsFunc(l.contests, func(c *gate.Contest) bool { return len(c.Regressions()) > 0 })
+	return l.profile != nil && slices.ContainsFunc(l.contests, func(c *gate.Contest) bool { return len(c.Regressions()) > 0 })
+}
+
+type regression struct {
+	gate.Row
+	contest *gate.Contest
+	profile profiler
 }
 
 // explain profiles both sides of the largest regressions. The first is profiled even if the budget is spent.
 func (s *session) explain(ctx context.Context, loads []*load) error {
-	type regression struct {
-		gate.Row
-		kind *testKind
-	}
 	var all []regression
 	for _, l := range loads {
 		for _, c := range l.contests {
 			// One unit of allocation is enough, and B/s only mirrors the time.
 			rows := c.Regressions()
 			for _, units := range [][]string{{"sec/op"}, {"B/op", "allocs/op"}} {
-				if i := slices.IndexFunc(rows, func(row gate.Row) bool { return slices.Contains(units, row.Unit) }); i >= 0 && l.test != nil {
-					all = append(all, regression{rows[i], l.test})
+				if i := slices.IndexFunc(rows, func(row gate.Row) bool { return slices.Contains(units, row.Unit) }); i >= 0 && l.profile != nil {
+					all = append(all, regression{rows[i], c, l.profile})
 				}
 			}
 		}
@@ -59,7 +72,7 @@ func (s *session) explain(ctx context.Context, loads []*load) error {
 		}
 		s.meter.Set(min(s.spent.Seconds()/s.Budget.Seconds(), 1), "profiling the regressions")
 		start := time.Now()
-		if err := r.kind.explain(ctx, r.Row, max(length, shortestProfile)); err != nil {
+		if err := s.findCause(ctx, r, max(length, shortestProfile)); err != nil {
 			return err
 		}
 		s.spent += time.Since(start)
@@ -67,22 +80,14 @@ func (s *session) explain(ctx context.Context, loads []*load) error {
 	return nil
 }
 
-func (k *testKind) explain(ctx context.Context, row gate.Row, length time.Duration) error {
-	allocs := row.Unit != "sec/op"
-	if allocs {
-		length = 0 // Every allocation is recorded, so a short window is enough.
-	}
+func (s *session) findCause(ctx context.Context, row regression, length time.Duration) error {
 	var profiles [2]cause.Profile
 	for side := range profiles {
-		p, err := k.function.Profile(ctx, k.round(0, length, k.patience, row.Name), side, allocs)
-		if err != nil {
+		p, err := row.profile(ctx, row.contest, side, row.Unit != "sec/op", length)
+		if p == nil {
 			return err
 		}
-		if p == nil || !allocs && p.Timed < shortestProfile/10 && side == newSide {
-			k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", row.ID())
-			return nil
-		}
-		profiles[side] = k.stacks(p, side, row.Unit)
+		profiles[side] = s.stacks(p, side, row.Unit)
 	}
 	// The ratio of the pairs is surer than that of the medians.
 	profiles[oldSide].PerOp, profiles[newSide].PerOp = float64(row.Old), float64(row.New)
@@ -91,29 +96,31 @@ func (k *testKind) explain(ctx context.Context, row gate.Row, length time.Durati
 	}
 	c := cause.Of(profiles[oldSide], profiles[newSide])
 	c.ID, c.Unit = row.ID(), row.Unit
-	k.check.Causes = append(k.check.Causes, c)
+	s.check.Causes = append(s.check.Causes, c)
 	return nil
 }
 
 // stacks places a profile's frames in the repository, under the new side's names.
-func (k *testKind) stacks(p *gotest.Profile, side int, unit string) (out cause.Profile) {
+func (s *session) stacks(p *sideProfile, side int, unit string) (out cause.Profile) {
 	touched := make(map[string][][2]int)
 	out.Timed = float64(p.Timed) / float64(p.Whole)
 	for _, sample := range p.Sample {
-		// Both kinds of profile give a count first, and then an amount.
 		stack := cause.Stack{Count: float64(sample.Value[0]), Weight: float64(sample.Value[1])}
 		if unit == "allocs/op" {
 			stack.Weight = stack.Count
 		}
+		if p.perSample > 0 {
+			stack.Count = float64(sample.Value[1]) / p.perSample
+		}
 		for _, location := range sample.Location {
 			for _, line := range location.Line {
 				f := cause.Frame{Place: results.Place{Function: line.Function.Name, File: line.Function.Filename, Line: int(line.Line)}}
-				if rest, renamed := strings.CutPrefix(f.Function, k.pkg.modules[side].Path); renamed {
-					f.Function = k.pkg.modules[newSide].Path + rest
+				if rest, renamed := strings.CutPrefix(f.Function, p.module); renamed {
+					f.Function = p.newModule + rest
 				}
-				if rel, inside := k.trees.Rel(filepath.FromSlash(f.File)); inside {
+				if rel, inside := s.trees.Rel(filepath.FromSlash(f.File)); inside {
 					if _, known := touched[rel]; !known && side == newSide {
-						touched[rel] = k.touchedLines(rel)
+						touched[rel] = s.touchedLines(rel)
 					}
 					f.File, f.Own = rel, true
 					f.Touched = slices.ContainsFunc(touched[rel], func(span [2]int) bool { return span[0] <= f.Line && f.Line <= span[1] })
@@ -139,15 +146,15 @@ func isProfiling(f cause.Frame) bool {
 
 // touchedLines returns the first and last line of each function, in a file of
 // the new tree, that the old tree's folder does not hold in the same form.
-func (k *testKind) touchedLines(file string) (spans [][2]int) {
-	if !slices.Contains(k.changed, file) {
+func (s *session) touchedLines(file string) (spans [][2]int) {
+	if !slices.Contains(s.changed, file) {
 		return nil
 	}
-	dir := filepath.Join(k.trees.Tree(oldSide), path.Dir(file))
+	dir := filepath.Join(s.trees.Tree(oldSide), path.Dir(file))
 	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is sound.
 	before := readSource(dir, names)
 
-	text, _ := os.ReadFile(filepath.Join(k.trees.Tree(newSide), file))
+	text, _ := os.ReadFile(filepath.Join(s.trees.Tree(newSide), file))
 	fset := token.NewFileSet()
 	parsed, _ := parser.ParseFile(fset, file, text, parser.SkipObjectResolution)
 	for _, decl := range parsed.Decls {

@@ -37,7 +37,6 @@ type benchmarkSession struct {
 	spec     GoTest
 	pattern  gotest.Pattern
 	patience time.Duration
-	changed  []string // files, from the repository's root
 
 	found, toSurvey int  // benchmarks so far, and functions still to come
 	hung            bool // one of them has
@@ -194,7 +193,7 @@ func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 
 // load returns the load of the benchmarks that both sides have.
 func (k *testKind) load(names []string) *load {
-	l := &load{cpus: k.function.CPUs, build: k.builder(&k.pkg.program), test: k}
+	l := &load{cpus: k.function.CPUs, build: k.builder(&k.pkg.program), test: k, profile: k.profile}
 	for _, name := range names {
 		id := series.ID{Pkg: k.pkg.pkg, Name: name}
 		k.names[id.String()] = name

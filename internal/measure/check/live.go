@@ -39,7 +39,7 @@ type Options struct {
 	Setup            string // a shell command, run in each tree before it is built
 	Tags, LDFlags    string
 	MeasureIdentical bool
-	Explain          bool // profile the regressions of Go benchmarks
+	Explain          bool // profile the regressions between two commits
 
 	Meta results.Meta // describes the run, less its plan and its check
 	Out  string       // the run's folder; with none, it stays in memory
@@ -60,6 +60,7 @@ type session struct {
 	meter   *progress.Meter
 	scratch string
 	trees   *checkout.Pair // nil if both sides are built in Dir
+	changed []string       // files, from the repository's root
 
 	goVersion string        // set by the first build
 	spent     time.Duration // of the budget

@@ -26,6 +26,7 @@ type load struct {
 	build    func(ctx context.Context, layouts int) error // nil if there is nothing to build
 	duration time.Duration                                // of a sample, if the arms are cells
 	test     *testKind                                    // if they are Go benchmarks
+	profile  profiler                                     // nil if the sides are not two commits
 
 	judge     *gate.Live
 	contests  []*gate.Contest

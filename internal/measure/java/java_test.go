@@ -96,3 +96,11 @@ func TestNoJDKSaysWhatToInstall(t *testing.T) {
 		t.Fatal(err)
 	}
 }
+
+func TestAJVMThatCannotStartSaysWhy(t *testing.T) {
+	testenv.Java(t)
+	t.Setenv("JAVA_TOOL_OPTIONS", "-Xmx1k")
+	if _, err := Start(t.Context()); err == nil || !strings.Contains(err.Error(), "heap") {
+		t.Fatal(err)
+	}
+}

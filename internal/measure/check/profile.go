@@ -1,0 +1,71 @@
+package check
+
+import (
+	"context"
+	"path/filepath"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/profile"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/measure/rounds"
+)
+
+// profile is the [profiler] of a Go benchmark.
+func (k *testKind) profile(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error) {
+	if allocs {
+		length = 0 // Every allocation is recorded, so a short window is enough.
+	}
+	p, err := k.function.Profile(ctx, k.round(0, length, k.patience, c.Name), side, allocs)
+	if err != nil {
+		return nil, err
+	}
+	if p == nil || !allocs && p.Timed < shortestProfile/10 && side == newSide {
+		k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", c.ID)
+		return nil, nil
+	}
+	return &sideProfile{Profile: *p, module: k.pkg.modules[side].Path, newModule: k.pkg.modules[newSide].Path}, nil
+}
+
+// The most that one sample of a cell's profile stands for.
+const (
+	cpuPerSample   = 4 * time.Millisecond // a kernel's slow tick
+	bytesPerSample = 8 << 10
+)
+
+// profiler returns the [profiler] of a load that has one cell.
+func (k *cellKind) profiler(l *load) profiler {
+	return func(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error) {
+		if err := k.use(side); err != nil {
+			return nil, err
+		}
+		kind, perSample := profile.CPU, float64(cpuPerSample)
+		if allocs {
+			kind, perSample = profile.Allocs, bytesPerSample
+		}
+		turn := rounds.Turn{Pass: bench.PassTime, Step: rounds.Step{Benchtime: length}}
+		req := child.Request{
+			Request: child.Ask(l.arms[0].Of, turn, k.Meta.Machines[0].LoopsPerNs),
+			Profile: string(kind), ProfileDir: filepath.Join(k.tmp(side), "profile"),
+		}
+		sample, err := child.Command{Path: k.path(side, 0), Dir: k.dir()}.Sample(ctx, req, l.cpus)
+		if err != nil {
+			return nil, err
+		}
+		if sample.Failure != nil {
+			k.check.Notef("%s has no profile: %s", c.ID, sample.Failure.Message)
+			return nil, nil
+		}
+		p, err := profile.Read(kind.File(req.ProfileDir))
+		if err != nil {
+			return nil, err
+		}
+		// The file stands for a fixed number of operations, which hides how few its samples are.
+		ns, _ := sample.Value(bench.UnitTime)
+		whole := time.Duration(ns * float64(sample.Ops))
+		p.Scale(float64(whole) / float64(p.DurationNanos))
+		return &sideProfile{Profile: gotest.Profile{Profile: p, Timed: whole, Whole: whole}, perSample: perSample}, nil
+	}
+}
