@@ -251,6 +251,9 @@ func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
 	if stdout := swap("cache.Table.mu", "Get"); !strings.Contains(strings.Join(strings.Fields(stdout), " "), "The tests pass with it") || !strings.Contains(stdout, "\n-\tmu ") {
 		t.Errorf("where every other lock gains:\n%s", stdout)
 	}
+	if stdout := swap("cache.stats", "Level"); !strings.Contains(stdout, "never took this lock") {
+		t.Errorf("where the lock plays no part:\n%s", stdout)
+	}
 	if !maps.Equal(snapshot(t), before) {
 		t.Error("a file changed")
 	}

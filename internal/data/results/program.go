@@ -97,6 +97,7 @@ type Swap struct {
 	// Dependency is the module that declares the lock, unless that is the user's own.
 	Dependency string  `json:"dependency,omitempty"`
 	NoTests    bool    `json:"no_tests,omitempty"` // the packages have only benchmarks
+	Untaken    bool    `json:"untaken,omitempty"`  // the benchmarks never took the lock
 	Builds     []Build `json:"builds"`
 }
 

@@ -22,6 +22,7 @@ const (
 	NoneMatters = "no-lock-matters"
 	LongHolds   = "long-holds"
 	MostlyWrite = "mostly-writes"
+	HotReads    = "hot-reads"
 )
 
 const (
@@ -32,6 +33,8 @@ const (
 	longer, most = 10, 0.5
 	// An RWMutex is hardly read below this share, given enough acquires to tell.
 	fewReads, enough = 0.1, 1000
+	// Readers get in each other's way above this share, at so many reads for each second of CPU, on more than so many busy cores.
+	onlyReads, hotRate, parallel = 0.99, 2e6, 1.3
 )
 
 // Mattering returns the locks that were waited for enough to cost something.
@@ -41,10 +44,24 @@ func Mattering(found *results.Locks) []results.Lock {
 	})
 }
 
+// hotlyRead reports an RWMutex that costs time with no waiting: its readers all write one counter.
+func hotlyRead(found *results.Locks, l results.Lock) bool {
+	return l.ReadShare >= onlyReads && float64(l.Acquires) >= hotRate*found.CPUSeconds && found.CPUSeconds > parallel*found.Seconds
+}
+
+// ToSwap returns the lock that is most worth racing others against, if any is.
+func ToSwap(found *results.Locks) (results.Lock, bool) {
+	worth := append(Mattering(found), slices.DeleteFunc(slices.Clone(found.Locks), func(l results.Lock) bool { return !hotlyRead(found, l) })...)
+	if len(worth) == 0 {
+		return results.Lock{}, false
+	}
+	return worth[0], true
+}
+
 // For returns the suggestions for a program, those for its costliest lock first.
 func For(found *results.Locks) []Suggestion {
 	all, costly := []Suggestion{}, Mattering(found)
-	if len(costly) == 0 {
+	if _, some := ToSwap(found); !some {
 		all = append(all, noneMatters(found))
 	}
 	for i, l := range found.Locks {
@@ -52,6 +69,11 @@ func For(found *results.Locks) []Suggestion {
 			all = append(all, Suggestion{LongHolds, l.Name, fmt.Sprintf(
 				"The long holds of %s cause the waiting for %s. They take %s on average, against %s for the others. They are %s of the time held, and %s of the waiting began during one. Shorten them before you change the lock.",
 				h.Function, l.Name, human.Duration(float64(h.HoldMeanNs)), human.Duration(others), human.Percent(h.Share), human.Percent(h.WaitShare))})
+		}
+		if hotlyRead(found, l) {
+			all = append(all, Suggestion{HotReads, l.Name, fmt.Sprintf(
+				"%s is read %s times a second, while %.1f cores are busy. Readers do not wait, but each writes the lock's counter, which can be slow if they share an instance.",
+				l.Name, human.Number(float64(l.Acquires)/found.Seconds), found.CPUSeconds/found.Seconds)})
 		}
 		// One that nobody waits for still costs its extra atomic steps, if it is busy.
 		busy := i < len(costly) || float64(l.Acquires)*10 >= mattering*found.CPUSeconds*1e9

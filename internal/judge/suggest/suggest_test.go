@@ -22,3 +22,20 @@ func TestLongHoldsAreLongBesideTheOthers(t *testing.T) {
 		}
 	}
 }
+
+func TestHotReadsMatterWithNoWaiting(t *testing.T) {
+	for name, c := range map[string]struct {
+		acquires   int64
+		cpuSeconds float64
+		want       string
+	}{
+		"two busy cores": {2e7, 1.9, HotReads},
+		"one busy core":  {2e7, 1, NoneMatters},
+		"few reads":      {2e5, 1.9, NoneMatters},
+	} {
+		found := &results.Locks{Seconds: 1, CPUSeconds: c.cpuSeconds, Locks: []results.Lock{{Kind: "sync.RWMutex", ReadShare: 1, Acquires: c.acquires}}}
+		if got := For(found); len(got) != 1 || got[0].Kind != c.want {
+			t.Errorf("%s: %v, want %s", name, got, c.want)
+		}
+	}
+}

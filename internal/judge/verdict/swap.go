@@ -19,6 +19,7 @@ type Swap struct {
 	Rest  []Candidate // the other builds, best first
 
 	NoTests bool // nothing can check a change
+	Untaken bool // the benchmarks never took the lock, so every difference is chance
 }
 
 // A Candidate is a build with another lock.
@@ -39,8 +40,10 @@ func (c Candidate) IsBetter() bool {
 }
 
 // againstOriginal ranks a load's builds against the original, or returns nil if that has no figures.
-func againstOriginal(c *results.Comparison) *Verdict {
+// A gain of any build on any benchmark can recommend a change, so all the swap's cells share the error rate.
+func againstOriginal(c *results.Comparison, cells int) *Verdict {
 	t := newTable(c, results.UnitNamed(bench.UnitTime))
+	t.sharing = cells - cells/len(c.Series)
 	if i := slices.IndexFunc(t.entrants, func(s *results.Series) bool { return s.Cell.Impl == results.Original }); i >= 0 {
 		return t.ledBy(t.entrants[i])
 	}
@@ -50,9 +53,9 @@ func againstOriginal(c *results.Comparison) *Verdict {
 func gains(r Ratio) bool { return r.inverse().change().Worse(WorthSwapping) }
 
 // OpenInSwap returns the builds that need more rounds: to settle the pick, or whether they gain enough.
-func OpenInSwap(c *results.Comparison) []*results.Series {
+func OpenInSwap(c *results.Comparison, cells int) []*results.Series {
 	open := Judge(c).Open()
-	if v := againstOriginal(c); v != nil {
+	if v := againstOriginal(c, cells); v != nil {
 		open = append(open, v.pickAnd(func(s Standing) bool { return !gains(s.Ratio) && s.Ratio.Low < 1-WorthSwapping })...)
 	}
 	return open
@@ -60,9 +63,9 @@ func OpenInSwap(c *results.Comparison) []*results.Series {
 
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
-	s.NoTests = run.Swap.NoTests
+	s.NoTests, s.Untaken = run.Swap.NoTests, run.Swap.Untaken
 	for _, c := range run.Comparisons {
-		if v := againstOriginal(c); v != nil && !c.Oversubscribed {
+		if v := againstOriginal(c, len(run.Plan.Cells)); v != nil && !c.Oversubscribed {
 			s.Loads = append(s.Loads, v)
 		}
 	}
@@ -106,7 +109,7 @@ func (v *Verdict) RatioOf(impl string) (r Ratio, ok bool) {
 
 // best returns the best build that the figures speak for, and whose tests have not failed.
 func (s Swap) best() *Candidate {
-	if i := slices.IndexFunc(s.Rest, func(c Candidate) bool { return c.IsBetter() && c.Failed == "" }); i >= 0 {
+	if i := slices.IndexFunc(s.Rest, func(c Candidate) bool { return c.IsBetter() && c.Failed == "" }); i >= 0 && !s.Untaken {
 		return &s.Rest[i]
 	}
 	return nil

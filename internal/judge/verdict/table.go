@@ -18,6 +18,7 @@ type table struct {
 	state      host.State
 	entrants   []*results.Series // those with figures, best median first
 	contenders int               // of those, how many are within reach of the best
+	sharing    int               // how many comparisons share the error rate, if more than this table's
 	figures    map[*results.Series]*series.Series
 
 	states []*table // of the table of all rounds
@@ -92,7 +93,7 @@ func (t *table) ratio(a, b *results.Series) Ratio {
 // with the one that is truly best, and on one side of that (Hsu's comparisons
 // with the best). So those that could be picked share the error rate.
 func (t *table) ratioOf(as, bs []float64, pass bench.Pass) Ratio {
-	rate := min(alpha, 2*alpha/float64(max(t.contenders-1, 1)))
+	rate := min(alpha/float64(max(t.sharing, 1)), 2*alpha/float64(max(t.contenders-1, 1)))
 	if !t.Raced {
 		return pairedRatio(as, bs, rate)
 	}

@@ -142,7 +142,8 @@ func (f *function) judge(looking bench.Pass, pick func(*results.Comparison) []*r
 func (f *function) Next(p rounds.Progress) (rounds.Step, bool) {
 	f.records = append(f.records, p.Last...)
 	if verdict.LookDue(p.Rounds) {
-		if f.open = f.judge(bench.PassTime, verdict.OpenInSwap); f.open == nil {
+		open := func(c *results.Comparison) []*results.Series { return verdict.OpenInSwap(c, len(f.Meta.Plan.Cells)) }
+		if f.open = f.judge(bench.PassTime, open); f.open == nil {
 			return rounds.Step{}, false
 		}
 	}

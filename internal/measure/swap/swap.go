@@ -79,6 +79,7 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if err := s.buildAll(ctx); err != nil {
 		return nil, err
 	}
+	s.Meta.Swap.Untaken = s.neverTaken(ctx)
 	s.meter = progress.New(j.Log) // Its clock must not count the builds.
 	functions, err := s.survey(ctx)
 	if err != nil {

@@ -20,7 +20,7 @@ const (
 	// charWidth is the most room that a character of a label takes, on a phone.
 	charWidth = 14
 	// A tag has smaller letters, and at most so many.
-	tagCharWidth, tagHeight, tagChars = 12, 23, 18
+	tagCharWidth, tagHeight, tagChars = 13, 23, 18
 )
 
 // HTML returns the panel as an svg element for the page to style. It carries
@@ -30,7 +30,7 @@ const (
 func (p Panel) HTML() template.HTML {
 	tagged, right := p.tagged(), inlineWidth-20
 	for _, l := range tagged {
-		right = min(right, inlineWidth-tagCharWidth*utf8.RuneCountInString(shortName(l)))
+		right = min(right, inlineWidth-4-tagCharWidth*utf8.RuneCountInString(shortName(l)))
 	}
 	c := inline{x: scale[int]{p.X, left, right, 22}, y: scale[int]{p.Y, bottom, top, 0}}
 	c.printf(`<svg class="plot" viewBox="0 0 %d %d" role="img" aria-label="%s">`, inlineWidth, inlineHeight, escape(p.Title))

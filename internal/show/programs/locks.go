@@ -123,8 +123,8 @@ type Step struct{ Purpose, Command string }
 
 // NextSteps returns the commands that pursue the costliest lock, if one is costly. command is benchrun's own name.
 func NextSteps(found *results.Locks, command string) []Step {
-	costly := suggest.Mattering(found)
-	if len(costly) == 0 {
+	lock, some := suggest.ToSwap(found)
+	if !some {
 		return nil
 	}
 	swap := Step{Purpose: "To race other locks in its place:"}
@@ -132,10 +132,10 @@ func NextSteps(found *results.Locks, command string) []Step {
 	if bench == "" {
 		swap.Purpose, bench = "To race other locks in its place, on the package's benchmarks:", "."
 	}
-	words := []string{command, "swap", costly[0].Name, "--bench", bench}
+	words := []string{command, "swap", lock.Name, "--bench", bench}
 	if found.Tags != "" {
 		words = append(words, "--tags", found.Tags)
 	}
 	swap.Command = human.Command(append(words, found.Packages...)...)
-	return []Step{swap, {"To race every contender on a load like it:", human.Command(append([]string{command}, suggest.Sweep(found, costly[0])...)...)}}
+	return []Step{swap, {"To race every contender on a load like it:", human.Command(append([]string{command}, suggest.Sweep(found, lock)...)...)}}
 }

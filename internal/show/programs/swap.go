@@ -35,7 +35,11 @@ func WriteSwap(w io.Writer, run *results.Run) error {
 	answers.Wrap(&b, "", SwapAnswer(s))
 	if c := s.Recommended(); c != nil {
 		fmt.Fprintf(&b, "\n%s\n%s\n", human.Lines(c.Patch), ApplyingWords(run.Swap))
-		for _, command := range Applying(run, c) {
+		patch := filepath.Join(run.Dir, results.PatchFile)
+		if abs, err := filepath.Abs(patch); err == nil {
+			patch = abs
+		}
+		for _, command := range Applying(patch, c) {
 			fmt.Fprintf(&b, "  %s\n", human.Text(command))
 		}
 	}
@@ -49,7 +53,7 @@ func SwapHeading(swap *results.Swap) string {
 	if len(swap.With) > 0 {
 		text += fmt.Sprintf(" %s must have the same type, and changed with it.", human.List(swap.With))
 	}
-	return text + " Each figure is a build's time against the original's, with its 95% interval."
+	return text + " Each figure is a build's time against the original's, and the intervals hold all together, with 95% confidence."
 }
 
 // Change gives a ratio of times as "-12% (-15% to -9%)".
@@ -62,6 +66,9 @@ func Change(r verdict.Ratio) string {
 
 // SwapAnswer says what to use.
 func SwapAnswer(s verdict.Swap) string {
+	if s.Untaken {
+		return "keep what you have: these benchmarks never took this lock, so any difference is chance. The locks command lists those that they do take."
+	}
 	worth := human.Percent(verdict.WorthSwapping)
 	if c := s.Recommended(); c != nil {
 		v := slices.MinFunc(c.Gains, func(v, w *verdict.Verdict) int {
@@ -125,11 +132,7 @@ func ApplyingWords(swap *results.Swap) string {
 }
 
 // Applying returns the commands that make the change.
-func Applying(run *results.Run, c *verdict.Candidate) []string {
-	patch := filepath.Join(run.Dir, results.PatchFile)
-	if abs, err := filepath.Abs(patch); err == nil {
-		patch = abs
-	}
+func Applying(patch string, c *verdict.Candidate) []string {
 	commands := []string{"patch -p1 < " + human.Command(patch)}
 	if c.Needs != "" {
 		commands = append(commands, human.Command("go", "get", c.Needs)+"  # This raises the go line of go.mod to that module's.")

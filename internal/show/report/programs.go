@@ -28,7 +28,7 @@ func ofLocks(run *results.Run) *Page {
 		answer.Items = append(answer.Items, s.Text)
 	}
 	if costly := suggest.Mattering(found); len(costly) > 0 {
-		answer.Lead = fmt.Sprintf("%s is the most waited for: %s in all, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))
+		answer.Lead = fmt.Sprintf("%s is the most waited for: %s over all goroutines, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))
 	}
 	for _, next := range programs.NextSteps(found, p.program()) {
 		answer.add(&block{Note: next.Purpose, Command: next.Command})
@@ -77,13 +77,16 @@ func (p runPage) lockBlock(l results.Lock, id string) *block {
 		tip := fmt.Sprintf("%s of %s on average; %s of the waiting began during one", human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs)), human.Percent(h.WaitShare))
 		holders.Bars = append(holders.Bars, bar{Label: h.Function, Text: human.Percent(h.Share), Parts: []barPart{{"k0", tip, percent(h.Share, 1)}}})
 	}
-	b.Figures = []figure{{Caption: "The time at each percentile; no wait is drawn at 1 ns", Finding: lockFinding(l), Plot: plot.HTML()}, holders}
+	b.Figures = []figure{{Caption: "The time at each percentile; zero is drawn at 1 ns", Finding: lockFinding(l), Plot: plot.HTML()}, holders}
 	return b
 }
 
 func lockFinding(l results.Lock) string {
-	return fmt.Sprintf("half of the holds are within %s, and 99%% of the waits within %s",
-		human.Duration(float64(l.Holds.At(0.5))), human.Duration(float64(l.Waits.At(0.99))))
+	waits := "nobody waited"
+	if l.WaitTotalNs > 0 {
+		waits = "the longest wait took " + human.Duration(float64(l.Waits.At(1)))
+	}
+	return "99% of the holds took at most " + human.Duration(float64(l.Holds.At(0.99))) + ", and " + waits
 }
 
 // swapAnswer opens the page of a swap.
@@ -111,7 +114,7 @@ func (p runPage) swapAnswer() *block {
 	}
 	if c := s.Recommended(); c != nil {
 		b.add(&block{Title: "The patch", Note: "It is " + results.PatchFile + " in the run's folder. " + programs.ApplyingWords(swap),
-			Command: strings.Join(programs.Applying(&results.Run{}, c), "\n"), Text: c.Patch})
+			Command: strings.Join(programs.Applying(results.PatchFile, c), "\n"), Text: c.Patch})
 	}
 	return b
 }

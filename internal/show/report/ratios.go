@@ -110,7 +110,7 @@ func ratioFinding(entries []*entry) string {
 		return "nothing surely beats " + base.Name
 	}
 	points := len(group.Keys(entries, func(e *entry) string { return e.load.key() }))
-	text := fmt.Sprintf("%s beats %s at %d of %s, in as little as %s of the time",
+	text := fmt.Sprintf("%s beats %s at %d of %s, taking as little as %s of its time",
 		best[0].series.Name, base.Name, len(best), human.Count(points, "point"), human.Percent(least(best)))
 	if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
 		text += ", but starves waiters"

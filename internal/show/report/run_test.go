@@ -190,7 +190,7 @@ func TestRatiosAreSplitByAStateThatMatters(t *testing.T) {
 			}
 		}
 	}
-	wantText(t, textOf(t, saveRun(t, spec)), "cores near nothing surely beats a", "cores far apart b beats a at 2 of 2 points, in as little as 50% of the time",
+	wantText(t, textOf(t, saveRun(t, spec)), "cores near nothing surely beats a", "cores far apart b beats a at 2 of 2 points, taking as little as 50% of its time",
 		"Host's state changes the pick: with the cores near (50% of this run) use a; far apart, b")
 	wantText(t, plotsOf(t, spec)["queue-ratio"], "\nqueue: b beats a at 2 of 4 points", "cores far apart", "log scale", "\n1×\n")
 }
