@@ -10,9 +10,9 @@ go build -o "$work/benchrun" ./cmd/benchrun
 "$work/benchrun" --preset standard --name reference --out "$work"
 
 # These would take the run past its limit, and each has a PNG twin.
-rm "$work"/plots/reference/*-{cores,cpu,waits,fairness,parks}.svg
+rm "$work"/plots/reference/*-{cores,ratio,cpu,waits,fairness,parks}.svg
 
-declare -ri limit=13000000 # A race takes more samples on some days than on others.
+declare -ri limit=17000000 # A race takes more samples on some days than on others.
 size=$(find "$work/results" "$work/plots" -type f -exec cat {} + | wc -c)
 if [ "$size" -ge $limit ]; then
 	trap - EXIT

@@ -38,17 +38,20 @@ func (p Panel) HTML() template.HTML {
 		c.mark(m)
 	}
 	c.axes()
-	tagAt := make(map[*Style]int)
+	tagAt := make(map[*Style]tag[int])
 	for _, t := range tagsOf(tagged, c.y, tagHeight) {
-		tagAt[t.Style] = t.y
+		tagAt[t.Style] = t
 	}
 	for i, l := range leadersLast(p.Lines) {
 		// Intervals at one x would hide each other, so they fan out under the markers.
 		const markerRadius = 7
 		c.printf(`<g class="series s%d%s">`, l.Style.Index, map[bool]string{true: " faint"}[l.Faint])
 		c.line(l, (2*i+1-len(p.Lines))*markerRadius/max(len(p.Lines), 4))
-		if y, ok := tagAt[l.Style]; ok {
-			c.text(right-6, y+6, "", shortName(l))
+		if t, ok := tagAt[l.Style]; ok {
+			if max(t.y-t.end, t.end-t.y) > tagHeight/2 {
+				c.printf(`<path class="leader" d="M%d %dL%d %d"/>`, right-14, t.end, right-2, t.y)
+			}
+			c.text(right, t.y+6, "", shortName(l))
 		}
 		c.printf(`</g>`)
 	}

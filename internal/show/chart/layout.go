@@ -134,9 +134,14 @@ func (l *layout) draw(c draw.Canvas) {
 	}
 	for row := range slices.Chunk(l.Panels, l.Columns) {
 		y -= gutter + l.panel.Y
+		headingLines := 0
+		for _, p := range row {
+			title, finding := p.heading(l.panel.X)
+			headingLines = max(headingLines, len(title)+len(finding))
+		}
 		for i, p := range row {
 			corner := vg.Point{X: margin + vg.Length(i)*(l.panel.X+gutter), Y: y}
-			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}}, l.tagWidth)
+			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}}, headingLines, l.tagWidth)
 		}
 	}
 	y -= 4

@@ -30,21 +30,27 @@ type frame struct {
 	x, y scale[vg.Length]
 }
 
-// draw keeps tagWidth at the right for the names of the lines.
-func (p Panel) draw(c draw.Canvas, tagWidth vg.Length) {
+// heading breaks the title and the finding into lines.
+func (p Panel) heading(width vg.Length) (title, finding []string) {
+	return wrap(subheading, p.Title, width, 2), wrap(body, p.Finding, width, 2)
+}
+
+// draw keeps so many lines for the heading, so that a row of panels lines up, and tagWidth for the names of the lines.
+func (p Panel) draw(c draw.Canvas, headingLines int, tagWidth vg.Length) {
 	if len(p.Lines) == 0 && p.Title == "" {
 		return
 	}
 	// The y axis is labelled from above, where it reads without a turn of the head.
 	width := c.Size().X
-	write := func(style text.Style, s string) {
-		for _, line := range wrap(style, s, width, 2) {
-			c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y}, line)
-			c.Max.Y -= lineHeight
+	title, finding := p.heading(width)
+	for i, line := range append(title, finding...) {
+		style := subheading
+		if i >= len(title) {
+			style = body
 		}
+		c.FillText(style, vg.Point{X: c.Min.X, Y: c.Max.Y - vg.Length(i)*lineHeight}, line)
 	}
-	write(subheading, p.Title)
-	write(body, p.Finding)
+	c.Max.Y -= vg.Length(headingLines) * lineHeight
 	c.FillText(small, vg.Point{X: c.Min.X, Y: c.Max.Y}, fit(small, p.Y.caption(), width))
 
 	labels := len(slices.DeleteFunc(slices.Clone(p.Marks), func(m Mark) bool { return m.Label == "" }))
@@ -67,6 +73,9 @@ func (f frame) tags(lines []Line, width vg.Length) {
 			style = small
 		}
 		style.Color, style.YAlign = t.Style.rgb(), text.YCenter
+		if t.y != t.end {
+			f.StrokeLine2(draw.LineStyle{Color: t.ink(), Width: 0.4}, f.Max.X-f.x.inset+4, t.end, f.Max.X-1, t.y)
+		}
 		f.FillText(style, vg.Point{X: f.Max.X, Y: t.y + 1}, fit(style, t.Style.Name, width))
 	}
 }

@@ -25,7 +25,7 @@ func (p Panel) tagged() []Line {
 // A tag is a line's name, at a height beside the panel.
 type tag[T any] struct {
 	Line
-	y T
+	y, end T // of the name, and of the line
 }
 
 // tagsOf sets each name by the end of its line, and moves them a gap apart within the frame.
@@ -33,7 +33,7 @@ func tagsOf[T ~int | ~float64](lines []Line, y scale[T], gap T) []tag[T] {
 	tags := make([]tag[T], len(lines))
 	for i, l := range lines {
 		for p := range l.drawn() {
-			tags[i] = tag[T]{l, y.at(p.Y)}
+			tags[i] = tag[T]{l, y.at(p.Y), y.at(p.Y)}
 		}
 	}
 	slices.SortStableFunc(tags, func(a, b tag[T]) int { return cmp.Compare(a.y, b.y) })

@@ -82,6 +82,9 @@ func (c curves) finding(entries []*entry) string {
 		return extremes(entries, c.unit.Name)
 	}
 	text, sole := c.whoLeads(entries)
+	if text == noLeader {
+		return human.Join("; ", text, c.whoTrails(entries))
+	}
 	// In anyone's results a sole leader may be a control, which leaves the real race unsaid.
 	if sole != nil && lines > mostAlike && entries[0].verdict == nil {
 		if rest, _ := c.whoLeads(filter(entries, func(e *entry) bool { return e.series != sole })); rest != noLeader {
@@ -126,6 +129,20 @@ func (c curves) whoLeads(entries []*entry) (text string, sole *chart.Style) {
 		sole = nil
 	}
 	return cmp.Or(strings.Join(clauses, ", and "), noLeader), sole
+}
+
+// whoTrails names the series that is furthest behind the first at some point, if that is sure and far.
+func (c curves) whoTrails(entries []*entry) (text string) {
+	most := 1.25
+	for _, h := range heatsOf(entries, c.unit) {
+		last := h[len(h)-1]
+		a, b := h[0].figures[c.unit.Name], last.figures[c.unit.Name]
+		apart := c.unit.Better != "" && a.N >= fewestForInterval && (a.High < b.Low || b.High < a.Low) && min(a.Center, b.Center) > 0
+		if factor := max(a.Center/b.Center, b.Center/a.Center); apart && factor > most && !a.AtLeast && !b.AtLeast {
+			most, text = factor, last.series.Name+" is up to "+human.Times(factor)+" worse"
+		}
+	}
+	return text
 }
 
 func extremes(entries []*entry, unit string) string {

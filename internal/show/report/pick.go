@@ -38,7 +38,8 @@ func (p runPage) picks(w *workload) (picks []pick, typical *verdict.Verdict) {
 				example = r.Example
 				k.Verb, k.Race = raceOf(r)
 			}
-			if picks = append(picks, k); typical == nil {
+			// One core seldom contends, so it makes a poor first example.
+			if picks = append(picks, k); typical == nil || typical.Cell.Cores == 1 && example.Cell.Cores > 1 {
 				typical = example
 			}
 		}

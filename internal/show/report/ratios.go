@@ -1,10 +1,10 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -87,33 +87,32 @@ func (r *ratios) block() *block {
 	return r.curves.block(r.entries).packedIfLarge()
 }
 
-// ratioFinding names the contender that most often beats the base, which is that of the first entry.
+// ratioFinding names the contender that most often beats the base, and the one that is furthest
+// behind it. The base is that of the first entry.
 func ratioFinding(entries []*entry) string {
-	base := entries[0].series
-	var best []*entry
-	least := func(own []*entry) (ratio float64) {
-		ratio = 1
-		for _, e := range own {
-			ratio = min(ratio, e.figures[ratioUnit].Center)
+	ratio := func(e *entry) float64 { return e.figures[ratioUnit].Center }
+	byRatio := func(a, b *entry) int { return cmp.Compare(ratio(a), ratio(b)) }
+	on := func(side int) []*entry {
+		return filter(entries, func(e *entry) bool {
+			f := e.figures[ratioUnit]
+			return !e.oversubscribed && verdict.Ratio{Center: f.Center, Low: f.Low, High: f.High}.Side() == side
+		})
+	}
+	base := entries[0].series.Name
+	text := "nothing surely beats " + base
+	if ahead := bySeries(on(-1)); len(ahead) > 0 {
+		best := slices.MaxFunc(ahead, func(a, b []*entry) int {
+			return cmp.Or(len(a)-len(b), byRatio(slices.MinFunc(b, byRatio), slices.MinFunc(a, byRatio)))
+		})
+		text = fmt.Sprintf("%s beats %s at %d of %s, saving up to %s", best[0].series.Name, base,
+			len(best), human.Count(len(apartFrom(entries)), "point"), human.Percent(1-ratio(slices.MinFunc(best, byRatio))))
+		if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
+			text += ", but starves waiters"
 		}
-		return ratio
 	}
-	for _, own := range bySeries(filter(entries, func(e *entry) bool {
-		f := e.figures[ratioUnit]
-		return !e.oversubscribed && verdict.Ratio{Center: f.Center, Low: f.Low, High: f.High}.Side() < 0
-	})) {
-		if len(own) > len(best) || len(own) == len(best) && least(own) < least(best) {
-			best = own
-		}
-	}
-	if best == nil {
-		return "nothing surely beats " + base.Name
-	}
-	points := len(group.Keys(entries, func(e *entry) string { return e.load.key() }))
-	text := fmt.Sprintf("%s beats %s at %d of %s, taking as little as %s of its time",
-		best[0].series.Name, base.Name, len(best), human.Count(points, "point"), human.Percent(least(best)))
-	if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
-		text += ", but starves waiters"
+	if behind := on(1); len(behind) > 0 {
+		worst := slices.MaxFunc(behind, byRatio)
+		text += "; " + worst.series.Name + " takes up to " + human.Times(ratio(worst)) + " as long"
 	}
 	return text
 }

@@ -53,7 +53,7 @@ func (w *workload) tradeOff() *block {
 func drawable(ns float64) float64 { return max(ns, 1) }
 
 // distributionsShown bounds the charts that show unasked.
-const distributionsShown = 6
+const distributionsShown = 2
 
 // distributions draws the waits by percentile. The loads that the answer quotes
 // and the heaviest ones show, and the others are folded away.
