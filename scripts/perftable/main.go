@@ -1,5 +1,5 @@
-// Perftable measures package locks against its rivals, and prints the table of
-// docs/performance.md as Markdown. Run it from the root of the repository, on an
+// Perftable measures package locks against its rivals, and prints the figures of
+// docs/performance.md beside their targets. Run it from the root of the repository, on an
 // idle machine:
 //
 //	go run ./scripts/perftable                       # about ten minutes

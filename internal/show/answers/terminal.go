@@ -91,7 +91,9 @@ func (p *printer) workload(a *verdict.Advice) {
 		p.line("", part.title)
 		p.table(part.rows)
 	}
-	p.line("  ranks: ", ranks(a))
+	for _, alike := range group.By(a.Contested(), func(v *verdict.Verdict) string { return v.Unit }) {
+		p.line("  ranks: ", ranks(alike))
+	}
 	for _, r := range a.Recommendations {
 		p.line("  costs: ", costs(a, r))
 		if r.Confirmation != nil {
@@ -163,14 +165,14 @@ func Tally(verdicts []*verdict.Verdict) string {
 	return human.List(parts)
 }
 
-// ranks gives every contender its places, the losers too.
-func ranks(a *verdict.Advice) string {
+// ranks gives every contender its places, the losers too, over loads that were judged in one unit.
+func ranks(verdicts []*verdict.Verdict) string {
 	type place struct {
 		verdict.Standing
 		rank int
 	}
 	var places []place
-	for _, v := range a.Contested() {
+	for _, v := range verdicts {
 		for i, s := range v.Ranking {
 			places = append(places, place{s, i + 1})
 		}
@@ -184,7 +186,7 @@ func ranks(a *verdict.Advice) string {
 			for _, p := range own {
 				ratios = append(ratios, p.Ratio.Center)
 			}
-			text += " (" + behind(bench.UnitTime, ratios...) + ")"
+			text += " (" + behind(verdicts[0].Unit, ratios...) + ")"
 		}
 		parts = append(parts, text)
 	}

@@ -235,7 +235,9 @@ func (p runPage) addMeasure(b *block, w *workload, unit results.Unit) {
 			continue // The charts above already set two values side by side.
 		}
 		if drawn := c.block(w.entries); drawn != nil {
-			drawn.Folded, drawn.Packed = i > 0 && (x.isParameter() || len(x.values) < 3), i > 0 && x.isParameter()
+			if i > 0 && (x.isParameter() || len(x.values) < 3) {
+				drawn.foldedAway()
+			}
 			b.add(drawn)
 		}
 	}
