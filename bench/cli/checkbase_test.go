@@ -185,7 +185,7 @@ func TestCheckKeepsAnOrdinaryRun(t *testing.T) {
 	}
 	wantExit(t, exit.OK, "", "report", dir)
 	page, err := os.ReadFile(filepath.Join(dir, results.ReportFile))
-	if words := wordsOfPage(string(page)); err != nil || !strings.Contains(words, "1 regressed") || !strings.Contains(words, "more than 20%") {
+	if words := wordsOfPage(string(page)); err != nil || !strings.Contains(words, "1 regressed") || !strings.Contains(words, "over 20% worse") {
 		t.Errorf("the page lacks the verdict under the check's own threshold: %v\n%s", err, words)
 	}
 	run, err := results.Open(dir, nil)

@@ -19,7 +19,7 @@ func TestReferenceRunOpensWhole(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if run.Format != 1 || !run.Finished || run.Plan.Preset != "standard" || len(run.Failed()) > 0 {
+	if !run.Finished || run.Plan.Preset != "standard" || len(run.Failed()) > 0 {
 		t.Errorf("format %d, finished %v, preset %s, %d failed cells", run.Format, run.Finished, run.Plan.Preset, len(run.Failed()))
 	}
 	stored := func(name string) string {

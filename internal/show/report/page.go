@@ -67,7 +67,7 @@ func (p *Page) Write(path string) error {
 		return err
 	}
 	for _, blocks := range [][]*block{p.Opening, p.Workloads, p.Closing} {
-		arrange(blocks, 0)
+		arrange(blocks, 0, false)
 	}
 	return files.Write(path, func(w io.Writer) error { return templates().ExecuteTemplate(w, "page", p) })
 }
@@ -76,9 +76,16 @@ func (p *Page) Write(path string) error {
 // that a page takes to open. It is a multiple of every number of columns.
 const mostFigures = 120
 
+// fewestRepacked is how many figures a block needs to be packed inside a packed one.
+// That puts off their parsing, but compresses worse than packing them together.
+const fewestRepacked = 16
+
 // arrange gives each heading its depth, and folds away the figures past mostFigures.
-func arrange(blocks []*block, depth int) {
+func arrange(blocks []*block, depth int, packed bool) {
 	for _, b := range blocks {
+		if packed && len(b.Figures) < fewestRepacked {
+			b.Packed = false
+		}
 		var folds []*block
 		shown := min(mostFigures, len(b.Figures))
 		for part := range slices.Chunk(b.Figures[shown:], mostFigures) {
@@ -87,9 +94,9 @@ func arrange(blocks []*block, depth int) {
 		}
 		b.Depth, b.Figures, b.Blocks = depth, b.Figures[:shown], append(folds, b.Blocks...)
 		if b.Title == "" {
-			arrange(b.Blocks, depth)
+			arrange(b.Blocks, depth, packed || b.Packed)
 		} else {
-			arrange(b.Blocks, depth+1)
+			arrange(b.Blocks, depth+1, packed || b.Packed)
 		}
 	}
 }
