@@ -11,8 +11,7 @@ import (
 	"github.com/lockbench/lockbench/workloads/suite"
 )
 
-// The reference run is a real run of format 1, so this keeps that format readable.
-// If the format changes, keep a copy of this run for the test.
+// The reference run is a large real run. Those of earlier formats are in bench/cli/testdata/released.
 func TestReferenceRunOpensWhole(t *testing.T) {
 	dir := filepath.Join(testenv.Nested(t, "results"), "reference")
 	run, err := results.Open(dir, suite.Catalogue().Traits)
