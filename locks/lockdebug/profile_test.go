@@ -45,6 +45,7 @@ func TestProfileChargesTheHolder(t *testing.T) {
 			start(func() { w = fetchProfile(t, "?seconds=5") })
 			holdLong(l)
 			time.Sleep(5 * time.Second)
+			synctest.Wait()
 			p, err := profile.Parse(w.Body)
 			if err != nil {
 				t.Fatal(err)
