@@ -128,7 +128,9 @@ func TestWaitsForAMutexReuseTheirRecords(t *testing.T) {
 }
 
 func TestFastPathsInline(t *testing.T) {
-	out, err := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-m", ".").CombinedOutput()
+	build := exec.CommandContext(t.Context(), "go", "build", "-gcflags=-m", ".")
+	build.Env = append(build.Environ(), "GOARCH=amd64") // On 386 an atomic is a call, which costs too much to inline.
+	out, err := build.CombinedOutput()
 	if err != nil {
 		t.Fatalf("%v\n%s", err, out)
 	}
