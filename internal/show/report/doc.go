@@ -6,16 +6,23 @@
 //
 //	run.go       a run's page, from these parts:
 //	answer.go      which contender to use, from package verdict
-//	pick.go        one recommendation: its margin, race and costs
+//	card.go        the answer for one load: its margin, ranking and costs
+//	pick.go        each contender's loads, and how it fared when it raced again
 //	winmap.go      who wins under each load
 //	curves.go      a measure against one dimension of the load
+//	finding.go     what such a chart shows, in words
+//	ratios.go      each contender's time over the base's
 //	waits.go       throughput against the tail, and the distributions of waits
-//	scaling.go     the Universal Scalability Law
+//	scaling.go     the shape of each curve against cores
 //	profiles.go    where the time goes, and flame graphs
 //	tables.go      every cell's medians, and benchstat's tables
 //	about.go       the host, the warnings and the command
 //	programs.go  the locks of a user's program, and the answer of a swap
-//	files.go     the page of anyone's Go or JMH results
+//	files.go     the page of anyone's Go or JMH results, from these parts:
+//	keys.go        the keys in a benchmark's name
+//	family.go      which benchmarks share a chart, and along which keys
+//	ranges.go      the ranking for each range of threads
+//	checks.go    the pages of a check and a bisect
 //	changes.go   what changed between two sets of results, from package gate
 //	trends.go    a history's trends and change points
 //
