@@ -115,6 +115,9 @@ func Write(dir string, kind Kind, p *pprof.Profile, s bench.Sample) error {
 	return files.Write(kind.File(dir), func(w io.Writer) error { return p.Compact().Write(w) })
 }
 
+// AllocRate is the bytes that one sample of an allocation profile stands for.
+const AllocRate = 8 << 10
+
 // Finish marks a cell's folder as complete, given the sample of its CPU profile.
 func Finish(dir string, c bench.Cell, s bench.Sample) error {
 	ns, _ := s.Value(bench.UnitTime)

@@ -45,12 +45,14 @@ func (v *Verdict) Costs() []Cost {
 		}
 		// A lower bound cannot show that its wait was the shorter.
 		c.Worse, c.Better = c.Worse && !theirs.AtLeast, c.Better && !mine.AtLeast
-		shorter := best
-		if theirs.Center < mine.Center {
-			shorter = rivals[0]
-		}
-		if _, starves := Starves(shorter); starves && name == bench.UnitWaitP99 {
-			c.Flattered = shorter.Cell.Impl
+		if name == bench.UnitWaitP99 {
+			shorter := best
+			if theirs.Center < mine.Center {
+				shorter = rivals[0]
+			}
+			if _, starves := Starves(shorter); starves {
+				c.Flattered = shorter.Cell.Impl
+			}
 		}
 		costs = append(costs, c)
 	}
@@ -67,8 +69,12 @@ func (c Cost) Caveat() string {
 
 // String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
 func (c Cost) String() string {
-	return human.Join(", ", fmt.Sprintf("%s %s against %s for %s: %s",
-		Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival, c.Ratio), c.Caveat())
+	return human.Join(", ", c.Figures()+": "+c.Ratio.String(), c.Caveat())
+}
+
+// Figures gives "p99 wait 1.2 ms against 30 µs for chan".
+func (c Cost) Figures() string {
+	return fmt.Sprintf("%s %s against %s for %s", Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival)
 }
 
 // Noun names a unit in the middle of a sentence.

@@ -29,11 +29,8 @@ func (k *testKind) profile(ctx context.Context, c *gate.Contest, side int, alloc
 	return &sideProfile{Profile: *p, module: k.pkg.modules[side].Path, newModule: k.pkg.modules[newSide].Path}, nil
 }
 
-// The most that one sample of a cell's profile stands for.
-const (
-	cpuPerSample   = 4 * time.Millisecond // a kernel's slow tick
-	bytesPerSample = 8 << 10
-)
+// cpuPerSample is the most that one sample of a cell's CPU profile stands for: a kernel's slow tick.
+const cpuPerSample = 4 * time.Millisecond
 
 // profiler returns the [profiler] of a load that has one cell.
 func (k *cellKind) profiler(l *load) profiler {
@@ -43,7 +40,7 @@ func (k *cellKind) profiler(l *load) profiler {
 		}
 		kind, perSample := profile.CPU, float64(cpuPerSample)
 		if allocs {
-			kind, perSample = profile.Allocs, bytesPerSample
+			kind, perSample = profile.Allocs, profile.AllocRate
 		}
 		turn := rounds.Turn{Pass: bench.PassTime, Step: rounds.Step{Benchtime: length}}
 		req := child.Request{

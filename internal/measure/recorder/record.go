@@ -27,7 +27,6 @@ const (
 	cpuHertz      = 500
 	blockRate     = 100 * time.Microsecond
 	mutexFraction = 8
-	allocRate     = 8 << 10 // bytes
 )
 
 // A recorder takes one kind of profile. Its first two methods run on one of the
@@ -160,7 +159,7 @@ func (r *mutexRecorder) save(dir string, s bench.Sample) error {
 // allocsRecorder samples only while the window is open.
 type allocsRecorder struct{ before []byte }
 
-func (r *allocsRecorder) open()  { runtime.MemProfileRate = allocRate }
+func (r *allocsRecorder) open()  { runtime.MemProfileRate = profile.AllocRate }
 func (r *allocsRecorder) close() { runtime.MemProfileRate = 0 }
 
 func (r *allocsRecorder) save(dir string, s bench.Sample) error {
@@ -178,8 +177,8 @@ func (r *allocsRecorder) save(dir string, s bench.Sample) error {
 
 // allocations returns the profile of all allocations so far, and leaves sampling off.
 func allocations() []byte {
-	runtime.GC()                       // An allocation shows after the next collection.
-	runtime.MemProfileRate = allocRate // The profile is scaled by the rate at the time of writing.
+	runtime.GC()                               // An allocation shows after the next collection.
+	runtime.MemProfileRate = profile.AllocRate // The profile is scaled by the rate at the time of writing.
 	data := snapshot(profile.Allocs)
 	runtime.MemProfileRate = 0
 	return data

@@ -204,8 +204,7 @@ func costs(a *verdict.Advice, r *verdict.Recommendation) string {
 		// One tail figure is enough here. The longest wait speaks if the p99 before it
 		// has not, as when a lock starves a few.
 		if c.Worse && (c.Unit.Name != bench.UnitWaitMax || len(parts) == 0) {
-			text := fmt.Sprintf("%s %s against %s for %s", verdict.Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival)
-			parts = append(parts, human.Join(", ", text, c.Caveat()))
+			parts = append(parts, human.Join(", ", c.Figures(), c.Caveat()))
 		}
 	}
 	if parts == nil {

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -39,7 +38,7 @@ func (h heat) leader(unit string) *chart.Style {
 	if len(h) < 2 {
 		return nil
 	}
-	if v := h[0].verdict; v != nil && (v.Unit == unit || v.Unit == bench.UnitTime && unit == bench.UnitThroughput) {
+	if v := h[0].verdict; v != nil && goesBy(v, unit) {
 		if i := slices.IndexFunc(h, func(e *entry) bool { return v.Outcome == verdict.Win && e.samples == v.Pick().Series }); i >= 0 {
 			return h[i].series
 		}

@@ -42,6 +42,12 @@ func (l load) has(name string) bool {
 	return ok
 }
 
+// count returns a dimension that counts threads or cores, or zero.
+func (l load) count(name string) int {
+	value, _ := l.get(name)
+	return int(quantityOrZero(value))
+}
+
 func (l load) without(names ...string) load {
 	return slices.DeleteFunc(slices.Clone(l), func(d dimension) bool { return slices.Contains(names, d.name) })
 }

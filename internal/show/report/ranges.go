@@ -38,7 +38,7 @@ func rankings(id string, entries []*entry, key string, unit results.Unit) *block
 }
 
 func ranking(panel []*entry, key string, unit results.Unit) *grid {
-	threads := func(h []*entry) int { value, _ := h[0].load.get(key); return int(quantityOrZero(value)) }
+	threads := func(h []*entry) int { return h[0].load.count(key) }
 	lines := legendOf(panel)
 	// Only the counts at which every series has samples can be compared.
 	counts := filter(apartFrom(panel), func(h []*entry) bool {

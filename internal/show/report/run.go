@@ -142,9 +142,9 @@ func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
 
 func (w *workload) has(v *verdict.Verdict) bool { return titleOfCell(v.Cell) == w.title() }
 
-// answersBy reports whether the workload's picks go by a unit, or by its inverse.
-func (w *workload) answersBy(unit string) bool {
-	return unit == w.verdicts[0].Unit || unit == bench.UnitThroughput && !w.openLoop
+// goesBy reports whether a verdict was judged by a unit, or by its inverse.
+func goesBy(v *verdict.Verdict, unit string) bool {
+	return v.Unit == unit || v.Unit == bench.UnitTime && unit == bench.UnitThroughput
 }
 
 func leadingWith(name string, units []results.Unit) []results.Unit {

@@ -73,9 +73,8 @@ func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *b
 // curveOf reads a time as its inverse.
 func curveOf(entries []*entry, key string, unit results.Unit) (c scaling.Curve) {
 	for _, e := range entries {
-		value, _ := e.load.get(key)
 		f := e.figures[unit.Name]
-		p := scaling.Point{Cores: int(quantityOrZero(value)), Rate: f.Center, Low: f.Low, High: f.High}
+		p := scaling.Point{Cores: e.load.count(key), Rate: f.Center, Low: f.Low, High: f.High}
 		if unit.Better == series.Lower {
 			p.Rate, p.Low, p.High = 1/f.Center, 1/f.High, 1/f.Low
 		}

@@ -77,7 +77,7 @@ func (p runPage) winMaps(w *workload, verdicts []*verdict.Verdict) *block {
 
 // winners maps a measure's own winners, unless the answer's map is that already.
 func (p runPage) winners(w *workload, unit results.Unit) *block {
-	if unit.Better == "" || w.answersBy(unit.Name) {
+	if unit.Better == "" || goesBy(w.verdicts[0], unit.Name) {
 		return nil
 	}
 	var verdicts []*verdict.Verdict
