@@ -17,10 +17,21 @@ import (
 func TestInterruptedCheckLeavesNothing(t *testing.T) {
 	t.Parallel()
 	repo := gitrepo.New(t, map[string]string{"go.mod": "module x\n"})
-	for s, code := range map[syscall.Signal]int{syscall.SIGINT: exit.Interrupted, syscall.SIGHUP: exit.Interrupted, syscall.SIGPIPE: exit.ClosedPipe} {
+	repo.Write(map[string]string{"x.go": "package x\n"})
+	repo.Commit("Add a file")
+	ways := map[syscall.Signal]int{syscall.SIGINT: exit.Interrupted, syscall.SIGHUP: exit.Interrupted, syscall.SIGPIPE: exit.ClosedPipe}
+	interruptEachWay(t, ways, repo.Dir, "check", "--base", "HEAD")
+	delete(ways, syscall.SIGPIPE) // A pipe is found closed only by writing to it.
+	interruptEachWay(t, ways, repo.Dir, "history", "fill", "HEAD^..HEAD", "--store", t.TempDir())
+}
+
+// interruptEachWay ends a command during its --setup, which must leave no child and no scratch folder.
+func interruptEachWay(t *testing.T, ways map[syscall.Signal]int, dir string, command ...string) {
+	t.Helper()
+	for s, code := range ways {
 		scratch, pidFile, log := t.TempDir(), filepath.Join(t.TempDir(), "pid"), fifo(t)
-		p := start(t, fmt.Sprintf("cd %q; TMPDIR=%q; exec 2>%q", repo.Dir, scratch, log), "check", "--base", "HEAD", "--bench", ".",
-			"--setup", fmt.Sprintf("mktemp; sleep 1000 & echo $! >%q; while :; do echo more; sleep 0.05; done", pidFile))
+		p := start(t, fmt.Sprintf("cd %q; TMPDIR=%q; exec 2>%q", dir, scratch, log), append(command, "--bench", ".",
+			"--setup", fmt.Sprintf("mktemp; sleep 1000 & echo $! >%q; while :; do echo more; sleep 0.05; done", pidFile))...)
 		reader, err := os.Open(log)
 		if err != nil {
 			t.Fatal(err)
@@ -36,7 +47,7 @@ func TestInterruptedCheckLeavesNothing(t *testing.T) {
 		reader.Close()
 		eventually(t, "its end", func() bool { state, _ := stat(strings.TrimSpace(string(pid))); return state == "" || state == "Z" })
 		if left, _ := os.ReadDir(scratch); len(left) > 0 {
-			t.Errorf("%v left behind: %v", s, left)
+			t.Errorf("%s after %v left behind: %v", command[0], s, left)
 		}
 	}
 }

@@ -23,7 +23,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.bisectCommand(),
 		promptly(a.compareCommand()),
 		promptly(a.doctorCommand()),
-		promptly(a.historyCommand()),
+		a.historyCommand(),
 		a.listCommand(),
 		a.locksCommand(),
 		a.swapCommand(),

@@ -40,7 +40,7 @@ func (a *app) historyCommand() *cobra.Command {
 		}
 		return nil
 	}
-	cmd.AddCommand(historyAddCommand(store, a.catalogue.Traits), a.historyFillCommand(store), historyShowCommand(store))
+	cmd.AddCommand(promptly(historyAddCommand(store, a.catalogue.Traits)), a.historyFillCommand(store), promptly(historyShowCommand(store)))
 	return cmd
 }
 

@@ -70,14 +70,10 @@ func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, e
 
 // promptly makes a whole command such work.
 func promptly(cmd *cobra.Command) *cobra.Command {
-	if run := cmd.RunE; run != nil {
-		cmd.RunE = func(cmd *cobra.Command, args []string) error {
-			_, err := unlessInterrupted(cmd.Context(), func() (struct{}, error) { return struct{}{}, run(cmd, args) })
-			return err
-		}
-	}
-	for _, sub := range cmd.Commands() {
-		promptly(sub)
+	run := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		_, err := unlessInterrupted(cmd.Context(), func() (struct{}, error) { return struct{}{}, run(cmd, args) })
+		return err
 	}
 	return cmd
 }
