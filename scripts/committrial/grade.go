@@ -18,6 +18,11 @@ type truth struct {
 	stats.Change
 }
 
+// unsettled reports whether go test has neither shown a change nor ruled one out.
+func (t truth) unsettled() bool {
+	return !t.Worse(stats.Threshold) && !t.Better(stats.Threshold) && max(-t.Lo, t.Hi) > stats.Threshold
+}
+
 // truths leaves out allocs/op, which go test rounds, and bytes that differ by less than the gate's slack.
 func (c commit) truths(reversed bool) (all []truth, err error) {
 	inputs, err := reader.OpenAll([]string{c.path("parent.txt"), c.path("commit.txt")}, nil)

@@ -25,7 +25,8 @@ var (
 	out      = flag.String("out", "", "`folder` for the clones and the results")
 	source   = flag.String("source", "https://github.com/OWNER/NAME", "`where` to clone from")
 	budget   = flag.String("budget", "30s", "the gate's `budget`")
-	rounds   = flag.Int("rounds", 10, "`pairs` of go test runs that settle the truth")
+	rounds   = flag.Int("rounds", 10, "`pairs` of go test runs to take at a time")
+	most     = flag.Int("most", 30, "`pairs` of them after which a truth stays unsettled")
 )
 
 // A commit is one line of the list.

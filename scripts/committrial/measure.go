@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/judge/gate"
@@ -57,23 +58,32 @@ func (c commit) prepare(ctx context.Context) error {
 // withModule makes a module of a project from before there were any.
 const withModule = "{ test -f go.mod || go mod init project; }"
 
-// settle runs the two test binaries in turn, each with go test's default second.
+// settle runs the two test binaries in turn, each with go test's default second, until
+// they show whether the commit passes the threshold. The gate's verdict has no say in that.
 func (c commit) settle(ctx context.Context) error {
-	if _, err := os.Stat(c.path("commit.txt")); err == nil {
-		return nil
+	var results [2][]byte
+	for side, name := range sides {
+		results[side], _ = os.ReadFile(c.path(name + ".txt")) // There is none at first.
 	}
-	var results [2]string
-	for round := range *rounds {
+	for round := bytes.Count(results[1], []byte("PASS\n")); round < *most; round++ {
+		if round > 0 && round%*rounds == 0 {
+			if truths, err := c.truths(false); err != nil || !slices.ContainsFunc(truths, truth.unsettled) {
+				return err
+			}
+		}
 		for i := range sides {
 			side := (i + round) % 2
 			text, err := process.Output(ctx, filepath.Join(c.path(sides[side]), c.pkg), nil, c.path(sides[side]+".test"), "-test.run=^$", "-test.benchmem", "-test.bench="+c.bench)
 			if err != nil {
 				return err
 			}
-			results[side] += text + "\n"
+			results[side] = append(results[side], text+"\n"...)
+		}
+		if err := errors.Join(os.WriteFile(c.path("parent.txt"), results[0], 0o666), os.WriteFile(c.path("commit.txt"), results[1], 0o666)); err != nil {
+			return err
 		}
 	}
-	return errors.Join(os.WriteFile(c.path("parent.txt"), []byte(results[0]), 0o666), os.WriteFile(c.path("commit.txt"), []byte(results[1]), 0o666))
+	return nil
 }
 
 // check puts the commit before the gate, or with reversed its parent as a change to it.

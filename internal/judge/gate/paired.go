@@ -166,6 +166,25 @@ func (c *Contest) Regressions() (rows []Row) {
 	return rows
 }
 
+// Suspect reports whether the latest look left a row unclear, but estimated it as worse than half its threshold.
+func (c *Contest) Suspect() bool {
+	return slices.ContainsFunc(c.trials, func(t *trial) bool {
+		return t.Verdict.Unclear() && !t.Muted && t.Change().Estimate > t.Threshold/2
+	})
+}
+
+// Stake returns the share of time that an open contest deserves: more if it cannot be judged
+// yet, and most if it looks worse. That is safe, since a chance excess fades as its pairs grow.
+func (c *Contest) Stake() float64 {
+	switch {
+	case c.Suspect():
+		return 4
+	case slices.ContainsFunc(c.trials, func(t *trial) bool { return t.Verdict == Noisy && !t.Muted }):
+		return 2
+	}
+	return 1
+}
+
 // Judged reports whether any of the contest's rows has an interval.
 func (c *Contest) Judged() bool {
 	return slices.ContainsFunc(c.trials, func(t *trial) bool { return t.Verdict != TooFew })

@@ -151,7 +151,8 @@ type testKind struct {
 func (s *benchmarkSession) newKind(p *testPackage, function string, cores int) *testKind {
 	return &testKind{s, p, function, &gotest.Function{
 		Pattern: s.pattern.Within(function), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
-		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, Surveys: make([]*gotest.Survey, len(results.Sides)),
+		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, Duets: len(s.changedData(p)) == 0,
+		Surveys: make([]*gotest.Survey, len(results.Sides)),
 	}, make(map[string]string)}
 }
 
@@ -171,10 +172,13 @@ func (k *testKind) round(layout int, long, left time.Duration, names ...string) 
 	}
 }
 
+// quickRounds is about as many as the first look needs. They settle most benchmarks.
+const quickRounds = 12
+
 // Sample implements [rounds.Kind].
 func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
 	round := k.round(turn.Layout, turn.Benchtime, turn.Left, group.Keys(arms, func(arm rounds.Arm) string { return k.names[arm.Cell] })...)
-	round.Seed = turn.Seed
+	round.Seed, round.Close = turn.Seed, turn.Round >= quickRounds
 	samples, err := k.function.Sample(ctx, round)
 	if why := k.function.Apart; why != "" {
 		k.check.Notef("%s failed with both sides running, so they ran one after the other: %s", k.id(), why)

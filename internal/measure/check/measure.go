@@ -67,6 +67,8 @@ func (l *load) Next(p rounds.Progress) (step rounds.Step, more bool) {
 	for _, c := range l.contests {
 		if !c.Settled {
 			step.Arms, held = append(step.Arms, c.Old, c.New), held || c.HeldLooks >= 2 // One look may be chance.
+			held = held || c.Suspect() && layoutGrowth*len(l.uses) == l.most            // So few give a wide interval even if they agree.
+			step.Need += c.Stake()
 		}
 	}
 	// Twice the layouts help more than further pairs in these, if they have the time to catch up.
@@ -77,7 +79,6 @@ func (l *load) Next(p rounds.Progress) (step rounds.Step, more bool) {
 			c.HeldLooks = 0
 		}
 	}
-	step.Need = float64(len(step.Arms) / 2)
 	step.Benchtime, step.Layout = l.duration, slices.Index(l.uses, slices.Min(l.uses))
 	l.uses[step.Layout]++
 	return step, step.Arms != nil

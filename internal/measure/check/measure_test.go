@@ -141,6 +141,15 @@ func TestClearCellsStopEarlyAndDoubtfulOnesGetTheRest(t *testing.T) {
 	})
 }
 
+func TestABenchmarkThatLooksWorseGetsMostOfTheTime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := simulate(t, 1, 5*time.Second, model{noise: 0.5, slowdown: 0.2}, model{noise: 0.5, slowdown: -0.1})
+		if worse, better := len(r.Rows[0].Pairs), len(r.Rows[2].Pairs); 2*worse < 3*better {
+			t.Errorf("it got %d pairs, and one that looks better %d", worse, better)
+		}
+	})
+}
+
 func TestASpeedUpIsMeasuredUntilItShows(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		for seed := range uint64(20) {

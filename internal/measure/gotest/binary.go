@@ -32,6 +32,7 @@ type binary struct {
 	log     *os.File
 	orders  *os.File
 	reports chan paced.Report
+	ordered time.Time // when it got its latest order
 
 	at     string // the benchmark that waits for an order; "" once there will be none
 	hung   bool
@@ -49,7 +50,7 @@ type call struct {
 // start runs the function up to its first call. benchtime is for benchmarks that are not paced.
 func (f *Function) start(ctx context.Context, command Command, benchtime string, deadline time.Time) *binary {
 	if f.previous == nil {
-		f.previous = make(map[string]call)
+		f.previous, f.processor = make(map[string]call), paced.Anywhere
 	}
 	p := &binary{Function: f, command: command, deadline: deadline, reports: make(chan paced.Report)}
 	if p.err = p.launch(benchtime); p.err == nil {
@@ -114,21 +115,35 @@ func (p *binary) listen(reports *os.File) {
 func (p *binary) step(ctx context.Context, n int) call { return p.give(ctx, paced.Order{N: n}) }
 
 func (p *binary) give(ctx context.Context, order paced.Order) call {
-	name := p.at
+	if p.order(order); p.at != "" {
+		p.running.Thaw()
+	}
+	return p.outcome(ctx)
+}
+
+// order leaves an order for the binary to find when it is thawed.
+func (p *binary) order(order paced.Order) {
 	if p.cut = time.Now().After(p.deadline); !p.cut {
 		p.err = p.command.Use()
 	}
 	if p.cut || p.err != nil {
 		p.at = ""
+		return
+	}
+	order.On, order.PreviousN, order.PreviousTime = p.processor, p.previous[p.at].N, p.previous[p.at].Timed
+	p.ordered = time.Now()
+	_ = json.NewEncoder(p.orders).Encode(order) // If the binary has gone, await will find out why.
+}
+
+// outcome waits for the call that was ordered.
+func (p *binary) outcome(ctx context.Context) call {
+	name := p.at
+	if name == "" {
 		return call{}
 	}
-	order.PreviousN, order.PreviousTime = p.previous[name].N, p.previous[name].Timed
-	start := time.Now()
-	_ = json.NewEncoder(p.orders).Encode(order) // If the binary has gone, await will find out why.
-	p.running.Thaw()
 	for _, r := range p.await(ctx) {
 		if r.Name == name {
-			p.previous[name] = call{r, time.Since(start)}
+			p.previous[name], p.processor = call{r, time.Since(p.ordered)}, r.On
 			return p.previous[name]
 		}
 	}

@@ -24,6 +24,7 @@ type Function struct {
 	Benchtime plan.Benchtime
 	Args      []string      // for the test binary
 	Patience  time.Duration // a call that takes longer has hung
+	Duets     bool          // two sides may run at the same moment: they read the same files
 
 	// Surveys holds what [Function.Survey] found in each build, or nil if the build lacks the function.
 	Surveys []*Survey
@@ -31,8 +32,10 @@ type Function struct {
 	// Apart says why the sides run one after the other, and Unpaced why they run untouched, if they do.
 	Apart, Unpaced string
 
-	shared   bool            // the sides have had a round together
-	previous map[string]call // the latest of each benchmark
+	shared    bool            // the sides have had a round together
+	clashed   bool            // a duet ended badly
+	previous  map[string]call // the latest of each benchmark
+	processor int             // where the latest call ended, and so the next begins
 }
 
 // A Command is one build of a package's test binary.

@@ -30,6 +30,7 @@ type Round struct {
 	Commands []Command // by side; one with no Path sits this round out
 	Names    []string
 	Long     time.Duration // if set, each sample is one window of this length
+	Close    bool          // many samples have not settled it, so this one gets more windows for the price of its processes
 	Seed     uint64
 	Deadline time.Time
 }
@@ -50,6 +51,10 @@ func (f *Function) Sample(ctx context.Context, r Round) ([]map[string]results.Re
 		return f.sample(ctx, r, 1)
 	}
 	samples, err := f.sample(ctx, r, len(r.Commands))
+	if f.Duets && f.clashed && firstFailure(samples) != nil {
+		f.Duets = false
+		return f.Sample(ctx, r)
+	}
 	failure, first := firstFailure(samples), !f.shared
 	if f.shared = true; failure == nil || !first {
 		return samples, err
@@ -156,6 +161,7 @@ func (f *Function) alternate(ctx context.Context, r Round, name string, players 
 			return call{}
 		}
 		c := p.step(ctx, n)
+		p.survey.solitary[name] = p.survey.solitary[name] || c.solitary()
 		if c.Event == paced.Failed || c.Event == paced.Skipped {
 			p.deliver(name, results.Record{Sample: bench.Sample{Failure: c.failure()}})
 		}
@@ -179,6 +185,11 @@ func (f *Function) alternate(ctx context.Context, r Round, name string, players 
 		}
 	}
 	windows := f.windows(name, r)
+	if r.Long == 0 && f.canDuet(name, players) {
+		if together := f.duet(ctx, name, players, ns, windows); together != nil {
+			calls, windows = together, 0
+		}
+	}
 	for w := range windows {
 		for i := range players {
 			i = (i + w) % len(players)
@@ -233,11 +244,14 @@ func (f *Function) windows(name string, r Round) int {
 		size := s.sizes[name]
 		return size.wall + time.Duration(size.perOp*float64(f.iterations(name, s, 0)-size.n))
 	}
-	each := max(wall(a), wall(b), 1)
-	if each < sampleTime/2 {
+	each := max(wall(a), wall(b))
+	if each < sampleTime {
 		each = min(each, sampleTime/(shortWindows-1))
 	}
-	return int(min(1+max(sampleTime, fixtures)/each, maxWindows))
+	if r.Close {
+		each /= 2
+	}
+	return int(min(1+max(sampleTime, fixtures)/max(each, 1), maxWindows))
 }
 
 // Lengthens reports whether a long window of a benchmark could show what its usual ones do not.

@@ -24,9 +24,10 @@ type Survey struct {
 	// Fixtures is the time that a process spends outside the calls of its benchmarks.
 	Fixtures time.Duration
 
-	broke   bool            // a call failed whose benchmark had run well once
-	sizes   map[string]size // of those that are paced
-	parents map[string]bool
+	broke    bool            // a call failed whose benchmark had run well once
+	sizes    map[string]size // of those that are paced
+	parents  map[string]bool
+	solitary map[string]bool // a window has been; noise only ever hides that
 }
 
 // Has reports whether a benchmark gave a result. A nil survey has none.
@@ -51,7 +52,7 @@ func (f *Function) Survey(ctx context.Context, side int, command Command, deadli
 }
 
 func (f *Function) survey(ctx context.Context, side int, command Command, deadline time.Time) (_ *Survey, err error) {
-	s := &Survey{Skipped: make(map[string]string), sizes: make(map[string]size), parents: make(map[string]bool)}
+	s := &Survey{Skipped: make(map[string]string), sizes: make(map[string]size), parents: make(map[string]bool), solitary: make(map[string]bool)}
 	f.Surveys[side] = s
 	start := time.Now()
 	p := f.start(ctx, command, "1x", deadline)

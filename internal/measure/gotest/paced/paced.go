@@ -28,7 +28,9 @@ const Env = "BENCHRUN_PACED"
 
 // An Order tells a waiting benchmark what to do.
 type Order struct {
-	N int // iterations, or Leave or Pass
+	N     int  // iterations, or Leave or Pass
+	On    int  // the processor to begin on, or Anywhere
+	Bound bool // it stays there
 
 	// An earlier call, by which RunParallel chooses how many iterations a goroutine takes at once.
 	PreviousN    int
@@ -43,6 +45,9 @@ const (
 	Leave = 0  // go on to the next benchmark
 	Pass  = -1 // run untouched, as a parent must
 )
+
+// Anywhere stands for a processor that is not known.
+const Anywhere = -1
 
 // An Event is what a report tells.
 type Event string
@@ -71,6 +76,8 @@ type Report struct {
 	// Ran is the processor time of the call, if it stayed on one thread and that never slept.
 	// All that it took besides went to another process, or to the hypervisor.
 	Ran time.Duration `json:",omitempty"`
+
+	On int // the processor on which it ended, or Anywhere
 }
 
 // A thread is a reading of the one that a benchmark runs on.
@@ -114,13 +121,21 @@ func enter(b *testing.B) {
 		must(flag.Set("test.count", count))
 		b.SkipNow()
 	}
-	stop, start := profile(order), time.Now()
+	stop := profile(order)
+	release := func() {}
+	if order.Bound {
+		release = bind(order.On)
+	} else {
+		place(order.On)
+	}
+	start := time.Now()
 	var before thread
 	b.Cleanup(func() {
-		after, r := readThread(), Report{Name: b.Name(), Whole: time.Since(start)}
+		after, r := readThread(), Report{Name: b.Name(), Whole: time.Since(start), On: processor()}
 		if before.id == after.id && before.sleeps == after.sleeps {
 			r.Ran = after.ran - before.ran
 		}
+		release()
 		stop()
 		finish(b, r)
 	})

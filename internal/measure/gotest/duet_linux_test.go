@@ -1,0 +1,102 @@
+package gotest
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
+	"github.com/lockbench/lockbench/internal/sys/process"
+)
+
+func TestOnlyACallThatIsAllProcessorTimeIsSolitary(t *testing.T) {
+	const ms = time.Millisecond
+	for name, test := range map[string]struct {
+		paced.Report
+		want bool
+	}{
+		"plain":                {paced.Report{Timed: 3 * ms, Ran: 3 * ms, Whole: 3 * ms}, true},
+		"it slept":             {paced.Report{Timed: 3 * ms, Whole: 3 * ms}, false},
+		"a stopped timer":      {paced.Report{Timed: 3 * ms, Ran: 4 * ms, Whole: 4 * ms}, false},
+		"the same, held up":    {paced.Report{Timed: 7 * ms, Ran: 4 * ms, Whole: 8 * ms}, false},
+		"long enough to yield": {paced.Report{Timed: 50 * ms, Ran: 50 * ms, Whole: 50 * ms}, false},
+		"a rate of its own":    {paced.Report{Timed: 3 * ms, Ran: 3 * ms, Whole: 3 * ms, Metrics: map[string]uint64{"ops/s": 1}}, false},
+	} {
+		if test.Event = paced.Ran; (call{Report: test.Report}).solitary() != test.want {
+			t.Errorf("%s: solitary is not %v", name, test.want)
+		}
+	}
+}
+
+const duetBenchmarks = `package x
+
+import (
+	"math/bits"
+	"syscall"
+	"testing"
+	"time"
+	"unsafe"
+)
+
+func BenchmarkSleeps(b *testing.B) { time.Sleep(time.Duration(b.N) * time.Millisecond) }
+
+func BenchmarkMindsCompany(b *testing.B) {
+	var cpus [16]uint64
+	syscall.RawSyscall(syscall.SYS_SCHED_GETAFFINITY, 0, unsafe.Sizeof(cpus), uintptr(unsafe.Pointer(&cpus)))
+	allowed := 0
+	for _, word := range cpus {
+		allowed += bits.OnesCount64(word)
+	}
+	if allowed == 1 {
+		b.Fatal("bound to one processor")
+	}
+	BenchmarkSleeps(b)
+}
+`
+
+func TestADuetHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
+	if runtime.NumCPU() == 1 {
+		t.Skip("with one processor, a duet looks like any other window")
+	}
+	dir := t.TempDir()
+	texts := Paced(Module{"x", dir}, map[string][]byte{filepath.Join(dir, "x_test.go"): []byte(duetBenchmarks)})
+	overlay, err := WriteOverlay(t.TempDir(), texts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module x\n"), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	if out, err := process.Output(t.Context(), dir, nil, "go", "test", "-c", "-vet=off", "-overlay", overlay); err != nil {
+		t.Fatal(err, out)
+	}
+	for name, goOn := range map[string]bool{"Sleeps": true, "MindsCompany": false} {
+		f := &Function{Pattern: name, Cores: 1, Patience: time.Minute, Duets: true, Surveys: make([]*Survey, 2)}
+		round := Round{Names: []string{name}, Deadline: time.Now().Add(time.Minute)}
+		for side := range f.Surveys {
+			command := Command{Path: filepath.Join(dir, "x.test"), Dir: dir, Log: filepath.Join(t.TempDir(), "log"), Use: func() error { return nil }}
+			survey, err := f.Survey(t.Context(), side, command, round.Deadline)
+			if err != nil {
+				t.Fatal(err)
+			}
+			survey.solitary[name] = true // As if it had only now begun to misbehave.
+			round.Commands = append(round.Commands, command)
+		}
+		samples, err := f.Sample(t.Context(), round)
+		if err != nil || len(samples) != 2 {
+			t.Fatal(samples, err)
+		}
+		for _, side := range samples {
+			record := side[name]
+			if ns, _ := record.Value(bench.UnitTime); record.Failure != nil || ns < 1e6 {
+				t.Errorf("%s: a sleep of 1 ms took %v ns, with failure %v", name, ns, record.Failure)
+			}
+		}
+		if f.Duets != goOn || f.Apart != "" {
+			t.Errorf("%s: Duets is %v, and Apart %q", name, f.Duets, f.Apart)
+		}
+	}
+}
