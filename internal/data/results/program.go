@@ -38,6 +38,7 @@ type Lock struct {
 	HoldP50Ns      int64    `json:"hold_p50_ns"`
 	HoldP99Ns      int64    `json:"hold_p99_ns"`
 	HoldTotalNs    int64    `json:"hold_total_ns"`
+	TimedHolds     int64    `json:"timed_holds"` // the sample from which the figures of holds come
 	WaitP50Ns      int64    `json:"wait_p50_ns"`
 	WaitP99Ns      int64    `json:"wait_p99_ns"`
 	WaitTotalNs    int64    `json:"wait_total_ns"`

@@ -146,10 +146,14 @@ func Sweep(found *results.Locks, l results.Lock) []string {
 // longHolds returns the mean of the holds far above the median and one in how many they are, if they are much of the time held.
 func longHolds(l results.Lock) (mean, every float64, ok bool) {
 	var count, long, all float64
-	for _, bucket := range l.Holds {
-		time := float64(bucket[0]) * float64(bucket[1])
+	// A timed hold stands for many, so the few in which the thread lost its core would pass for a habit.
+	flukes := 3 * float64(l.Acquires/max(l.TimedHolds, 1)-1)
+	for _, bucket := range slices.Backward(l.Holds) {
+		holds := max(float64(bucket[1])-flukes, 0)
+		flukes -= float64(bucket[1]) - holds
+		time := float64(bucket[0]) * holds
 		if all += time; bucket[0] > longer*max(l.HoldP50Ns, 100) {
-			count, long = count+float64(bucket[1]), long+time
+			count, long = count+holds, long+time
 		}
 	}
 	return long / count, float64(l.Holds.Total()) / count, long > all/3

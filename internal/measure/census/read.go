@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/census/probe"
 )
 
-// A tally is a site's counts over all stripes, or a function's part of them.
+// A tally is a site's counts over all stripes and lanes, or a function's part of them.
 type tally struct{ acquires, contended, waited, caused, held float64 }
 
 // read turns the table into what the run keeps.
@@ -21,12 +21,9 @@ func (c *census) read(t *probe.Table) {
 	locks, totals := make([]results.Lock, len(c.locks)), make([]tally, len(c.locks))
 	functions := make([]map[string]tally, len(c.locks))
 	holders := holdersBySite(t)
-	for i, s := range c.sites {
-		var at tally
-		for stripe := range probe.Stripes {
-			count := t.Count(stripe, int32(i))
-			at.add(tally{float64(count.Acquires.Load()), float64(count.Contended.Load()), float64(count.Waited.Load()), float64(count.Caused.Load()), 0})
-		}
+	for i, at := range tallySites(t) {
+		s := c.sites[i]
+		locks[s.lock].TimedHolds += t.Sites[i].Timed.Load()
 		if s.reads {
 			locks[s.lock].ReadShare += at.acquires
 		}
@@ -59,6 +56,22 @@ func (c *census) read(t *probe.Table) {
 			}
 		}
 	}
+}
+
+func tallySites(t *probe.Table) []tally {
+	sites := make([]tally, len(t.Sites))
+	for _, lane := range t.Tallies {
+		if lane.Acquires > 0 {
+			sites[lane.Site].acquires += float64(lane.Acquires)
+		}
+	}
+	for i := range sites {
+		for stripe := range probe.Stripes {
+			count := t.Count(stripe, int32(i))
+			sites[i].add(tally{float64(count.Acquires.Load()), float64(count.Contended.Load()), float64(count.Waited.Load()), float64(count.Caused.Load()), 0})
+		}
+	}
+	return sites
 }
 
 func (t *tally) add(more tally) {

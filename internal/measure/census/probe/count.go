@@ -39,10 +39,11 @@ func Use(t Table) {
 		if r == nil { // The stack has just moved.
 			return floor
 		}
-		defer r.lock.Store(0)
+		defer r.free()
 		return now() - r.since
 	})
 	table, callers = t, nil
+	clear(lanes[:])
 }
 
 func median(measure func() int64) int64 {
@@ -65,7 +66,15 @@ func Open(path string) {
 
 func now() int64 { return int64(time.Since(epoch)) }
 
-func hash(x uintptr) uint64 { return uint64(x) * 0x9e3779b97f4a7c15 }
+const golden = 0x9e3779b97f4a7c15
+
+func hash(x uintptr) uint64 { return uint64(x) * golden }
+
+// mix is a hash that keeps no even spacing of its inputs.
+func mix(x uint64) uint64 {
+	x *= golden
+	return (x ^ x>>32) * golden
+}
 
 func countOf(site int32) *Count {
 	return table.Count(int(hash(stackPlace()/(2*stackSpan))>>32%Stripes), site)
@@ -78,25 +87,35 @@ type sample struct {
 	since  int64
 }
 
-// arrive counts an acquire, and decides whether to time its hold.
-func arrive(site int32, instance unsafe.Pointer) sample {
-	n, s := countOf(site).Acquires.Add(1), &table.Sites[site]
-	h := hash(uintptr(instance))
-	h = (h ^ h>>32) * 0x9e3779b97f4a7c15 >> 48 // Mixed twice: the estimate counts on chance collisions.
-	if word := &table.Locks[s.Lock].Seen[h/64]; word.Load()&(1<<(h%64)) == 0 {
-		word.CompareAndSwap(word.Load(), word.Load()|1<<(h%64))
+// arriveAmongOthers is [arrive] for a caller with no lane.
+func arriveAmongOthers(owner uint64, site int32, instance unsafe.Pointer) sample {
+	n, shift := countOf(site).Acquires.Add(1), table.Sites[site].shift.Load()
+	see(site, instance)
+	if shift > 0 {
+		laneOf(owner).claim(owner, site)
 	}
 	// The hash of a count is evenly spread, and falls in step with no period of the program's.
-	shift := s.shift.Load()
 	if hash(uintptr(n))>>(63-shift)>>1 != 0 {
 		return sample{}
 	}
-	s.tune(shift)
-	return sample{weight: 1 << shift, holder: holderAt(site)}
+	return startSample(site, 1<<shift)
 }
 
-func (s *Site) tune(shift uint32) {
-	timed := s.timed.Add(1)
+// see puts an instance in its lock's set.
+func see(site int32, instance unsafe.Pointer) {
+	h := mix(uint64(uintptr(instance))) >> 48 // The estimate counts on chance collisions.
+	if word := &table.Locks[table.Sites[site].Lock].Seen[h/64]; word.Load()&(1<<(h%64)) == 0 {
+		word.CompareAndSwap(word.Load(), word.Load()|1<<(h%64))
+	}
+}
+
+func startSample(site, weight int32) sample {
+	table.Sites[site].tune()
+	return sample{weight: weight, holder: holderAt(site)}
+}
+
+func (s *Site) tune() {
+	timed, shift := s.Timed.Add(1), s.shift.Load()
 	if timed%tuneEvery != 0 {
 		return
 	}

@@ -13,7 +13,7 @@ const Marker = "benchrun_locks"
 
 type caller struct {
 	site  int32
-	stack [7]uintptr
+	stack [8]uintptr
 }
 
 var (
@@ -28,7 +28,7 @@ func holderAt(site int32) int32 {
 		return holder - 1
 	}
 	key := caller{site: site}
-	runtime.Callers(4, key.stack[:]) // Not Callers, this, arrive, or the method.
+	runtime.Callers(5, key.stack[:]) // Not Callers, this, startSample, arrive, or the method.
 	naming.Lock()
 	defer naming.Unlock()
 	holder, ok := callers[key]
@@ -48,7 +48,7 @@ func holderAt(site int32) int32 {
 }
 
 // functionOf returns the first function that does more than lock, and whether that made the call itself.
-func functionOf(stack [7]uintptr) (name string, direct bool) {
+func functionOf(stack [8]uintptr) (name string, direct bool) {
 	direct = true
 	for frames, more := runtime.CallersFrames(stack[:]), true; more; {
 		var frame runtime.Frame
@@ -78,7 +78,10 @@ func addHolder(site int32, name string) int32 {
 		h := &table.Holders[i]
 		return string(h.Name[:h.NameLen.Load()]) == name && h.Site == site
 	}
-	if table.Holders[site].NameLen.Load() == 0 || is(site) {
+	if is(site) {
+		return site
+	}
+	if table.Holders[site].NameLen.Load() == 0 {
 		return claim(site)
 	}
 	first := int32(len(table.Sites))

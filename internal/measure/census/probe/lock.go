@@ -26,7 +26,10 @@ type Mutex struct {
 
 // Lock is as in package sync.
 func (m *Mutex) Lock(site int32) {
-	s := arrive(site, unsafe.Pointer(m))
+	var s sample
+	if !passes(site, unsafe.Pointer(m)) {
+		s = arrive(site, unsafe.Pointer(m))
+	}
 	if !m.mu.TryLock() {
 		m.wait(m.mu.Lock)
 	}
@@ -61,7 +64,10 @@ type RWMutex struct {
 
 // Lock is as in package sync.
 func (rw *RWMutex) Lock(site int32) {
-	s := arrive(site, unsafe.Pointer(rw))
+	var s sample
+	if !passes(site, unsafe.Pointer(rw)) {
+		s = arrive(site, unsafe.Pointer(rw))
+	}
 	if !rw.mu.TryLock() {
 		rw.wait(rw.mu.Lock)
 	}
@@ -89,7 +95,10 @@ func (rw *RWMutex) Unlock() {
 
 // RLock is as in package sync.
 func (rw *RWMutex) RLock(site int32) {
-	s := arrive(site, unsafe.Pointer(rw))
+	var s sample
+	if !passes(site, unsafe.Pointer(rw)) {
+		s = arrive(site, unsafe.Pointer(rw))
+	}
 	if !rw.mu.TryRLock() {
 		blamed, start := rw.holderSite(), now()
 		rw.mu.RLock()
@@ -113,9 +122,11 @@ func (rw *RWMutex) TryRLock(site int32) bool {
 
 // RUnlock is as in package sync.
 func (rw *RWMutex) RUnlock() {
-	if r := timedRead(rw); r != nil {
-		r.end(rw)
-		return
+	if timedReads.Load() != 0 {
+		if r := timedRead(rw); r != nil {
+			r.end(rw)
+			return
+		}
 	}
 	rw.mu.RUnlock()
 }
@@ -133,9 +144,14 @@ func (h *hold) holderSite() int32 { return h.site }
 
 func (h *hold) begin(site int32, s sample) {
 	if h.site = site + 1; s.weight != 0 {
-		h.sample = s
-		h.since = now()
+		h.time(s)
 	}
+}
+
+//go:noinline
+func (h *hold) time(s sample) {
+	h.sample = s
+	h.since = now()
 }
 
 // end counts after the unlock, so that the hold is no longer for it.

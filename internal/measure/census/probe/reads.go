@@ -11,7 +11,10 @@ import (
 // Many read at once, so a timed read cannot be noted in its lock. It is noted here,
 // by the place of its goroutine's stack. One that another goroutine ends, or during
 // which the stack moves, is counted but not timed.
-var reads [256]read
+var (
+	reads      [256]read
+	timedReads atomic.Int32 // slots in use
+)
 
 type read struct {
 	lock  atomic.Uintptr // 0 if the slot is free, and busy while it changes
@@ -48,6 +51,9 @@ func beginRead(rw *RWMutex, s sample) {
 		r.lock.Store(old)
 		return
 	}
+	if old == 0 {
+		timedReads.Add(1)
+	}
 	r.sample = s
 	r.place.Store(place)
 	r.lock.Store(lock)
@@ -70,7 +76,12 @@ func (r *read) end(rw *RWMutex) {
 	rw.mu.RUnlock()
 	if r.lock.CompareAndSwap(uintptr(unsafe.Pointer(rw)), busy) {
 		s := r.sample
-		r.lock.Store(0)
+		r.free()
 		s.noteHold(end - s.since - readFloor)
 	}
+}
+
+func (r *read) free() {
+	r.lock.Store(0)
+	timedReads.Add(-1)
 }

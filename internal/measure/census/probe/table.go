@@ -27,6 +27,8 @@ const (
 	SeenBits = 1 << 16
 	// spareHolders is room for functions that lock through an interface or a wrapper.
 	spareHolders = 1024
+	// tallies is room for the lanes of all the program's processes.
+	tallies = 1 << 13
 )
 
 // A Table is all that is measured.
@@ -35,6 +37,7 @@ type Table struct {
 	Locks   []Lock
 	Sites   []Site
 	Holders []Holder
+	Tallies []Tally
 	Counts  []Count // for each stripe, one for each site
 }
 
@@ -42,7 +45,8 @@ type Table struct {
 type Header struct {
 	NumLocks, NumSites int64
 	NumHolders         atomic.Int64 // in use, or more if they ran out
-	_                  [104]byte
+	NumTallies         atomic.Int64 // likewise
+	_                  [96]byte
 }
 
 // A Lock is all the instances of one declaration.
@@ -62,7 +66,7 @@ type Site struct {
 	shift  atomic.Uint32 // one hold in 1<<shift is timed
 	_      [48]byte      // What follows changes, and every call reads what is above.
 
-	timed, tunedAt atomic.Int64
+	Timed, tunedAt atomic.Int64
 	_              [48]byte
 }
 
@@ -71,6 +75,13 @@ type Count struct {
 	Acquires, Contended atomic.Int64
 	Waited              atomic.Int64 // nanoseconds that they waited here
 	Caused              atomic.Int64 // and that they waited, having found a hold from here
+}
+
+// A Tally is further acquires at a site: those of one lane.
+type Tally struct {
+	Acquires uint64
+	Site     int32
+	_        [52]byte
 }
 
 // A Holder is a function that took a lock at a site, and its timed holds.
@@ -83,7 +94,7 @@ type Holder struct {
 
 // Size returns the bytes that a table needs.
 func Size(locks, sites int) int {
-	return int(unsafe.Sizeof(Header{}) + uintptr(locks)*unsafe.Sizeof(Lock{}) + uintptr(sites+spareHolders)*unsafe.Sizeof(Holder{}) +
+	return int(unsafe.Sizeof(Header{}) + tallies*unsafe.Sizeof(Tally{}) + uintptr(locks)*unsafe.Sizeof(Lock{}) + uintptr(sites+spareHolders)*unsafe.Sizeof(Holder{}) +
 		uintptr(sites)*unsafe.Sizeof(Site{}) + uintptr(Stripes*rowOf(sites))*unsafe.Sizeof(Count{}))
 }
 
@@ -94,6 +105,7 @@ func rowOf(sites int) int { return sites + 4 }
 func In(memory []byte) Table {
 	t := Table{Header: &take[Header](&memory, 1)[0]}
 	sites := int(t.NumSites)
+	t.Tallies = take[Tally](&memory, tallies)
 	t.Locks, t.Holders = take[Lock](&memory, int(t.NumLocks)), take[Holder](&memory, sites+spareHolders)
 	t.Sites, t.Counts = take[Site](&memory, sites), take[Count](&memory, Stripes*rowOf(sites))
 	return t
