@@ -1,0 +1,7 @@
+//go:build !linux
+
+package locktest
+
+func thisThread() int { return 0 }
+
+func interrupt(int) {}
