@@ -54,19 +54,16 @@ func (l *ReentrantLock) Init(p Policy) { l.sync.SetPolicy(checkPolicy(lockKind, 
 func (l *ReentrantLock) Lock() {
 	// Asking FastIdentity first lets the compiler drop the fallback from this path.
 	if l.sync.HasWaiters() && l.mustAskQueue() || !park.FastIdentity() || !l.sync.CompareAndSwapState(0, park.GoroutineID()) {
-		l.lockSlow()
+		// Not a function of its own: after a park, every return is mispredicted.
+		if id := park.GoroutineID(); !l.reenter(id) {
+			l.sync.Acquire(l.hooks(), id)
+		}
 	}
 }
 
 // mustAskQueue reports whether a barge is forbidden, or has to be counted.
 // A busy Nonfair lock barges nearly every time, so that stays on the fast path.
 func (l *ReentrantLock) mustAskQueue() bool { return !l.sync.MayBarge() || observe.Current() != nil }
-
-func (l *ReentrantLock) lockSlow() {
-	if id := park.GoroutineID(); !l.reenter(id) {
-		l.sync.Acquire(l.hooks(), id)
-	}
-}
 
 // LockContext is Lock, but returns ctx.Err() with no hold added if ctx is done,
 // or ends first.

@@ -15,6 +15,7 @@ type request struct {
 	shared    Shared
 	arg       int64
 	ctx       context.Context // or nil
+	spare     **node          // guarded by the state that is asked for: a place for the old head, or nil
 
 	// What classify has found out about the hooks.
 	compact compact // or nil
@@ -40,14 +41,17 @@ func (r *request) blocker() (any, observe.Mode) {
 	return r.exclusive, observe.Exclusive
 }
 
-func (r *request) classify() {
+// classify reports whether it had nothing to note. Then it never will, for this Sync's hooks.
+func (r *request) classify() (plain bool) {
 	switch hooks, _ := r.blocker(); hooks := hooks.(type) {
 	case compact:
 		r.compact = hooks
 	case observe.Subject:
+		return true
 	default:
 		r.foreign = true
 	}
+	return false
 }
 
 func (s *Sync) acquireContext(ctx context.Context, r *request) error {
@@ -96,7 +100,7 @@ func (s *Sync) arrive(r *request, limit *wait.Limit) (n *node, acquired bool) {
 	if r.compact != nil && s.ordered.Load() {
 		r.compact.FlagWaiters() // Before we are counted, so that nobody who saw us waiting can pass.
 	}
-	n = s.newNode(r, status)
+	n = s.ready(nil, r, status)
 	s.enqueue(n)
 	return n, false
 }
@@ -134,7 +138,9 @@ func (s *Sync) tryOnArrival(r *request) bool {
 // looks for an announcement. So at least one of us sees the other. If we parked
 // without looking again, both could miss, and we would sleep for ever.
 func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
-	r.classify()
+	if !s.plain.Load() && r.classify() {
+		s.plain.Store(true)
+	}
 	if n == nil {
 		if n, acquired = s.arrive(r, limit); n == nil {
 			return acquired
@@ -152,8 +158,10 @@ func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
 		}
 		if isFirst && s.tryAsFirst(n, r) {
 			acquired = true
-			s.advanceHead(n)
-			s.passOn(r)
+			s.advanceHead(n, r)
+			if r.compact != nil || r.foreign || r.shared != nil {
+				s.passOn(r)
+			}
 			return true
 		}
 		if n.status.Load() != parked {

@@ -38,6 +38,7 @@ type Condition struct {
 	// The waiters, guarded by the lock. One that has given up stays listed until
 	// it has the lock again, or a signal passes over it.
 	oldest, newest *node
+	spare          *node // for the next of them, who then need not go to the shared free list
 }
 
 type awaitChecker interface{ CheckAwait() }
@@ -91,9 +92,15 @@ func (c *Condition) AwaitUntil(t time.Time) bool { return c.awaitFor("AwaitUntil
 
 // Signal moves the oldest waiter, if there is one, to the lock's queue.
 func (c *Condition) Signal() {
-	if c.own == nil || !c.glance.IsHeld() {
+	switch {
+	case c.own == nil:
+		if !c.isHeld() {
+			c.panicNotHeld("Signal")
+		}
+		c.move(1)
+	case !c.glance.IsHeld():
 		c.signal("Signal", 1)
-	} else if *c.glance.Listed != 0 {
+	case *c.glance.Listed != 0:
 		c.own.Signal(1)
 	}
 }
@@ -118,6 +125,11 @@ func (c *Condition) signal(method string, most int) {
 	if c.own != nil {
 		c.own.Signal(most)
 	}
+	c.move(most)
+}
+
+// move takes so many waiters that have not given up to the lock's queue.
+func (c *Condition) move(most int) {
 	for most > 0 && c.oldest != nil {
 		if c.signalOldest() {
 			most--
@@ -137,8 +149,10 @@ func (c *Condition) count(most int) (count int) {
 	return count
 }
 
+func (c *Condition) isHeld() bool { return c.hooks != nil && c.hooks.IsHeldExclusively() }
+
 func (c *Condition) mustHold(method string) {
-	if c.hooks == nil || !c.hooks.IsHeldExclusively() {
+	if !c.isHeld() {
 		c.panicNotHeld(method)
 	}
 }
@@ -176,8 +190,9 @@ func (c *Condition) await(method string, limit *wait.Limit) (signalled bool) {
 	}
 	c.mustBeAbleToAwait(method)
 	s := c.sync
-	r := request{exclusive: c.hooks, arg: s.State()}
-	n := s.newNode(&r, awaiting)
+	r := request{exclusive: c.hooks, arg: s.State(), spare: &c.spare}
+	n := s.ready(c.spare, &r, awaiting)
+	c.spare = nil
 	c.joinAndRelease(n, r.arg)
 
 	// Until n is running, the signaller may still be linking it.

@@ -81,11 +81,12 @@ type node struct {
 	spare wait.Spare[node]
 }
 
-// newNode returns an unlinked node for r.
-func (s *Sync) newNode(r *request, status int32) *node {
-	n := s.spares.Get()
+// ready returns an unlinked node for r: n, unless that is nil.
+func (s *Sync) ready(n *node, r *request, status int32) *node {
 	if n == nil {
-		n = &node{wakeups: seam.MakeChan()}
+		if n = s.spares.Get(); n == nil {
+			n = &node{wakeups: seam.MakeChan()}
+		}
 	}
 	// An atomic store is dear, and a reused node seldom needs these two.
 	shared := r.shared != nil
@@ -131,13 +132,15 @@ func (s *Sync) wakeFirst() {
 	if !s.released.Load() {
 		s.released.Store(true)
 	}
-	if n := s.first(); n != nil && n.status.Load() == parked {
-		s.ledger.Bill()
-		if s.pacer != nil {
-			s.pacer.waker.Store(seam.StackPlace())
-		}
-		n.wake()
+	n := s.first()
+	if n == nil || n.status.Load() != parked {
+		return
 	}
+	s.ledger.Bill()
+	if s.pacer != nil {
+		s.pacer.waker.Store(seam.StackPlace())
+	}
+	n.wake()
 }
 
 // wake has n look again, unless it is going to anyway.
@@ -161,13 +164,17 @@ func (n *node) livePredecessor() *node {
 
 // advanceHead takes n, which is first and has acquired, out of the queue.
 // The caller must not use n afterwards, unless it holds the state exclusively.
-func (s *Sync) advanceHead(n *node) {
+func (s *Sync) advanceHead(n *node, r *request) {
 	old := n.prev
 	n.prev = nil
 	s.stopCounting(n)
 	s.head.Store(n)
 	old.next.Store(nil)
-	s.spares.Put(old, &old.spare)
+	if r.spare != nil && *r.spare == nil {
+		*r.spare = old
+	} else {
+		s.spares.Put(old, &old.spare)
+	}
 }
 
 // stopCounting ends n's part in all that inspection and an observer can see.

@@ -2,6 +2,7 @@ package aqs
 
 import (
 	"context"
+	"sync/atomic"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
@@ -57,8 +58,9 @@ type Sync struct {
 	ordered seam.Bool  // barging is off: always if Fair; if Adaptive, the first waiter decides
 
 	policy   Policy
-	identify seam.Bool // HasPredecessors is in use, so waiters must sign their nodes
-	released seam.Bool // there has been a release since a first waiter cleared this: see passOn
+	identify seam.Bool   // HasPredecessors is in use, so waiters must sign their nodes
+	released seam.Bool   // there has been a release since a first waiter cleared this: see passOn
+	plain    atomic.Bool // see classify; only a hint, so not of the seam
 
 	// The queue: see queue.go. Both are nil until somebody waits.
 	head, tail seam.Pointer[node]

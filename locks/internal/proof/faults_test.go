@@ -25,7 +25,7 @@ var faults = []fault{
 	},
 	{
 		"propagation decided before the head moves", "TestSemaphoreTwoReleasesRaceTwoAcquires",
-		"aqs/acquire.go", "s.advanceHead(n)", "spent := FAULT && s.State() == 0; OLD; if spent { return true }",
+		"aqs/acquire.go", "s.advanceHead(n, r)", "spent := FAULT && s.State() == 0; OLD; if spent { return true }",
 	},
 	{
 		"tail set without compare-and-swap", "TestLockFourGoroutines",
