@@ -46,6 +46,19 @@ func UnitNamed(name string) Unit {
 	return Unit{Name: name, Title: name}
 }
 
+// TitleOf returns the title of a unit as [series.Tidy] gives it, or else the unit.
+func TitleOf(tidied string) string {
+	for _, u := range knownUnits {
+		if series.TidyUnit(u.Name) == tidied {
+			return u.Title
+		}
+	}
+	if tidied == "B/op" {
+		return "Bytes per operation"
+	}
+	return tidied
+}
+
 // Unit describes a unit of this run.
 func (m *Meta) Unit(name string) Unit {
 	u := UnitNamed(name)

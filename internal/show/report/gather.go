@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -68,7 +67,7 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 			g.benchmarks = append(g.benchmarks, &benchmark{one, withKeysOf(one.Name, side.Format == series.JMH, where)})
 			for _, m := range one.Metrics {
 				if !seenUnits[m.Unit] {
-					seenUnits[m.Unit], g.units = true, append(g.units, results.Unit{Name: m.Unit, Title: unitTitle(m), Better: side.Units.Better(m.Unit)})
+					seenUnits[m.Unit], g.units = true, append(g.units, results.Unit{Name: m.Unit, Title: results.TitleOf(m.Unit), Better: side.Units.Better(m.Unit)})
 				}
 			}
 		}
@@ -80,13 +79,6 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 	splitGluedKeys(g.benchmarks)
 	g.settings = group.Distinct(g.settings)
 	return g, nil
-}
-
-func unitTitle(v *series.Metric) string {
-	if known := results.UnitNamed(v.Written); known.Title != v.Written {
-		return known.Title
-	}
-	return cmp.Or(map[string]string{"sec/op": "Time per operation", "B/op": "Bytes per operation"}[v.Unit], v.Unit)
 }
 
 // labelsOf returns the sides' paths, less the folders that they all share.

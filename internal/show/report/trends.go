@@ -47,7 +47,7 @@ func (p *Page) AddTrends(store *history.Store) {
 		part := ordered[from:min(from+trendsShown, len(ordered))]
 		charts := &block{Columns: 2}
 		for _, t := range part {
-			charts.Figures = append(charts.Figures, figure{Caption: t.Title() + ", " + t.Caption(), Plot: p.trendPlot(t).HTML()})
+			charts.Figures = append(charts.Figures, figure{Caption: t.Title() + ", " + t.Caption(), Finding: timeline.Finding(t), Plot: p.trendPlot(t).HTML()})
 		}
 		if from == 0 {
 			charts.Note = "Oldest commit on the left. A shaded span holds a change, and the dashed line is the fitted level."

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/chart"
@@ -33,9 +35,9 @@ func Panel(t *trend.Trend, measured, fitted *chart.Style) chart.Panel {
 			level.Points = append(level.Points, chart.Point{X: x, Y: p.Level})
 		}
 	}
-	label, unit := t.Unit, t.Unit
+	label, unit := results.TitleOf(t.Unit), t.Unit
 	if t.Kind != history.Absolute {
-		label, unit = t.Unit+" as a ratio to "+history.Short(t.Points[0].Commit.Hash), ""
+		label, unit = label+" as a ratio to "+history.Short(t.Points[0].Commit.Hash), ""
 	}
 	panel := chart.Panel{X: chart.Stepped("commit", ticks), Y: chart.Close(label, unit, values), Lines: []chart.Line{line, level}}
 	for _, c := range t.Changes {
@@ -44,11 +46,30 @@ func Panel(t *trend.Trend, measured, fitted *chart.Style) chart.Panel {
 	return panel
 }
 
+// Finding says what a trend's plot shows.
+func Finding(t *trend.Trend) string {
+	commits := human.Count(len(t.Points), "commit")
+	switch {
+	case t.TooShort:
+		return "too short to search for a change, at " + commits
+	case len(t.Changes) == 0:
+		return "no change found in " + commits
+	}
+	largest := Describe(t, slices.MaxFunc(t.Changes, func(a, b trend.Change) int { return cmp.Compare(magnitude(a), magnitude(b)) }))
+	if len(t.Changes) == 1 {
+		return largest
+	}
+	return fmt.Sprintf("%d changes; the largest is %s", len(t.Changes), largest)
+}
+
 func figureOf(t *trend.Trend) chart.Figure {
 	styles := chart.Styles([]string{"measured", "fitted level"}, nil)
-	figure := chart.Figure{Title: t.Title(), Subtitle: t.Caption(), Panels: []chart.Panel{Panel(t, styles[0], styles[1])}}
+	figure := chart.Figure{Title: t.Title() + ": " + Finding(t), Subtitle: t.Caption(), Panels: []chart.Panel{Panel(t, styles[0], styles[1])}}
 	if t.Better != series.Unknown {
 		figure.Subtitle += "; " + string(t.Better) + " is better"
+	}
+	if len(t.Changes) == 1 {
+		return figure
 	}
 	const mostNotes = 8
 	for _, c := range t.Changes[max(0, len(t.Changes)-mostNotes):] {
@@ -79,9 +100,13 @@ func WritePlots(dir string, trends []*trend.Trend, most int) (int, error) {
 
 func largestChange(t *trend.Trend) (largest float64) {
 	for _, c := range t.Changes {
-		largest = max(largest, math.Abs(c.After-c.Before)/max(math.Abs(c.After), math.Abs(c.Before)))
+		largest = max(largest, magnitude(c))
 	}
 	return largest
+}
+
+func magnitude(c trend.Change) float64 {
+	return math.Abs(c.After-c.Before) / max(math.Abs(c.After), math.Abs(c.Before))
 }
 
 var unsafeInName = regexp.MustCompile(`[^A-Za-z0-9=]+`)

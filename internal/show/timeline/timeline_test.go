@@ -80,6 +80,30 @@ func TestPlotKeepsTextAsText(t *testing.T) {
 	}
 }
 
+func TestPlotStatesItsFinding(t *testing.T) {
+	store, err := history.Load("testdata/v1")
+	check(t, err)
+	trends := trend.Find(store, trend.Options{})
+	level, twice := *trends[0], *trends[0]
+	level.Changes = nil
+	small := twice.Changes[0]
+	small.After = 1.01 * small.Before
+	twice.Changes = []trend.Change{small, twice.Changes[0]}
+	for _, c := range []struct {
+		trend *trend.Trend
+		want  string
+	}{
+		{trends[0], "+25.5%"},
+		{&level, "no change found in 6 commits"},
+		{&twice, "2 changes; the largest is " + Finding(trends[0])},
+		{trends[len(trends)-1], "too short to search"},
+	} {
+		if title := figureOf(c.trend).Title; !strings.Contains(title, c.want) {
+			t.Errorf("the title %q lacks %q", title, c.want)
+		}
+	}
+}
+
 func FuzzPrint(f *testing.F) {
 	for _, path := range version1Files(f) {
 		data, err := os.ReadFile(path)
