@@ -27,6 +27,9 @@ type Check struct {
 	// RoundSeconds is what one pair of every benchmark was expected to take, if that was known.
 	RoundSeconds float64 `json:"round_seconds,omitempty"`
 
+	// Parts is how many checks like this one the user's budget was divided among, if it was.
+	Parts int `json:"parts,omitempty"`
+
 	BaseBroken bool `json:"base_broken,omitempty"` // something does not build on the old side
 
 	// Better holds the directions that Go benchmarks gave their units.

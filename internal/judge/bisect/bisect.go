@@ -76,6 +76,9 @@ type span struct {
 func Search(commits []Commit, check func(Question) (*gate.Report, error)) (*Result, error) {
 	s := &search{Result{Version: 1, Steps: []Step{}, Unusable: []Commit{}}, commits, check}
 	ends, err := s.ask(0, len(commits)-1, nil, false)
+	if err == nil && ends.report.ExitCode == exit.Failed && unclear(ends.report) {
+		ends, err = s.ask(0, len(commits)-1, nil, true)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +106,7 @@ func (s *search) ask(from, to int, matter []gate.Row, again bool) (span, error) 
 // settle checks a half once more if it is unclear, unless the other accounts for the whole.
 func (s *search) settle(half *span, other, whole span) (err error) {
 	if slices.ContainsFunc(whole.worse, func(row gate.Row) bool {
-		own, others := find(half.report, row), find(other.report, row)
+		own, others := rowOf(half.report, row), rowOf(other.report, row)
 		return own != nil && unsure(*own) && (others == nil || !surelyWorse(*others) || holds(own, others, row))
 	}) {
 		*half, err = s.ask(half.from, half.to, whole.worse, true)
@@ -140,7 +143,7 @@ func (s *search) narrow(whole span) error {
 	}
 	var lost []gate.Row
 	for _, row := range whole.worse {
-		l, r := find(left.report, row), find(right.report, row)
+		l, r := rowOf(left.report, row), rowOf(right.report, row)
 		inLeft, inRight := holds(l, r, row), holds(r, l, row)
 		if inLeft {
 			left.worse = append(left.worse, *l)
@@ -187,9 +190,26 @@ func find(r *gate.Report, like gate.Row) *gate.Row {
 	return found
 }
 
-// measures reports whether a check could say anything of the rows. Identical binaries say that nothing changed.
+// rowOf is find for a half. It returns nil only if the binaries were identical:
+// a row that the check did not get to rules nothing out.
+func rowOf(r *gate.Report, like gate.Row) *gate.Row {
+	if row := find(r, like); row != nil || slices.Contains(r.Skipped, like.Package) {
+		return row
+	}
+	unknown := gate.Number(math.NaN())
+	return &gate.Row{
+		Package: like.Package, Name: like.Name, Unit: like.Unit, Better: like.Better, Threshold: like.Threshold, Verdict: gate.TooFew,
+		Old: unknown, New: unknown, Ratio: unknown, High: gate.Number(math.Inf(1)), Detectable: unknown,
+	}
+}
+
+// measures reports whether a check could say anything of the rows, given the time. Identical binaries say that nothing changed.
 func measures(r *gate.Report, rows []gate.Row) bool {
-	return len(r.Failed) == 0 && (len(r.Skipped) > 0 || slices.ContainsFunc(rows, func(row gate.Row) bool { return find(r, row) != nil }))
+	return len(r.Failed) == 0 && (len(r.Skipped) > 0 || unclear(r) || slices.ContainsFunc(rows, func(row gate.Row) bool { return find(r, row) != nil }))
+}
+
+func unclear(r *gate.Report) bool {
+	return slices.ContainsFunc(r.Rows, func(row gate.Row) bool { return row.Verdict.Unclear() })
 }
 
 func unsure(row gate.Row) bool { return row.Verdict.Unclear() && !surelyWorse(row) }

@@ -11,7 +11,8 @@ import (
 )
 
 // A history is a line of commits, each a letter. A digit multiplies the time by itself
-// from there on, f makes it 2% slower, - halves it, x does not build, and ? is too noisy to judge.
+// from there on, f makes it 2% slower, - halves it, x does not build, ? is too noisy to judge,
+// and ! is so until it is asked again.
 type history string
 
 func (h history) check(q Question) (*gate.Report, error) {
@@ -24,7 +25,7 @@ func (h history) check(q Question) (*gate.Report, error) {
 	for _, c := range h[from+1 : to+1] {
 		ratio *= cmp.Or(map[rune]float64{'2': 2, '3': 3, 'f': 1.02, '-': 0.5}[c], 1)
 	}
-	if h[from] == '?' || h[to] == '?' {
+	if h[from] == '?' || h[to] == '?' || h[to] == '!' && q.Only == nil && !q.Again {
 		doubt = 10
 	}
 	row := gate.Row{
@@ -35,7 +36,7 @@ func (h history) check(q Question) (*gate.Report, error) {
 	if row.Change().Worse(0.05) {
 		row.Verdict, r.ExitCode = gate.Regression, 1
 	} else if doubt > 2 {
-		row.Verdict = gate.Noisy
+		row.Verdict, r.ExitCode = gate.Noisy, 3
 	}
 	r.Rows = []gate.Row{row}
 	return r, nil
@@ -54,6 +55,7 @@ func TestSearch(t *testing.T) {
 		"......xxxx..2....": "11..12",
 		".....xx2.........": "4..7",
 		"........?...2....": "0..16",
+		".2.!":              "0..1",
 		".f.f.f.f.........": "0..4 4..8",
 	} {
 		var commits []Commit
@@ -71,6 +73,24 @@ func TestSearch(t *testing.T) {
 		}
 		if strings.Join(got, " ") != want || (r.ExitCode == 1) != (want != "") || checks > 1+8*len(got)+strings.Count(string(h), "x") {
 			t.Errorf("%s: got %q and exit %d after %d checks, want %q", h, got, r.ExitCode, checks, want)
+		}
+	}
+}
+
+// A budget may end before a benchmark's full name is known. That half must not pass for unchanged.
+func TestHalfThatWasNotReachedBlamesNoOther(t *testing.T) {
+	for _, unreached := range []string{"0", "1"} {
+		r, err := Search([]Commit{{Hash: "0"}, {Hash: "1"}, {Hash: "2"}}, func(q Question) (*gate.Report, error) {
+			switch {
+			case q.Only == nil:
+				return history("..2").check(q)
+			case q.From.Hash == unreached:
+				return &gate.Report{Rows: []gate.Row{{Name: "its function", Unit: "sec/op", Verdict: gate.TooFew}}}, nil
+			}
+			return history(".?.").check(q)
+		})
+		if err != nil || len(r.Steps) != 1 || len(r.Steps[0].Suspects) != 2 || len(r.Unusable) > 0 {
+			t.Errorf("from %s: got %+v, %v, want both commits as suspects", unreached, r, err)
 		}
 	}
 }

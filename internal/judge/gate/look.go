@@ -125,7 +125,7 @@ func (l *Live) advise() {
 		}
 	}
 	if seconds > 0 {
-		budget := time.Duration(math.Ceil(human.Significant(seconds, 2))) * time.Second
+		budget := time.Duration(math.Ceil(human.Significant(seconds*float64(max(check.Parts, 1)), 2))) * time.Second
 		r.Notef("too few samples: this report needs %d pairs of each benchmark; try --budget %v, or choose fewer benchmarks", l.FewestPairs(), budget)
 	}
 }

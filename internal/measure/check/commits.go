@@ -83,11 +83,12 @@ func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error)
 	result, err := bisect.Search(l.Commits, func(q bisect.Question) (*gate.Report, error) {
 		opts, spec := l.Options, l.GoTest
 		opts.Explain, spec.Only = q.Adjacent, q.Only
-		if spec.borrowed = loans; q.Only == nil {
+		if spec.borrowed = loans; q.Only == nil && !q.Again {
 			spec.lend = func(lent loan) { loans = append(loans, lent) }
 		}
 		if budgeted := l.PerCell == 0; budgeted {
-			opts.Budget = max(left/time.Duration(2*q.Depth+2), 1)
+			opts.parts = 2*q.Depth + 2
+			opts.Budget = max(left/time.Duration(opts.parts), 1)
 		} else if q.Only != nil {
 			opts.Budget = halfBudget
 		}

@@ -44,6 +44,8 @@ type Options struct {
 	Meta results.Meta // describes the run, less its plan and its check
 	Out  string       // the run's folder; with none, it stays in memory
 	Log  io.Writer    // for progress
+
+	parts int // see [results.Check.Parts]
 }
 
 // The indexes of the two sides, as in [results.Sides].

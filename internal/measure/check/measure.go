@@ -99,7 +99,7 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 	s.check.Contests = append(s.check.Contests, s.unsurveyed...)
 	s.Budget = max(s.Budget, time.Duration(len(s.check.Contests))*s.PerCell)
 	s.check.Policy, _ = json.Marshal(s.Policy) // Its numbers are finite.
-	s.check.MinPairs, s.check.Layouts = s.MinPairs, s.Layouts
+	s.check.MinPairs, s.check.Layouts, s.check.Parts = s.MinPairs, s.Layouts, s.parts
 	s.Meta.Check, s.Meta.Plan.Budget, s.Meta.Plan.Seed = s.check, s.Budget, s.Seed
 	judge, err := gate.NewLive(&s.Meta)
 	if err != nil {

@@ -1,0 +1,30 @@
+package gate_test
+
+import (
+	"encoding/json"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/gate"
+)
+
+func TestAdvisedBudgetIsForTheWholeSearch(t *testing.T) {
+	policy, _ := json.Marshal(gate.DefaultPolicy())
+	for parts, want := range map[int]time.Duration{0: 31 * time.Second, 6: 186 * time.Second} {
+		r, err := gate.OfRun(&results.Run{Meta: results.Meta{
+			Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}},
+			Check: &results.Check{Policy: policy, Layouts: 1, Seconds: 31, Parts: parts, Contests: []results.Contest{{ID: series.ID{Name: "A"}}}},
+		}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if !slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, "--budget "+want.String()) }) {
+			t.Errorf("%d parts: the notes %q do not advise %v", parts, r.Notes, want)
+		}
+	}
+}
