@@ -2,7 +2,6 @@ package aqs
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
@@ -58,9 +57,9 @@ type Sync struct {
 	ordered seam.Bool  // barging is off: always if Fair; if Adaptive, the first waiter decides
 
 	policy   Policy
-	identify seam.Bool   // HasPredecessors is in use, so waiters must sign their nodes
-	released seam.Bool   // there has been a release since a first waiter cleared this: see passOn
-	plain    atomic.Bool // see classify; only a hint, so not of the seam
+	identify seam.Bool     // HasPredecessors is in use, so waiters must sign their nodes
+	released seam.Bool     // there has been a release since a first waiter cleared this: see passOn
+	plain    seam.HintBool // see classify
 
 	// The queue: see queue.go. Both are nil until somebody waits.
 	head, tail seam.Pointer[node]

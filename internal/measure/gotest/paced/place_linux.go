@@ -79,7 +79,7 @@ func place(cpu int) {
 	taken[cpu] = 1
 
 	threads := runtime.GOMAXPROCS(0)
-	if threads > runtime.NumCPU() {
+	if threads > runtime.NumCPU() { //nolint:modernize // The user's Go may have no min.
 		threads = runtime.NumCPU()
 	}
 	// Each stays busy until all have a place, or one thread could run two of them.
