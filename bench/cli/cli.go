@@ -12,7 +12,10 @@ import (
 	"os"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/recorder"
@@ -75,4 +78,11 @@ func (a *app) measure(req child.Request) (bench.Sample, error) {
 		return a.catalogue.Measure(req.Request), nil
 	}
 	return recorder.Measure(a.catalogue, req.Request, req.ProfileDir, profile.Kind(req.Profile))
+}
+
+// warn prints each warning on standard error, after a word on what it is about.
+func warn(cmd *cobra.Command, about string, warnings ...string) {
+	for _, w := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", human.Text(about+w))
+	}
 }

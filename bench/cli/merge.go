@@ -2,11 +2,9 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/measure/cluster"
 	"github.com/lockbench/lockbench/internal/show/publish"
 )
@@ -35,9 +33,7 @@ appear side by side in the tables and the report.`,
 		if err != nil {
 			return err
 		}
-		for _, w := range run.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", human.Text(w))
-		}
+		warn(cmd, "", run.Warnings...)
 		return publish.Conclude(cmd.OutOrStdout(), run)
 	}
 	return cmd

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/lockbench/lockbench/internal/data/history"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
@@ -65,9 +64,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	case f.keys != report.Keys{} || slices.ContainsFunc(sides, isFile):
 		var warnings []string
 		page, warnings, err = report.OfFiles(sides, f.keys, f.traits)
-		for _, w := range warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", human.Text(w))
-		}
+		warn(cmd, "", warnings...)
 	default:
 		last := sides[len(sides)-1].Run
 		path = filepath.Join(last.Dir, results.ReportFile)
@@ -85,7 +82,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 			return err
 		}
 		if warning := page.AddChanges(policy, sides[0], sides[1]); warning != nil {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning: cannot say what changed:", human.Text(warning.Error()))
+			warn(cmd, "cannot say what changed: ", warning.Error())
 		}
 	}
 	if store != nil {
@@ -135,9 +132,7 @@ func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []reader.In
 func republish(cmd *cobra.Command, sides []reader.Input, elsewhere bool) error {
 	var errs []error
 	for _, s := range sides {
-		for _, w := range s.Run.Warnings {
-			fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s: %s\n", s.Name, human.Text(w))
-		}
+		warn(cmd, s.Name+": ", s.Run.Warnings...)
 		if elsewhere && (files.CanWriteIn(s.Run.Dir) != nil || files.CanWriteIn(results.PlotsDir(s.Run.Dir)) != nil) {
 			continue
 		}
