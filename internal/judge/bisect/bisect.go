@@ -59,6 +59,11 @@ type Step struct {
 // To returns the first commit that is known to be worse.
 func (s Step) To() Commit { return s.Suspects[len(s.Suspects)-1] }
 
+// Inferred reports whether the step is blamed only because the rest of the range cannot account for the change.
+func (s Step) Inferred() bool {
+	return !slices.ContainsFunc(s.Rows, func(row gate.Row) bool { return !unsure(row) })
+}
+
 type search struct {
 	Result
 	commits []Commit

@@ -94,3 +94,17 @@ func TestHalfThatWasNotReachedBlamesNoOther(t *testing.T) {
 		}
 	}
 }
+
+func TestBlameByEliminationSaysSo(t *testing.T) {
+	for last, want := range map[history]bool{"..2": false, "..?": true} {
+		r, err := Search([]Commit{{Hash: "0"}, {Hash: "1"}, {Hash: "2"}}, func(q Question) (*gate.Report, error) {
+			if q.From.Hash == "1" {
+				return last.check(q)
+			}
+			return history("..2").check(q)
+		})
+		if err != nil || len(r.Steps) != 1 || r.Steps[0].From.Hash != "1" || r.Steps[0].Inferred() != want {
+			t.Errorf("%s: got %+v, %v, want the last commit, inferred: %t", last, r, err, want)
+		}
+	}
+}

@@ -25,6 +25,9 @@ func WriteBisectText(w io.Writer, r *bisect.Result) error {
 		for _, c := range suspects(step) {
 			fmt.Fprintln(out, "   ", c)
 		}
+		if step.Inferred() {
+			fmt.Fprintln(out, InferredText)
+		}
 		writeRows(out, step.Check, step.Rows)
 		writeCauses(out, step.Causes)
 	}
@@ -47,6 +50,9 @@ func WriteBisectMarkdown(w io.Writer, r *bisect.Result) error {
 			items = append(items, escape(c))
 		}
 		markdownList(out, items)
+		if step.Inferred() {
+			fmt.Fprintf(out, "\n%s\n", InferredText)
+		}
 		markdownTable(step.Check, out, step.Rows)
 		markdownCauses(out, step.Causes)
 	}
@@ -58,6 +64,9 @@ func WriteBisectMarkdown(w io.Writer, r *bisect.Result) error {
 	fmt.Fprintln(out)
 	return errors.Join(out.Flush(), WriteMarkdown(w, r.Ends))
 }
+
+// InferredText explains the blame of a step whose own rows do not show it.
+const InferredText = "Its own check was unclear, but the rest of the range cannot account for the change."
 
 func stepTitle(step bisect.Step) string {
 	if len(step.Suspects) == 1 {

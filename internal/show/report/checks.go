@@ -52,6 +52,9 @@ func bisectBlock(search *bisect.Result) *block {
 			part.Title = human.Count(len(suspects), "commit") + " that could not be told apart"
 			part.add(&block{Title: "The commits", Folded: true, Items: suspects})
 		}
+		if step.Inferred() {
+			part.Note = checks.InferredText
+		}
 		for _, row := range step.Rows {
 			part.Items = append(part.Items, fmt.Sprintf("%s: %s in %s (interval %s to %s)", qualified(row.Package, row.Name),
 				checks.ChangeText(row.Ratio), row.Unit, checks.ChangeText(row.Low), checks.ChangeText(row.High)))
@@ -60,7 +63,10 @@ func bisectBlock(search *bisect.Result) *block {
 		b.add(part)
 	}
 	if blamed != nil {
-		b.Lead, b.Note = "Worse at "+human.List(blamed)+".", "The verdict and the charts below are of the first of these steps."
+		b.Lead = "Worse at " + human.List(blamed) + "."
+	}
+	if len(blamed) > 1 {
+		b.Note = "The verdict and the charts below are of the first of these steps."
 	}
 	if len(search.Unusable) > 0 {
 		b.add(&block{Title: "Stepped over, as they do not build or run the benchmarks", Items: group.Keys(search.Unusable, bisect.Commit.String)})
