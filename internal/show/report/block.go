@@ -131,6 +131,9 @@ type cell struct {
 
 func textCell(text string) cell { return cell{Text: text, Class: "text"} }
 
+// proseCell wraps, so that the table need not be wider than the page.
+func proseCell(text string) cell { return cell{Text: text, Class: "text prose"} }
+
 func numberCell(text string, v float64) cell {
 	v = max(-1e300, min(v, 1e300)) // JavaScript cannot read Go's infinities.
 	return cell{Text: text, Key: strconv.FormatFloat(v, 'g', 5, 64)}

@@ -11,7 +11,7 @@ import (
 
 // causeBlock shows where a regression lies, with a differential flame graph.
 func causeBlock(c results.Cause) *block {
-	b := &block{Title: "Where " + c.Name + " grew, in " + c.Unit, Columns: 1, Sublead: "By the profiles of both sides, " + checks.FindingText(c) + "."}
+	b := &block{Title: "Where " + c.Name + " grew, in " + c.Unit, Sublead: "By the profiles of both sides, " + checks.FindingText(c) + "."}
 	for _, g := range c.Functions {
 		b.Items = append(b.Items, checks.GrowthText(c, g, human.Printable))
 	}
@@ -27,7 +27,7 @@ func causeBlock(c results.Cause) *block {
 	if root.PerOp <= root.Before || c.Finding == results.Waiting {
 		return b
 	}
-	b.Figures = []figure{{
+	b.add(&block{Columns: 1, Figures: []figure{{
 		Caption: "Width is the new side's cost, and callers are above. Red grew, the deeper the more; green shrank; grey is as it was.",
 		Flame: flameOf(root, func(at *breakdown.Frame) (class, amount string) {
 			switch share := (at.PerOp - at.Before) / (root.PerOp - root.Before); {
@@ -42,6 +42,6 @@ func causeBlock(c results.Cause) *block {
 			}
 			return class, human.Value(at.Before, c.Unit) + " to " + human.Value(at.PerOp, c.Unit)
 		}),
-	}}
+	}}})
 	return b
 }

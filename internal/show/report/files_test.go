@@ -93,7 +93,7 @@ func TestManyThreadsAreRankedByRange(t *testing.T) {
 
 func TestEachFileIsASeries(t *testing.T) {
 	a, b := file(t, sorts), file(t, strings.ReplaceAll(sorts, "4000", "5000"))
-	wantText(t, textOf(t, saveFiles(t, Keys{}, a, b)), "001/results.txt · size=1000 4 µs/op", "002/results.txt · size=1000 5 µs/op", "not: "+filepath.Dir(a))
+	wantText(t, textOf(t, saveFiles(t, Keys{}, a, b)), "4 benchmarks", "001/results.txt · size=1000 4 µs/op", "002/results.txt · size=1000 5 µs/op", "not: "+filepath.Dir(a))
 }
 
 func TestBadKeysAndFilesAreNamed(t *testing.T) {

@@ -37,8 +37,8 @@ const rowsUnfolded = 30
 // scalingBlock has a row for each curve along key that has enough counts, and is nil if none has.
 func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *block {
 	table := &grid{ID: id + "-shapes", Label: "Scaling", Columns: []column{
-		{"curve", false}, {"peak at", true}, {"at the most cores, of the peak", true}, {"under half from", true},
-		{"steps", false}, {"at twice the cores, of the last", false},
+		{"curve", false}, {"peak at", true}, {"share of peak", true}, {"under half from", true},
+		{"steps", false}, {"predicted at twice the cores", false},
 	}}
 	drops := make(map[[2]int]int)
 	for _, panel := range apartFrom(measured(entries, unit.Name), key) {
@@ -58,8 +58,8 @@ func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *b
 	}
 	b := &block{
 		ID: id + "-scalability", Title: "Scaling", Sublead: sharedDrops(drops, len(table.Rows)),
-		Note: "All but the last column is measured throughput. Beside the peak are the counts that are not surely below it. " +
-			"The last column is a prediction: in back-tests on locks, on hosts that it had not seen, such a range held the truth about 9 times in 10. " +
+		Note: "The figures are of throughput. Beside the peak are the counts that are not surely below it. " +
+			"The prediction is a multiple of the last measured point. In back-tests on locks, on hosts that it had not seen, such a range held the truth about 9 times in 10. " +
 			"A range wider than a factor of two is of little use.",
 	}
 	rows := &block{Table: table}
@@ -100,7 +100,7 @@ func shapeRow(e *entry, key string, c scaling.Curve) row {
 	return row{e.series, []cell{
 		textCell(human.Join(" · ", e.series.Name, e.load.without(key).String())), numberCell(at, float64(peak.Cores)),
 		numberCell(fmt.Sprintf("%s at %d", human.Percent(last.Rate/peak.Rate), last.Cores), last.Rate/peak.Rate),
-		collapse, textCell(steps(e, c)), textCell(prediction(e, c)),
+		collapse, proseCell(steps(e, c)), proseCell(prediction(e, c)),
 	}}
 }
 

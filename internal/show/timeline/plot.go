@@ -41,7 +41,11 @@ func Panel(t *trend.Trend, measured, fitted *chart.Style) chart.Panel {
 	}
 	panel := chart.Panel{X: chart.Stepped("commit", ticks), Y: chart.Close(label, unit, values), Lines: []chart.Line{line, level}}
 	for _, c := range t.Changes {
-		panel.Marks = append(panel.Marks, chart.Mark{From: float64(c.From), To: float64(c.To), Label: size(c)})
+		mark := chart.Mark{From: float64(c.From), To: float64(c.To)}
+		if len(t.Changes) > 1 { // The finding gives the size of an only change.
+			mark.Label = size(c)
+		}
+		panel.Marks = append(panel.Marks, mark)
 	}
 	return panel
 }
