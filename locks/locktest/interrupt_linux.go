@@ -2,6 +2,8 @@ package locktest
 
 import "syscall"
 
+const canInterrupt = true
+
 func thisThread() int { return syscall.Gettid() }
 
 // interrupt holds a thread up for some microseconds, at whatever instruction it has reached.

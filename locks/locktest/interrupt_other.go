@@ -2,6 +2,8 @@
 
 package locktest
 
+const canInterrupt = false
+
 func thisThread() int { return 0 }
 
 func interrupt(int) {}

@@ -2,7 +2,6 @@ package locktest
 
 import (
 	"iter"
-	"math/rand/v2"
 	"runtime"
 	"sync/atomic"
 	"time"
@@ -72,13 +71,14 @@ func (t *trial) race(r race) {
 		start        stagger
 		threads      [2]int
 		prompt, over bool
+		delays       [2]signalDelay
 	)
 	rival := t.start(r.name, func() {
 		for m.meet(1); !over; m.meet(1) {
 			start := start
 			threads[1] = thisThread()
 			prompt = m.lineUp(1)
-			start.await(1, threads[0])
+			start.await(1, threads[0], &delays[1])
 			r.theirs()
 			m.meet(1)
 		}
@@ -92,7 +92,7 @@ func (t *trial) race(r race) {
 		start, threads[0] = randomStagger(m.spins), thisThread()
 		m.meet(0)
 		ready := m.lineUp(0)
-		start.await(0, threads[1])
+		start.await(0, threads[1], &delays[0])
 		r.mine()
 		m.meet(0)
 		if ready && prompt {
@@ -118,49 +118,6 @@ func (t *trial) race(r race) {
 
 // overtime is the most times its effort that a race may take.
 const overtime = 4
-
-// A stagger says how each side of a race starts.
-type stagger [2]struct {
-	interrupts bool // the other side
-	lag        int
-}
-
-// randomStagger mostly gives one side a lead. A window of one instruction is too narrow for
-// that, so it may also have one side interrupt the other, and make its whole call meanwhile.
-func randomStagger(parallel bool) (s stagger) {
-	if side := rand.IntN(6); parallel && side < len(s) {
-		s[side].interrupts, s[side].lag, s[1-side].lag = true, rand.IntN(signalTurns/4), rand.IntN(signalTurns)
-		return s
-	}
-	lead := randomLead()
-	s[0].lag, s[1].lag = -lead, lead
-	return s
-}
-
-// signalTurns is longer than a signal takes to reach another core.
-const signalTurns = 1 << 15
-
-func (s stagger) await(side, otherThread int) {
-	if s[side].interrupts {
-		interrupt(otherThread)
-	}
-	dawdle(s[side].lag)
-}
-
-// randomLead is as likely to be tens of turns as thousands, of either sign: a
-// window may open at once, or only when a waiter has spun for microseconds.
-func randomLead() int {
-	scale := 1 << (5 + rand.IntN(10))
-	return rand.IntN(2*scale) - scale
-}
-
-// dawdle spends about a processor cycle for each turn.
-//
-//go:noinline
-func dawdle(turns int) {
-	for range turns {
-	}
-}
 
 // A meeting lets two goroutines leave within nanoseconds of each other.
 type meeting struct {
