@@ -48,7 +48,7 @@ func describeChanges(b *block, r *gate.Report) {
 	_, tally, _ := strings.Cut(r.Summary, ": ")
 	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
 	for _, note := range r.Notes {
-		b.Alerts = append(b.Alerts, "Note: "+note+".")
+		b.Alerts = append(b.Alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
 	}
 	b.Note = fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
@@ -103,7 +103,7 @@ func overallChange(rows []gate.Row) string {
 	for _, alike := range group.By(finite, func(row gate.Row) string { return row.Unit }) {
 		ratios := make([]float64, len(alike))
 		for i, row := range alike {
-			ratios[i] = float64(row.Ratio)
+			ratios[i] = ratioOf(row)
 		}
 		if mean := stats.GeoMean(ratios); len(ratios) > 1 && math.Abs(mean-1) >= 0.0005 {
 			parts = append(parts, checks.ChangeText(gate.Number(mean))+" in "+alike[0].Unit)
@@ -125,11 +125,14 @@ var (
 func urgency(row gate.Row) int { return urgencies[row.Verdict] }
 
 // size treats a halving and a doubling alike. It is NaN where there is no ratio.
-func size(row gate.Row) float64 {
+func size(row gate.Row) float64 { return math.Abs(math.Log(ratioOf(row))) }
+
+// ratioOf takes a stray allocation for no change, or it would outweigh every real one.
+func ratioOf(row gate.Row) float64 {
 	if math.Abs(float64(row.New-row.Old)) < gate.Slack(row.Unit) {
-		return 0 // A stray allocation would outrank every real change.
+		return 1
 	}
-	return math.Abs(math.Log(float64(row.Ratio)))
+	return float64(row.Ratio)
 }
 
 // The columns of [checks.Cells] that the page shows.

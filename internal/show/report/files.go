@@ -51,7 +51,7 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 		}
 	}
 	p = newPage(titleOf(sides), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
-	distinct := group.Distinct(group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.without(fileKey, results.SideKey).key() }))
+	distinct := group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.without(fileKey, results.SideKey).key() })
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(distinct), "benchmark")}
 	for i, f := range families {
 		p.addWorkload(f.block(p, fmt.Sprint("w", i+1), g.units))

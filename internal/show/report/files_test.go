@@ -154,12 +154,13 @@ func TestWhatChanged(t *testing.T) {
 }
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
-	a, b := must(reader.Open(file(t, "BenchmarkA 1 5 ns/op 0 allocs/op\n"), nil)), must(reader.Open(file(t, "BenchmarkA 1 10 ns/op 0.01 allocs/op\n"), nil))
+	a := must(reader.Open(file(t, "BenchmarkA 1 5 ns/op 0 allocs/op\nBenchmarkB 1 5 ns/op 0.01 allocs/op\n"), nil))
+	b := must(reader.Open(file(t, "BenchmarkA 1 10 ns/op 0.01 allocs/op\nBenchmarkB 1 5 ns/op 0 allocs/op\n"), nil))
 	p, _, _ := OfFiles([]reader.Input{a, b}, Keys{}, nil)
 	if warning := p.AddChanges(gate.DefaultPolicy(), a, b); warning != nil {
 		t.Fatal(warning)
 	}
-	wantText(t, textOf(t, save(t, p)), "A · sec/op +100.0% unsure")
+	wantText(t, textOf(t, save(t, p)), "A · sec/op +100.0% unsure", "with no interval: +41.4% in sec/op.")
 }
 
 func TestNothingInCommonStillGivesAPage(t *testing.T) {

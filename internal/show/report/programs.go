@@ -94,12 +94,13 @@ func (p runPage) swapAnswer() *block {
 	s, swap := verdict.OfSwap(p.run), p.run.Swap
 	lead := programs.SwapAnswer(s)
 	b := &block{ID: "answer", Title: "What to use", Lead: strings.ToUpper(lead[:1]) + lead[1:], Alerts: programs.SwapNotes(p.run, s), Note: programs.SwapHeading(swap)}
-	b.Table = &grid{ID: "swap-table", Label: "Time against the original's", Columns: []column{{"build", false}, {"what it is", false}}}
+	b.Table = &grid{ID: "swap-table", Label: "Time against the original's", Columns: []column{{"build", false}}}
 	for _, v := range s.Loads {
 		b.Table.Columns = append(b.Table.Columns, column{v.Cell.String(), true})
 	}
+	b.Table.Columns = append(b.Table.Columns, column{"what it is", false}) // Last, so that a phone shows the figures.
 	for _, c := range slices.Insert(s.Rest, 0, verdict.Candidate{Build: swap.Builds[0]}) {
-		cells := []cell{textCell(c.Name), textCell(c.Doc)}
+		cells := []cell{textCell(c.Name)}
 		for _, v := range s.Loads {
 			r, measured := v.RatioOf(c.Name)
 			text := programs.Change(r)
@@ -110,7 +111,7 @@ func (p runPage) swapAnswer() *block {
 			}
 			cells = append(cells, numberCell(text, r.Center))
 		}
-		b.Table.Rows = append(b.Table.Rows, row{p.seriesByName[c.Name], cells})
+		b.Table.Rows = append(b.Table.Rows, row{p.seriesByName[c.Name], append(cells, textCell(c.Doc))})
 	}
 	if c := s.Recommended(); c != nil {
 		b.add(&block{Title: "The patch", Note: "It is " + results.PatchFile + " in the run's folder. " + programs.ApplyingWords(swap),
