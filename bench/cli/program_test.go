@@ -236,6 +236,7 @@ func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
 	must(t, err)
 	realCache, err := exec.CommandContext(t.Context(), "go", "env", "GOMODCACHE").Output()
 	must(t, err)
+	tool(t, "go", "mod", "graph") // Fetches the go.mod files that a workspace with the library reads offline.
 	inOwnProgram(t)
 	before, out := snapshot(t), t.TempDir()
 	swap := func(lock, bench string) string {
