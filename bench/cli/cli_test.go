@@ -2,7 +2,9 @@ package cli
 
 import (
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/measure/child"
@@ -15,6 +17,10 @@ func TestMain(m *testing.M) {
 	// A test that must signal or kill the command runs this binary as it.
 	if os.Getenv(beCommand) != "" {
 		Main(testCatalogue())
+	}
+	// Under nohup the commands would ignore SIGHUP too. They do not inherit a handler.
+	if signal.Ignored(syscall.SIGHUP) {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
 	}
 	os.Exit(m.Run())
 }
