@@ -3,9 +3,9 @@
 //
 //	go test -count=1 -json ./... | go run ./scripts/noskip
 //
-// It forgives one reason to skip, the lack of the data that is not part of the
-// project, and names the tests left out for it. Keep -count=1: go test's cache
-// does not notice that a folder outside the module has appeared.
+// Run it from the root of the repository. If ../shared is absent, it forgives the
+// tests that skip for want of that data, and names them. Keep -count=1: go test's
+// cache does not notice that a folder outside the module has appeared.
 package main
 
 import (
@@ -23,7 +23,8 @@ import (
 )
 
 func main() {
-	if err := judge(os.Stdout, os.Stdin); err != nil {
+	_, err := os.Stat("../shared")
+	if err := judge(os.Stdout, os.Stdin, err == nil); err != nil {
 		fmt.Fprintln(os.Stderr, "noskip:", err)
 		os.Exit(1)
 	}
@@ -33,7 +34,8 @@ func main() {
 type event struct{ Action, Package, Test, Output string }
 
 type tally struct {
-	out io.Writer
+	out       io.Writer
+	hasShared bool
 	// held is the output of each unfinished test, by package and name.
 	held map[string]map[string][]string
 
@@ -42,8 +44,8 @@ type tally struct {
 	leftOut, forbidden []string
 }
 
-func judge(out io.Writer, in io.Reader) error {
-	t := tally{out: out, held: map[string]map[string][]string{}}
+func judge(out io.Writer, in io.Reader, hasShared bool) error {
+	t := tally{out: out, hasShared: hasShared, held: map[string]map[string][]string{}}
 	lines := bufio.NewScanner(in)
 	for lines.Scan() {
 		var e event
@@ -100,7 +102,7 @@ func (t *tally) addOfTest(e event) {
 		t.failed++
 	case "skip":
 		name, output := e.Package+" "+e.Test, t.take(e.Package, e.Test)
-		if strings.Contains(output, testenv.NoShared) {
+		if !t.hasShared && strings.Contains(output, testenv.NoShared) {
 			t.leftOut = append(t.leftOut, name)
 		} else {
 			fmt.Fprint(t.out, output)

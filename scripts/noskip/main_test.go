@@ -33,21 +33,26 @@ func TestJudgesWhatGoTestPrints(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	for _, c := range []struct{ flag, wantErr, wantText string }{
-		{"-run=Passes", "<nil>", "1 passed, 0 failed, 0 skipped\n"},
-		{"-run=Passes|LacksData", "<nil>", "../shared:\n\tp TestLacksData\n1 passed, 0 failed, 1 skipped\n"},
-		{"-run=Passes|SkipsInPart", "a test skipped", "may be:\n\tp TestSkipsInPart/part\n"},
-		{"-run=Passes|Fails", "a package failed", "the cause"},
-		{"-run=Passes|Exits", "a package failed", "last words"},
-		{"-tags=broken", "a package failed", "undefined: absent"},
-		{"-run=Nothing", "no test ran", "0 passed"},
-		{"-json=false", `not the output of go test -json: "--- FAIL: TestFails`, ""},
+	for _, c := range []struct {
+		flag              string
+		hasShared         bool
+		wantErr, wantText string
+	}{
+		{"-run=Passes", false, "<nil>", "1 passed, 0 failed, 0 skipped\n"},
+		{"-run=Passes|LacksData", false, "<nil>", "../shared:\n\tp TestLacksData\n1 passed, 0 failed, 1 skipped\n"},
+		{"-run=Passes|LacksData", true, "a test skipped", "may be:\n\tp TestLacksData\n"},
+		{"-run=Passes|SkipsInPart", false, "a test skipped", "may be:\n\tp TestSkipsInPart/part\n"},
+		{"-run=Passes|Fails", false, "a package failed", "the cause"},
+		{"-run=Passes|Exits", false, "a package failed", "last words"},
+		{"-tags=broken", false, "a package failed", "undefined: absent"},
+		{"-run=Nothing", false, "no test ran", "0 passed"},
+		{"-json=false", false, `not the output of go test -json: "--- FAIL: TestFails`, ""},
 	} {
 		cmd := exec.CommandContext(t.Context(), "go", "test", "-json", "-vet=off", c.flag)
 		cmd.Dir = dir
 		events, _ := cmd.Output() // The judge must see a failure for itself.
 		var text strings.Builder
-		err := judge(&text, strings.NewReader(string(events)))
+		err := judge(&text, strings.NewReader(string(events)), c.hasShared)
 		if !strings.HasPrefix(fmt.Sprint(err), c.wantErr) || !strings.Contains(text.String(), c.wantText) || strings.Contains(text.String(), "chatter") {
 			t.Errorf("%s: got %v, want %s, with %q and no chatter in:\n%s", c.flag, err, c.wantErr, c.wantText, &text)
 		}

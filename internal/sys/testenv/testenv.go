@@ -13,22 +13,22 @@ import (
 	"testing"
 )
 
-// Root returns the folder that holds the module's go.mod.
+// Root returns the project's top folder, to the tests of a nested module too.
 func Root(tb testing.TB) string {
 	tb.Helper()
-	if moduleRoot == "" {
-		tb.Fatal("no go.mod above the test's folder")
+	if root == "" {
+		tb.Fatal("the test's folder is outside the project")
 	}
-	return moduleRoot
+	return root
 }
 
-// moduleRoot is found at start-up, before any test changes folder.
-var moduleRoot = findRoot()
+// root is found at start-up, before any test changes folder.
+var root = findRoot()
 
 func findRoot() string {
 	dir, _ := os.Getwd()
 	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+		if _, err := os.Stat(filepath.Join(dir, "cmd", "benchrun")); err == nil {
 			return dir
 		}
 	}
