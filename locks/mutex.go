@@ -24,9 +24,15 @@ type Mutex struct {
 	//
 	// The Unlock that wakes a waiter clears the flag. So while that waiter is on
 	// its way, those who run lock and unlock as if nobody were queued.
-	state     seam.Int32
-	policy    storedPolicy
-	guards    guarded
+	state  seam.Int32
+	policy storedPolicy
+	guards guarded
+
+	// That waiter may be long on its way, so an Adaptive Mutex checks on the queue after
+	// this many more unlocks, if it is not 0. Only the holder touches it. It is a hint, and
+	// hidden from the race detector: an Unlock need not be ordered after its Lock.
+	watch uint8
+
 	contended seam.Pointer[mutexContention] // nil until somebody has to wait
 }
 
@@ -112,13 +118,23 @@ func (m *Mutex) TryLockFor(d time.Duration) bool {
 }
 
 // Unlock unlocks m. It panics if m is not locked.
+//
+//go:norace
 func (m *Mutex) Unlock() {
-	if !m.state.CompareAndSwap(mutexLocked, 0) {
+	if m.watch != 0 || !m.state.CompareAndSwap(mutexLocked, 0) {
 		m.unlockSlow()
 	}
 }
 
+//go:norace
 func (m *Mutex) unlockSlow() {
+	if m.watch != 0 {
+		if m.watch--; m.watch == 0 {
+			m.contention().queue.CheckProgress()
+		} else if m.state.CompareAndSwap(mutexLocked, 0) {
+			return
+		}
+	}
 	if !m.IsLocked() {
 		panic(misuse(mutexKind, unlockOfUnlocked))
 	}
@@ -208,8 +224,12 @@ func (h *mutexHooks) TryAcquire(int64) bool {
 	}
 }
 
+//go:norace
 func (h *mutexHooks) TryRelease(int64) bool {
 	q := &h.contended.Load().queue
+	if h.watch == 0 && q.Policy() == Adaptive && q.HasWaiters() {
+		h.watch = seam.WatchedUnlocks
+	}
 	var free int32
 	if staysFlagged(q) {
 		free = mutexFlagged

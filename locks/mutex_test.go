@@ -41,6 +41,38 @@ func TestM1_AnyGoroutineUnlocksAndNoneReenters(t *testing.T) {
 	})
 }
 
+// An unseenEvent orders two goroutines without the race detector's knowledge, as a pipe to another process would.
+type unseenEvent bool
+
+//go:norace
+func (e *unseenEvent) happen() { *e = true }
+
+//go:norace
+func (e *unseenEvent) await() {
+	for !*e {
+		runtime.Gosched()
+	}
+}
+
+func TestM1_UnlockNeedNotBeOrderedAfterItsLock(t *testing.T) {
+	for range 200 { // The detector remembers only the last few accesses to a word.
+		var (
+			m    locks.Mutex
+			held unseenEvent
+			wg   sync.WaitGroup
+		)
+		wg.Go(func() { held.await(); m.Unlock() })
+		m.Lock()
+		wg.Go(func() { m.Lock(); held.happen() })
+		for !m.HasWaiters() {
+			runtime.Gosched()
+		}
+		m.Unlock()
+		wg.Wait()
+		bubble.Equal(t, "IsLocked", m.IsLocked(), false)
+	}
+}
+
 func TestM2_ZeroValueIsAdaptiveAndInitChangesIt(t *testing.T) {
 	var s struct {
 		m  locks.Mutex

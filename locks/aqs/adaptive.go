@@ -6,7 +6,7 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
-// The Adaptive policy has three remedies for a long wait. Each costs more
+// The Adaptive policy has four remedies for a long wait. Each costs more
 // throughput than the one before, and is used less.
 //
 //  1. If nobody has left the queue for a stint, the goroutine that woke the first
@@ -15,7 +15,10 @@ import (
 //     After a stall nobody spins: spinners could fill every core for good.
 //  2. A first waiter that is beaten after waiting out its patience stops all
 //     barging until it has acquired.
-//  3. When a waiter acquires that has waited long, barging stops for those behind it
+//  3. A first waiter that has been woken cannot be beaten until it runs. That takes
+//     milliseconds if the system has put its thread on the barger's own CPU. So a
+//     standstill stops barging too: see [Sync.CheckProgress].
+//  4. When a waiter acquires that has waited long, barging stops for those behind it
 //     that have too: a sweep. Those who are turned away meanwhile are not included,
 //     and the next sweep must wait. Otherwise a queue that is slow to drain would keep
 //     the synchronizer Fair, and as slow, for ever.
@@ -23,6 +26,8 @@ const (
 	stint    = 50 * time.Microsecond
 	stall    = time.Millisecond
 	patience = time.Millisecond
+
+	standstill = 200 * time.Microsecond // several times what it takes to wake an idle core
 
 	// A sweep runs on one core. So does a hot synchronizer, which can therefore afford it sooner.
 	longWait    = 5 * time.Millisecond
@@ -35,9 +40,10 @@ const (
 // A pacer is the state of the Adaptive policy. Times are readings of seam.Now.
 type pacer struct {
 	servedAt seam.Int64 // when a waiter last acquired
+	formedAt seam.Hint  // when one last joined an empty queue
 	waker    seam.Hint  // the seam.StackPlace of whoever last woke one
 
-	// Only the first waiter touches these, or Sync.ordered.
+	// Only the first waiter touches these, or clears Sync.ordered.
 	sweeping             bool
 	sweepStart, sweepEnd time.Duration
 }
@@ -46,6 +52,20 @@ type pacer struct {
 func (p *pacer) turnIsOver() bool {
 	still := seam.Now() - time.Duration(p.servedAt.Load())
 	return still > stall || still > stint && seam.SameStack(seam.StackPlace(), p.waker.Load())
+}
+
+// CheckProgress judges the first waiter overdue if the policy is Adaptive and nobody
+// has left the queue for a while. It reads the clock. A fast path that passes waiters
+// may call it now and then, while it holds the state.
+func (s *Sync) CheckProgress() {
+	p := s.pacer
+	if p == nil || !s.HasWaiters() {
+		return
+	}
+	// With one core, a waiter that has not run is waiting its turn like any goroutine.
+	if still := seam.Now() - time.Duration(max(p.servedAt.Load(), p.formedAt.Load())); still > standstill && seam.Multicore() {
+		s.ordered.Store(true)
+	}
 }
 
 // noteBeaten is called when n, the first waiter, has failed to acquire. Barging

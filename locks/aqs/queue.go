@@ -103,7 +103,9 @@ func (s *Sync) ready(n *node, r *request, status int32) *node {
 // enqueue links n at the tail, and returns its predecessor.
 func (s *Sync) enqueue(n *node) *node {
 	if s.pacer != nil {
-		n.queuedAt = seam.Now()
+		if n.queuedAt = seam.Now(); !s.HasWaiters() {
+			s.pacer.formedAt.Store(int64(n.queuedAt))
+		}
 	}
 	n.account = s.ledger.Join()
 	for {

@@ -54,7 +54,7 @@ type Sync struct {
 	// An uncontended acquire and release touch only these three.
 	state   seam.Int64
 	queued  seam.Int32 // live waiters, counted once they are linked
-	ordered seam.Bool  // barging is off: always if Fair; if Adaptive, the first waiter decides
+	ordered seam.Bool  // barging is off: always if Fair; if Adaptive, see adaptive.go
 
 	policy   Policy
 	identify seam.Bool     // HasPredecessors is in use, so waiters must sign their nodes

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/locks"
 	"github.com/lockbench/lockbench/locks/internal/sched"
+	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
 // beatOverdueHead is called with l held and waiters queued. It lets their
@@ -54,6 +55,56 @@ func TestAdaptiveOverdueHeadIsNotOvertaken(t *testing.T) { // A2, A3
 			requireBarging(l)
 			return order.String()
 		}, "aXX")
+	})
+}
+
+// standStill is called with m held and a waiter queued. It wakes the waiter, and
+// then uses m for a whole watch without letting the waiter run.
+func standStill(m *locks.Mutex, d time.Duration) {
+	sched.InOrder(func() {
+		m.Unlock()
+		sched.Advance(d)
+		for range seam.WatchedUnlocks {
+			under(m, func() {})()
+		}
+	})
+}
+
+func TestAdaptiveMutexWaitsForAHeadThatHasNotRun(t *testing.T) { // A1, A2
+	for d, orders := range map[time.Duration][]string{time.Microsecond: {"Xa", "aX"}, time.Millisecond: {"aX"}} {
+		t.Run(d.String(), func(t *testing.T) {
+			exhaust(t, 2, func() string {
+				m, order := new(locks.Mutex), new(log)
+				m.Lock()
+				lineUp(under(m, order.add('a')))
+				standStill(m, d)
+				under(m, order.add('X'))()
+				sched.Join()
+				requireSound(m)
+				requireBarging(m)
+				return order.String()
+			}, orders...)
+		})
+	}
+}
+
+func TestAdaptiveMutexStandstillRacesTheHeadGivingUp(t *testing.T) { // A3
+	eachLimit(t, func(t *testing.T, lim limit) {
+		exhaust(t, 2, func() string {
+			m, r := new(locks.Mutex), new(room)
+			var got bool
+			m.Lock()
+			lineUp(func() { got = lim.tryUnder(m, r.alone) })
+			sched.Advance(time.Millisecond)
+			m.Unlock()
+			for range seam.WatchedUnlocks + 1 {
+				under(m, r.alone)()
+			}
+			sched.Join()
+			requireBarging(m)
+			requireSound(m)
+			return result(got)
+		}, succeeded, gaveUp)
 	})
 }
 

@@ -60,6 +60,10 @@ var faults = []fault{
 		"aqs/adaptive.go", "s.ordered.Store(overdue)", "s.ordered.Store(overdue && !FAULT)",
 	},
 	{
+		"head that has not run is overtaken", "TestAdaptiveMutexWaitsForAHeadThatHasNotRun",
+		"aqs/adaptive.go", "s.ordered.Store(true)", "if !FAULT { OLD }",
+	},
+	{
 		"release by another goroutine is missed", "TestKitIsReleasedByAnotherBeforeAcquireReturns",
 		"aqs/acquire.go", "r.foreign && s.released.Load():", "!FAULT && OLD",
 	},

@@ -93,8 +93,11 @@ func Until(t time.Time) time.Duration { return time.Until(t) }
 // Polls is the length of a spin, which a controlled scheduler needs to be short.
 const Polls = 32
 
+// WatchedUnlocks is how many unlocks of a contended Mutex share one reading of the clock.
+const WatchedUnlocks = 255
+
 // Multicore reports whether another core can run while this one spins.
-// It takes a lock in the runtime, so callers remember the answer.
+// It takes a lock in the runtime, so callers ask seldom.
 func Multicore() bool { return runtime.NumCPU() > 1 && runtime.GOMAXPROCS(0) > 1 }
 
 // Pause takes about n processor cycles and touches no memory. Go offers no pause
