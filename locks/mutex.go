@@ -29,8 +29,8 @@ type Mutex struct {
 	guards guarded
 
 	// That waiter may be long on its way, so an Adaptive Mutex checks on the queue after
-	// this many more unlocks, if it is not 0. Only the holder touches it. It is a hint, and
-	// hidden from the race detector: an Unlock need not be ordered after its Lock.
+	// this many more unlocks, which take a short detour to count. Only the holder touches it.
+	// It is a hint, and hidden from the race detector: an Unlock need not be ordered after its Lock.
 	watch uint8
 
 	contended seam.Pointer[mutexContention] // nil until somebody has to wait

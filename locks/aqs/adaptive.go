@@ -1,6 +1,7 @@
 package aqs
 
 import (
+	"math"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/seam"
@@ -41,11 +42,20 @@ const (
 type pacer struct {
 	servedAt seam.Int64 // when a waiter last acquired
 	formedAt seam.Hint  // when one last joined an empty queue
+	stuckAt  seam.Hint  // when the last standstill was found
 	waker    seam.Hint  // the seam.StackPlace of whoever last woke one
 
 	// Only the first waiter touches these, or clears Sync.ordered.
 	sweeping             bool
 	sweepStart, sweepEnd time.Duration
+}
+
+func newPacer() *pacer {
+	const longAgo = math.MinInt64 / 2 // Not 0: in a synctest bubble the clock is below that.
+	p := new(pacer)
+	p.servedAt.Store(longAgo)
+	p.stuckAt.Store(longAgo)
+	return p
 }
 
 // turnIsOver reports whether the caller, a new arrival, should make way for the queue.
@@ -54,24 +64,27 @@ func (p *pacer) turnIsOver() bool {
 	return still > stall || still > stint && seam.SameStack(seam.StackPlace(), p.waker.Load())
 }
 
-// CheckProgress judges the first waiter overdue if the policy is Adaptive and nobody
-// has left the queue for a while. It reads the clock. A fast path that passes waiters
-// may call it now and then, while it holds the state.
+// CheckProgress judges the first waiter overdue if the policy is Adaptive, there is
+// another core for it to run on, and nobody has left the queue for a while. It reads the
+// clock. A fast path that passes waiters may call it now and then, while it holds the state.
 func (s *Sync) CheckProgress() {
 	p := s.pacer
 	if p == nil || !s.HasWaiters() {
 		return
 	}
-	// With one core, a waiter that has not run is waiting its turn like any goroutine.
-	if still := seam.Now() - time.Duration(max(p.servedAt.Load(), p.formedAt.Load())); still > standstill && seam.Multicore() {
+	now, moved := seam.Now(), time.Duration(max(p.servedAt.Load(), p.formedAt.Load()))
+	if now-moved > standstill && seam.Multicore() { // With one core, a waiter awaits its turn like any goroutine.
+		p.stuckAt.Store(int64(now))
 		s.ordered.Store(true)
 	}
 }
 
-// noteBeaten is called when n, the first waiter, has failed to acquire. Barging
-// stops if n is overdue. It resumes if not: whoever stopped it has given up.
+// noteBeaten is called when n, the first waiter, has failed to acquire. Barging stops if
+// n has run out of patience, or was caught in a standstill. Otherwise it resumes: it may
+// have been stopped for a waiter that has given up.
 func (s *Sync) noteBeaten(n *node) {
-	if overdue := seam.Now()-n.queuedAt >= patience; overdue != s.ordered.Load() {
+	overdue := seam.Now()-n.queuedAt >= patience || int64(n.queuedAt) < s.pacer.stuckAt.Load()
+	if overdue != s.ordered.Load() {
 		s.ordered.Store(overdue)
 	}
 }

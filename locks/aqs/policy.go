@@ -77,7 +77,7 @@ func (s *Sync) SetPolicy(p Policy) {
 	s.ordered.Store(p == Fair)
 	s.pacer = nil
 	if p == Adaptive {
-		s.pacer = new(pacer)
+		s.pacer = newPacer()
 	}
 }
 
