@@ -2,6 +2,7 @@ package locks
 
 import (
 	"context"
+	"math/bits"
 	"time"
 
 	"github.com/lockbench/lockbench/locks/aqs"
@@ -32,6 +33,10 @@ type Mutex struct {
 	// this many more unlocks, which take a short detour to count. Only the holder touches it.
 	// It is a hint, and hidden from the race detector: an Unlock need not be ordered after its Lock.
 	watch uint8
+
+	// On 32 bits this makes the size a multiple of 8, as sync.Mutex's is. An int64 that
+	// follows the Mutex in a struct then keeps the alignment that atomic operations need.
+	_ [8 - bits.UintSize/8]byte
 
 	contended seam.Pointer[mutexContention] // nil until somebody has to wait
 }

@@ -7,10 +7,10 @@ import (
 	"github.com/lockbench/lockbench/locks"
 )
 
-// A Mutex stands in for a sync.Mutex. Where a constructor makes every instance, a
-// plain locks.Mutex will do: call its Init there.
+// A Mutex stands in for a sync.Mutex.
 type Mutex struct {
 	once sync.Once
+	_    [4]byte // makes the size a multiple of 8 on 32 bits too, as sync.Mutex's is
 	mu   locks.Mutex
 }
 
