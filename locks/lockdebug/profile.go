@@ -73,8 +73,8 @@ func WriteProfile(w io.Writer) error {
 }
 
 // ProfileHandler serves the contention profile, or status 503 if it was never on.
-// With ?seconds=N it serves only that of the next N seconds. Serve it only where you
-// would serve net/http/pprof.
+// With ?seconds=N it serves only that of the next N seconds, which do not count
+// against the server's WriteTimeout. Serve it only where you would serve net/http/pprof.
 func ProfileHandler() http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		charges, rate := readCharges()
@@ -88,8 +88,10 @@ func ProfileHandler() http.Handler {
 				http.Error(w, "lockdebug: seconds must be a whole number", http.StatusBadRequest)
 				return
 			}
+			wait := time.Duration(seconds) * time.Second
+			extendWriteDeadline(w, r, wait)
 			select {
-			case <-time.After(time.Duration(seconds) * time.Second):
+			case <-time.After(wait):
 			case <-r.Context().Done():
 				return
 			}
@@ -100,6 +102,14 @@ func ProfileHandler() http.Handler {
 		w.Header().Set("Cache-Control", "no-store")
 		_ = newProfile(charges, rate).Write(w) // Nobody is left to tell of a failure.
 	})
+}
+
+// extendWriteDeadline keeps the wait for a profile from using up the server's WriteTimeout.
+func extendWriteDeadline(w http.ResponseWriter, r *http.Request, wait time.Duration) {
+	if server, ok := r.Context().Value(http.ServerContextKey).(*http.Server); ok && server.WriteTimeout > 0 {
+		// This fails only if a middleware hides the connection. A short profile can still be served then.
+		_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(wait).Add(server.WriteTimeout))
+	}
 }
 
 func readCharges() (charges map[callStack]charge, rate int) {
