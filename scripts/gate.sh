@@ -7,12 +7,13 @@
 # FLAGS go to benchrun check, as in: --bench . ./...
 # A commit accepts a slowdown with the trailer "Accept-Slowdown: REGEXP".
 #
-#   BENCHRUN      the program (benchrun)
-#   GATE_REMOTE   the remote to fetch from and push to (origin)
-#   GATE_ACCEPT   check: a regular expression for more slowdowns to accept
-#   GATE_PARENT   record: the commit that was recorded before this one (its first parent)
-#   GATE_RELEASE  record: a fixed tag to measure against as well (none)
-#   GATE_BRANCH   record: the data branch (benchrun-data)
+#   BENCHRUN       the program (benchrun)
+#   GATE_REMOTE    the remote to fetch from and push to (origin)
+#   GATE_ACCEPT    check: a regular expression for more slowdowns to accept
+#   GATE_SQUASHED  check: a ref of the remote with the commits that HEAD squashes, for their trailers
+#   GATE_PARENT    record: the commit that was recorded before this one (its first parent)
+#   GATE_RELEASE   record: a fixed tag to measure against as well (none)
+#   GATE_BRANCH    record: the data branch (benchrun-data)
 set -eu
 
 benchrun=${BENCHRUN:-benchrun}
@@ -38,35 +39,52 @@ commit_of() {
 	git rev-parse --quiet --verify --end-of-options "$1^{commit}" || fetch "$1" --depth=1
 }
 
-# fork_point BRANCH prints the last commit that HEAD shares with BRANCH. It
+# fork_point BRANCH COMMIT prints the last commit that COMMIT shares with BRANCH. It
 # deepens a shallow clone until that and every commit since are here. A change
 # is judged from there, so that it answers for nothing that landed meanwhile.
 fork_point() {
 	tip=$(fetch "$1" --depth=32) || return
 	for more in 64 256 2048 65536 ''; do
-		if base=$(git merge-base HEAD "$tip"); then
-			cut=$(git rev-list --max-parents=0 "$base..HEAD")
+		if base=$(git merge-base "$2" "$tip"); then
+			cut=$(git rev-list --max-parents=0 "$base..$2")
 			if [ -z "$cut" ] || [ -z "$more" ] || ! shallow; then
 				echo "$base"
 				return
 			fi
 		fi
 		[ -n "$more" ] && shallow || return 1
-		# HEAD is asked for by its hash: --deepen passes over a commit that no ref of the
+		# COMMIT is asked for by its hash: --deepen passes over a commit that no ref of the
 		# server reaches. That fails for one that was made here.
-		git fetch --quiet --no-tags "--depth=$more" -- "$remote" "$tip" "$(git rev-parse HEAD)" 2>/dev/null ||
+		git fetch --quiet --no-tags "--depth=$more" -- "$remote" "$tip" "$(git rev-parse "$2")" 2>/dev/null ||
 			tip=$(fetch "$1" "--deepen=$more") || return 1
 	done
 }
 
+# trailers RANGE prints the slowdowns that the commits of RANGE accept, one to a line.
+trailers() {
+	git log --format='%(trailers:key=Accept-Slowdown,valueonly,unfold)' "$1"
+}
+
+# squashed_trailers BRANCH REF prints the trailers of the commits that REF adds to BRANCH. A squash
+# drops their messages, or joins them so that git no longer sees a trailer.
+squashed_trailers() (
+	head=$(fetch "$2" --depth=32) && base=$(fork_point "$1" "$head") && trailers "$base..$head"
+)
+
 check() {
 	[ $# -gt 0 ] || die "check needs the branch that the change is for"
-	base=$(fork_point "$1") || die "found no commit that HEAD shares with $1 of $remote"
+	# This comes first, because its fetches may cut short the history that HEAD needs.
+	squashed=
+	if [ -n "${GATE_SQUASHED:-}" ]; then
+		squashed=$(squashed_trailers "$1" "$GATE_SQUASHED") ||
+			echo "gate.sh: warning: cannot read the commits of $GATE_SQUASHED, so their trailers accept nothing" >&2
+	fi
+	base=$(fork_point "$1" HEAD) || die "found no commit that HEAD shares with $1 of $remote"
 	shift
 	accept=$({
-		printf '%s\n' "${GATE_ACCEPT:-}"
-		git log --format='%(trailers:key=Accept-Slowdown,valueonly,unfold)' "$base..HEAD"
-	} | sed '/^$/d' | paste -s -d '|' -)
+		printf '%s\n' "${GATE_ACCEPT:-}" "$squashed"
+		trailers "$base..HEAD"
+	} | sed '/^$/d' | sort -u | paste -s -d '|' -)
 	exec "$benchrun" check --base "$base" --accept="$accept" "$@"
 }
 

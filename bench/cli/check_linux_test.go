@@ -97,7 +97,7 @@ func TestActionInAShallowClone(t *testing.T) {
 		cmd.Dir = clone
 		cmd.Env = append(cmd.Environ(), beCommand+"=1", "BENCHRUN="+self, "GITHUB_ACTION_PATH="+action, "RUNNER_TEMP="+temp,
 			"GITHUB_STEP_SUMMARY="+filepath.Join(temp, "summary"), "MODE="+mode, "BASE=main", "BENCH=.", "PACKAGES=./...", "SETUP=",
-			"ARGS=--layouts 1 --benchtime 1x --unit ns/op")
+			"GITHUB_OUTPUT="+filepath.Join(temp, "outputs"), "ARGS=--layouts 1 --benchtime 1x --unit ns/op")
 		cmd.Env = append(cmd.Env, env...)
 		if out, _ := cmd.CombinedOutput(); cmd.ProcessState.ExitCode() != want {
 			t.Fatalf("%s %s: %v, want exit %d:\n%s", mode, branch, cmd.ProcessState, want, out)

@@ -39,16 +39,17 @@ inputs:
 outputs:
   json:
     description: With check, the path of the JSON report.
-    value: ${{ runner.temp }}/benchrun-check.json
+    value: ${{ steps.gate.outputs.json }}
   markdown:
     description: With check, the path of the Markdown report.
-    value: ${{ runner.temp }}/benchrun-check.md
+    value: ${{ steps.gate.outputs.markdown }}
 
 runs:
   using: composite
   steps:
     # Inputs reach the shell as variables, never as text, so a branch's name cannot become a command.
-    - shell: bash
+    - id: gate
+      shell: bash
       working-directory: ${{ inputs.working-directory }}
       env:
         MODE: ${{ inputs.mode }}

@@ -24,10 +24,12 @@ if [[ -z ${BENCHRUN:-} ]]; then
 	) || exit 2
 fi
 
-# A merge queue's event has no labels, but its branch names the pull request.
+# A merge queue's event has no labels, and a queue that squashes leaves out the pull request's
+# commits. Its branch names the pull request, which has both.
 if [[ ${QUEUE_REF:-} =~ /pr-([0-9]+)-[0-9a-f]+$ ]]; then
+	export GATE_SQUASHED=refs/pull/${BASH_REMATCH[1]}/head
 	if ! labels=$(GH_TOKEN=$QUEUE_TOKEN gh api "repos/$GITHUB_REPOSITORY/pulls/${BASH_REMATCH[1]}" --jq '.labels[].name'); then
-		echo "warning: cannot read the pull request's labels; the job needs pull-requests: read" >&2
+		echo "warning: cannot read the pull request's labels; the job needs the gh command, and pull-requests: read" >&2
 	elif grep -qixF -- "$ACCEPT_LABEL" <<<"$labels"; then
 		export GATE_ACCEPT=.
 	fi
@@ -45,5 +47,7 @@ fi
 # A job summary needs no token, so it works for a fork's pull request too.
 report=$RUNNER_TEMP/benchrun-check
 rm -f "$report.json" "$report.md"
+# The paths come from here because, in a container job, action.yml's runner.temp is the host's.
+printf 'json=%s\nmarkdown=%s\n' "$report.json" "$report.md" >>"$GITHUB_OUTPUT"
 trap '[[ ! -f $report.md ]] || cat "$report.md" >>"$GITHUB_STEP_SUMMARY"' EXIT
 sh "$root/scripts/gate.sh" check "$BASE" --json="$report.json" --markdown="$report.md" "${flags[@]}"
