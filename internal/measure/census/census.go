@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/version"
 	"io"
 	"os/exec"
 	"runtime"
@@ -16,6 +15,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/program"
@@ -51,8 +51,8 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	if c.Program, err = program.Load(ctx, j.Spec, !c.command); err != nil {
 		return nil, err
 	}
-	if version.Compare(c.GoVersion, "go1.21") < 0 && version.IsValid(c.GoVersion) {
-		return nil, fmt.Errorf("the go command is %s, and measuring locks needs go1.21 or later; go.mod may say less", c.GoVersion)
+	if !gocmd.AtLeast(c.Go.Version, "go1.21") {
+		return nil, fmt.Errorf("the go command is %s, and measuring locks needs go1.21 or later; go.mod may say less", c.Go.Version)
 	}
 	roots := slices.DeleteFunc(slices.Clone(c.Roots), func(r *program.Root) bool { return !c.command && len(r.TestFiles) == 0 })
 	if len(roots) == 0 {
@@ -76,7 +76,7 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 
 	var failures []error
 	for i := 0; i < len(roots) && ctx.Err() == nil; i++ {
-		failures = append(failures, c.run(ctx, roots[i], c.Binary(strconv.Itoa(i))))
+		failures = append(failures, c.run(ctx, roots[i], c.Binary(roots[i], strconv.Itoa(i))))
 	}
 	c.read(&table)
 	c.found.OverheadNs = overhead()
@@ -104,11 +104,8 @@ func mustMatch(flag, value string, roots []*program.Root, functions func(*progra
 const grace = 3 * time.Second
 
 func (c *census) run(ctx context.Context, root *program.Root, binary string) error {
-	cmd := exec.Command(binary, c.job.Args...)
-	cmd.Dir, cmd.Stdin, cmd.Stdout, cmd.Stderr = c.Dir, c.job.Stdin, c.job.Log, c.job.Log
-	if c.found.Ran = "program"; !c.command {
-		cmd.Args, cmd.Dir, cmd.Stdin = slices.Insert(cmd.Args, 1, c.testFlags()...), root.Dir, nil
-	}
+	cmd := c.commandOf(root, binary)
+	cmd.Stdout, cmd.Stderr = c.job.Log, c.job.Log
 	fmt.Fprintf(c.job.Log, "running %s\n", root.Path)
 	start := time.Now()
 	running, err := process.Start(cmd, nil)
@@ -135,17 +132,21 @@ func (c *census) run(ctx context.Context, root *program.Root, binary string) err
 	return nil
 }
 
-// testFlags returns what go test would pass, and notes what that runs.
-func (c *census) testFlags() []string {
-	j, flags := c.job, []string{"-test.paniconexit0"}
+// commandOf returns the command that runs a root, and notes what that is.
+func (c *census) commandOf(root *program.Root, binary string) *exec.Cmd {
+	j := c.job
+	var flags []string
 	switch {
+	case c.command:
+		cmd := exec.Command(binary, j.Args...)
+		c.found.Ran, cmd.Dir, cmd.Stdin = "program", c.Dir, j.Stdin
+		return cmd
 	case j.Bench == "":
-		c.found.Ran = "tests"
-		return append(flags, "-test.timeout=10m", "-test.run="+j.Run)
+		c.found.Ran, flags = "tests", []string{"-test.run=" + j.Run}
 	case j.Run == "":
-		c.found.Ran = "benchmarks"
-		return append(flags, "-test.run=^$", "-test.bench="+j.Bench)
+		c.found.Ran, flags = "benchmarks", []string{"-test.run=^$", "-test.bench=" + j.Bench}
+	default:
+		c.found.Ran, flags = "tests and benchmarks", []string{"-test.run=" + j.Run, "-test.bench=" + j.Bench}
 	}
-	c.found.Ran = "tests and benchmarks"
-	return append(flags, "-test.run="+j.Run, "-test.bench="+j.Bench)
+	return c.Go.TestBinary(binary, root.Dir).Command(append(flags, j.Args...)...)
 }

@@ -106,7 +106,7 @@ func (c *census) build(ctx context.Context, roots []*program.Root) error {
 		}
 		overlay, err := c.Overlay(texts)
 		for i := 0; err == nil && i < len(roots); i++ {
-			err = c.Build(ctx, roots[i], c.Binary(strconv.Itoa(i)), overlay)
+			err = c.Build(ctx, roots[i], c.Binary(roots[i], strconv.Itoa(i)), overlay, "")
 		}
 		if err == nil || ctx.Err() != nil {
 			return err

@@ -5,9 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"go/version"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -16,9 +14,9 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/sys/files"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A program is a package, built for each side in each layout.
@@ -43,11 +41,7 @@ var ErrNoBuild = errors.New("does not build")
 // binary returns a path that is equally long for both sides: the length moves
 // the process's first stack, and with it some timings.
 func (s *session) binary(p *program, side, layout int) string {
-	name := fmt.Sprintf("%d-%d-%03d", p.index, side, layout)
-	if runtime.GOOS == "windows" {
-		name += ".exe"
-	}
-	return filepath.Join(s.scratch, "bin", name)
+	return gocmd.BinaryPath(filepath.Join(s.scratch, "bin", fmt.Sprintf("%d-%d-%03d", p.index, side, layout)), p.pkg, p.test)
 }
 
 // build links what is lacking for the programs to have this many layouts, on
@@ -112,10 +106,10 @@ func (s *session) baseIsBroken(name string, err error) {
 // findGoVersion takes the older of the two sides' toolchains.
 func (s *session) findGoVersion(ctx context.Context) error {
 	oldest := "go1.999" // A development version counts as new.
-	err := s.eachSide(func(int) error {
-		out, err := process.Go(ctx, s.dir(), s.env(), "env", "GOVERSION")
-		if v, _, _ := strings.Cut(out, " "); version.IsValid(v) && version.Compare(v, oldest) < 0 {
-			oldest = v
+	err := s.eachSide(func(side int) error {
+		tool, err := s.tool(ctx, side)
+		if err == nil && !gocmd.AtLeast(tool.Version, oldest) {
+			oldest = tool.Version
 		}
 		return err
 	})
@@ -132,21 +126,13 @@ func (s *session) builder(p *program) func(context.Context, int) error {
 }
 
 func (s *session) link(ctx context.Context, p *program, side, layout int) error {
-	ldflags := gotest.LinkFlags(s.goVersion) + " " + s.LDFlags
+	ldflags := gotest.LinkFlags(s.goVersion)
 	if s.Layouts > 1 {
 		ldflags += gotest.Layout(s.goVersion, s.Seed, layout)
 	}
-	args := []string{"build"}
-	if p.test {
-		args = []string{"test", "-c", "-vet=off"}
-	}
-	args = append(args, s.tagFlags()...)
 	r := p.sides[side]
-	if r.overlay != "" {
-		args = append(args, "-overlay="+r.overlay)
-	}
-	args = append(args, "-buildvcs=false", "-ldflags="+ldflags, "-o", s.binary(p, side, layout), r.pkg)
-	if _, err := process.Go(ctx, cmp.Or(r.from, s.dir()), s.env(), args...); err != nil {
+	build := gocmd.Build{Package: r.pkg, Test: p.test, Output: s.binary(p, side, layout), Overlay: r.overlay, LDFlags: ldflags}
+	if err := s.tools[side].In(cmp.Or(r.from, s.dir())).Build(ctx, build); err != nil {
 		return fmt.Errorf("%s %w in %s:\n%w%s", r.pkg, ErrNoBuild, s.label(side), err, s.buildHint())
 	}
 	return nil
@@ -157,14 +143,6 @@ func (s *session) buildHint() string {
 		return "\nif it needs files that git ignores, make them with --setup"
 	}
 	return ""
-}
-
-// tagFlags is empty without --tags, so that tags in GOFLAGS still count.
-func (s *session) tagFlags() []string {
-	if s.Tags == "" {
-		return nil
-	}
-	return []string{"-tags=" + s.Tags}
 }
 
 // skipIdentical reports whether the program is the same on both sides, and if so lists it.

@@ -76,7 +76,7 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 // findMain records where the command is on the side in use, and returns the
 // fingerprint of each workload that its module declares.
 func (s *session) findMain(ctx context.Context, pattern string, main *program, side int) (map[string]string, error) {
-	listed, err := s.list(ctx, "", []string{"-deps"}, pattern)
+	listed, err := s.list(ctx, side, "", []string{"-deps"}, pattern)
 	if err == nil && len(listed) == 0 {
 		err = errors.New("it matches no package")
 	}
@@ -96,7 +96,7 @@ func (s *session) findMain(ctx context.Context, pattern string, main *program, s
 	fingerprints := make(map[string]string)
 	for _, p := range listed {
 		if p.Module.Main {
-			src := readSource(p.Dir, p.GoFiles)
+			src := readSource(s.tools[side].ReadFile, p.Dir, p.GoFiles)
 			for workload, decl := range src.workloads {
 				fingerprints[workload] = src.fingerprint(decl)
 			}

@@ -3,6 +3,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
@@ -10,8 +11,9 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
-	"github.com/lockbench/lockbench/internal/sys/process"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // Rivals chooses contenders to judge against one other.
@@ -99,6 +101,15 @@ func (k *cellKind) rivals(cells []bench.Cell, spec Rivals) *load {
 
 // CanBuild reports whether the command pkg has its source in the module that holds dir.
 func CanBuild(ctx context.Context, dir, pkg string) bool {
-	out, err := process.Go(ctx, dir, []string{"GOPROXY=off"}, "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
+	scratch, err := files.NewScratch()
+	if err != nil {
+		return false
+	}
+	defer files.RemoveScratch(scratch, io.Discard)
+	tool, err := gocmd.Open(ctx, gocmd.Config{Dir: dir, Scratch: scratch, Offline: true})
+	if err != nil {
+		return false
+	}
+	out, err := tool.Run(ctx, "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
 	return err == nil && out == "main true"
 }

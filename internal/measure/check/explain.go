@@ -152,7 +152,7 @@ func (s *session) touchedLines(file string) (spans [][2]int) {
 	}
 	dir := filepath.Join(s.trees.Tree(oldSide), path.Dir(file))
 	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is sound.
-	before := readSource(dir, names)
+	before := readSource(os.ReadFile, dir, names)
 
 	text, _ := os.ReadFile(filepath.Join(s.trees.Tree(newSide), file))
 	fset := token.NewFileSet()

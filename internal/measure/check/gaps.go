@@ -54,7 +54,7 @@ func (s *benchmarkSession) listUnreached(ctx context.Context, packages []*testPa
 		if len(changed) == 0 {
 			break
 		}
-		deps, err := s.list(ctx, alike[0].sides[newSide].from, []string{"-deps", "-test"}, group.Keys(alike, func(p *testPackage) string { return p.pkg })...)
+		deps, err := s.list(ctx, newSide, alike[0].sides[newSide].from, []string{"-deps", "-test"}, group.Keys(alike, func(p *testPackage) string { return p.pkg })...)
 		if err != nil {
 			return err
 		}

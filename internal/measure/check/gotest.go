@@ -159,9 +159,10 @@ func (s *benchmarkSession) newKind(p *testPackage, function string, cores int) *
 // command runs a side's binary in its package's folder, as go test does.
 func (k *testKind) command(side, layout int) gotest.Command {
 	tmp := k.tmp(side) // The two sides are alive at once.
+	binary := k.tools[side].TestBinary(k.binary(&k.pkg.program, side, layout), k.pkg.sides[side].dir)
 	return gotest.Command{
-		Path: k.binary(&k.pkg.program, side, layout), Dir: k.pkg.sides[side].dir, Env: append(k.env(), "TMPDIR="+tmp, "TMP="+tmp),
-		Log: filepath.Join(k.scratch, fmt.Sprint("output-", side)), Use: func() error { return k.use(side) },
+		TestBinary: binary.WithEnv(k.env()...).WithEnv("TMPDIR="+tmp, "TMP="+tmp),
+		Log:        filepath.Join(k.scratch, fmt.Sprint("output-", side)), Use: func() error { return k.use(side) },
 	}
 }
 

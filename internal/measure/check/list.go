@@ -6,11 +6,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/measure/gotest"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A goPackage is what "go list" says of a package.
@@ -27,9 +25,13 @@ type goPackage struct {
 // absent reports whether the package has no source here, as opposed to broken source.
 func (p goPackage) absent() bool { return len(p.GoFiles)+len(p.TestGoFiles)+len(p.XTestGoFiles) == 0 }
 
-// list runs go list, in the folder from or else the user's, on the side in use.
-func (s *session) list(ctx context.Context, from string, flags []string, patterns ...string) ([]goPackage, error) {
-	args := slices.Concat([]string{"list", "-e", "-buildvcs=false"}, flags, s.tagFlags())
+// list runs go list, in the folder from or else the user's, on a side that is in use.
+func (s *session) list(ctx context.Context, side int, from string, flags []string, patterns ...string) ([]goPackage, error) {
+	tool, err := s.tool(ctx, side)
+	if err != nil {
+		return nil, err
+	}
+	args := append([]string{"list", "-e", "-buildvcs=false"}, flags...)
 	args = append(args, "-json=ImportPath,Name,Dir,GoFiles,TestGoFiles,XTestGoFiles,Module,Error", "--")
 	for _, pattern := range patterns {
 		if s.trees != nil && filepath.IsAbs(pattern) {
@@ -37,7 +39,7 @@ func (s *session) list(ctx context.Context, from string, flags []string, pattern
 		}
 		args = append(args, pattern)
 	}
-	out, err := process.Go(ctx, cmp.Or(from, s.dir()), s.env(), args...)
+	out, err := tool.In(cmp.Or(from, s.dir())).Run(ctx, args...)
 	if err != nil {
 		return nil, err
 	}

@@ -18,6 +18,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/checkout"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -64,8 +65,9 @@ type session struct {
 	trees   *checkout.Pair // nil if both sides are built in Dir
 	changed []string       // files, from the repository's root
 
-	goVersion string        // set by the first build
-	spent     time.Duration // of the budget
+	tools     [2]*gocmd.Tool // each side's go command, once it has been needed
+	goVersion string         // set by the first build
+	spent     time.Duration  // of the budget
 
 	// unsurveyed holds the benchmarks that the budget did not let run even once.
 	unsurveyed []results.Contest
@@ -164,11 +166,22 @@ func (s *session) dir() string {
 	return s.trees.Dir()
 }
 
-// env sends temporary files to the scratch folder, where those of a killed
-// compiler or benchmark are removed with the rest.
+// tool returns the go command of a side, which must be in use. The sides may ask for different toolchains.
+func (s *session) tool(ctx context.Context, side int) (_ *gocmd.Tool, err error) {
+	if s.tools[side] == nil {
+		config := gocmd.Config{Dir: s.Dir, Scratch: s.scratch, Tags: s.Tags, LDFlags: s.LDFlags}
+		if s.trees != nil {
+			config.Copy = &gocmd.Copy{Dir: s.dir(), GoWork: s.trees.GoWork, Locate: s.trees.Locate}
+		}
+		s.tools[side], err = gocmd.Open(ctx, config)
+	}
+	return s.tools[side], err
+}
+
+// env is for the user's own programs. It sends temporary files to the scratch
+// folder, where those of a killed program are removed with the rest.
 func (s *session) env() []string {
-	tmp := filepath.Join(s.scratch, "tmp")
-	env := []string{"GOTMPDIR=" + tmp, "TMPDIR=" + tmp, "TMP=" + tmp}
+	env := gocmd.TempEnv(filepath.Join(s.scratch, "tmp"))
 	if s.trees != nil {
 		env = append(env, "GOWORK="+s.trees.GoWork)
 	}

@@ -37,7 +37,7 @@ func (s *benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, er
 		}
 		for _, alike := range group.By(patterns, s.otherModule) {
 			from := s.otherModule(alike[0])
-			listed, err := s.listIn(ctx, from, alike)
+			listed, err := s.listIn(ctx, side, from, alike)
 			switch {
 			case err != nil && side == oldSide && ctx.Err() == nil:
 				s.baseIsBroken(strings.Join(alike, " "), fmt.Errorf("go list:\n%w", err))
@@ -61,7 +61,7 @@ func (s *benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, er
 }
 
 func (s *benchmarkSession) admit(byPlace map[string]*testPackage, l goPackage, side int, from string) {
-	src := readSource(l.Dir, slices.Concat(l.TestGoFiles, l.XTestGoFiles))
+	src := readSource(s.tools[side].ReadFile, l.Dir, slices.Concat(l.TestGoFiles, l.XTestGoFiles))
 	src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool {
 		return s.pattern.Within(name) == "" || !s.spec.wants(strings.TrimPrefix(name, "Benchmark"))
 	})
@@ -100,7 +100,7 @@ func (s *benchmarkSession) absolute(pattern string) string {
 	return filepath.Join(s.dir(), pattern)
 }
 
-func (s *benchmarkSession) listIn(ctx context.Context, module string, patterns []string) ([]goPackage, error) {
+func (s *benchmarkSession) listIn(ctx context.Context, side int, module string, patterns []string) ([]goPackage, error) {
 	if module != "" {
 		if err := s.trees.KeepModule(module); err != nil {
 			return nil, err
@@ -110,7 +110,7 @@ func (s *benchmarkSession) listIn(ctx context.Context, module string, patterns [
 			patterns[i] = s.absolute(pattern)
 		}
 	}
-	return s.list(ctx, module, nil, patterns...)
+	return s.list(ctx, side, module, nil, patterns...)
 }
 
 // modulePath returns the path of the module in a folder, or "" if there is none.
@@ -122,7 +122,7 @@ func modulePath(dir string) string {
 // pace has one side of a package built with these test files, and their benchmarks paced.
 func (s *benchmarkSession) pace(p *testPackage, side int, testFiles map[string][]byte) (err error) {
 	if p.modules[side].Dir != "" {
-		p.sides[side].overlay, err = gotest.WriteOverlay(filepath.Join(s.scratch, fmt.Sprintf("overlay-%d-%d", p.index, side)), gotest.Paced(p.modules[side], testFiles))
+		p.sides[side].overlay, err = s.tools[side].WriteOverlay(gotest.Paced(p.modules[side], testFiles))
 	}
 	return err
 }

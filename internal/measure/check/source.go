@@ -6,7 +6,6 @@ import (
 	"go/scanner"
 	"go/token"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -26,10 +25,10 @@ type source struct {
 }
 
 // readSource parses the named files of dir. It leaves errors to the compiler.
-func readSource(dir string, files []string) source {
+func readSource(read func(path string) ([]byte, error), dir string, files []string) source {
 	src := source{decls: make(map[string][]string), workloads: make(map[string]string), texts: make(map[string][]byte)}
 	for _, name := range files {
-		text, _ := os.ReadFile(filepath.Join(dir, name))
+		text, _ := read(filepath.Join(dir, name))
 		src.texts[filepath.Join(dir, name)] = text
 		fset := token.NewFileSet()
 		file, _ := parser.ParseFile(fset, name, text, parser.SkipObjectResolution)

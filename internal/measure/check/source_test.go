@@ -21,7 +21,7 @@ func Queue() bench.Workload { return bench.Workload{Name: "queue", Run: fixture{
 		if err := os.WriteFile(filepath.Join(dir, "p.go"), []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
-		return readSource(dir, []string{"p.go", "absent.go"})
+		return readSource(os.ReadFile, dir, []string{"p.go", "absent.go"})
 	}
 	before := read(original)
 	if got := before.workloads["queue"]; got != "Queue" {

@@ -159,12 +159,12 @@ func TestVendoredReplacementOutsideTheRepository(t *testing.T) {
 		"../lib/go.mod": "module lib\n", "../lib/lib.go": "package lib\n",
 		"go.mod": "module x\n\ngo 1.26\n\nrequire lib v0.0.0\n\nreplace lib => ../lib\n", "x.go": "package x\n\nimport _ \"lib\"\n",
 	})
-	if _, err := process.Go(t.Context(), repo.Dir, nil, "mod", "vendor"); err != nil {
+	if _, err := process.Output(t.Context(), repo.Dir, []string{"GOFLAGS="}, "go", "mod", "vendor"); err != nil {
 		t.Fatal(err)
 	}
 	repo.Commit("Vendor")
 	p := newPair(t, repo.Dir)
-	if out, err := process.Go(t.Context(), p.Dir(), []string{"GOWORK=" + p.GoWork}, "list", "-deps", "."); err != nil || out != "lib\nx" {
+	if out, err := process.Output(t.Context(), p.Dir(), []string{"GOFLAGS=", "GOWORK=" + p.GoWork}, "go", "list", "-deps", "."); err != nil || out != "lib\nx" {
 		t.Errorf("go list printed %q, %v", out, err)
 	}
 }

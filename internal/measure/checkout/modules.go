@@ -4,22 +4,21 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"strings"
 
 	"golang.org/x/mod/modfile"
 
-	"github.com/lockbench/lockbench/internal/sys/process"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 )
 
 // keepModulePaths makes both copies find the modules that the original finds:
 // "replace x => ../x" may lead out of the repository, and go.work is often
 // ignored or lies above it.
 func (p *Pair) keepModulePaths(ctx context.Context, dir string) error {
-	files, err := process.Go(ctx, dir, nil, "env", "GOMOD", "GOWORK")
+	tool, err := gocmd.Open(ctx, gocmd.Config{Dir: dir, Scratch: p.scratch})
 	if err != nil {
 		return err
 	}
-	goMod, goWork, _ := strings.Cut(strings.ReplaceAll(files, "\r", ""), "\n")
+	goMod, goWork := tool.GoMod, tool.GoWork
 	p.GoWork = "off"
 	for side := range 2 {
 		if err := p.Use(side); err != nil {
@@ -28,7 +27,7 @@ func (p *Pair) keepModulePaths(ctx context.Context, dir string) error {
 		if err := p.moveModule(goMod); err != nil {
 			return err
 		}
-		if goWork != "" && goWork != "off" {
+		if goWork != "" {
 			if err := p.moveWorkspace(goWork); err != nil {
 				return err
 			}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"strconv"
 	"strings"
 	"time"
@@ -85,11 +84,11 @@ func (p *binary) launch(benchtime string) (err error) {
 	if p.Unpaced != "" {
 		count = "1"
 	}
-	cmd := exec.Command(p.command.Path, append([]string{"-test.run=^$", "-test.paniconexit0", "-test.benchmem", "-test.count=" + count,
+	// With -test.v, which GOFLAGS may hold, package testing would not keep a benchmark's reason to skip or fail.
+	cmd := p.command.Command(append([]string{"-test.run=^$", "-test.v=false", "-test.benchmem", "-test.count=" + count,
 		"-test.bench=" + p.Pattern, "-test.benchtime=" + benchtime, "-test.cpu=" + cores}, p.Args...)...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = p.command.Dir, p.log, p.log
-	// -test.cpu comes too late for a benchmark's first call.
-	cmd.Env = append(append(cmd.Environ(), p.command.Env...), "GOMAXPROCS="+cores)
+	cmd.Stdout, cmd.Stderr = p.log, p.log
+	cmd.Env = append(cmd.Env, "GOMAXPROCS="+cores) // -test.cpu comes too late for a benchmark's first call.
 	if p.Unpaced == "" {
 		cmd.Env = append(cmd.Env, fmt.Sprintf("%s=%d %d", paced.Env, process.Inherit(cmd, theirOrders), process.Inherit(cmd, theirReports)))
 	}

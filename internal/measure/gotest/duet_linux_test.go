@@ -8,8 +8,8 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 func TestOnlyACallThatIsAllProcessorTimeIsSolitary(t *testing.T) {
@@ -63,21 +63,26 @@ func TestADuetHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
 	}
 	dir := t.TempDir()
 	texts := Paced(Module{"x", dir}, map[string][]byte{filepath.Join(dir, "x_test.go"): []byte(duetBenchmarks)})
-	overlay, err := WriteOverlay(t.TempDir(), texts)
-	if err != nil {
-		t.Fatal(err)
-	}
 	if err := os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module x\n"), 0o666); err != nil {
 		t.Fatal(err)
 	}
-	if out, err := process.Output(t.Context(), dir, nil, "go", "test", "-c", "-vet=off", "-overlay", overlay); err != nil {
-		t.Fatal(err, out)
+	tool, err := gocmd.Open(t.Context(), gocmd.Config{Dir: dir, Scratch: t.TempDir()})
+	if err != nil {
+		t.Fatal(err)
+	}
+	overlay, err := tool.WriteOverlay(texts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	binary := tool.TestBinary(gocmd.BinaryPath(dir, "x", true), dir)
+	if err := tool.Build(t.Context(), gocmd.Build{Package: "x", Test: true, Output: binary.Path, Overlay: overlay}); err != nil {
+		t.Fatal(err)
 	}
 	for name, goOn := range map[string]bool{"Sleeps": true, "MindsCompany": false} {
 		f := &Function{Pattern: name, Cores: 1, Patience: time.Minute, Duets: true, Surveys: make([]*Survey, 2)}
 		round := Round{Names: []string{name}, Deadline: time.Now().Add(time.Minute)}
 		for side := range f.Surveys {
-			command := Command{Path: filepath.Join(dir, "x.test"), Dir: dir, Log: filepath.Join(t.TempDir(), "log"), Use: func() error { return nil }}
+			command := Command{TestBinary: binary, Log: filepath.Join(t.TempDir(), "log"), Use: func() error { return nil }}
 			survey, err := f.Survey(t.Context(), side, command, round.Deadline)
 			if err != nil {
 				t.Fatal(err)

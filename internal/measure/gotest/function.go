@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 )
 
@@ -40,10 +41,9 @@ type Function struct {
 
 // A Command is one build of a package's test binary.
 type Command struct {
-	Path, Dir string
-	Env       []string
-	Log       string       // a file for what it prints
-	Use       func() error // called before it runs, each time
+	gocmd.TestBinary
+	Log string       // a file for what it prints
+	Use func() error // called before it runs, each time
 }
 
 // IgnoresN flags the sample of a benchmark whose time does not depend on b.N. Its operation is one call.

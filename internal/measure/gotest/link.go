@@ -2,14 +2,10 @@ package gotest
 
 import (
 	"fmt"
-	"go/version"
 	"math/rand/v2"
-)
 
-// atLeast counts a development version as new.
-func atLeast(goVersion, least string) bool {
-	return !version.IsValid(goVersion) || version.Compare(goVersion, least) >= 0
-}
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
+)
 
 // LinkFlags returns the linker's flags for a binary that is to be timed.
 func LinkFlags(goVersion string) string {
@@ -17,7 +13,7 @@ func LinkFlags(goVersion string) string {
 	flags := "-s -w -buildid="
 	// Otherwise each layout tosses a coin for whether a hot loop straddles a
 	// cache line, and a few layouts cannot average that out.
-	if atLeast(goVersion, "go1.25") {
+	if gocmd.AtLeast(goVersion, "go1.25") {
 		flags += " -funcalign=64"
 	}
 	return flags
@@ -26,7 +22,7 @@ func LinkFlags(goVersion string) string {
 // Layout returns the further flag that shuffles a binary's functions, or "" if that Go cannot.
 // Rivals get the same seed: the less their layouts differ, the less noise.
 func Layout(goVersion string, seed uint64, layout int) string {
-	if !atLeast(goVersion, "go1.23") {
+	if !gocmd.AtLeast(goVersion, "go1.23") {
 		return ""
 	}
 	return fmt.Sprint(" -randlayout=", 1+rand.New(rand.NewPCG(seed, uint64(layout))).Int32N(1<<30))

@@ -2,13 +2,11 @@ package gotest
 
 import (
 	"embed"
-	"encoding/json"
 	"fmt"
 	"go/ast"
 	"go/parser"
 	"go/token"
 	"go/types"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -32,43 +30,6 @@ func Paced(module Module, testFiles map[string][]byte) map[string][]byte {
 		texts[path] = pace(text, module.Path+"/"+pacedName)
 	}
 	return texts
-}
-
-// WriteOverlay writes into dir the files that put texts in their places, and returns
-// the value for go's -overlay flag. A file with no text is left out of the build.
-func WriteOverlay(dir string, texts map[string][]byte) (string, error) {
-	if err := os.MkdirAll(dir, 0o777); err != nil {
-		return "", err
-	}
-	overlay := struct{ Replace map[string]string }{make(map[string]string)}
-	for path, text := range texts {
-		if text == nil {
-			overlay.Replace[path] = ""
-			continue
-		}
-		overlay.Replace[path] = filepath.Join(dir, fmt.Sprint(len(overlay.Replace), ".go"))
-		if err := os.WriteFile(overlay.Replace[path], text, 0o666); err != nil {
-			return "", err
-		}
-	}
-	data, _ := json.Marshal(overlay) // It holds only strings.
-	path := filepath.Join(dir, "overlay.json")
-	return path, os.WriteFile(path, data, 0o666)
-}
-
-// NameOverlaid rewrites the compiler's words so that they name the files which those of an overlay stand for, from dir.
-func NameOverlaid(words, overlay, dir string) string {
-	var files struct{ Replace map[string]string }
-	data, _ := os.ReadFile(overlay) // Without it, the words stay as they are.
-	_ = json.Unmarshal(data, &files)
-	for path, standIn := range files.Replace {
-		path, _ = filepath.Rel(dir, path)
-		relative, _ := filepath.Rel(dir, standIn)
-		if standIn != "" {
-			words = strings.NewReplacer(relative+":", path+":", standIn+":", path+":").Replace(words)
-		}
-	}
-	return words
 }
 
 // pace makes every func(*testing.B) in a file begin with paced.Enter. It leaves errors to the compiler.

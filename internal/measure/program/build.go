@@ -4,46 +4,35 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"maps"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
 	"golang.org/x/tools/go/packages"
 
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A Toolchain is what the go command says of itself in the user's folder.
 type Toolchain struct {
-	GoVersion string
+	Go *gocmd.Tool
 	// Home is the user's module. Any package of the program can import one that is added there.
 	Home gotest.Module
 
 	stdDir, cacheDir string
-	modFile          string // go.work if there is one, or else go.mod
 }
 
-func (p *Program) findToolchain(ctx context.Context) error {
-	out, err := p.goCommand(ctx, "env", "-json", "GOVERSION", "GOROOT", "GOMODCACHE", "GOWORK", "GOMOD")
-	if err != nil {
+func (p *Program) findToolchain(ctx context.Context) (err error) {
+	if p.Go, err = p.tool(ctx); err != nil {
 		return err
 	}
-	var env struct{ GOVERSION, GOROOT, GOMODCACHE, GOWORK, GOMOD string }
-	if err := json.Unmarshal([]byte(out), &env); err != nil {
-		return fmt.Errorf("go env: %w", err)
-	}
-	p.GoVersion, _, _ = strings.Cut(env.GOVERSION, " ")
-	p.stdDir, p.cacheDir, p.modFile = filepath.Join(env.GOROOT, "src"), env.GOMODCACHE, env.GOMOD
-	if env.GOWORK != "" && env.GOWORK != "off" {
-		p.modFile = env.GOWORK
-	}
-	if out, err = p.goCommand(ctx, "list", "-m", "-json=Path,Dir"); err != nil {
+	p.stdDir, p.cacheDir = filepath.Join(p.Go.GoRoot, "src"), p.Go.ModCache
+	out, err := p.Go.Run(ctx, "list", "-m", "-json=Path,Dir")
+	if err != nil {
 		return err
 	}
 	for modules := json.NewDecoder(strings.NewReader(out)); modules.More(); {
@@ -59,13 +48,6 @@ func (p *Program) findToolchain(ctx context.Context) error {
 		return fmt.Errorf("%s is in no module: run go mod init there first", p.Dir)
 	}
 	return nil
-}
-
-// Env sends temporary files to the scratch folder, where those of a killed process are removed with the rest.
-func (p *Program) Env() []string { return []string{"GOTMPDIR=" + p.Scratch} }
-
-func (p *Program) goCommand(ctx context.Context, args ...string) (string, error) {
-	return process.Go(ctx, p.Dir, p.Env(), args...)
 }
 
 // Add returns the place and the import path of a package to be added to the program.
@@ -91,17 +73,13 @@ func (p *Program) Overlay(texts map[string][]byte) (string, error) {
 		}
 	}
 	if len(replaced) > 0 {
-		text, err := withReplacements(p.modFile, replaced)
+		text, err := p.withReplacements(p.Go.ReplacementsFile(), replaced)
 		if err != nil {
 			return "", err
 		}
-		texts[p.modFile] = text
+		texts[p.Go.ReplacementsFile()] = text
 	}
-	dir, err := os.MkdirTemp(p.Scratch, "overlay")
-	if err != nil {
-		return "", err
-	}
-	return gotest.WriteOverlay(dir, texts)
+	return p.Go.WriteOverlay(texts)
 }
 
 func (p *Program) copyOf(module *packages.Module) (string, error) {
@@ -120,8 +98,8 @@ func (p *Program) copyOf(module *packages.Module) (string, error) {
 	return dir, os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o666)
 }
 
-func withReplacements(path string, dirs map[string]string) ([]byte, error) {
-	text, err := os.ReadFile(path)
+func (p *Program) withReplacements(path string, dirs map[string]string) ([]byte, error) {
+	text, err := p.Go.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
@@ -130,7 +108,7 @@ func withReplacements(path string, dirs map[string]string) ([]byte, error) {
 		Cleanup()
 	}
 	var syntax *modfile.FileSyntax
-	if filepath.Base(path) == "go.mod" {
+	if path != p.Go.GoWork {
 		mod, err := modfile.Parse(path, text, nil)
 		if err != nil {
 			return nil, err
@@ -153,28 +131,22 @@ func withReplacements(path string, dirs map[string]string) ([]byte, error) {
 }
 
 // Build writes a root's test binary, or the command if the program was loaded without tests.
-// The overlay may be "". An error is in the compiler's words.
-func (p *Program) Build(ctx context.Context, root *Root, binary, overlay string, flags ...string) error {
-	args := []string{"build"}
-	if p.tests {
-		args = []string{"test", "-c", "-vet=off"}
-	}
-	_, err := p.goCommand(ctx, slices.Concat(args, p.flags(), flags, []string{"-overlay=" + overlay, "-json=false", "-buildvcs=false", "-o", binary, root.Path})...)
-	if err != nil && overlay != "" {
-		return errors.New(gotest.NameOverlaid(err.Error(), overlay, p.Dir))
-	}
-	return err
+// The overlay and the linker's flags may be "". An error is in the compiler's words.
+func (p *Program) Build(ctx context.Context, root *Root, binary, overlay, ldflags string) error {
+	return p.Go.Build(ctx, gocmd.Build{Package: root.Path, Test: p.tests, Output: binary, Overlay: overlay, LDFlags: ldflags})
 }
 
 // buildAsItIs returns what the compiler says of the program, unchanged.
 func (p *Program) buildAsItIs(ctx context.Context) error {
 	for _, root := range p.Roots {
-		if err := p.Build(ctx, root, p.Binary("unchanged"), ""); err != nil {
+		if err := p.Build(ctx, root, p.Binary(root, "unchanged"), "", ""); err != nil {
 			return fmt.Errorf("%s does not build:\n%w", root.Path, err)
 		}
 	}
 	return nil
 }
 
-// Binary returns a path for an executable. Windows needs the suffix, and nobody minds it.
-func (p *Program) Binary(name string) string { return filepath.Join(p.Scratch, "bin", name+".exe") }
+// Binary returns the path for one build of a root. Each build needs a label of its own.
+func (p *Program) Binary(root *Root, label string) string {
+	return gocmd.BinaryPath(filepath.Join(p.Scratch, "bin", label), root.Path, p.tests)
+}

@@ -17,11 +17,14 @@ import (
 	"go/parser"
 	"go/token"
 	"maps"
+	"os"
 	"slices"
 	"strings"
 	"sync"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 )
 
 // A Spec chooses a program.
@@ -65,28 +68,36 @@ type file struct {
 
 // IsCommand reports whether the spec names one package, and that is a main.
 func (s Spec) IsCommand(ctx context.Context) (bool, error) {
-	roots, err := s.load(ctx, &packages.Config{Mode: packages.NeedName})
+	tool, err := s.tool(ctx)
+	if err != nil {
+		return false, err
+	}
+	roots, err := s.load(ctx, tool, &packages.Config{Mode: packages.NeedName})
 	return len(roots) == 1 && roots[0].Name == "main", err
 }
 
-func (s Spec) load(ctx context.Context, config *packages.Config) ([]*packages.Package, error) {
-	config.Context, config.Dir, config.BuildFlags = ctx, s.Dir, s.flags()
+func (s Spec) tool(ctx context.Context) (*gocmd.Tool, error) {
+	return gocmd.Open(ctx, gocmd.Config{Dir: s.Dir, Scratch: s.Scratch, Tags: s.Tags})
+}
+
+func (s Spec) load(ctx context.Context, tool *gocmd.Tool, config *packages.Config) ([]*packages.Package, error) {
+	config.Context, config.Dir, config.Env = ctx, s.Dir, append(os.Environ(), tool.Env()...)
+	config.Overlay = tool.UserOverlay()
+	for path, text := range config.Overlay {
+		if text == nil { // An overlay of go/packages cannot remove a file.
+			config.Overlay[path] = []byte("//go:build ignore\n\npackage removed\n")
+		}
+	}
 	roots, err := packages.Load(config, s.Patterns...)
 	switch {
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
 	case err != nil:
 		return nil, errors.New(strings.TrimSpace(strings.TrimPrefix(err.Error(), "err: exit status 1: stderr:")))
 	case len(roots) == 0:
 		return nil, fmt.Errorf("%s: matches no package", strings.Join(s.Patterns, " "))
 	}
 	return roots, nil
-}
-
-// flags leaves out an empty -tags, so that tags in GOFLAGS still count.
-func (s Spec) flags() []string {
-	if s.Tags == "" {
-		return nil
-	}
-	return []string{"-tags=" + s.Tags}
 }
 
 // Load reads a program, with its packages' tests or without.
@@ -97,7 +108,7 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	}
 	var mu sync.Mutex
 	texts := make(map[string][]byte)
-	roots, err := spec.load(ctx, &packages.Config{
+	roots, err := spec.load(ctx, p.Go, &packages.Config{
 		Mode: packages.LoadAllSyntax | packages.NeedModule | packages.NeedForTest, Tests: tests, Fset: p.fset,
 		ParseFile: func(fset *token.FileSet, path string, text []byte) (*ast.File, error) {
 			syntax, err := parser.ParseFile(fset, path, text, parser.SkipObjectResolution|parser.ParseComments)

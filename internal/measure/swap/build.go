@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"fmt"
-	"go/version"
 	"maps"
 	"path"
 	"path/filepath"
@@ -14,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 )
 
@@ -50,8 +50,8 @@ func (s *swap) buildAll(ctx context.Context) error {
 		switch {
 		case in.Kind != s.lock.Kind:
 			continue
-		case in.Imports && version.IsValid(s.GoVersion) && version.Compare(s.GoVersion, s.StandIns.GoVersion) < 0:
-			s.leaveOut(fmt.Sprintf("%s: needs %s, and the go command is %s", in.Name, s.StandIns.GoVersion, s.GoVersion))
+		case in.Imports && !gocmd.AtLeast(s.Go.Version, s.StandIns.GoVersion):
+			s.leaveOut(fmt.Sprintf("%s: needs %s, and the go command is %s", in.Name, s.StandIns.GoVersion, s.Go.Version))
 			continue
 		}
 		build, err := s.describe(in)
@@ -130,7 +130,7 @@ func (s *swap) build(ctx context.Context, build results.Build, texts map[string]
 		for i, root := range s.roots {
 			for layout := step[0]; layout < step[1] && (layout == 0 || len(s.functionsOf(root)) > 0); layout++ {
 				links.Go(func() error {
-					return s.Build(ctx, root, s.binary(i, side, layout), overlay, "-ldflags="+gotest.LinkFlags(s.GoVersion)+gotest.Layout(s.GoVersion, s.Seed, layout))
+					return s.Build(ctx, root, s.binary(i, side, layout), overlay, gotest.LinkFlags(s.Go.Version)+gotest.Layout(s.Go.Version, s.Seed, layout))
 				})
 			}
 		}
@@ -143,5 +143,5 @@ func (s *swap) build(ctx context.Context, build results.Build, texts map[string]
 }
 
 func (s *swap) binary(root, side, layout int) string {
-	return s.Binary(fmt.Sprintf("%03d-%d-%d", root, side, layout))
+	return s.Binary(s.roots[root], fmt.Sprintf("%03d-%d-%d", root, side, layout))
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
@@ -92,8 +93,8 @@ func (f *function) plan(names []string, taken map[string]bool) {
 
 func (f *function) command(side, layout int) gotest.Command {
 	return gotest.Command{
-		Path: f.binary(f.root, side, layout), Dir: f.roots[f.root].Dir, Env: []string{"TMPDIR=" + f.Scratch, "TMP=" + f.Scratch},
-		Log: filepath.Join(f.Scratch, fmt.Sprint("output-", side)), Use: func() error { return nil },
+		TestBinary: f.Go.TestBinary(f.binary(f.root, side, layout), f.roots[f.root].Dir).WithEnv(gocmd.TempEnv(f.Scratch)...),
+		Log:        filepath.Join(f.Scratch, fmt.Sprint("output-", side)), Use: func() error { return nil },
 	}
 }
 

@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os/exec"
 	"slices"
 	"strings"
 	"time"
@@ -174,8 +173,8 @@ func (s *swap) test(ctx context.Context, build *results.Build, side int, limit t
 	build.Tested = true
 	for i, root := range s.roots {
 		var output strings.Builder
-		cmd := exec.Command(s.binary(i, side, 0), append([]string{"-test.paniconexit0", "-test.timeout=" + limit.String()}, s.Args...)...)
-		cmd.Dir, cmd.Stdout, cmd.Stderr = root.Dir, &output, &output
+		cmd := s.Go.TestBinary(s.binary(i, side, 0), root.Dir).Command(append([]string{"-test.timeout=" + limit.String()}, s.Args...)...)
+		cmd.Stdout, cmd.Stderr = &output, &output
 		if _, err := process.Run(ctx, cmd, nil, 0); ctx.Err() != nil {
 			return ctx.Err()
 		} else if err != nil {

@@ -4,10 +4,10 @@ import (
 	"context"
 	_ "embed"
 	"fmt"
-	"os/exec"
 	"slices"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -34,9 +34,9 @@ func (s *swap) neverTaken(ctx context.Context) bool {
 		if len(s.functionsOf(root)) == 0 {
 			continue
 		}
-		cmd := exec.Command(s.Binary("witness"), append(flags, s.Args...)...)
-		cmd.Dir, cmd.Env = root.Dir, append(cmd.Environ(), "TMPDIR="+s.Scratch, "TMP="+s.Scratch)
-		if s.Build(ctx, root, s.Binary("witness"), overlay) != nil {
+		binary := s.Binary(root, "witness")
+		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(append(flags, s.Args...)...)
+		if s.Build(ctx, root, binary, overlay, "") != nil {
 			return false
 		}
 		if _, err := process.Run(ctx, cmd, nil, s.Budget/2); err != nil {
