@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -13,7 +14,7 @@ import (
 )
 
 func TestCheckGivesEachSharedCaseItsWant(t *testing.T) {
-	for _, path := range testenv.Glob(t, testenv.Shared(t), "*cases", "*", "want") {
+	for _, path := range slices.Concat(testenv.Glob(t, testenv.Shared(t), "*cases", "*", "want"), testenv.Glob(t, testenv.Shared(t), "files", "*", "want")) {
 		var want int
 		var word string
 		if n, err := fmt.Sscanf(fileText(t, path), "exit %d\nmentions %s", &want, &word); n == 0 || n == 1 && want != exit.OK {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -36,7 +37,7 @@ func (c commit) truths(reversed bool) (all []truth, err error) {
 		for _, after := range inputs[1].Series {
 			for _, unit := range []string{"sec/op", "B/op"} {
 				xs, ys := before.Values(unit), after.Values(unit)
-				if before.Name == after.Name && math.Abs(stats.Median(ys)-stats.Median(xs)) >= gate.Slack(unit) {
+				if before.Name == after.Name && math.Abs(stats.Median(ys)-stats.Median(xs)) >= series.Slack(unit) {
 					all = append(all, truth{before.Name, unit, stats.Worsening(stats.PairedRatio(xs, ys, 0.05), "")})
 				}
 			}

@@ -81,3 +81,16 @@ func (u Units) Better(unit string) Direction {
 
 // Exact reports whether unit is declared to be measured without noise.
 func (u Units) Exact(unit string) bool { return u[UnitKey{TidyUnit(unit), "assume"}] == "exact" }
+
+// Slack returns the least difference in a count that is a change. A smaller one
+// comes from the runtime or from set-up, and near zero it is any percentage.
+// It is zero for a unit that is no count of allocations.
+func Slack(unit string) float64 {
+	switch unit {
+	case "allocs/op":
+		return 0.1
+	case "B/op":
+		return 8
+	}
+	return 0
+}

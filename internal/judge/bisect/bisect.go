@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
@@ -221,7 +222,7 @@ func unsure(row gate.Row) bool { return row.Verdict.Unclear() && !surelyWorse(ro
 
 // surelyWorse takes half the threshold to be enough: the whole range is already known to be past it.
 func surelyWorse(row gate.Row) bool {
-	return row.Change().Above(row.Threshold/2) && math.Abs(float64(row.New-row.Old)) >= gate.Slack(row.Unit)
+	return row.Change().Above(row.Threshold/2) && math.Abs(float64(row.New-row.Old)) >= series.Slack(row.Unit)
 }
 
 // holds reports whether one half has a share in the worsening of the whole: by its own

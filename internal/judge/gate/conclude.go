@@ -2,13 +2,11 @@ package gate
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -20,7 +18,7 @@ func (r *Report) Conclude() error {
 	for _, row := range r.Rows {
 		if row.alarming && !row.Muted {
 			alarming = true
-			r.Notef("%s could not be judged, but every sample of its %s is at least twice as bad as before", row.ID(), row.Unit)
+			r.Notef("%s could not be judged, but its %s looks over %s worse: measure it again with more samples", row.ID(), row.Unit, human.Percent(max(alarmingChange, row.Threshold)))
 		}
 	}
 	t := r.tally()
@@ -29,12 +27,14 @@ func (r *Report) Conclude() error {
 		return errors.New(strings.Join(append([]string{"nothing to compare: " + r.whyNoRows()}, r.Notes...), "\n"))
 	}
 	switch {
-	case t.regressed > 0:
+	case t.count(regressed) > 0:
 		r.Verdict, r.ExitCode = Regressed, exit.Regression
 	case broken:
 		r.Verdict, r.ExitCode = Broken, exit.Failed
-	case alarming || 2*t.unjudged > t.all || r.policy.Strict && t.unjudged+t.undecided > 0:
+	case alarming || t.count(unjudged) > t.count(accepted, undecided, improved, unchanged) || r.policy.Strict && t.count(unjudged, undecided) > 0:
 		r.Verdict, r.ExitCode = Inconclusive, exit.Failed
+	case !r.clearsAnything(t):
+		r.Verdict, r.ExitCode = Uncleared, exit.OK
 	default:
 		r.Verdict, r.ExitCode = Passed, exit.OK
 	}
@@ -82,81 +82,6 @@ func (r *Report) unmuted(entries []results.Entry, what string) []results.Entry {
 	})
 }
 
-// A tally counts benchmarks, not rows: a steady allocs/op must not outvote a
-// time that nobody could judge.
-type tally struct{ all, regressed, accepted, unjudged, undecided, improved int }
-
-func (r *Report) tally() tally {
-	seen := make(map[series.ID]tally)
-	for _, row := range r.Rows {
-		if row.Muted {
-			continue
-		}
-		t := seen[row.ID()]
-		switch {
-		case row.Accepted:
-			t.accepted++
-		case row.Verdict == Regression:
-			t.regressed++
-		case row.Verdict == Noisy, row.Verdict == TooFew:
-			t.unjudged++
-		case row.Verdict == Undecided:
-			t.undecided++
-		case row.Verdict == Improvement:
-			t.improved++
-		}
-		seen[row.ID()] = t
-	}
-	sum := tally{all: len(seen)}
-	for _, t := range seen {
-		switch {
-		case t.regressed > 0:
-			sum.regressed++
-		case t.accepted > 0:
-			sum.accepted++
-		case t.unjudged > 0:
-			sum.unjudged++
-		case t.undecided > 0:
-			sum.undecided++
-		case t.improved > 0:
-			sum.improved++
-		}
-	}
-	return sum
-}
-
-func (r *Report) summarize(t tally) string {
-	var parts []string
-	for _, part := range []struct {
-		n    int
-		what string
-	}{
-		{t.regressed, "regressed"},
-		{t.accepted, "regressed and accepted"},
-		{len(r.Failed), "failed"},
-		{len(r.Missing), "missing"},
-		{t.unjudged, "could not be judged"},
-		{t.undecided, "undecided"},
-		{t.improved, "improved"},
-		{t.all - t.regressed - t.accepted - t.unjudged - t.undecided - t.improved, "ok"},
-		{len(r.Added), "new"},
-		{len(r.Skipped), "skipped as identical"},
-		{len(r.Unmeasured), "not measured"},
-	} {
-		if part.n > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s", part.n, part.what))
-		}
-	}
-	if len(parts) == 0 {
-		parts = []string{"every benchmark is muted"}
-	}
-	summary := string(r.Verdict) + ": " + strings.Join(parts, ", ")
-	if r.Advisory && r.Verdict != Passed {
-		summary += " (advisory, so the exit code is 0)"
-	}
-	return summary
-}
-
 // Err returns nil if the exit code is 0, and otherwise an error that carries
 // the code and names the first benchmarks to blame.
 func (r *Report) Err() error {
@@ -179,11 +104,7 @@ func (r *Report) Err() error {
 			names = append(names, e.ID().String())
 		}
 	}
-	const most = 3
-	if names = slices.Compact(names); len(names) > most {
-		names = append(names[:most], fmt.Sprint(len(names)-most, " more"))
-	}
-	return exit.Errorf(r.ExitCode, "check %s %s", what, human.Printable(human.List(names)))
+	return exit.Errorf(r.ExitCode, "check %s %s", what, firstFew(slices.Compact(names)))
 }
 
 // blocking returns the failed and missing benchmarks that fail the check.

@@ -49,7 +49,7 @@ func (l *Live) look(c *Contest, alpha float64) (settled bool) {
 		fewest := stats.MinPairs(alpha * t.share)
 		done := t.judge(ratio, fewest, r.policy)
 		// Layout moves times, never counts.
-		if l.meta.Check.Layouts > 1 && Slack(t.Unit) == 0 && ratio.Bounded() {
+		if l.meta.Check.Layouts > 1 && series.Slack(t.Unit) == 0 && ratio.Bounded() {
 			across := t.acrossLayouts(l.looks.Last(), r.Alpha)
 			ratio.Lo, ratio.Hi = min(ratio.Lo, across.Lo), max(ratio.Hi, across.Hi)
 			doneByPairs := done

@@ -135,6 +135,10 @@ func (l *Live) addPair(c *Contest, pair [2]*results.Record) (alive bool) {
 	for _, t := range c.trials {
 		if slices.Contains(flags, results.Rounded) {
 			t.step = roundingStep(t.Unit)
+			if t.Unit == bench.UnitAllocs {
+				t.bytes[0], _ = before.Value("B/op")
+				t.bytes[1], _ = after.Value("B/op")
+			}
 		}
 		if !t.add(t.Unit, pair) {
 			l.report.Notef("%s: pairs with no finite %s (NaN, Inf or absent) were left out", c.ID, t.Unit)
@@ -243,7 +247,7 @@ func (l *Live) openTrials(c *Contest, before, after []string) {
 
 func (l *Live) openTrial(c *Contest, unit string, better series.Direction) {
 	if t := l.report.newTrial(c.ID, series.TidyUnit(unit), better, l.ofCatalogue()); t != nil {
-		if t.share = 1; Slack(t.Unit) > 0 {
+		if t.share = 1; series.Slack(t.Unit) > 0 {
 			t.share = countShare
 		}
 		c.trials = append(c.trials, t)

@@ -32,6 +32,7 @@ const (
 	Regressed    Outcome = "regression"
 	Broken       Outcome = "failed"
 	Inconclusive Outcome = "inconclusive"
+	Uncleared    Outcome = "undecided" // nothing fails the check, but nothing was cleared
 	Passed       Outcome = "pass"
 )
 

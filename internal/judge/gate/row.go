@@ -36,7 +36,7 @@ type Row struct {
 	// Pairs holds the old and new value of each pair, if they were measured now.
 	Pairs [][2]float64 `json:"pairs,omitempty"`
 
-	alarming bool // it could not be judged, but every sample is far worse
+	alarming bool // it could not be judged, but looks far worse
 }
 
 // A Verdict is what a row's interval shows, for a threshold t.
@@ -51,18 +51,6 @@ const (
 	Noisy       Verdict = "noisy"       // it does not even rule out 2t
 	TooFew      Verdict = "too-few"     // no interval exists at this error rate
 )
-
-// Slack returns the difference below which a count is the runtime's or the set-up's,
-// spread over the operations. Near zero, such a difference is any percentage.
-func Slack(unit string) float64 {
-	switch unit {
-	case "allocs/op":
-		return 0.1
-	case "B/op":
-		return 8
-	}
-	return 0
-}
 
 // Unclear reports whether more samples could still show a regression.
 func (v Verdict) Unclear() bool { return v == Undecided || v == Noisy || v == TooFew }
@@ -82,7 +70,8 @@ func (row *Row) Change() stats.Change {
 type trial struct {
 	Row
 	before, after []float64
-	step          float64 // to which go test rounded them, if it did
+	step          float64    // to which go test rounded them, if it did
+	bytes         [2]float64 // the median B/op of each side, in a trial of allocs/op that go test rounded
 
 	// Only pairs have these.
 	layouts []int   // of each pair
@@ -135,8 +124,8 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 		settled = true
 	case !ratio.Bounded() && min(t.OldSamples, t.NewSamples) < fewest:
 		t.Verdict = TooFew
-	case (!change.AtMost(limit) || change.Lo < -limit) && math.Abs(float64(t.New-t.Old)) < Slack(t.Unit):
-		t.Verdict, t.Note, settled = OK, fmt.Sprintf("within %g %s", Slack(t.Unit), t.Unit), true
+	case (!change.AtMost(limit) || change.Lo < -limit) && math.Abs(float64(t.New-t.Old)) < series.Slack(t.Unit):
+		t.Verdict, t.Note, settled = OK, fmt.Sprintf("within %g %s", series.Slack(t.Unit), t.Unit), true
 	case (!change.AtMost(limit) || change.Lo < -limit) && t.withinRounding():
 		t.Verdict, t.Note, settled = OK, "within the rounding of go test's output", true
 	case change.Worse(limit):
@@ -153,7 +142,7 @@ func (t *trial) judge(ratio stats.Interval, fewest int, policy Policy) (settled 
 		t.Verdict = Noisy
 	}
 	accepted := policy.Accept != nil && matches(policy.Accept, t.ID())
-	t.Accepted, t.alarming = t.Verdict == Regression && accepted, t.Verdict.Unclear() && !accepted && t.allFarWorse()
+	t.Accepted, t.alarming = t.Verdict == Regression && accepted, t.Verdict.Unclear() && !accepted && t.looksFarWorse()
 	return settled
 }
 
@@ -165,18 +154,25 @@ func roundingStep(unit string) float64 {
 // withinRounding reports whether the medians may differ by rounding alone.
 func (t *trial) withinRounding() bool {
 	offStep := func(x float64) bool { return math.Abs(math.Remainder(x, t.step)) > t.step/1e3 }
-	return t.step > 0 && math.Abs(float64(t.New-t.Old)) < 1.001*t.step && !slices.ContainsFunc(slices.Concat(t.before, t.after), offStep)
+	return t.step > 0 && math.Abs(float64(t.New-t.Old)) < 1.001*t.step && !slices.ContainsFunc(slices.Concat(t.before, t.after), offStep) && !t.bytesFollow()
 }
 
-// allFarWorse reports whether every new sample is twice as bad as every old one, and past the threshold.
-func (t *trial) allFarWorse() bool {
-	if len(t.before) == 0 || len(t.after) == 0 || math.Abs(float64(t.New-t.Old)) < Slack(t.Unit) || t.withinRounding() {
-		return false
+// bytesFollow reports whether B/op moved past the threshold in the same direction as
+// allocs/op. A step from 0.999 to 1.000 allocations would have left the bytes as they were.
+func (t *trial) bytesFollow() bool {
+	fewer, more := t.bytes[0], t.bytes[1]
+	if t.New < t.Old {
+		fewer, more = more, fewer
 	}
-	if t.Better == series.Higher {
-		return slices.Max(t.after) < slices.Min(t.before)*min(0.5, 1-t.Threshold)
-	}
-	return slices.Min(t.after) > slices.Max(t.before)*max(2, 1+t.Threshold)
+	return more > (fewer+1)*(1+t.Threshold) // B/op is rounded down too.
+}
+
+// alarmingChange is the estimate past which a row that could not be judged fails the check.
+const alarmingChange = 0.2
+
+// looksFarWorse reports whether the row's estimate is alarming, and past its threshold.
+func (t *trial) looksFarWorse() bool {
+	return t.Change().Estimate >= max(alarmingChange, t.Threshold) && math.Abs(float64(t.New-t.Old)) >= series.Slack(t.Unit) && !t.withinRounding()
 }
 
 // detectable slides the interval until its better end is at half the threshold.

@@ -199,6 +199,9 @@ func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units
 			if t.before, t.after = r.independent(before), r.independent(after); !sweep {
 				t.step = roundingStep(t.Unit)
 			}
+			if t.Unit == bench.UnitAllocs {
+				t.bytes = [2]float64{stats.Median(p.before.Values("B/op")), stats.Median(p.after.Values("B/op"))}
+			}
 			trials = append(trials, t)
 		}
 	}

@@ -60,6 +60,9 @@ func TestStoredVerdicts(t *testing.T) {
 	a, b, slowA := tight("A", 100, "ns/op"), tight("B", 100, "ns/op"), tight("A", 110, "ns/op")
 	noisy := func(name string) string { return lines(name, 10, 100, 0.4, "ns/op") }
 	wide := lines("A", 10, 100, 0.08, "ns/op")
+	allocating := func(bytes, allocs int) string {
+		return strings.Repeat(fmt.Sprintf("BenchmarkA 1000 100 ns/op %d B/op %d allocs/op\n", bytes, allocs), 9)
+	}
 	var thirty strings.Builder
 	for i := range 30 {
 		thirty.WriteString(lines(fmt.Sprint("N", i), 6, 100, 0.01, "ns/op"))
@@ -89,8 +92,18 @@ func TestStoredVerdicts(t *testing.T) {
 		{name: "allocations that were not rounded", before: lines("A", 9, 0.5, 0, "allocs/op"), after: lines("A", 9, 1, 0, "allocs/op"), code: 1},
 		{name: "a rate a step apart", before: lines("A", 9, 0.11, 0, "MB/s"), after: lines("A", 9, 0.10, 0, "MB/s"), want: "within the rounding"},
 		{name: "a rate two steps apart", before: lines("A", 9, 0.12, 0, "MB/s"), after: lines("A", 9, 0.10, 0, "MB/s"), code: 1},
-		{name: "few samples, all far worse", before: b + lines("A", 2, 100, 0.1, "ns/op"), after: b + lines("A", 2, 1000, 0.1, "ns/op"), code: 3, want: "twice as bad"},
-		{name: "few samples, a little worse", before: b + lines("A", 2, 100, 0.1, "ns/op"), after: b + lines("A", 2, 150, 0.1, "ns/op"), want: "too few"},
+		{name: "few samples, all far worse", before: b + lines("A", 2, 100, 0.1, "ns/op"), after: b + lines("A", 2, 1000, 0.1, "ns/op"), code: 3, want: "looks over 20% worse"},
+		{name: "few samples, a little worse", before: b + lines("A", 2, 100, 0.1, "ns/op"), after: b + lines("A", 2, 115, 0.1, "ns/op"), want: "pass: 1 ok; not cleared: 1 could not be judged (A)"},
+		{name: "noisy, and a quarter worse", before: b + noisy("A"), after: b + lines("A", 10, 125, 0.4, "ns/op"), code: 3, want: "looks over 20% worse"},
+		{name: "noisy, and a quarter less of a rate", before: b + lines("A", 10, 100, 0.5, "MB/s"), after: b + lines("A", 10, 75, 0.5, "MB/s"), code: 3},
+		{name: "the same, within its threshold", before: b + noisy("A"), after: b + lines("A", 10, 125, 0.4, "ns/op"), config: "threshold: 30%"},
+		{name: "the same, accepted", before: b + noisy("A"), after: b + lines("A", 10, 125, 0.4, "ns/op"), edit: func(p *Policy) { p.Accept = regexp.MustCompile("A") }},
+		{name: "a first allocation", before: allocating(0, 0), after: allocating(4, 1), code: 1, want: "from 0"},
+		{name: "a third allocation", before: allocating(64, 2), after: allocating(72, 3), code: 1, want: "+50.0%"},
+		{name: "a last allocation gone", before: allocating(4, 1), after: allocating(0, 0), want: "improvement"},
+		{name: "a step that the bytes do not follow", before: allocating(63, 0), after: allocating(64, 1), want: "within the rounding"},
+		{name: "nothing cleared", before: wide, after: wide, config: "threshold: 4%", want: "undecided: no regression was found; not cleared: 1 undecided (A)"},
+		{name: "everything muted", before: a, after: a, config: "benchmarks: [{match: A, mute: true}]", want: "undecided: no regression was found; every benchmark is muted"},
 		{name: "negative", before: tight("A", -5, "ns/op"), after: a, code: 3, want: "negative"},
 		{name: "a unit on one side", before: a + tight("A", 1, "B/op"), after: a, want: "B/op is not judged where only"},
 		{name: "undecided", before: wide, after: wide, edit: func(p *Policy) { p.Threshold = 0.04 }, want: "undecided"},

@@ -13,7 +13,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/series"
-	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -111,7 +110,7 @@ func Find(store *history.Store, opts Options) []*Trend {
 	search.run(trends)
 	for _, t := range trends {
 		t.Changes = slices.DeleteFunc(t.Changes, func(c Change) bool {
-			return t.Kind == history.Absolute && math.Abs(c.After-c.Before) < gate.Slack(t.Unit)
+			return t.Kind == history.Absolute && math.Abs(c.After-c.Before) < series.Slack(t.Unit)
 		})
 		for i, c := range t.Changes {
 			t.Changes[i].Worse = t.Better == series.Lower && c.After > c.Before || t.Better == series.Higher && c.After < c.Before

@@ -53,24 +53,33 @@ func dropOutliers(calls [][]call) {
 	}
 }
 
-// recordOf returns the mean of some windows, in go test's units and their order.
-func recordOf(calls []call, ignoresN bool) (r results.Record) {
-	sums := make(map[string]float64)
+// meanValues returns the mean of each figure over some windows.
+func meanValues(calls []call) map[string]float64 {
+	means := make(map[string]float64)
 	for _, c := range calls {
-		r.Ops += int64(c.N)
 		for unit, value := range c.values() {
-			sums[unit] += value
+			means[unit] += value / float64(len(calls))
 		}
 	}
+	return means
+}
+
+// recordOf returns the sample of some windows that gave these figures, in go test's order of units.
+func recordOf(calls []call, values map[string]float64, ignoresN bool) (r results.Record) {
+	for _, c := range calls {
+		r.Ops += int64(c.N)
+	}
 	place := map[string]int{bench.UnitTime: -2, unitRate: -1, unitBytes: 1, bench.UnitAllocs: 2}
-	for _, unit := range slices.SortedFunc(maps.Keys(sums), func(a, b string) int { return cmp.Or(place[a]-place[b], strings.Compare(a, b)) }) {
-		switch mean := sums[unit] / float64(len(calls)); {
-		case !series.Finite(mean):
+	for _, unit := range slices.SortedFunc(maps.Keys(values), func(a, b string) int { return cmp.Or(place[a]-place[b], strings.Compare(a, b)) }) {
+		switch value := values[unit]; {
+		case !series.Finite(value):
 			r.Dropped = append(r.Dropped, unit)
-		case place[unit] > 0: // Further digits are the runtime's own allocations.
-			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: math.Round(100*mean) / 100})
+		case unit == unitBytes: // Further digits are the runtime's own allocations.
+			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: math.Round(value)})
+		case unit == bench.UnitAllocs:
+			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: math.Round(100*value) / 100})
 		default:
-			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: mean})
+			r.Measures = append(r.Measures, bench.Measure{Unit: unit, Value: value})
 		}
 	}
 	if _, ownTime := calls[0].Metrics[bench.UnitTime]; ignoresN && !ownTime {
@@ -79,10 +88,10 @@ func recordOf(calls []call, ignoresN bool) (r results.Record) {
 	return r
 }
 
-// values returns what go test would print for the call.
+// values returns what go test would print for the call, before it rounds.
 func (c call) values() map[string]float64 {
 	n := float64(c.N)
-	values := map[string]float64{bench.UnitTime: float64(c.Timed) / n, unitBytes: math.Round(float64(c.Bytes) / n), bench.UnitAllocs: float64(c.Allocs) / n}
+	values := map[string]float64{bench.UnitTime: float64(c.Timed) / n, unitBytes: float64(c.Bytes) / n, bench.UnitAllocs: float64(c.Allocs) / n}
 	if c.Size > 0 && c.Timed > 0 {
 		values[unitRate] = float64(c.Size) * n / 1e6 / c.Timed.Seconds()
 	}

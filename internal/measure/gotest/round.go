@@ -198,11 +198,17 @@ func (f *Function) alternate(ctx context.Context, r Round, name string, players 
 			}
 		}
 	}
+	windows = len(calls[0])
 	dropStolen(calls)
 	dropOutliers(calls)
+	shapes := f.shapesOf(name)
 	for i, p := range players {
+		values := meanValues(calls[i])
+		if len(shapes) > 0 {
+			extrapolate(values, shapes, ns[i], run(p, f.secondLength(name, p.survey, ns[i], windows)), f.settledN(name))
+		}
 		if p.owed[name] && len(calls[i]) > 0 && p.at == at {
-			p.deliver(name, recordOf(calls[i], p.survey.sizes[name].ignoresN))
+			p.deliver(name, recordOf(calls[i], values, p.survey.sizes[name].ignoresN))
 		}
 	}
 }

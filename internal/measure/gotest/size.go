@@ -34,6 +34,8 @@ type size struct {
 	perOp    float64       // nanoseconds of wall time
 	warmUp   bool          // a process's first window must not count
 	ignoresN bool
+	settledN float64          // iterations that go test would run
+	shapes   map[string]shape // by unit, of the figures that depend on b.N
 }
 
 // sizeOf calls a benchmark, whose first call was cold, until it knows how long

@@ -70,8 +70,7 @@ func TestAPairThatWasHeldUpIsDropped(t *testing.T) {
 		}
 	}
 	dropOutliers(calls)
-	before, _ := recordOf(calls[0], false).Value("ns/op")
-	after, _ := recordOf(calls[1], false).Value("ns/op")
+	before, after := meanValues(calls[0])["ns/op"], meanValues(calls[1])["ns/op"]
 	if before != 15 || after != 16.5 {
 		t.Errorf("got %g and %g ns/op, want 15 and 16.5", before, after)
 	}

@@ -116,7 +116,20 @@ func (f *Function) size(cold call, run func(n int) (call, bool)) (size, bool) {
 		again, ok := run(1)
 		return size{n: f.Benchtime.N, wall: again.wall, warmUp: true}, ok
 	}
-	return sizeOf(cold, f.Benchtime.Time, run)
+	var calls []call
+	s, ok := sizeOf(cold, f.Benchtime.Time, func(n int) (call, bool) {
+		c, ok := run(n)
+		calls = append(calls, c)
+		return c, ok
+	})
+	if len(calls) == 0 || calls[0].N > 1 { // The cold call was too slow to repeat.
+		calls = slices.Insert(calls, 0, cold)
+	}
+	// With --benchtime, a window is as long as go test's run would be.
+	if s.settledN = settledNOf(calls); ok && f.Benchtime.Time == 0 && !s.ignoresN && leastSpan*float64(s.n) <= s.settledN {
+		s.shapes, ok = findShapes(calls, s.settledN, run)
+	}
+	return s, ok
 }
 
 // Cost predicts the time that one process takes to sample every benchmark.

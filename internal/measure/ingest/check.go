@@ -53,7 +53,7 @@ func (a *adder) addCheck(ctx context.Context, kind history.Kind, path string, re
 			continue
 		}
 		low, high := float64(r.Low), float64(r.High)
-		if math.Abs(float64(r.New-r.Old)) < gate.Slack(r.Unit) {
+		if math.Abs(float64(r.New-r.Old)) < series.Slack(r.Unit) {
 			ratio, low, high = 1, 1, 1
 		}
 		e.Rows = append(e.Rows, history.Row{

@@ -98,8 +98,10 @@ func Blame(r *bisect.Result) string {
 	switch {
 	case names != nil:
 		return "worse at " + strings.Join(names, " ")
-	case r.Ends.Verdict == gate.Passed && len(r.Ends.Rows)+len(r.Ends.Skipped) > 0:
-		return fmt.Sprintf("no benchmark is worse at %s than at %s", r.Ends.New, r.Ends.Old)
+	case r.Ends.Verdict == gate.Passed:
+		return fmt.Sprintf("no benchmark was found worse at %s than at %s", r.Ends.New, r.Ends.Old)
+	case r.Ends.Verdict == gate.Uncleared && len(r.Ends.Rows) > 0:
+		return fmt.Sprintf("no benchmark was found worse at %s than at %s, but none was cleared; try a larger --budget", r.Ends.New, r.Ends.Old)
 	}
 	return fmt.Sprintf("%s and %s could not be compared", r.Ends.Old, r.Ends.New)
 }

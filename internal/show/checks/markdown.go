@@ -23,7 +23,7 @@ const (
 // Rows that need attention come first, and the others are folded away.
 func WriteMarkdown(w io.Writer, r *gate.Report) error {
 	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "### Benchmarks, %s\n\n%s.\n", r.Summary, escape(heading(r)))
+	fmt.Fprintf(out, "### Benchmarks, %s\n\n%s.\n", escape(r.Summary), escape(heading(r)))
 
 	var notable, others []gate.Row
 	for _, verdict := range []gate.Verdict{gate.Regression, gate.Noisy, gate.TooFew, gate.Undecided, gate.Improvement, gate.OK} {

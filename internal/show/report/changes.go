@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
@@ -129,7 +130,7 @@ func size(row gate.Row) float64 { return math.Abs(math.Log(ratioOf(row))) }
 
 // ratioOf takes a stray allocation for no change, or it would outweigh every real one.
 func ratioOf(row gate.Row) float64 {
-	if math.Abs(float64(row.New-row.Old)) < gate.Slack(row.Unit) {
+	if math.Abs(float64(row.New-row.Old)) < series.Slack(row.Unit) {
 		return 1
 	}
 	return float64(row.Ratio)
