@@ -3,15 +3,16 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/check"
 	"github.com/lockbench/lockbench/internal/show/checks"
-	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -43,18 +44,30 @@ func (a *app) bisectCommand() *cobra.Command {
 			return err
 		}
 		result, run, err := line.Bisect(cmd.Context())
-		if err == nil && run.Dir != "" {
-			err = errors.Join(publish.Files(run), publish.List(cmd.ErrOrStderr(), run))
+		if err != nil {
+			return err
 		}
-		if err == nil {
-			err = writeReport(f, result, checks.WriteBisectText, checks.WriteJSON, checks.WriteBisectMarkdown)
+		var verdict error
+		if result.ExitCode != exit.OK {
+			verdict = exit.Errorf(result.ExitCode, "bisect: %s", checks.Blame(result))
 		}
-		if err == nil && result.ExitCode != exit.OK {
-			return exit.Errorf(result.ExitCode, "bisect: %s", checks.Blame(result))
-		}
-		return err
+		// The answer comes before the files, and its exit code outranks their errors.
+		printErr := writeReport(f, result, checks.WriteBisectText, checks.WriteJSON, checks.WriteBisectMarkdown)
+		return errors.Join(printErr, keepSearch(cmd.ErrOrStderr(), run, line.Out), verdict)
 	}
 	return cmd
+}
+
+// keepSearch saves the run of a search in dir, if there is one.
+func keepSearch(log io.Writer, run *results.Run, dir string) error {
+	if dir == "" {
+		return nil
+	}
+	saved, err := run.Save(dir)
+	if err != nil {
+		return notSaved(err)
+	}
+	return publishKept(log, saved)
 }
 
 // notOfALine are the flags of check that a range of commits has no use for.

@@ -58,14 +58,13 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		report, err := measuring.check(policy, args)
+		report, run, err := measuring.check(policy, args)
 		if err != nil {
 			return f.hintAtEquals(err, args)
 		}
-		if err := writeReport(f, report, checks.WriteText, checks.WriteJSON, checks.WriteMarkdown); err != nil {
-			return err
-		}
-		return report.Err()
+		// The answer comes before the files, and its exit code outranks their errors.
+		printErr := writeReport(f, report, checks.WriteText, checks.WriteJSON, checks.WriteMarkdown)
+		return errors.Join(printErr, publishKept(cmd.ErrOrStderr(), run), report.Err())
 	}
 	return cmd
 }
@@ -165,15 +164,15 @@ func (f *checkFlags) hintAtEquals(err error, args []string) error {
 	return err
 }
 
-// writeReport gives standard output the text, unless another format has taken it.
+// writeReport gives standard output the text, unless another format has taken it, and then writes the files.
 func writeReport[R any](f *checkFlags, report R, text, json, markdown func(io.Writer, R) error) error {
-	var err error
-	for path, format := range map[string]func(io.Writer, R) error{f.json: json, f.markdown: markdown} {
-		if path == toStdout {
-			text = format
-		} else if path != "" {
-			err = errors.Join(err, files.Write(path, func(w io.Writer) error { return format(w, report) }))
+	formats := map[string]func(io.Writer, R) error{toStdout: text}
+	formats[f.json], formats[f.markdown] = json, markdown
+	err := formats[toStdout](f.cmd.OutOrStdout(), report)
+	for _, path := range []string{f.json, f.markdown} {
+		if path != "" && path != toStdout {
+			err = errors.Join(err, files.Write(path, func(w io.Writer) error { return formats[path](w, report) }))
 		}
 	}
-	return errors.Join(text(f.cmd.OutOrStdout(), report), err)
+	return err
 }

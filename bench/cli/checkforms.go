@@ -20,7 +20,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/sweep"
-	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -69,24 +68,22 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	return f
 }
 
-// check runs the form that the flags choose.
-func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, error) {
+// check runs the form that the flags choose. It also returns the run, if it measured one.
+func (f *measureFlags) check(policy gate.Policy, args []string) (*gate.Report, *results.Run, error) {
 	given := f.cmd.Flags().Changed
 	if !given("base") && !given("against") {
-		return unlessInterrupted(f.cmd.Context(), func() (*gate.Report, error) { return f.checkStored(policy, args) })
+		report, err := unlessInterrupted(f.cmd.Context(), func() (*gate.Report, error) { return f.checkStored(policy, args) })
+		return report, nil, err
 	}
 	if err := f.parseOptions(policy); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	run, err := f.measure(args)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	report, err := gate.OfRun(run)
-	if err == nil && run.Dir != "" {
-		err = errors.Join(publish.Files(run), publish.List(f.cmd.ErrOrStderr(), run))
-	}
-	return report, err
+	return report, run, err
 }
 
 func (f *measureFlags) measure(args []string) (*results.Run, error) {

@@ -4,7 +4,6 @@
 package cli
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -60,7 +59,11 @@ func (a *app) run(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	case errors.Is(context.Cause(ctx), syscall.EPIPE):
 		return exit.ClosedPipe
 	case ctx.Err() != nil:
-		fmt.Fprintln(stderr, cmp.Or(err, errInterrupted))
+		// Any other error only tells which step the signal happened to cut short.
+		if !errors.Is(err, exit.ErrInterrupted) {
+			err = exit.ErrInterrupted
+		}
+		fmt.Fprintln(stderr, err)
 		return exit.Interrupted
 	case err != nil:
 		fmt.Fprintln(stderr, err)

@@ -3,7 +3,7 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
+	"io"
 	"path/filepath"
 	"regexp"
 	"time"
@@ -12,6 +12,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
@@ -55,37 +56,46 @@ func (f *outFlags) named() (string, error) {
 }
 
 // dir returns the folder for a new run, having checked that it can be written
-// and would overwrite nothing. It leaves nothing on the disk.
+// and would overwrite nothing. It leaves nothing on the disk: the name is claimed
+// when the run is created, and a name that is a time may then get a number.
 func (f *outFlags) dir() (string, error) {
 	if !f.cmd.Flags().Changed("name") {
-		stamp := time.Now().Format("2006-01-02T15-04-05")
-		f.name = stamp
-		for n := 2; f.taken() != ""; n++ {
-			f.name = fmt.Sprintf("%s-%d", stamp, n)
-		}
+		dir := results.DirAt(f.out, time.Now())
+		return dir, f.checkWritable(dir)
 	}
 	dir, err := f.named()
 	if err != nil {
 		return "", err
 	}
-	if path := f.taken(); path != "" {
+	if path := results.Taken(dir); path != "" {
 		return "", plan.BadFlag("name", f.name, fmt.Errorf("%s exists, and a run never overwrites another", path))
 	}
-	for _, folder := range []string{dir, results.PlotsDir(dir)} {
-		if err := files.CanWriteIn(folder); err != nil {
-			return "", plan.BadFlag("out", f.out, err)
-		}
-	}
-	return dir, nil
+	return dir, f.checkWritable(dir)
 }
 
-// taken returns a folder that a run of this name would overwrite, or "".
-func (f *outFlags) taken() string {
-	dir := results.Dir(f.out, f.name)
-	for _, path := range []string{dir, results.PlotsDir(dir)} {
-		if _, err := os.Lstat(path); err == nil {
-			return path
+func (f *outFlags) checkWritable(dir string) error {
+	// The parents, because another run may be making these very folders.
+	for _, folder := range []string{dir, results.PlotsDir(dir)} {
+		if err := files.CanWriteIn(filepath.Dir(folder)); err != nil {
+			return plan.BadFlag("out", f.out, err)
 		}
 	}
-	return ""
+	return nil
 }
+
+// publishKept writes the tables and the page of a run that was to be kept, and
+// says where they are. Call it after the answer is given, since it may fail.
+func publishKept(log io.Writer, run *results.Run) error {
+	if run == nil || run.Dir == "" {
+		return nil
+	}
+	if run.Unsaved != nil {
+		return notSaved(run.Unsaved)
+	}
+	if err := publish.Files(run); err != nil {
+		return err
+	}
+	return publish.List(log, run)
+}
+
+func notSaved(err error) error { return fmt.Errorf("the run could not be saved: %w", err) }

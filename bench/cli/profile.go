@@ -20,6 +20,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/profiler"
 	"github.com/lockbench/lockbench/internal/show/profiles"
 	"github.com/lockbench/lockbench/internal/show/publish"
+	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -175,7 +176,7 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 		}
 	}
 	if err != nil && ctx.Err() != nil {
-		return fmt.Errorf("interrupted\nEvery timed sample is kept in %s. To finish the profiles: %s", run.Dir, j.resumeCommand(run.Name))
+		return fmt.Errorf("%w\nEvery timed sample is kept in %s. To finish the profiles: %s", exit.ErrInterrupted, run.Dir, j.resumeCommand(run.Name))
 	}
 	if err = errors.Join(err, publish.Conclude(j.cmd.OutOrStdout(), run)); j.profileAll == nil {
 		return err

@@ -11,6 +11,8 @@ import (
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
 // untilSignalled returns a context that ends when the process is told to.
@@ -48,8 +50,6 @@ func (p *pipe) Write(b []byte) (int, error) {
 	return n, err
 }
 
-var errInterrupted = errors.New("interrupted")
-
 // unlessInterrupted abandons work when ctx ends. It is for work that starts no
 // child and has no scratch folder, and may be stuck in a read.
 func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, error) {
@@ -64,7 +64,7 @@ func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, e
 	case err := <-done:
 		return result, err
 	case <-ctx.Done():
-		return none, errInterrupted
+		return none, exit.ErrInterrupted
 	}
 }
 

@@ -27,7 +27,11 @@ func (j *sweepJob) runOnSlurm() error {
 	if j.dryRun {
 		return overview.Plan(j.cmd.OutOrStdout(), p, duration, j.asJSON)
 	}
-	dir, err := j.out.dir()
+	locate := j.out.dir
+	if j.resume { // A run of the same second may have taken the name since, and the merge then takes the next.
+		locate = j.out.named
+	}
+	dir, err := locate()
 	if err != nil {
 		return err
 	}

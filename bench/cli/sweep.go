@@ -99,7 +99,7 @@ func (j *sweepJob) run() error {
 	if err != nil {
 		return err
 	}
-	job := sweep.Job{Catalogue: j.catalogue, Meta: meta, Dir: dir, Resume: j.resume, Log: j.cmd.ErrOrStderr(), Again: j.resumeCommand(meta.Name)}
+	job := sweep.Job{Catalogue: j.catalogue, Meta: meta, Dir: dir, Resume: j.resume, Log: j.cmd.ErrOrStderr(), Again: j.resumeCommand}
 	run, err := job.Run(j.cmd.Context(), self, cells, duration)
 	if err != nil {
 		return err

@@ -18,6 +18,8 @@ import (
 type Run struct {
 	Meta
 	Dir string // "" if the run is not on disk
+	// Unsaved is why Dir does not hold the whole run. See [CreateBestEffort].
+	Unsaved error
 	// Hosts has one entry for each kind of host. Like machines share one.
 	Hosts []host.Info
 	// States has those of each host, found from the readings of the whole run.

@@ -2,6 +2,7 @@ package results
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,29 +15,31 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
-// errLocked is what lock returns when another process holds the file.
-var errLocked = errors.New("another process is writing this run")
-
 // A Writer adds samples to a run. While it is open, no other process can.
 type Writer struct {
 	Meta    Meta // stored by save and Close
 	Dir     string
 	Records []Record // all that the run holds
 	samples *os.File // nil for a run in memory
+
+	bestEffort bool  // see CreateBestEffort
+	unsaved    error // why such a run is not whole on disk
 }
 
-// Create starts a run in dir, which must not exist. With no dir, the run stays in memory.
+// Create starts a run in a new folder. That is dir, unless [Claim] gives it
+// another name. With no dir, the run stays in memory.
 func Create(dir string, meta Meta) (*Writer, error) {
 	if meta.Format = Format; dir == "" {
 		return &Writer{Meta: meta}, nil
 	}
-	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
-		return nil, err
-	}
-	if err := os.Mkdir(dir, 0o777); errors.Is(err, fs.ErrExist) {
+	claimed, err := Claim(dir, "")
+	if errors.Is(err, fs.ErrExist) {
 		return nil, fmt.Errorf("%s exists, and a run never overwrites another", dir)
 	} else if err != nil {
 		return nil, err
+	}
+	if claimed != dir {
+		dir, meta.Name = claimed, filepath.Base(claimed)
 	}
 	samples, err := openLocked(dir, os.O_CREATE)
 	if err != nil {
@@ -47,6 +50,28 @@ func Create(dir string, meta Meta) (*Writer, error) {
 		return nil, errors.Join(err, samples.Close(), os.RemoveAll(dir))
 	}
 	return w, nil
+}
+
+// CreateBestEffort is [Create] for a run that cannot be resumed, and whose answer
+// matters more than its files. If the disk fails, now or later, the run goes on
+// in memory, and [Run.Unsaved] holds the error.
+func CreateBestEffort(dir string, meta Meta) *Writer {
+	w, err := Create(dir, meta)
+	if err != nil {
+		meta.Format = Format
+		w = &Writer{Meta: meta, Dir: dir, unsaved: err}
+	}
+	w.bestEffort = true
+	return w
+}
+
+// diskError returns the error that a failed write gives the caller.
+func (w *Writer) diskError(err error) error {
+	if !w.bestEffort {
+		return err
+	}
+	w.unsaved = cmp.Or(w.unsaved, err)
+	return nil
 }
 
 // Resume opens the run in dir for more samples, and drops a torn last line.
@@ -72,7 +97,11 @@ func openLocked(dir string, flag int) (*os.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := lock(f); err != nil {
+	err = files.Lock(f)
+	if errors.Is(err, files.ErrLocked) {
+		err = errors.New("another process is writing this run")
+	}
+	if err != nil && !errors.Is(err, errors.ErrUnsupported) { // Without locks, Create still never overwrites.
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), f.Close())
 	}
 	return f, nil
@@ -118,8 +147,8 @@ func (w *Writer) Append(r Record) error {
 	if err != nil {
 		return fmt.Errorf("store a sample of %s: %w", r.Cell, err)
 	}
-	if w.samples != nil {
-		if _, err := w.samples.Write(append(line, '\n')); err != nil {
+	if w.samples != nil && w.unsaved == nil { // Nothing may follow a torn line.
+		if _, err := w.samples.Write(append(line, '\n')); w.diskError(err) != nil {
 			return err
 		}
 	}
@@ -146,7 +175,7 @@ func (w *Writer) save() error {
 func (w *Writer) Run() (*Run, error) {
 	run, err := New(w.Meta, w.Records)
 	if err == nil {
-		run.Dir = w.Dir
+		run.Dir, run.Unsaved = w.Dir, w.unsaved
 	}
 	return run, err
 }
@@ -156,7 +185,7 @@ func (w *Writer) Close() error {
 	if w.samples == nil {
 		return nil
 	}
-	return errors.Join(w.save(), w.samples.Close())
+	return w.diskError(errors.Join(w.save(), w.samples.Close()))
 }
 
 // Save stores a run that is in memory in dir, and returns it as stored.

@@ -62,6 +62,10 @@ func (l *Line) between(ctx context.Context, from, to bisect.Commit, opts Options
 	if run, err = Benchmarks(ctx, opts, spec); err == nil {
 		report, err = gate.OfRun(run)
 	}
+	if ctx.Err() != nil {
+		fmt.Fprintln(l.Log)
+		return nil, nil, ctx.Err()
+	}
 	if err != nil {
 		first, _, _ := strings.Cut(err.Error(), "\n")
 		fmt.Fprintln(l.Log, human.Printable(strings.TrimSuffix(first, ":")))
@@ -77,6 +81,7 @@ func unusable(err error) bool { return errors.Is(err, ErrNoBuild) || errors.Is(e
 const halfBudget = 10 * time.Second
 
 // Bisect searches the line. It also returns the run of the first step, or else of the ends.
+// That run is in memory: the caller saves it, once it has given the answer.
 func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error) {
 	runs, left := make(map[*gate.Report]*results.Run), l.Budget
 	var loans []loan
@@ -111,9 +116,7 @@ func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error)
 	if len(result.Steps) > 0 {
 		shown = runs[result.Steps[0].Check]
 	}
-	if shown.Bisect, err = json.Marshal(result); err == nil && l.Out != "" {
-		shown, err = shown.Save(l.Out)
-	}
+	shown.Bisect, err = json.Marshal(result)
 	return result, shown, err
 }
 

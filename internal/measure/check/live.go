@@ -88,11 +88,11 @@ func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, err
 
 	var run *results.Run
 	loads, err := prepare(s)
-	if err == nil {
+	if err == nil && ctx.Err() == nil {
 		run, err = s.measure(ctx, loads)
 	}
 	if ctx.Err() != nil {
-		return nil, errors.New("interrupted before a verdict")
+		return nil, ctx.Err()
 	}
 	return run, err
 }

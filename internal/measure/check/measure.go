@@ -118,10 +118,7 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 	s.meter = progress.New(s.Log) // Its clock must not count the builds so far.
 	defer s.meter.Clear()
 
-	w, err := results.Create(s.Out, s.Meta)
-	if err != nil {
-		return nil, err
-	}
+	w := results.CreateBestEffort(s.Out, s.Meta)
 	err = s.take(ctx, w, heats, s.Budget-s.spent, func(st rounds.Status) string {
 		return fmt.Sprintf("%d of %d clear", st.Heats-st.Open-st.Cut, st.Heats)
 	})

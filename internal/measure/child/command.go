@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -16,6 +17,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -108,15 +110,15 @@ func (c Command) attempt(ctx context.Context, req Request, cpus []int) ([]reply,
 	if err != nil {
 		return nil, err
 	}
-	temp, err := filepath.Abs(os.TempDir()) // The child may work in another folder.
+	scratch, err := files.NewScratch()
 	if err != nil {
 		return nil, err
 	}
-	replyFile, err := os.CreateTemp(temp, "benchrun-reply-")
+	defer files.RemoveScratch(scratch, io.Discard) // A later run clears what is left.
+	replyFile, err := os.Create(filepath.Join(scratch, "reply"))
 	if err != nil {
 		return nil, err
 	}
-	defer os.Remove(replyFile.Name())
 	defer replyFile.Close()
 
 	cmd := exec.Command(program, c.Args...)

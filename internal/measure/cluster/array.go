@@ -31,6 +31,7 @@ const (
 	// A reason for waiting is believed once the scheduler has had time to think again.
 	settling = 4 * time.Second
 
+	workSuffix = ".shards"
 	scriptName = "task.sh"
 	jobName    = "job" // holds the latest job's id
 )
@@ -67,7 +68,7 @@ func (a Array) Check() (time.Duration, error) {
 }
 
 // WorkDir returns the folder that holds the shards and logs of the run in dir until they are merged.
-func WorkDir(dir string) string { return dir + ".shards" }
+func WorkDir(dir string) string { return dir + workSuffix }
 
 func logName(shard string) string { return "shard-" + shard + ".log" }
 
@@ -77,6 +78,13 @@ func logName(shard string) string { return "shard-" + shard + ".log" }
 func (a Array) Run(ctx context.Context, dir string) (*results.Run, error) {
 	if err := slurm.Available(); err != nil {
 		return nil, plan.BadFlag("slurm", strconv.Itoa(a.Shards), err)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	dir, err := a.prepare(dir)
+	if err != nil {
+		return nil, err
 	}
 	run, err := a.run(ctx, dir)
 	if _, absent := os.Stat(WorkDir(dir)); err != nil && absent == nil && !a.Resume {
@@ -88,9 +96,6 @@ func (a Array) Run(ctx context.Context, dir string) (*results.Run, error) {
 func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 	work, err := filepath.Abs(WorkDir(dir))
 	if err != nil {
-		return nil, err
-	}
-	if err := a.prepare(work); err != nil {
 		return nil, err
 	}
 	w := &watcher{Array: a, work: work, meter: progress.New(a.Log), seen: make([]tally, a.Shards+1), told: make(map[string]bool)}
@@ -115,6 +120,8 @@ func (a Array) run(ctx context.Context, dir string) (*results.Run, error) {
 		if err != nil {
 			if attempt == 1 && !a.Resume && !errors.Is(err, slurm.ErrMayBeQueued) {
 				err = errors.Join(err, os.RemoveAll(work)) // Nothing ran; leave the name free.
+			} else if ctx.Err() != nil {
+				err = fmt.Errorf("%w; %w", exit.ErrInterrupted, err) // The user must still hear of a job that may be queued.
 			}
 			return nil, err
 		}
@@ -159,16 +166,16 @@ fi
 sweep
 `
 
-// prepare puts this program and the script in work, where the nodes see them, or
-// checks those that are there.
-func (a Array) prepare(work string) error {
+// prepare puts this program and the script in a new [WorkDir], where the nodes see them, or
+// checks those that are there. It returns the run's folder, as [results.Claim] does.
+func (a Array) prepare(dir string) (string, error) {
 	self, err := child.Self()
 	if err != nil {
-		return err
+		return "", err
 	}
 	program, err := os.ReadFile(self.Path)
 	if err != nil {
-		return err
+		return "", err
 	}
 	name := filepath.Base(self.Path)
 	files := []struct {
@@ -180,28 +187,25 @@ func (a Array) prepare(work string) error {
 	}
 	if a.Resume {
 		for _, f := range files {
-			if old, err := os.ReadFile(filepath.Join(work, f.name)); err != nil {
-				return fmt.Errorf("--resume: no unfinished Slurm sweep of that name: %w", err)
+			if old, err := os.ReadFile(filepath.Join(WorkDir(dir), f.name)); err != nil {
+				return "", fmt.Errorf("--resume: no unfinished Slurm sweep of that name: %w", err)
 			} else if !bytes.Equal(old, f.data) {
-				return fmt.Errorf("--resume: the %s has changed; see %s", f.what, filepath.Join(work, f.name))
+				return "", fmt.Errorf("--resume: the %s has changed; see %s", f.what, filepath.Join(WorkDir(dir), f.name))
 			}
 		}
-		return nil
+		return dir, nil
 	}
-	if err := os.MkdirAll(filepath.Dir(work), 0o777); err != nil {
-		return err
-	}
-	if err := os.Mkdir(work, 0o777); errors.Is(err, os.ErrExist) {
-		return fmt.Errorf("%s holds an unfinished sweep of this name; add --resume to finish it", work)
+	if dir, err = results.Claim(dir, workSuffix); errors.Is(err, os.ErrExist) {
+		return "", fmt.Errorf("%s holds an unfinished sweep of this name; add --resume to finish it", WorkDir(dir))
 	} else if err != nil {
-		return err
+		return "", err
 	}
 	for _, f := range files {
-		if err := os.WriteFile(filepath.Join(work, f.name), f.data, 0o777); err != nil {
-			return errors.Join(err, os.RemoveAll(work))
+		if err := os.WriteFile(filepath.Join(WorkDir(dir), f.name), f.data, 0o777); err != nil {
+			return "", errors.Join(err, os.RemoveAll(WorkDir(dir)))
 		}
 	}
-	return nil
+	return dir, nil
 }
 
 func lastLines(path string) string {

@@ -51,7 +51,7 @@ func Merge(dir string, from []string, known results.Traits, warnings ...string) 
 	err = fill(w, parts)
 	w.Meta.Finished = finished && err == nil
 	if err := errors.Join(err, w.Close()); err != nil {
-		return nil, errors.Join(err, os.RemoveAll(dir)) // The parts still hold everything.
+		return nil, errors.Join(err, os.RemoveAll(w.Dir)) // The parts still hold everything.
 	}
 	return w.Run()
 }

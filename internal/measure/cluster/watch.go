@@ -16,6 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/progress"
+	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/slurm"
 )
 
@@ -87,7 +88,7 @@ func (w *watcher) await(ctx context.Context, j slurm.Job) (err error) {
 	for pause := firstPause; ; pause = min(pause+pause/8, longestPause) {
 		select {
 		case <-ctx.Done():
-			return fmt.Errorf("interrupted; cancelled Slurm job %s", j.ID)
+			return fmt.Errorf("%w; cancelled Slurm job %s", exit.ErrInterrupted, j.ID)
 		case <-time.After(pause):
 		}
 		tasks, err := j.Tasks(ctx)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"embed"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -34,7 +36,7 @@ type JVM struct {
 	dir     string
 }
 
-// Start compiles the driver into a temporary folder, and calibrates its busy work.
+// Start compiles the driver into a scratch folder, and calibrates its busy work.
 func Start(ctx context.Context) (*JVM, error) {
 	j, err := compile(ctx, "Driver", driver)
 	if err != nil {
@@ -58,7 +60,7 @@ func compile(ctx context.Context, mainClass string, sources ...fs.FS) (_ *JVM, e
 			return nil, fmt.Errorf("%s is not on the PATH; %s", name, install)
 		}
 	}
-	dir, err := os.MkdirTemp("", "benchrun-java-")
+	dir, err := files.NewScratch()
 	if err != nil {
 		return nil, err
 	}
@@ -110,5 +112,5 @@ func (j *JVM) Sample(ctx context.Context, req bench.Request, cpus []int) (bench.
 
 // Close removes the compiled driver.
 func (j *JVM) Close() {
-	_ = os.RemoveAll(j.dir) // What is left is only a few temporary files.
+	files.RemoveScratch(j.dir, io.Discard) // A later run clears what is left.
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -28,8 +29,8 @@ type Job struct {
 	Resume    bool
 	Log       io.Writer
 
-	// Again is the command that finishes the run, for when it stops early.
-	Again string
+	// Again returns the command that finishes the named run, for when it stops early.
+	Again func(name string) string
 }
 
 // Describe returns the description of a new run in dir, less its plan and machine.
@@ -68,9 +69,7 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	}
 	jvm := new(java.Kind)
 	if i := slices.IndexFunc(cells, onJVM); i >= 0 {
-		if jvm.JVM, err = java.Start(ctx); ctx.Err() != nil && err != nil {
-			return nil, errors.New("interrupted")
-		} else if err != nil {
+		if jvm.JVM, err = java.Start(ctx); err != nil {
 			return nil, plan.BadFlag("impl", cells[i].Impl, err)
 		}
 		defer jvm.JVM.Close()
@@ -86,6 +85,9 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	}
 	if warning := machine.Host.Throttling(most); warning != "" {
 		j.Meta.Warnings = append(j.Meta.Warnings, warning)
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err // A run that never starts leaves no folder.
 	}
 	w, err := j.open(machine)
 	if err != nil {
@@ -104,9 +106,9 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	}, j.Log)
 	if err = errors.Join(err, w.Close()); err != nil {
 		if ctx.Err() != nil {
-			err = errors.New("interrupted")
+			err = exit.ErrInterrupted
 		}
-		return nil, fmt.Errorf("%w\n%s kept in %s. To finish the run: %s", err, human.Count(len(w.Records), "sample"), w.Dir, j.Again)
+		return nil, fmt.Errorf("%w\n%s kept in %s. To finish the run: %s", err, human.Count(len(w.Records), "sample"), w.Dir, j.Again(filepath.Base(w.Dir)))
 	}
 	return w.Run()
 }

@@ -71,13 +71,10 @@ func Answers(w io.Writer, run *results.Run, command string) error {
 	return answers.WriteText(w, run)
 }
 
-// Conclude publishes a run, ends the terminal's output with its summary, and
-// fails if one of its cells did.
+// Conclude gives a run's summary, publishes it, and fails if one of its cells did.
 func Conclude(w io.Writer, run *results.Run) error {
-	if err := Files(run); err != nil {
-		return err
-	}
-	if err := answers.WriteText(w, run); err != nil {
+	// The answer comes first, so that a full disk cannot cost it.
+	if err := errors.Join(answers.WriteText(w, run), Files(run)); err != nil {
 		return err
 	}
 	fmt.Fprintln(w)

@@ -16,6 +16,10 @@ const (
 	ClosedPipe  = 141 // as a shell reports SIGPIPE
 )
 
+// ErrInterrupted is the error of a command that a signal has ended. Wrap it to
+// tell the user what was kept, or how to go on.
+var ErrInterrupted = Errorf(Interrupted, "interrupted")
+
 type codedError struct {
 	error
 	code int
