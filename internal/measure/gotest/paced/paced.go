@@ -93,7 +93,11 @@ var (
 	once    sync.Once
 	orders  *json.Decoder // nil if the benchmarks are to run untouched
 	reports *json.Encoder
-	count   string // as on the command line
+
+	count      flag.Value // package testing's -test.count
+	givenCount string     // its value on the command line
+
+	firstFlags = flag.CommandLine
 )
 
 // Enter begins every func(*testing.B). It costs one comparison in those that are only helpers.
@@ -118,7 +122,7 @@ func enter(b *testing.B) {
 	case Pass:
 		return
 	case Leave:
-		must(flag.Set("test.count", count))
+		must(count.Set(givenCount))
 		b.SkipNow()
 	}
 	stop := profile(order)
@@ -153,7 +157,7 @@ func enter(b *testing.B) {
 
 func finish(b *testing.B, r Report) {
 	setIterations(b, 1) // This call was the whole run, so package testing need not make another.
-	repeats := count
+	repeats := givenCount
 	switch {
 	case b.Failed():
 		r.Event, r.Output = Failed, string(field(b, "output").Bytes())
@@ -170,7 +174,7 @@ func finish(b *testing.B, r Report) {
 			r.Metrics[metric.Key().String()] = math.Float64bits(metric.Value().Float())
 		}
 	}
-	must(flag.Set("test.count", repeats))
+	must(count.Set(repeats))
 	must(reports.Encode(r))
 }
 
@@ -208,12 +212,25 @@ func calledByTesting() bool {
 
 func connect() {
 	var in, out uintptr
-	if _, err := fmt.Sscan(os.Getenv(Env), &in, &out); err != nil || !Fits() {
+	count = findCount()
+	if _, err := fmt.Sscan(os.Getenv(Env), &in, &out); err != nil || count == nil || !Fits() {
 		return
 	}
 	must(os.Unsetenv(Env)) // A benchmark may start its own binary.
 	orders, reports = json.NewDecoder(os.NewFile(in, "orders")), json.NewEncoder(os.NewFile(out, "reports"))
-	count = flag.Lookup("test.count").Value.String()
+	givenCount = count.String()
+}
+
+// findCount returns -test.count, or nil if it is out of reach. Tests of a command often
+// replace flag.CommandLine. Package testing's flags are in the new set if that was done
+// by an init function, and in the first set if it was done later.
+func findCount() flag.Value {
+	for _, set := range []*flag.FlagSet{firstFlags, flag.CommandLine} {
+		if f := set.Lookup("test.count"); f != nil {
+			return f.Value
+		}
+	}
+	return nil
 }
 
 // Fits reports whether testing.B has the private fields that are used here.
