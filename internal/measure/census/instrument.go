@@ -51,7 +51,7 @@ var classPackage = regexp.MustCompile(`benchrunlock(\d+)`)
 func (c *census) instrument() (map[string][]byte, error) {
 	probeDir, probePath := c.Add(probe.Marker + "/probe")
 	texts := files.Placed(probeFiles, "probe", probeDir)
-	texts[filepath.Join(probeDir, "open.go")] = fmt.Appendf(nil, "package probe\n\nfunc init() { Open(%q) }\n", c.tablePath())
+	texts[filepath.Join(probeDir, "open.go")] = c.openSource()
 	c.layout = layout{}
 	rewrite, source := c.NewRewrite(), template.Must(template.New("").Parse(classSource))
 	for i, class := range c.Classes {
@@ -86,6 +86,15 @@ func (c *census) instrument() (map[string][]byte, error) {
 	}
 	maps.Copy(texts, rewrite.Texts())
 	return texts, nil
+}
+
+// openSource returns the file of the probe that starts it before any of the user's code runs.
+func (c *census) openSource() []byte {
+	setUp := fmt.Sprintf("Open(%q)", c.tablePath())
+	if c.Imports("testing/synctest") {
+		setUp = "ExpectBubbles(); " + setUp
+	}
+	return []byte("package probe\n\nfunc init() { " + setUp + " }\n")
 }
 
 // anyOf stands for an instance of one of some locks that was never seen by its name.

@@ -13,7 +13,6 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"go/version"
 	"os"
 	"path/filepath"
 	"slices"
@@ -113,11 +112,6 @@ func (t *Tool) describe(ctx context.Context) error {
 		t.GoWork = env.GOWORK
 	}
 	return nil
-}
-
-// AtLeast reports whether a version of Go is least or newer. A development version counts as new.
-func AtLeast(goVersion, least string) bool {
-	return !version.IsValid(goVersion) || version.Compare(goVersion, least) >= 0
 }
 
 // Run runs the go command and returns what it printed. An error holds what it printed to standard error.

@@ -48,6 +48,7 @@ type Program struct {
 	moved map[string]string // by folder in the module cache, its copy
 
 	packageNames map[string]string // by import path
+	standard     map[string]bool   // the import paths of the standard packages that it has
 }
 
 // A Root is a package that the patterns name.
@@ -124,11 +125,12 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.packageNames = make(map[string]string)
+	p.packageNames, p.standard = make(map[string]string), make(map[string]bool)
 	var own []*packages.Package
 	var faults []error
 	for pkg := range packages.Postorder(roots) {
 		if pkg.Module == nil && len(pkg.GoFiles) > 0 && within(p.stdDir, pkg.GoFiles[0]) {
+			p.standard[pkg.PkgPath] = true
 			continue
 		}
 		own, p.packageNames[pkg.PkgPath] = append(own, pkg), pkg.Name
@@ -144,11 +146,14 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	}
 	p.Roots = p.rootsOf(roots)
 	if len(faults) > 0 {
-		return nil, cmp.Or(p.buildAsItIs(ctx), errors.Join(faults...))
+		return nil, cmp.Or(p.buildAsItIs(ctx), p.Go.TooNew(), errors.Join(faults...))
 	}
 	p.Classes = p.classify(own)
 	return p, nil
 }
+
+// Imports reports whether a package of the standard library is part of the program.
+func (p *Program) Imports(path string) bool { return p.standard[path] }
 
 // dropBodies spares the type checker the standard library's functions.
 func dropBodies(syntax *ast.File) {

@@ -20,7 +20,6 @@ const (
 
 var (
 	table Table
-	epoch = time.Now()
 
 	// What measuring itself adds to a time, as found on holds of no length.
 	floor, readFloor int64
@@ -31,7 +30,7 @@ func Use(t Table) {
 	var rw RWMutex
 	floor = median(func() int64 {
 		rw.begin(0, sample{weight: 1})
-		return now() - rw.since
+		return since(rw.start.whole())
 	})
 	readFloor = median(func() int64 {
 		beginRead(&rw, sample{})
@@ -40,7 +39,7 @@ func Use(t Table) {
 			return floor
 		}
 		defer r.free()
-		return now() - r.since
+		return since(r.start)
 	})
 	table, callers = t, nil
 	clear(lanes[:])
@@ -64,8 +63,6 @@ func Open(path string) {
 	Use(In(memory))
 }
 
-func now() int64 { return int64(time.Since(epoch)) }
-
 const golden = 0x9e3779b97f4a7c15
 
 func hash(x uintptr) uint64 { return uint64(x) * golden }
@@ -84,7 +81,6 @@ func countOf(site int32) *Count {
 type sample struct {
 	weight int32 // the holds that it stands for; 0 if this one is not timed
 	holder int32
-	since  int64
 }
 
 // arriveAmongOthers is [arrive] for a caller with no lane.

@@ -8,16 +8,16 @@ import (
 	"unsafe"
 )
 
-// A hold is what the goroutine that has a lock alone knows of that. It is zero again
-// after the unlock, so that tests which compare whole values see no difference.
+// A hold is what the goroutine that has a lock alone knows of that. It is zero again after the unlock.
 type hold struct {
-	site   int32 // from 1
-	blamed int32 // the site that held the lock when the wait began, from 1
-	waited int64 // nanoseconds, and 1 more; or 0
+	site   int32  // from 1
+	blamed int32  // the site that held the lock when the wait began, from 1
+	waited halves // nanoseconds, and 1 more; or 0
+	start  halves // if the hold is timed
 	sample
 }
 
-// A Mutex is a sync.Mutex whose callers give their site.
+// A Mutex is a sync.Mutex whose callers give their site. A program declares it as a [HiddenMutex].
 type Mutex struct {
 	mu sync.Mutex
 	hold
@@ -47,7 +47,7 @@ func (m *Mutex) TryLock(site int32) bool {
 
 // Unlock is as in package sync.
 func (m *Mutex) Unlock() {
-	if m.waited != 0 || m.weight != 0 {
+	if m.waited != (halves{}) || m.weight != 0 {
 		m.end(m.mu.Unlock)
 		return
 	}
@@ -55,7 +55,7 @@ func (m *Mutex) Unlock() {
 	m.mu.Unlock()
 }
 
-// An RWMutex is a sync.RWMutex whose callers give their site.
+// An RWMutex is a sync.RWMutex whose callers give their site. A program declares it as a [HiddenRWMutex].
 type RWMutex struct {
 	mu sync.RWMutex
 	hold
@@ -85,7 +85,7 @@ func (rw *RWMutex) TryLock(site int32) bool {
 
 // Unlock is as in package sync.
 func (rw *RWMutex) Unlock() {
-	if rw.waited != 0 || rw.weight != 0 {
+	if rw.waited != (halves{}) || rw.weight != 0 {
 		rw.end(rw.mu.Unlock)
 		return
 	}
@@ -102,7 +102,7 @@ func (rw *RWMutex) RLock(site int32) {
 	if !rw.mu.TryRLock() {
 		blamed, start := rw.holderSite(), now()
 		rw.mu.RLock()
-		noteWait(site, blamed, now()-start)
+		noteWait(site, blamed, since(start))
 	}
 	if s.weight != 0 {
 		beginRead(rw, s)
@@ -134,7 +134,7 @@ func (rw *RWMutex) RUnlock() {
 func (h *hold) wait(lock func()) {
 	blamed, start := h.holderSite(), now()
 	lock()
-	h.blamed, h.waited = blamed, now()-start+1
+	h.blamed, h.waited = blamed, halvesOf(max(since(start), 0)+1)
 }
 
 // holderSite looks without the lock, so it may be a hold out of date.
@@ -151,22 +151,23 @@ func (h *hold) begin(site int32, s sample) {
 //go:noinline
 func (h *hold) time(s sample) {
 	h.sample = s
-	h.since = now()
+	h.start = halvesOf(now())
 }
 
 // end counts after the unlock, so that the hold is no longer for it.
 func (h *hold) end(unlock func()) {
 	was := *h
+	var held int64
 	if was.weight != 0 {
-		was.since = now() - was.since
+		held = since(was.start.whole())
 	}
 	*h = hold{}
 	unlock()
 	if was.weight != 0 {
-		was.noteHold(was.since - floor)
+		was.noteHold(held - floor)
 	}
-	if was.waited != 0 {
-		noteWait(was.site-1, was.blamed, was.waited-1)
+	if waited := was.waited.whole(); waited != 0 {
+		noteWait(was.site-1, was.blamed, waited-1)
 	}
 }
 

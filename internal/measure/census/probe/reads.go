@@ -19,6 +19,7 @@ var (
 type read struct {
 	lock  atomic.Uintptr // 0 if the slot is free, and busy while it changes
 	place atomic.Uintptr
+	start int64
 	sample
 	_ [32]byte
 }
@@ -46,15 +47,15 @@ func beginRead(rw *RWMutex, s sample) {
 		return
 	}
 	// A goroutine that reads one lock inside another keeps the outer.
-	lock := uintptr(unsafe.Pointer(rw))
-	if s.since = now(); old != 0 && (old != lock || !r.isNear(place)) && s.since-r.since < abandoned {
+	lock, start := uintptr(unsafe.Pointer(rw)), now()
+	if old != 0 && (old != lock || !r.isNear(place)) && start-r.start < abandoned {
 		r.lock.Store(old)
 		return
 	}
 	if old == 0 {
 		timedReads.Add(1)
 	}
-	r.sample = s
+	r.sample, r.start = s, start
 	r.place.Store(place)
 	r.lock.Store(lock)
 }
@@ -72,12 +73,12 @@ func timedRead(rw *RWMutex) *read {
 }
 
 func (r *read) end(rw *RWMutex) {
-	end := now()
+	end := since(0) // The slot may be read only once it is ours.
 	rw.mu.RUnlock()
 	if r.lock.CompareAndSwap(uintptr(unsafe.Pointer(rw)), busy) {
-		s := r.sample
+		s, start := r.sample, r.start
 		r.free()
-		s.noteHold(end - s.since - readFloor)
+		s.noteHold(end - start - readFloor)
 	}
 }
 
