@@ -112,6 +112,11 @@ func (s *benchmarkSession) buildDiffering(ctx context.Context, packages []*testP
 		return nil, err
 	}
 	for _, p := range packages {
+		for side, tooNew := range p.tooNew {
+			if tooNew != nil && p.sides[side].dir != "" { // It has compiled, so the fault is ours.
+				return nil, tooNew
+			}
+		}
 		skip := false
 		linked := len(p.sources[oldSide].texts) > 0 && len(p.sources[newSide].texts) > 0 // With no test files there is no binary.
 		if linked && len(s.changedData(p)) == 0 {

@@ -1,9 +1,12 @@
 package check
 
 import (
+	"bytes"
 	"context"
 	"fmt"
 	"go/build"
+	"go/parser"
+	"go/token"
 	"maps"
 	"os"
 	"path/filepath"
@@ -21,6 +24,7 @@ type testPackage struct {
 	program
 	sources [2]source
 	modules [2]gotest.Module // empty where the source is not the user's, and so cannot be paced
+	tooNew  [2]error         // set where a file of benchmarks may be in a syntax that this program does not know
 }
 
 // findPackages returns the packages whose source has a matching Benchmark function.
@@ -65,8 +69,12 @@ func (s *benchmarkSession) admit(byPlace map[string]*testPackage, l goPackage, s
 	src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool {
 		return s.pattern.Within(name) == "" || !s.spec.wants(strings.TrimPrefix(name, "Benchmark"))
 	})
+	tooNew := s.tools[side].TooNew()
+	if tooNew != nil && benchmarksParse(src.texts) {
+		tooNew = nil
+	}
 	// A broken file may hide its benchmarks, so the compiler must see it.
-	if len(src.benchmarks) == 0 && l.Error.Err == "" && byPlace[l.Dir] == nil {
+	if len(src.benchmarks) == 0 && l.Error.Err == "" && tooNew == nil && byPlace[l.Dir] == nil {
 		return
 	}
 	place, module := l.ImportPath, gotest.Module{}
@@ -78,6 +86,17 @@ func (s *benchmarkSession) admit(byPlace map[string]*testPackage, l goPackage, s
 	}
 	p := byPlace[place]
 	p.sides[side], p.sources[side], p.modules[side] = recipe{pkg: l.ImportPath, dir: l.Dir, from: from}, src, module
+	p.tooNew[side] = tooNew
+}
+
+// benchmarksParse reports whether every file that may declare a benchmark can be parsed.
+func benchmarksParse(texts map[string][]byte) bool {
+	for path, text := range texts {
+		if _, err := parser.ParseFile(token.NewFileSet(), path, text, parser.SkipObjectResolution); err != nil && bytes.Contains(text, []byte("Benchmark")) {
+			return false
+		}
+	}
+	return true
 }
 
 // otherModule returns the folder of the module that a pattern points into, if
