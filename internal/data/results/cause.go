@@ -20,6 +20,8 @@ const (
 	InFunctions Finding = "functions" // they hold most of the growth
 	SpreadThin  Finding = "spread"    // no few do, or the profiles are too short to say which
 	Waiting     Finding = "waiting"   // the time grew, but not the CPU time
+
+	TinyAllocations Finding = "tiny" // allocations that Go packs together hold most of it, and no profile places them
 )
 
 // A Growth is what a function costs an operation, with all that it calls outside the repository.

@@ -17,6 +17,8 @@ type Profile struct {
 	PerOp  float64 // what the check measured, in the cause's unit
 	Busy   float64 // CPU time over wall time, or 0 if the stacks are not of time
 	Timed  float64 // the share of the wall time in which the benchmark's timer ran
+
+	Allocations *Allocations // nil if the stacks are of time
 }
 
 // A Stack is a sample, or several alike.
@@ -24,6 +26,7 @@ type Stack struct {
 	Frames []Frame // innermost first
 	Count  float64 // of samples
 	Weight float64
+	Blocks bool // its samples are allocations of [BlockSize] bytes
 }
 
 // A Frame is a line under way.
@@ -41,18 +44,24 @@ const (
 
 // Of explains the growth from one profile to another.
 //
-// The profiles give only each function's share. The totals are the check's own,
-// since two profiles are too far apart in time for theirs to be compared.
+// Profiles of time give only each function's share. The totals are the check's own,
+// since two profiles are too far apart in time for theirs to be compared. Profiles
+// of allocations keep their own amounts: they lack some allocations and hold
+// untimed ones, and scaling would spread the difference over every function.
 func Of(before, after Profile) results.Cause {
+	growth := after.PerOp - before.PerOp
+	before, after = before.withNames().withOwnAmounts(), after.withNames().withOwnAmounts()
 	c := results.Cause{Finding: results.SpreadThin, Functions: []results.Growth{}, Stacks: stacks(before, after)}
 	// Less than half of the growth was CPU time, and not because the host was busier.
 	if idler := before.Busy / after.Busy; before.Busy+after.Busy > 0 && (after.Busy < 0.1 || idler > max(1.15, math.Sqrt(after.PerOp/before.PerOp))) {
 		c.Finding = results.Waiting
 		return c
 	}
-	growth := after.PerOp - before.PerOp
 	before, after = before.withUntimed(), after.withUntimed()
 	olds, news := before.charges(), after.charges()
+	if after.Allocations != nil && placeTiny(olds, news, *before.Allocations, *after.Allocations) > growth/2 {
+		c.Finding = results.TinyAllocations
+	}
 	var explained float64
 	for name, now := range news {
 		then := olds[name]
@@ -69,6 +78,31 @@ func Of(before, after Profile) results.Cause {
 	return c
 }
 
+// unnamed stands for a stack in which the profile names no function.
+const unnamed = "code without symbols"
+
+// withNames leaves out the frames whose address the runtime could not name, such as those of C code.
+func (p Profile) withNames() Profile {
+	p.Stacks = slices.Clone(p.Stacks)
+	for i, s := range p.Stacks {
+		frames := slices.DeleteFunc(slices.Clone(s.Frames), func(f Frame) bool { return f.Function == "" })
+		if len(frames) == 0 {
+			frames = []Frame{{Place: results.Place{Function: unnamed}}}
+		}
+		p.Stacks[i].Frames = frames
+	}
+	return p
+}
+
+// withOwnAmounts sets the PerOp of a profile of allocations to what its stacks hold.
+func (p Profile) withOwnAmounts() Profile {
+	if p.Allocations != nil {
+		weight, _ := p.totals()
+		p.PerOp = weight / p.Allocations.Ops
+	}
+	return p
+}
+
 // withUntimed adds to PerOp what the profile holds of work that the benchmark does with its timer stopped.
 func (p Profile) withUntimed() Profile {
 	if p.Busy > 0 && p.Timed > 0 {
@@ -80,6 +114,7 @@ func (p Profile) withUntimed() Profile {
 // A charge is what one function costs.
 type charge struct {
 	cost           float64 // for an operation
+	blocks         float64 // the part of the cost that is in allocations of [BlockSize] bytes
 	lines, callers map[results.Place]float64
 }
 
@@ -89,9 +124,6 @@ func (p Profile) charges() map[string]charge {
 	weight, _ := p.totals()
 	charges := make(map[string]charge)
 	for _, s := range p.Stacks {
-		if len(s.Frames) == 0 {
-			continue
-		}
 		i := slices.IndexFunc(s.Frames, func(f Frame) bool { return f.Own })
 		if i < 0 {
 			i = len(s.Frames) - 1
@@ -100,7 +132,11 @@ func (p Profile) charges() map[string]charge {
 		if !met {
 			c.lines, c.callers = make(map[results.Place]float64), make(map[results.Place]float64)
 		}
-		c.cost += p.PerOp * s.Weight / weight
+		cost := p.PerOp * s.Weight / weight
+		c.cost += cost
+		if s.Blocks {
+			c.blocks += cost
+		}
 		c.lines[s.Frames[i].Place] += s.Weight
 		if above := slices.IndexFunc(s.Frames[i:], func(f Frame) bool { return f.Touched }); above > 0 {
 			c.callers[s.Frames[i+above].Place] += s.Weight

@@ -67,7 +67,7 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		for _, cell := range plan.Cells {
 			changed := workloads[oldSide][cell.Workload] != workloads[newSide][cell.Workload]
 			l := kind.fit(new(load).add(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main))
-			l.profile, loads = kind.profiler(l), append(loads, l)
+			l.profile, loads = kind.profiler(l, &main), append(loads, l)
 		}
 		return loads, nil
 	})

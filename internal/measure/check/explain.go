@@ -35,6 +35,7 @@ type profiler func(ctx context.Context, c *gate.Contest, side int, allocs bool, 
 // A sideProfile has a count and an amount in each sample.
 type sideProfile struct {
 	gotest.Profile
+	dirs              packageDirs
 	module, newModule string  // its side's, and the name under which to show it
 	perSample         float64 // the amount that one sample stands for, if the counts are estimates
 }
@@ -104,8 +105,12 @@ func (s *session) findCause(ctx context.Context, row regression, length time.Dur
 func (s *session) stacks(p *sideProfile, side int, unit string) (out cause.Profile) {
 	touched := make(map[string][][2]int)
 	out.Timed = float64(p.Timed) / float64(p.Whole)
+	if unit != "sec/op" {
+		out.Allocations = &cause.Allocations{Ops: p.Ops, Unseen: p.Allocs / p.Ops, InBytes: unit == "B/op"}
+	}
 	for _, sample := range p.Sample {
 		stack := cause.Stack{Count: float64(sample.Value[0]), Weight: float64(sample.Value[1])}
+		stack.Blocks = slices.Contains(sample.NumLabel["bytes"], cause.BlockSize)
 		if unit == "allocs/op" {
 			stack.Weight = stack.Count
 		}
@@ -118,7 +123,7 @@ func (s *session) stacks(p *sideProfile, side int, unit string) (out cause.Profi
 				if rest, renamed := strings.CutPrefix(f.Function, p.module); renamed {
 					f.Function = p.newModule + rest
 				}
-				if rel, inside := s.trees.Rel(filepath.FromSlash(f.File)); inside {
+				if rel, inside := s.trees.Rel(p.dirs.locate(f.File)); inside {
 					if _, known := touched[rel]; !known && side == newSide {
 						touched[rel] = s.touchedLines(rel)
 					}
@@ -132,6 +137,9 @@ func (s *session) stacks(p *sideProfile, side int, unit string) (out cause.Profi
 		}
 		if stack.Weight > 0 && !slices.ContainsFunc(stack.Frames, isProfiling) {
 			out.Stacks = append(out.Stacks, stack)
+			if out.Allocations != nil {
+				out.Allocations.Unseen -= float64(sample.Value[0]) / p.Ops
+			}
 		}
 		if unit == "sec/op" {
 			out.Busy += stack.Weight / float64(p.Whole)

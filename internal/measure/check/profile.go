@@ -26,16 +26,21 @@ func (k *testKind) profile(ctx context.Context, c *gate.Contest, side int, alloc
 		k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", c.ID)
 		return nil, nil
 	}
-	return &sideProfile{Profile: *p, module: k.pkg.modules[side].Path, newModule: k.pkg.modules[newSide].Path}, nil
+	dirs, err := k.packageDirs(ctx, &k.pkg.program, side)
+	if err != nil {
+		return nil, err
+	}
+	return &sideProfile{Profile: *p, dirs: dirs, module: k.pkg.modules[side].Path, newModule: k.pkg.modules[newSide].Path}, nil
 }
 
 // cpuPerSample is the most that one sample of a cell's CPU profile stands for: a kernel's slow tick.
 const cpuPerSample = 4 * time.Millisecond
 
-// profiler returns the [profiler] of a load that has one cell.
-func (k *cellKind) profiler(l *load) profiler {
+// profiler returns the [profiler] of a load that has one cell of the catalogue in main.
+func (k *cellKind) profiler(l *load, main *program) profiler {
 	return func(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error) {
-		if err := k.use(side); err != nil {
+		dirs, err := k.packageDirs(ctx, main, side) // It also puts the side in use.
+		if err != nil {
 			return nil, err
 		}
 		kind, perSample := profile.CPU, float64(cpuPerSample)
@@ -63,6 +68,9 @@ func (k *cellKind) profiler(l *load) profiler {
 		ns, _ := sample.Value(bench.UnitTime)
 		whole := time.Duration(ns * float64(sample.Ops))
 		p.Scale(float64(whole) / float64(p.DurationNanos))
-		return &sideProfile{Profile: gotest.Profile{Profile: p, Timed: whole, Whole: whole}, perSample: perSample}, nil
+		allocsPerOp, _ := sample.Value(bench.UnitAllocs)
+		ops := float64(sample.Ops)
+		call := gotest.Profile{Profile: p, Timed: whole, Whole: whole, Ops: ops, Allocs: allocsPerOp * ops}
+		return &sideProfile{Profile: call, dirs: dirs, perSample: perSample}, nil
 	}
 }

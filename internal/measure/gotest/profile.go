@@ -15,6 +15,7 @@ import (
 type Profile struct {
 	*pprof.Profile
 	Timed, Whole time.Duration // of the call
+	Ops, Allocs  float64       // its iterations, and the allocations that it counted in all of them
 }
 
 // Profile takes a CPU profile of the round's one benchmark, or with allocs one
@@ -46,5 +47,5 @@ func (f *Function) Profile(ctx context.Context, r Round, side int, allocs bool) 
 		return nil, nil
 	}
 	read, err := profile.Read(path)
-	return &Profile{read, c.Timed, c.Whole}, err
+	return &Profile{Profile: read, Timed: c.Timed, Whole: c.Whole, Ops: float64(c.N), Allocs: float64(c.Allocs)}, err
 }

@@ -38,6 +38,8 @@ func FindingText(c results.Cause) string {
 		return "it waits more: the time grew, but the CPU time did not. Look for a sleep, a lock, a channel or I/O"
 	case c.Finding == results.InFunctions:
 		return "these functions grew most"
+	case c.Finding == results.TinyAllocations:
+		return "most of the growth is in allocations of under 16 bytes, which Go's profile cannot place. Look for a new short string, or a number put in an interface"
 	case len(c.Functions) > 0:
 		return "the growth is spread thin; these functions hold under half of it"
 	}
@@ -47,6 +49,9 @@ func FindingText(c results.Cause) string {
 // GrowthText says what a function has come to cost, and where it is. Each name goes through quote.
 func GrowthText(c results.Cause, g results.Growth, quote func(string) string) string {
 	at := func(p results.Place) string {
+		if p.File == "" {
+			return quote(FunctionName(p.Function))
+		}
 		return quote(FunctionName(p.Function)) + " at " + quote(fmt.Sprintf("%s:%d", p.File, p.Line))
 	}
 	text := fmt.Sprintf("+%s (%s to %s) in %s", human.Value(g.New-g.Old, c.Unit), human.Value(g.Old, c.Unit), human.Value(g.New, c.Unit), at(g.Place))
