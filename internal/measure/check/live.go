@@ -110,6 +110,9 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 	if s.trees.Astray {
 		s.check.Notef("warning: %s is not an ancestor of HEAD, so what it has gained since they parted counts against this change; --base %[1]s... compares with where they parted", s.Base)
 	}
+	for _, link := range s.trees.LeftOut {
+		s.check.Notef("warning: the link %s was left out, because %s is too large to copy; if the benchmarks need it, make the link with --setup", link.Path, link.Target)
+	}
 	if s.Meta.Commit = s.trees.Head; s.trees.Dirty {
 		s.Meta.Commit += "-dirty"
 	}

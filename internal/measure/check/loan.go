@@ -2,6 +2,7 @@ package check
 
 import (
 	"errors"
+	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
@@ -58,7 +59,7 @@ func (s *benchmarkSession) borrow(side int) error {
 			err = errors.Join(err, root.WriteFile(file, rename(text, l.module, modulePath(s.trees.ModuleOf(dir))), 0o666))
 		}
 		for file, text := range l.data {
-			if _, lacking := root.Lstat(file); lacking != nil {
+			if _, lacking := root.Lstat(file); errors.Is(lacking, fs.ErrNotExist) {
 				err = errors.Join(err, root.MkdirAll(path.Dir(file), 0o777), root.WriteFile(file, text, 0o666))
 			}
 		}

@@ -1,6 +1,7 @@
 package checkout
 
 import (
+	"errors"
 	"io/fs"
 	"maps"
 	"os"
@@ -11,17 +12,12 @@ import (
 )
 
 // Changed lists the files in which the two trees differ now, from their root and with slashes.
+// A file is also listed under the name that a link gives it, which may be the one that a benchmark reads.
 func (p *Pair) Changed() ([]string, error) {
 	var sums [2]map[string]string
 	for side := range sums {
-		sums[side] = make(map[string]string)
-		err := fs.WalkDir(os.DirFS(p.Tree(side)), ".", func(path string, entry fs.DirEntry, err error) error {
-			if err == nil && entry.Type().IsRegular() {
-				sums[side][path], err = files.Digest(filepath.Join(p.Tree(side), path))
-			}
-			return err
-		})
-		if err != nil {
+		var err error
+		if sums[side], err = digestTree(p.Tree(side)); err != nil {
 			return nil, err
 		}
 	}
@@ -31,15 +27,64 @@ func (p *Pair) Changed() ([]string, error) {
 	return slices.Sorted(maps.Keys(changed)), nil
 }
 
-// Lend copies a file that only the new tree has into the old one.
-func (p *Pair) Lend(path string) error {
-	from, to := filepath.Join(p.Tree(1), path), filepath.Join(p.Tree(0), path)
-	info, err := os.Stat(from)
-	if _, lacking := os.Lstat(to); err != nil || lacking == nil {
-		return nil //nolint:nilerr // There is nothing to lend.
+// digestTree returns the digest of each file of a tree, by every name that has at most one linked folder in it.
+func digestTree(dir string) (map[string]string, error) {
+	tree, err := os.OpenRoot(dir)
+	if err != nil {
+		return nil, err
 	}
-	if err := os.MkdirAll(filepath.Dir(to), 0o777); err != nil {
+	defer tree.Close()
+	sums := make(map[string]string)
+	var walk func(top string) error
+	walk = func(top string) error {
+		return fs.WalkDir(os.DirFS(dir), top, func(name string, entry fs.DirEntry, err error) error {
+			if err != nil {
+				return err
+			}
+			if name == outsideDir {
+				return fs.SkipDir // Its files are known by their links.
+			}
+			kind := entry.Type()
+			if kind == fs.ModeSymlink {
+				info, err := tree.Stat(name)
+				if err != nil {
+					return nil //nolint:nilerr // It leads to nothing in this tree.
+				}
+				if kind = info.Mode().Type(); kind.IsDir() && top == "." && !leadsUp(dir, name) {
+					return walk(name)
+				}
+			}
+			if kind.IsRegular() {
+				sums[name], err = files.Digest(filepath.Join(dir, name))
+			}
+			return err
+		})
+	}
+	return sums, walk(".")
+}
+
+// leadsUp reports whether a link in dir leads to a folder that holds it, and so to files that are not its own.
+func leadsUp(dir, name string) bool {
+	link := filepath.Join(dir, name)
+	target, _ := filepath.EvalSymlinks(link) // The caller has just followed it.
+	_, inside := relativeTo(target, link)
+	return inside
+}
+
+// Lend copies a file that only the new tree has into the old one.
+func (p *Pair) Lend(name string) error {
+	old, err := os.OpenRoot(p.Tree(0))
+	if err != nil {
 		return err
 	}
-	return copyFile(from, to, info.Mode())
+	defer old.Close()
+	from := filepath.Join(p.Tree(1), name)
+	info, err := os.Stat(from)
+	if _, lacking := old.Lstat(name); err != nil || !errors.Is(lacking, fs.ErrNotExist) {
+		return nil //nolint:nilerr // There is nothing to lend, or its place is taken.
+	}
+	if err := old.MkdirAll(filepath.Dir(name), 0o777); err != nil {
+		return err
+	}
+	return copyFile(from, old, name, info.Mode())
 }

@@ -1,11 +1,13 @@
 // Package checkout copies a commit and the working tree to a scratch folder.
 // It only reads the user's repository: no worktree, stash or index is touched.
+// No symbolic link leads out of a copy, so neither does a write in one.
 package checkout
 
 import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"path/filepath"
 	"strings"
 
@@ -26,6 +28,8 @@ type Pair struct {
 	Dirty  bool   // the working tree differs from Head
 	Astray bool   // Base is not an ancestor of Head
 	GoWork string // the value of GOWORK in either tree
+	// LeftOut holds the links that lead to something outside the repository that is too large to copy.
+	LeftOut []Link
 
 	prefix  string // from Root to the user's folder
 	scratch string
@@ -42,6 +46,7 @@ func New(ctx context.Context, dir, base, head, scratch string) (*Pair, error) {
 		return nil, fmt.Errorf("--base %s: needs a git repository: %w", base, err)
 	}
 	p.Root, p.prefix, _ = strings.Cut(where, "\n")
+	p.Root = filepath.Clean(p.Root)
 	if p.Base, err = resolveBase(ctx, p.Root, base); err != nil {
 		return nil, err
 	}
@@ -50,16 +55,18 @@ func New(ctx context.Context, dir, base, head, scratch string) (*Pair, error) {
 		return nil, err
 	}
 	e := exporter{filepath.Join(scratch, "index"), lfsEnv(p.Root, large)}
-	// In this order, a scratch folder inside the repository is still empty when listed.
 	if head != "" {
 		err = e.export(ctx, p.Root, head, p.path())
 	} else {
 		err = p.takeWorkingTree(ctx, e)
 	}
+	if err == nil {
+		err = p.confineLinks(ctx, 1)
+	}
 	if err != nil {
 		return nil, fmt.Errorf("copy %s: %w", cmp.Or(head, "the working tree"), err)
 	}
-	if err := cmp.Or(e.export(ctx, p.Root, p.Base, p.parked(0)), p.checkLFS(large)); err != nil {
+	if err := cmp.Or(e.export(ctx, p.Root, p.Base, p.parked(0)), p.confineLinks(ctx, 0), p.checkLFS(large)); err != nil {
 		return nil, fmt.Errorf("copy %s: %w", base, err)
 	}
 	p.Astray = p.Head != "" && isAstray(ctx, p.Root, p.Base, p.Head)
@@ -73,10 +80,19 @@ func (p *Pair) takeWorkingTree(ctx context.Context, e exporter) error {
 		return err
 	}
 	p.Dirty = changes != ""
-	if err := copyWorkingTree(ctx, p.Root, p.path()); err != nil {
+	if err := os.MkdirAll(p.path(), 0o777); err != nil {
 		return err
 	}
-	return p.fillSparse(ctx, e)
+	tree, err := os.OpenRoot(p.path())
+	if err != nil {
+		return err
+	}
+	defer tree.Close()
+	c := copier{tree: tree, links: make(map[string]bool)}
+	if err := c.copyWorkingTree(ctx, p.Root, "."); err != nil {
+		return err
+	}
+	return p.fillSparse(ctx, e, c)
 }
 
 func (p *Pair) path() string { return filepath.Join(p.scratch, "tree") }
@@ -93,8 +109,14 @@ func (p *Pair) Tree(side int) string {
 
 // Rel returns a path of the tree in use from the repository's root, with slashes. It reports false for one outside.
 func (p *Pair) Rel(path string) (string, bool) {
-	rel, err := filepath.Rel(p.path(), path)
-	return filepath.ToSlash(rel), err == nil && filepath.IsLocal(rel)
+	rel, inside := relativeTo(p.path(), path)
+	return filepath.ToSlash(rel), inside
+}
+
+// relativeTo returns path from dir, and whether it is spelled as lying inside dir.
+func relativeTo(dir, path string) (string, bool) {
+	rel, err := filepath.Rel(dir, path)
+	return rel, err == nil && filepath.IsLocal(rel)
 }
 
 // Dir returns the user's folder within the tree in use.
@@ -115,21 +137,22 @@ func (p *Pair) Use(side int) error {
 // Locate returns the absolute path that stands for path in the tree in use.
 // A path outside the repository stands for itself.
 func (p *Pair) Locate(path string) string {
-	for _, spelling := range []string{path, resolveLinks(path)} {
-		if rel, err := filepath.Rel(p.Root, spelling); err == nil && filepath.IsLocal(rel) {
-			return filepath.Join(p.path(), rel)
-		}
+	if rel, inside := p.inRepository(path); inside {
+		return filepath.Join(p.path(), rel)
 	}
 	return path
 }
 
-// resolveLinks follows symbolic links, as git does in the path of a repository.
-func resolveLinks(path string) string {
-	if resolved, err := filepath.EvalSymlinks(path); err == nil {
-		return resolved
-	}
+// inRepository returns path from the repository's root. It follows links only
+// until it is inside, because from there on each tree has links of its own.
+func (p *Pair) inRepository(path string) (rel string, inside bool) {
 	if parent := filepath.Dir(path); parent != path {
-		return filepath.Join(resolveLinks(parent), filepath.Base(path))
+		if rel, inside := p.inRepository(parent); inside {
+			return filepath.Join(rel, filepath.Base(path)), true
+		}
 	}
-	return path
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		path = resolved
+	}
+	return relativeTo(p.Root, path)
 }

@@ -40,7 +40,16 @@ func (e exporter) export(ctx context.Context, root, commit, dest string) error {
 	if err := os.Remove(e.index); err != nil {
 		return err
 	}
+	tree, err := os.OpenRoot(dest)
+	if err != nil {
+		return err
+	}
+	defer tree.Close()
 	for _, path := range slices.Sorted(maps.Keys(wanted)) {
+		// Git follows a link in dest. Where names ignore case, one may stand in the submodule's place.
+		if err := tree.MkdirAll(path, 0o777); err != nil {
+			return fmt.Errorf("submodule %s: %w", path, err)
+		}
 		from, err := findSubmodule(ctx, root, path, wanted)
 		if from != "" {
 			err = e.export(ctx, from, wanted[path], filepath.Join(dest, path))

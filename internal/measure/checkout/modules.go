@@ -1,6 +1,7 @@
 package checkout
 
 import (
+	"cmp"
 	"context"
 	"os"
 	"path/filepath"
@@ -69,14 +70,19 @@ func (p *Pair) moveModule(original string) error {
 	if err != nil {
 		return nil //nolint:nilerr // The user's Go may be newer than this parser, and has the last word.
 	}
+	moved := false
 	for _, r := range f.Replace {
 		if to := p.relocate(r.New.Path, original, path); r.New.Version == "" && to != r.New.Path {
+			moved = true
 			if err := f.AddReplace(r.Old.Path, r.Old.Version, to, ""); err != nil {
 				return err
 			}
 		}
 	}
-	return os.WriteFile(path, modfile.Format(f.Syntax), 0o666)
+	if !moved {
+		return nil
+	}
+	return p.replaceFile(path, modfile.Format(f.Syntax))
 }
 
 // moveWorkspace gives the tree in use a go.work: its own, or else the user's.
@@ -117,7 +123,22 @@ func (p *Pair) moveWorkspace(original string) error {
 		}
 	}
 	f.Cleanup()
-	return os.WriteFile(p.GoWork, modfile.Format(f.Syntax), 0o666)
+	return p.replaceFile(p.GoWork, modfile.Format(f.Syntax))
+}
+
+// replaceFile puts a new file at a path of the tree in use. A link there is
+// replaced and not followed, since its target may serve other folders too.
+func (p *Pair) replaceFile(path string, data []byte) error {
+	tree, err := os.OpenRoot(p.path())
+	if err != nil {
+		return err
+	}
+	defer tree.Close()
+	name, _ := p.Rel(path) // The os.Root refuses a path outside.
+	if err := cmp.Or(tree.RemoveAll(name), tree.MkdirAll(filepath.Dir(name), 0o777)); err != nil {
+		return err
+	}
+	return tree.WriteFile(name, data, 0o666)
 }
 
 // relocate returns what the copy of a file must say where the original says dir.

@@ -6,28 +6,33 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/sys/git"
 )
 
-// copyWorkingTree copies the tracked and untracked files as they are now.
-func copyWorkingTree(ctx context.Context, root, dest string) error {
-	listing, err := git.Output(ctx, root, nil, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+// A copier copies the files of a working tree into a new tree, in which names have slashes.
+type copier struct {
+	tree  *os.Root
+	links map[string]bool // the names of those that it has made
+}
+
+// copyWorkingTree copies a repository's tracked and untracked files, as they are now, into the folder dest.
+func (c copier) copyWorkingTree(ctx context.Context, repository, dest string) error {
+	listing, err := git.Output(ctx, repository, nil, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dest, 0o777); err != nil {
+	if err := c.tree.MkdirAll(dest, 0o777); err != nil {
 		return err
 	}
-	done := map[string]bool{"": true} // A file with a conflict is listed more than once.
-	for path := range strings.SplitSeq(listing, "\x00") {
-		if done[path] {
-			continue
-		}
-		done[path] = true
-		if err := copyEntry(ctx, filepath.Join(root, path), filepath.Join(dest, path)); err != nil {
+	// Sorted, a link comes before the names below it. A file with a conflict is listed more than once.
+	names := slices.Sorted(strings.FieldsFuncSeq(listing, func(r rune) bool { return r == 0 }))
+	for _, name := range slices.Compact(names) {
+		if err := c.copyEntry(ctx, filepath.Join(repository, name), path.Join(dest, name)); err != nil {
 			return err
 		}
 	}
@@ -36,16 +41,16 @@ func copyWorkingTree(ctx context.Context, root, dest string) error {
 
 // fillSparse adds from Head the files that a sparse checkout leaves out. The
 // base is whole, so without them the change would seem to delete them.
-func (p *Pair) fillSparse(ctx context.Context, e exporter) error {
+func (p *Pair) fillSparse(ctx context.Context, e exporter, c copier) error {
 	listing, err := git.Output(ctx, p.Root, nil, "ls-files", "-z", "-t")
 	if err != nil {
 		return err
 	}
 	var absent []string
 	for entry := range strings.SplitSeq(listing, "\x00") {
-		if path, skipped := strings.CutPrefix(entry, "S "); skipped {
-			if _, err := os.Lstat(filepath.Join(p.path(), path)); err != nil {
-				absent = append(absent, path)
+		if name, skipped := strings.CutPrefix(entry, "S "); skipped {
+			if _, err := c.tree.Lstat(name); err != nil {
+				absent = append(absent, name)
 			}
 		}
 	}
@@ -56,15 +61,20 @@ func (p *Pair) fillSparse(ctx context.Context, e exporter) error {
 	if err := e.export(ctx, p.Root, p.Head, whole); err != nil {
 		return err
 	}
-	for _, path := range absent {
-		if err := copyEntry(ctx, filepath.Join(whole, path), filepath.Join(p.path(), path)); err != nil {
+	for _, name := range absent {
+		if err := c.copyEntry(ctx, filepath.Join(whole, name), name); err != nil {
 			return err
 		}
 	}
 	return os.RemoveAll(whole)
 }
 
-func copyEntry(ctx context.Context, from, to string) error {
+func (c copier) copyEntry(ctx context.Context, from, to string) error {
+	for dir := path.Dir(to); dir != "."; dir = path.Dir(dir) {
+		if c.links[dir] {
+			return nil // It is tracked, but a link has taken the place of its folder.
+		}
+	}
 	info, err := os.Lstat(from)
 	if errors.Is(err, fs.ErrPermission) {
 		return err
@@ -72,31 +82,32 @@ func copyEntry(ctx context.Context, from, to string) error {
 	if err != nil {
 		return ctx.Err() // It is tracked, but deleted.
 	}
-	if err := errors.Join(ctx.Err(), os.MkdirAll(filepath.Dir(to), 0o777)); err != nil {
+	if err := errors.Join(ctx.Err(), c.tree.MkdirAll(path.Dir(to), 0o777)); err != nil {
 		return err
 	}
 	switch {
 	case info.Mode().IsRegular():
-		return copyFile(from, to, info.Mode())
+		return copyFile(from, c.tree, to, info.Mode())
 	case info.Mode()&fs.ModeSymlink != 0:
 		target, err := os.Readlink(from)
 		if err != nil {
 			return err
 		}
-		return os.Symlink(target, to)
+		c.links[to] = true
+		return c.tree.Symlink(target, to)
 	case isRepository(from):
-		return copyWorkingTree(ctx, from, to)
+		return c.copyWorkingTree(ctx, from, to)
 	}
 	return nil
 }
 
-func copyFile(from, to string, mode fs.FileMode) error {
+func copyFile(from string, tree *os.Root, to string, mode fs.FileMode) error {
 	in, err := os.Open(from)
 	if err != nil {
 		return err
 	}
 	defer in.Close()
-	out, err := os.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode|0o200)
+	out, err := tree.OpenFile(to, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, mode.Perm()|0o200)
 	if err != nil {
 		return err
 	}

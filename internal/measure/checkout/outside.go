@@ -1,0 +1,108 @@
+package checkout
+
+import (
+	"context"
+	"errors"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// outsideDir is the folder of a tree that holds what its links lead to outside the
+// repository, each under its absolute path. The dot hides it from the pattern "./...".
+const outsideDir = ".benchrun-outside"
+
+// A link may lead to a home folder or to a whole disk. A target past either of
+// these limits is not copied, and its link is left out.
+const (
+	maxOutsideBytes = 512 << 20
+	maxOutsideFiles = 50_000
+)
+
+var errTooLarge = errors.New("too large to copy")
+
+// An outsideFile is a file, folder or link to be copied into a tree.
+type outsideFile struct {
+	path   string
+	mode   fs.FileMode
+	isRoot bool // it is the repository, inside a target that lies above it
+}
+
+// outsidePlace returns where a tree keeps its copy of an absolute path.
+func outsidePlace(path string) string {
+	volume := filepath.VolumeName(path)
+	return filepath.Join(outsideDir, strings.TrimSuffix(volume, ":"), path[len(volume):])
+}
+
+// copyOutside copies the target of a link into the tree, if it lies outside the
+// repository. The links in it become pending. It reports false if the target is too large.
+func (c *confiner) copyOutside(ctx context.Context, target string) (fits bool, err error) {
+	if _, inside := relativeTo(c.Root, target); inside || c.copied[target] {
+		return true, nil
+	}
+	listed, err := c.listOutside(ctx, target)
+	if errors.Is(err, errTooLarge) {
+		return false, nil
+	} else if err != nil {
+		return false, err
+	}
+	// Even a target that does not exist gets its folder, so that it can be created.
+	if parent, err := os.Stat(filepath.Dir(target)); err == nil && parent.IsDir() {
+		if err := c.tree.MkdirAll(filepath.Dir(c.place(target)), 0o777); err != nil {
+			return false, err
+		}
+	}
+	for _, file := range listed {
+		if c.copied[file.path] { // Another link has led to this part.
+			continue
+		}
+		c.copied[file.path] = true
+		switch {
+		case ctx.Err() != nil:
+			err = ctx.Err()
+		case file.isRoot:
+			err = c.symlink(".", outsidePlace(file.path))
+		case file.mode.IsDir():
+			err = c.tree.MkdirAll(c.place(file.path), 0o777)
+		case file.mode.IsRegular():
+			err = copyFile(file.path, c.tree, c.place(file.path), file.mode)
+		default:
+			c.pending = append(c.pending, file.path)
+		}
+		// The benchmarks could not have read such a file either.
+		if err != nil && !errors.Is(err, fs.ErrPermission) && !errors.Is(err, fs.ErrNotExist) {
+			return false, err
+		}
+	}
+	return true, nil
+}
+
+// listOutside lists what a copy of target holds, each folder before its content.
+func (c *confiner) listOutside(ctx context.Context, target string) (listed []outsideFile, err error) {
+	var bytes int64
+	err = filepath.WalkDir(target, func(path string, entry fs.DirEntry, err error) error {
+		var info fs.FileInfo
+		if err == nil {
+			info, err = entry.Info()
+		}
+		switch {
+		case err != nil || isSpecial(info):
+			return nil //nolint:nilerr // What is absent or cannot be read is absent from the copy.
+		case os.SameFile(info, c.rootInfo):
+			listed = append(listed, outsideFile{path: path, isRoot: true})
+			return filepath.SkipDir
+		case path == c.scratch || entry.Name() == ".git": // Through .git, git could still write to the original.
+			if entry.IsDir() {
+				return filepath.SkipDir
+			}
+			return nil
+		}
+		listed, bytes = append(listed, outsideFile{path: path, mode: info.Mode()}), bytes+info.Size()
+		if len(listed) > maxOutsideFiles || bytes > maxOutsideBytes {
+			return errTooLarge
+		}
+		return ctx.Err()
+	})
+	return listed, err
+}
