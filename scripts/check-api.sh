@@ -3,7 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-declare -r release=7f9dfe87c4ab6459352fff8f39cfa3760e959d80
+declare -r release=e21daadeb89e07201e091ce70cd0194e688b4998
 declare -r apidiff=golang.org/x/exp/cmd/apidiff@v0.0.0-20261211212107-2c960c75c82f
 
 git cat-file -e "$release^{commit}" 2>/dev/null ||
