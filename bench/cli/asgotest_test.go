@@ -29,20 +29,20 @@ func TestMain(m *testing.M) {
 }
 
 func BenchmarkA(b *testing.B) {
-	resetFlags()
+	for range 2 { resetFlags() } // Only other.mod allows this loop.
 	mu.Lock()
 	defer mu.Unlock()
 	b.ReportMetric(Cost, "ns/op")
 }
 `
 
-const fussyFlags = "-ldflags=-X=x.Mode=set -short -v -overlay=overlay.json"
+const fussyFlags = "-ldflags=-X=x.Mode=set -short -v -overlay=overlay.json -modfile=other.mod"
 
 // inFussyProgram moves to a repository whose benchmark only the user's overlay has, and whose working tree is slower.
 func inFussyProgram(t *testing.T) {
 	t.Helper()
 	repo := gitrepo.New(t, map[string]string{
-		"go.mod": "module x\n\ngo 1.21\n", "lib.go": code("lib", 100),
+		"go.mod": "module x\n\ngo 1.21\n", "other.mod": "module x\n\ngo 1.22\n", "lib.go": code("lib", 100),
 		"fussy.txt": fussy, "gone.go": "package lib\n\nvar _ = undefined\n", "overlay.json": `{"Replace": {"lib_test.go": "fussy.txt", "gone.go": ""}}`,
 	})
 	repo.Write(map[string]string{"lib.go": code("lib", 300)})

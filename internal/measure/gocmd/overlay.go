@@ -47,9 +47,6 @@ func (t *Tool) adoptOverlay() error {
 	return err
 }
 
-// UserOverlay returns the texts that the user's own -overlay gives to files. A file that it leaves out has nil.
-func (t *Tool) UserOverlay() map[string][]byte { return maps.Clone(t.overlay) }
-
 // ReadFile returns the text of a file as the user's go command sees it.
 func (t *Tool) ReadFile(path string) ([]byte, error) {
 	text, overlaid := t.overlay[path]

@@ -116,7 +116,7 @@ func (t *Tool) describe(ctx context.Context) error {
 
 // Run runs the go command and returns what it printed. An error holds what it printed to standard error.
 func (t *Tool) Run(ctx context.Context, args ...string) (string, error) {
-	return process.Output(ctx, t.dir, t.Env(), "go", args...)
+	return process.Output(ctx, t.dir, t.env(t.flags), "go", args...)
 }
 
 // In returns the same command for another folder.
@@ -126,10 +126,9 @@ func (t *Tool) In(dir string) *Tool {
 	return &moved
 }
 
-// Env returns what the go command needs on top of our own environment. It is
-// for libraries that start the command themselves, as go/packages does.
-func (t *Tool) Env() []string {
-	env := slices.Concat(TempEnv(t.temp()), t.workspaceEnv(), []string{"GOFLAGS=" + t.flags.String()})
+// env returns what the go command needs on top of our own environment.
+func (t *Tool) env(flags goFlags) []string {
+	env := slices.Concat(TempEnv(t.temp()), t.workspaceEnv(), []string{"GOFLAGS=" + flags.String()})
 	if t.config.Offline {
 		env = append(env, "GOPROXY=off")
 	}

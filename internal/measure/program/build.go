@@ -74,8 +74,8 @@ func (p *Program) Overlay(texts map[string][]byte) (string, error) {
 	}
 	if len(replaced) > 0 {
 		text, err := p.withReplacements(p.Go.ReplacementsFile(), replaced)
-		if err != nil {
-			return "", err
+		if err != nil { // The go command has accepted the file.
+			return "", cmp.Or(p.Go.TooNew(), err)
 		}
 		texts[p.Go.ReplacementsFile()] = text
 	}

@@ -17,7 +17,6 @@ import (
 	"go/parser"
 	"go/token"
 	"maps"
-	"os"
 	"slices"
 	"strings"
 	"sync"
@@ -73,7 +72,7 @@ func (s Spec) IsCommand(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	roots, err := s.load(ctx, tool, &packages.Config{Mode: packages.NeedName})
+	roots, err := s.load(ctx, tool, packages.Config{Mode: packages.NeedName})
 	return len(roots) == 1 && roots[0].Name == "main", err
 }
 
@@ -81,24 +80,12 @@ func (s Spec) tool(ctx context.Context) (*gocmd.Tool, error) {
 	return gocmd.Open(ctx, gocmd.Config{Dir: s.Dir, Scratch: s.Scratch, Tags: s.Tags})
 }
 
-func (s Spec) load(ctx context.Context, tool *gocmd.Tool, config *packages.Config) ([]*packages.Package, error) {
-	config.Context, config.Dir, config.Env = ctx, s.Dir, append(os.Environ(), tool.Env()...)
-	config.Overlay = tool.UserOverlay()
-	for path, text := range config.Overlay {
-		if text == nil { // An overlay of go/packages cannot remove a file.
-			config.Overlay[path] = []byte("//go:build ignore\n\npackage removed\n")
-		}
+func (s Spec) load(ctx context.Context, tool *gocmd.Tool, config packages.Config) ([]*packages.Package, error) {
+	roots, err := tool.LoadPackages(ctx, config, s.Patterns...)
+	if err == nil && len(roots) == 0 {
+		err = fmt.Errorf("%s: matches no package", strings.Join(s.Patterns, " "))
 	}
-	roots, err := packages.Load(config, s.Patterns...)
-	switch {
-	case ctx.Err() != nil:
-		return nil, ctx.Err()
-	case err != nil:
-		return nil, errors.New(strings.TrimSpace(strings.TrimPrefix(err.Error(), "err: exit status 1: stderr:")))
-	case len(roots) == 0:
-		return nil, fmt.Errorf("%s: matches no package", strings.Join(s.Patterns, " "))
-	}
-	return roots, nil
+	return roots, err
 }
 
 // Load reads a program, with its packages' tests or without.
@@ -109,7 +96,7 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	}
 	var mu sync.Mutex
 	texts := make(map[string][]byte)
-	roots, err := spec.load(ctx, p.Go, &packages.Config{
+	roots, err := spec.load(ctx, p.Go, packages.Config{
 		Mode: packages.LoadAllSyntax | packages.NeedModule | packages.NeedForTest, Tests: tests, Fset: p.fset,
 		ParseFile: func(fset *token.FileSet, path string, text []byte) (*ast.File, error) {
 			syntax, err := parser.ParseFile(fset, path, text, parser.SkipObjectResolution|parser.ParseComments)
