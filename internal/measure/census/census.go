@@ -124,7 +124,7 @@ func (c *census) run(ctx context.Context, root *program.Root, binary string) err
 	switch {
 	case ctx.Err() != nil:
 		c.found.Warnings = append(c.found.Warnings, "it was interrupted, and waits that had not ended are not counted")
-		return errors.New("interrupted")
+		return exit.ErrInterrupted
 	case err != nil:
 		c.found.Warnings = append(c.found.Warnings, fmt.Sprintf("%s failed: %v", root.Path, err))
 		return exit.Errorf(exit.Failed, "%s failed with the words above: %w", root.Path, err)
