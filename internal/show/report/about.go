@@ -108,6 +108,9 @@ func known(facts []labelled) []labelled {
 	var joined []labelled
 	for _, alike := range group.By(filter(facts, func(f labelled) bool { return f.Value != "" }), func(f labelled) string { return f.Label }) {
 		values := group.Keys(alike, func(f labelled) string { return f.Value })
+		if len(values) > mostListed {
+			values = append(values[:mostListed], human.Integer(len(values)-mostListed)+" more")
+		}
 		joined = append(joined, labelled{alike[0].Label, human.List(values)})
 	}
 	return joined

@@ -36,20 +36,29 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 	if before.Run != nil && after.Run != nil {
 		b.add(changedWinners(before.Run, after.Run))
 	}
-	if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil { // What failed here has failed above.
+	if tooManyToList(before, after) {
+		b.add(&block{Note: "There are too many benchmarks for benchstat's tables. For those, give the same results to benchrun compare."})
+	} else if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil { // What failed here has failed above.
 		b.add((&block{Title: "Benchstat tables of old against new", Note: verdict.Caveat, Text: text}).foldedAway())
 	}
 	return warning
 }
 
-// changesShown bounds the chart of the largest changes. The table has them all.
+// changesShown bounds the chart of the largest changes. The table has the rest.
 const changesShown = 15
+
+// everyChange says where to find what a page leaves out of a check's report.
+const everyChange = "the output of benchrun check, as text or with --json"
 
 func describeChanges(b *block, r *gate.Report) {
 	_, tally, _ := strings.Cut(r.Summary, ": ")
 	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
-	for _, note := range r.Notes {
+	notes, moreNotes := bounded(r.Notes, everyChange)
+	for _, note := range notes {
 		b.Alerts = append(b.Alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
+	}
+	if moreNotes != "" {
+		b.Alerts = append(b.Alerts, moreNotes)
 	}
 	b.Note = fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
@@ -80,7 +89,12 @@ func describeChanges(b *block, r *gate.Report) {
 		b.add(causeBlock(c))
 	}
 	if len(rows) > 0 {
-		b.add(&block{Title: "Table of changes (" + human.Count(len(rows), "row") + ")", Folded: len(rows) > changesShown, Table: changeTable(r, rows)})
+		shown, note := bounded(rows, everyChange)
+		count := human.Count(len(rows), "row")
+		if note != "" {
+			count, note = human.Integer(len(shown))+" of "+count, "Regressions come first, and larger changes before smaller ones. "+note
+		}
+		b.add(&block{Title: "Table of changes (" + count + ")", Folded: len(rows) > changesShown, Note: note, Table: changeTable(r, shown)})
 	}
 	for _, list := range []struct {
 		title   string
@@ -91,7 +105,8 @@ func describeChanges(b *block, r *gate.Report) {
 			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))
 		}
 		if len(items) > 0 {
-			b.add(&block{Title: fmt.Sprintf("%s (%d)", list.title, len(items)), Folded: true, Items: items})
+			shown, note := bounded(items, everyChange)
+			b.add(&block{Title: fmt.Sprintf("%s (%d)", list.title, len(items)), Folded: true, Note: note, Items: shown})
 		}
 	}
 }

@@ -146,7 +146,11 @@ func (c curves) tick(e *entry) chart.Tick {
 	if c.x.numeric {
 		return chart.Tick{Value: quantityOrZero(at.value), Label: at.brief()}
 	}
-	return chart.Tick{Value: float64(slices.Index(c.x.values, at.value)), Label: cmp.Or(at.brief(), "default")}
+	place, named := c.x.places[at.value]
+	if !named {
+		place = -1
+	}
+	return chart.Tick{Value: float64(place), Label: cmp.Or(at.brief(), "default")}
 }
 
 // mostMarkers is how many points a line can have before its markers hide it.

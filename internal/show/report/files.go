@@ -35,6 +35,7 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 	if keys.X != "" && keys.X == keys.Series {
 		return nil, nil, fmt.Errorf("--series %s: is already the x axis", keys.Series)
 	}
+	total, leftOut := g.keepLargestChanges()
 	families := familiesOf(g.benchmarks, keys)
 
 	var names []string
@@ -53,12 +54,16 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 	p = newPage(titleOf(sides), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
 	distinct := group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.without(fileKey, results.SideKey).key() })
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(distinct), "benchmark")}
+	alerts := g.alerts()
+	if leftOut != "" {
+		p.Subtitles, alerts = []string{human.Integer(mostListed) + " of " + human.Count(total, "benchmark")}, append(alerts, leftOut)
+	}
 	for i, f := range families {
 		p.addWorkload(f.block(p, fmt.Sprint("w", i+1), g.units))
 	}
 	p.offer("Benchmark", g.units)
 	p.Closing = []*block{g.about()}
-	if alerts := g.alerts(); len(alerts) > 0 {
+	if len(alerts) > 0 {
 		p.Opening = []*block{{ID: "alerts", Title: "Read first", Alerts: alerts}}
 	}
 	return p, slices.Concat(g.failures, g.warnings), nil
@@ -147,7 +152,8 @@ func (g *gathered) alerts() []string {
 func (g *gathered) about() *block {
 	b := &block{ID: "about", Title: "About these results", Facts: known(g.settings)}
 	if len(g.failures) > 0 {
-		b.add(&block{Title: "Failures", Items: g.failures})
+		failures, note := bounded(g.failures, "what benchrun report printed")
+		b.add(&block{Title: "Failures", Note: note, Items: failures})
 	}
 	if b.add(warningsBlock(g.warnings)); len(b.Facts) == 0 {
 		b.Note = "The results do not say where they were measured."

@@ -124,7 +124,8 @@ func quantityOrZero(value string) float64 {
 // A span is the values that one dimension takes.
 type span struct {
 	name    string
-	values  []string // ascending if numeric, and otherwise as they came
+	values  []string       // ascending if numeric, and otherwise as they came
+	places  map[string]int // the index of each value
 	numeric bool
 }
 
@@ -144,6 +145,10 @@ func spansOf[T any](items []T, loadOf func(T) load) []span {
 		}
 		if s.numeric {
 			slices.SortStableFunc(s.values, func(a, b string) int { return cmp.Compare(numbers[a], numbers[b]) })
+		}
+		s.places = make(map[string]int, len(s.values))
+		for i, value := range s.values {
+			s.places[value] = i
 		}
 		spans = append(spans, s)
 	}

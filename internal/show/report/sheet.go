@@ -88,7 +88,7 @@ func (w *workload) mainSpan() span {
 	}
 	for _, s := range filter(w.spans, span.isParameter) {
 		if n := len(group.Keys(w.entries, curves{x: s}.at)); n > most {
-			best, most = span{name: s.name, values: s.values}, n
+			best, most = span{name: s.name, values: s.values, places: s.places}, n
 		}
 	}
 	return best
