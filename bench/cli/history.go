@@ -3,8 +3,10 @@ package cli
 import (
 	"errors"
 	"fmt"
+	"go/version"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -68,6 +70,12 @@ the host changes from job to job, record paired ratios with --parent and --relea
 			if cmd.Flags().Changed("cpus") && add.CPUs < 1 {
 				return plan.BadFlag("cpus", fmt.Sprint(add.CPUs), errors.New("must be at least 1"))
 			}
+			if cmd.Flags().Changed("go") {
+				typed := add.Go
+				if add.Go = "go" + strings.TrimPrefix(typed, "go"); !version.IsValid(add.Go) {
+					return plan.BadFlag("go", typed, errors.New("must be a version of Go, such as go1.26.1"))
+				}
+			}
 			if add.Date, err = parseDate(date); err != nil {
 				return plan.BadFlag("date", date, err)
 			}
@@ -78,6 +86,7 @@ the host changes from job to job, record paired ratios with --parent and --relea
 	flags.StringVar(&add.Commit, "commit", "", "the `ref` that was measured (default: the one the input names, else HEAD)")
 	flags.StringVar(&date, "date", "", "the `time` of a commit that git does not know, such as 2026-03-01T10:00:00Z")
 	flags.IntVar(&add.CPUs, "cpus", 0, "usable CPUs of the host behind a file (default: its largest -N suffix)")
+	flags.StringVar(&add.Go, "go", "", "the `version` of Go behind a file (default: this folder's, for results of HEAD on this kind of host)")
 	flags.StringVar(&add.Parent, "parent", "", "a `file` from check --json against the commit before")
 	flags.StringVar(&add.Release, "release", "", "a `file` from check --json against a fixed release")
 	return cmd

@@ -40,6 +40,8 @@ type Entry struct {
 	State  host.Reading // Absolute: what the probes typically read, if known
 	Base   string       // Parent, Release: the commit that ratios are to
 	Label  string       // Release: the name of Base
+	Go     string       // the version of Go that built Commit, if known
+	BaseGo string       // Parent, Release: the one that built Base, if known
 	Source string       // a digest of the samples, which tells two runs with equal medians apart
 	Rows   []Row
 }
@@ -107,6 +109,8 @@ func (e *Entry) encode() []byte {
 		{"loop", strconv.Itoa(e.State.Loop)},
 		{"base", e.Base},
 		{"label", e.Label},
+		{"go", e.Go},
+		{"base-go", e.BaseGo},
 		{"source", e.Source},
 	} {
 		unknown := field[1] == "0" && slices.Contains([]string{"depth", "cpus", "trip", "loop"}, field[0])
@@ -174,6 +178,7 @@ func decodeHeader(header string) (*Entry, error) {
 		Kind:   Kind(fields["kind"]),
 		Commit: Commit{Hash: fields["commit"], Subject: fields["subject"], Parent: fields["parent"]},
 		Host:   fields["host"], Base: fields["base"], Label: fields["label"], Source: fields["source"],
+		Go: fields["go"], BaseGo: fields["base-go"],
 	}
 	// Zero stands for unknown in each.
 	e.Commit.Depth, _ = strconv.Atoi(fields["depth"])

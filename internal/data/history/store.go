@@ -77,7 +77,7 @@ func readEntry(path string) (*Entry, error) {
 }
 
 // identity is equal for two entries that record one measurement, even if their
-// writers knew different things about the commit.
+// writers knew different things about the commit or the version of Go.
 func (e *Entry) identity() string {
 	return Digest(fmt.Appendf(nil, "%q", []string{string(e.Kind), e.Commit.Hash, e.Host, e.Base, e.Source}))
 }

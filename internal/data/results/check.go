@@ -98,6 +98,7 @@ type Side struct {
 	Label  string `json:"label"`
 	Commit string `json:"commit,omitempty"`
 	Dirty  bool   `json:"dirty,omitempty"` // files differ from Commit
+	Go     string `json:"go,omitempty"`    // the version of Go that built it, in a check of two commits
 }
 
 // AtCommit returns the side that goes by its commit's short hash.

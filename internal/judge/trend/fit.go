@@ -32,12 +32,24 @@ func (p piece) leverage(i int) float64 {
 	return leverage
 }
 
+// A cutRule says how short a piece may be.
+type cutRule struct {
+	shortest int // points in a piece
+	// expected lists the cuts that have a known reason: a change of Go. A piece beside one
+	// may have any length, or a commit's step just before or after it would merge with it.
+	expected []int
+}
+
+func (r cutRule) allows(from, to int) bool {
+	return to-from >= r.shortest || to > from && (slices.Contains(r.expected, from) || slices.Contains(r.expected, to))
+}
+
 // A model explains a series as pieces and noise.
 type model struct {
-	y        []float64
-	sums     []sums // of the points before each index, less y[0]
-	shortest int    // points in a piece
-	pieces   []piece
+	y    []float64
+	sums []sums // of the points before each index, less y[0]
+	cutRule
+	pieces []piece
 	// variance is n times the variance of a mean of n points. With correlated
 	// noise that is more than the variance of one point.
 	variance float64
@@ -47,8 +59,8 @@ type sums struct{ y, xy, yy float64 }
 
 // fit cuts y into the pieces that cost least. A cut must save cutErrors squared
 // times the variance, and a slope slopeErrors squared: each is a t-test.
-func fit(y []float64, variance float64, shortest int, cutErrors, slopeErrors float64) *model {
-	m := &model{y: y, sums: make([]sums, len(y)+1), shortest: shortest, variance: variance}
+func fit(y []float64, variance float64, rule cutRule, cutErrors, slopeErrors float64) *model {
+	m := &model{y: y, sums: make([]sums, len(y)+1), cutRule: rule, variance: variance}
 	for i := range y {
 		d, s := y[i]-y[0], m.sums[i]
 		m.sums[i+1] = sums{s.y + d, s.xy + float64(i)*d, s.yy + d*d}
@@ -70,6 +82,7 @@ func fit(y []float64, variance float64, shortest int, cutErrors, slopeErrors flo
 func (m *model) piece(from, to int, sloped bool) piece {
 	a, b, n := m.sums[from], m.sums[to], float64(to-from)
 	sum := b.y - a.y
+	sloped = sloped && n > 1
 	p := piece{from: from, to: to, mean: m.y[0] + sum/n, sloped: sloped, misfit: b.yy - a.yy - sum*sum/n}
 	if sloped {
 		moment := b.xy - a.xy - p.middle()*sum
@@ -104,6 +117,11 @@ func (m *model) candidates() []int {
 		}
 		cuts = append(cuts, best)
 	}
+	for _, at := range m.expected {
+		for cut := max(at-m.shortest, 0); cut <= min(at+m.shortest, n); cut++ {
+			cuts = append(cuts, cut)
+		}
+	}
 	slices.Sort(cuts)
 	return slices.Compact(cuts)
 }
@@ -118,7 +136,10 @@ func (m *model) partition(cuts []int, cutPrice, slopePrice float64) {
 	best := make([]choice, len(cuts))
 	for end := 1; end < len(cuts); end++ {
 		best[end].cost = math.Inf(1)
-		for start := 0; cuts[end]-cuts[start] >= m.shortest; start++ {
+		for start := range end {
+			if !m.allows(cuts[start], cuts[end]) {
+				continue
+			}
 			p := m.piece(cuts[start], cuts[end], true)
 			c := choice{best[start].cost + cutPrice + p.misfit, start, false}
 			// A short slope would pass for a step that it straddles.
@@ -141,7 +162,7 @@ func (m *model) partition(cuts []int, cutPrice, slopePrice float64) {
 // recut returns pieces i-1 and i as they would be if they met at cut, and their misfit.
 func (m *model) recut(i, cut int) (left, right piece, misfit float64) {
 	left, right = m.pieces[i-1], m.pieces[i]
-	if cut-left.from < m.shortest || right.to-cut < m.shortest {
+	if !m.allows(left.from, cut) || !m.allows(cut, right.to) {
 		return left, right, math.Inf(1)
 	}
 	left, right = m.piece(left.from, cut, left.sloped), m.piece(cut, right.to, right.sloped)

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -26,7 +25,7 @@ func (s *search) searchIncrements(t *Trend) {
 	}
 	noise := s.spread(scatter)
 
-	t.Points = append(make([]Point, 0, n+1), Point{Commit: &history.Commit{Hash: ratios[0].base}, Value: 1, Level: 1})
+	t.Points = append(make([]Point, 0, n+1), ratios[0].origin())
 	for i, p := range ratios {
 		p.Value *= t.Points[i].Value
 		p.Level = p.Value

@@ -149,7 +149,11 @@ func (l *levels) fit(wander float64) (m *model, steps, slopes test) {
 	// The peers help to estimate the wander, so it costs fewer degrees of freedom than points.
 	worth := n / math.Sqrt(wander)
 	steps, slopes = l.newTest(worth, n), l.newTest(worth, slopePlaces)
-	return fit(l.y, wander*l.noise*l.noise, l.run, steps.critical(), slopes.critical()), steps, slopes
+	rule := cutRule{shortest: l.run}
+	if l.run == MinCommits/2 { // Among frequent outliers, a short level proves nothing.
+		rule.expected = l.trend.goChanges()
+	}
+	return fit(l.y, wander*l.noise*l.noise, rule, steps.critical(), slopes.critical()), steps, slopes
 }
 
 func (l *levels) findChanges(wander float64) {
@@ -168,7 +172,7 @@ func (l *levels) findChanges(wander float64) {
 		}
 		return sure
 	}
-	path, start := m.path(), 0
+	path, start, goChanges := m.path(), 0, t.goChanges()
 	findDrifts := func(end int) {
 		for _, swing := range swings(path[start:end], l.threshold) {
 			if from, to := start+swing[0], start+swing[1]; to-from > 1 {
@@ -180,6 +184,11 @@ func (l *levels) findChanges(wander float64) {
 	for i, piece := range m.pieces[1:] {
 		cut := piece.from
 		first, last := m.cutRange(i + 1)
+		for _, at := range goChanges {
+			if l.onlyOutliersTellApart(cut, at) {
+				first, last = min(first, at), max(last, at)
+			}
+		}
 		if found(false, first-1, last, path[cut-1], path[cut], steps.p(m.errorsBetween(cut-1, cut))) {
 			findDrifts(cut)
 		}
@@ -190,6 +199,20 @@ func (l *levels) findChanges(wander float64) {
 		found(false, -1, 0, 0, path[0], slopes.p(path[0]/math.Sqrt(m.variance*m.pieces[0].leverage(0))))
 	}
 	slices.SortStableFunc(t.Changes, func(a, b Change) int { return a.From - b.From })
+}
+
+// onlyOutliersTellApart reports whether two places for a step are close, with a value between them
+// that was pulled in. An outlier beside a step moves the running median's edge, and so the cut.
+func (l *levels) onlyOutliersTellApart(a, b int) bool {
+	if max(a, b)-min(a, b) >= l.run {
+		return false
+	}
+	for i := min(a, b); i < max(a, b); i++ {
+		if l.y[i] != l.scale.in(l.trend.Points[i].Value) {
+			return true
+		}
+	}
+	return false
 }
 
 // swings returns the stretches over which path rises or falls by at least

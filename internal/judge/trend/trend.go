@@ -50,9 +50,11 @@ type Point struct {
 	Commit *history.Commit
 	Value  float64
 	Level  float64 // the value with its noise taken out
+	Go     string  // the version of Go that built it, if known; several are joined by "+"
 
 	state     host.Reading
 	base      string  // the commit that a ratio is to
+	baseGo    string  // the version of Go that built that
 	low, high float64 // the ratio's own interval
 }
 
@@ -142,7 +144,7 @@ func lineUp(store *history.Store) []*Trend {
 					byMetric[metric{r.ID, r.Unit}], trends = t, append(trends, t)
 				}
 				t.Better = cmp.Or(r.Better, t.Better)
-				t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, state: e.State, base: e.Base, low: r.Low, high: r.High})
+				t.Points = append(t.Points, Point{Commit: commit, Value: r.Value, Go: e.Go, state: e.State, base: e.Base, baseGo: e.BaseGo, low: r.Low, high: r.High})
 			}
 		}
 	}
@@ -175,11 +177,12 @@ func (t *Trend) mergeRepeats() {
 			n++
 		}
 		if n > 1 {
-			values := make([]float64, n)
+			values, versions, baseVersions := make([]float64, n), make([]string, n), make([]string, n)
 			for i, q := range rest[:n] {
 				values[i], p.low, p.high = q.Value, min(p.low, q.low), max(p.high, q.high)
+				versions[i], baseVersions[i] = q.Go, q.baseGo
 			}
-			p.Value = stats.Median(values)
+			p.Value, p.Go, p.baseGo = stats.Median(values), joinVersions(versions), joinVersions(baseVersions)
 		}
 		merged, rest = append(merged, p), rest[n:]
 	}
@@ -202,9 +205,14 @@ func (t *Trend) dropOverlaps(commits map[string]*history.Commit) {
 	t.Points = kept
 }
 
+// origin returns the point of the commit that p is a ratio to.
+func (p Point) origin() Point {
+	return Point{Commit: &history.Commit{Hash: p.base}, Value: 1, Level: 1, Go: p.baseGo, baseGo: p.baseGo}
+}
+
 // startAtRelease makes the release itself the first point.
 func (t *Trend) startAtRelease() {
-	t.Points = slices.Insert(t.Points, 0, Point{Commit: &history.Commit{Hash: t.Points[0].base}, Value: 1, Level: 1})
+	t.Points = slices.Insert(t.Points, 0, t.Points[0].origin())
 	for i := range t.Changes {
 		t.Changes[i].From++
 		t.Changes[i].To++

@@ -103,15 +103,19 @@ func (s *session) baseIsBroken(name string, err error) {
 	})
 }
 
-// findGoVersion takes the older of the two sides' toolchains.
+// findGoVersion records each side's toolchain, and takes the older.
 func (s *session) findGoVersion(ctx context.Context) error {
 	oldest := "go1.999" // A development version counts as new.
 	err := s.eachSide(func(side int) error {
 		tool, err := s.tool(ctx, side)
-		if err == nil && !gocmd.AtLeast(tool.Version, oldest) {
+		if err != nil {
+			return err
+		}
+		[2]*results.Side{&s.check.Old, &s.check.New}[side].Go = tool.Version
+		if !gocmd.AtLeast(tool.Version, oldest) {
 			oldest = tool.Version
 		}
-		return err
+		return nil
 	})
 	if s.goVersion = oldest; gotest.Layout(oldest, 0, 0) == "" && s.Layouts > 1 {
 		s.Layouts = 1

@@ -35,6 +35,7 @@ type Addition struct {
 	Date   time.Time      // places a commit that git does not know
 	Traits results.Traits // for runs that hold none
 	CPUs   int            // the usable CPUs behind a file; the default is its largest -N suffix
+	Go     string         // the version of Go behind inputs that record none
 }
 
 // An adder turns inputs into entries.
@@ -105,7 +106,7 @@ func (a *adder) readRun(ctx context.Context, dir string) error {
 	for _, all := range hosts {
 		h := max(0, slices.IndexFunc(run.Hosts, func(h host.Info) bool { return human.OneLine(h.String()) == all[0].Config.Get(results.HostKey) }))
 		e := medians(commit, run.Hosts[h], set.Units, all)
-		e.State = host.Typical(run.Readings(h))
+		e.State, e.Go = host.Typical(run.Readings(h)), cmp.Or(goOfRun(run, run.Hosts[h]), a.Go)
 		if pin := run.Plan.Pin; pin != "" && pin != host.PinNone {
 			e.Host += ", pinned " + string(pin) // Placement moves timings as much as a host does.
 		}
@@ -139,7 +140,11 @@ func (a *adder) readFile(ctx context.Context, path string) error {
 			fmt.Fprintf(a.log, "%s: it names no host, so it is taken to be from this one\n", path)
 		}
 		info.CPUs = cmp.Or(a.CPUs, info.CPUs)
-		a.entries = append(a.entries, medians(commit, info, in.Units, all))
+		e := medians(commit, info, in.Units, all)
+		if in.Format != series.JMH {
+			e.Go = a.goOfFile(ctx, path, all[0].Config, commit)
+		}
+		a.entries = append(a.entries, e)
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ func (a *adder) readCheck(ctx context.Context, kind history.Kind, path string) e
 
 // addCheck takes the ratios of a paired check, which messages call path.
 func (a *adder) addCheck(ctx context.Context, kind history.Kind, path string, report *gate.Report) (err error) {
-	e := &history.Entry{Kind: kind, Base: report.Old.Commit}
+	e := &history.Entry{Kind: kind, Base: report.Old.Commit, Go: cmp.Or(report.New.Go, a.Go), BaseGo: cmp.Or(report.Old.Go, a.Go)}
 	if kind == history.Release {
 		e.Label = human.Printable(report.Old.Label)
 	}

@@ -65,12 +65,16 @@ func changePoints(trends []*trend.Trend) *grid {
 	for _, t := range trends {
 		for _, c := range t.Changes {
 			last := t.Points[c.To].Commit
+			subject := last.Subject
+			if t.Kind != history.Parent && timeline.AtGoChange(t, c) {
+				subject = "" // It would read as blame.
+			}
 			change := numberCell(timeline.Describe(t, c), c.After/c.Before)
 			if change.Class = "text"; c.Worse {
 				change.Class = "text worse"
 			}
 			g.Rows = append(g.Rows, row{Cells: []cell{
-				textCell(t.Title()), change, textCell(dateOf(last)), textCell(last.Subject), textCell(t.Caption()),
+				textCell(t.Title()), change, textCell(dateOf(last)), textCell(subject), textCell(t.Caption()),
 			}})
 		}
 	}
@@ -90,7 +94,7 @@ func (p *Page) trendPlot(t *trend.Trend) chart.Panel {
 			if t.Kind != history.Absolute {
 				value = human.Times(point.Value)
 			}
-			panel.Lines[0].Points[i].Tip = fmt.Sprintf("%s\n%s · %s\n%s", value, history.Short(point.Commit.Hash), dateOf(point.Commit), point.Commit.Subject)
+			panel.Lines[0].Points[i].Tip = fmt.Sprintf("%s\n%s\n%s", value, human.Join(" · ", history.Short(point.Commit.Hash), dateOf(point.Commit), point.Go), point.Commit.Subject)
 		}
 	}
 	return panel

@@ -3,6 +3,7 @@ package timeline
 import (
 	"encoding/json"
 	"io"
+	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -27,16 +28,22 @@ type (
 		Changes        []jsonChange     `json:"changes"`
 		Commits        []string         `json:"commits"`
 		Values         []float64        `json:"values"`
+		Go             []string         `json:"go,omitempty"` // the version for each commit, or "" where it is unknown
 	}
 	jsonChange struct {
-		Type    string  `json:"type"`
-		From    string  `json:"from"`
-		To      string  `json:"to"`
-		Before  float64 `json:"before"`
-		After   float64 `json:"after"`
-		P       float64 `json:"p"`
-		Worse   bool    `json:"worse"`
-		Warning string  `json:"warning,omitempty"`
+		Type    string       `json:"type"`
+		From    string       `json:"from"`
+		To      string       `json:"to"`
+		Before  float64      `json:"before"`
+		After   float64      `json:"after"`
+		P       float64      `json:"p"`
+		Worse   bool         `json:"worse"`
+		Warning string       `json:"warning,omitempty"`
+		Go      jsonGoChange `json:"go,omitzero"`
+	}
+	jsonGoChange struct {
+		From string `json:"from"`
+		To   string `json:"to"`
 	}
 )
 
@@ -51,8 +58,13 @@ func writeJSON(w io.Writer, trends []*trend.Trend) error {
 		for _, p := range t.Points {
 			out.Commits, out.Values = append(out.Commits, p.Commit.Hash), append(out.Values, p.Value)
 		}
+		if slices.ContainsFunc(t.Points, func(p trend.Point) bool { return p.Go != "" }) {
+			for _, p := range t.Points {
+				out.Go = append(out.Go, p.Go)
+			}
+		}
 		for _, c := range t.Changes {
-			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse, Warning: t.Shift(c)}
+			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse, Warning: t.Shift(c), Go: jsonGoChange(t.GoChange(c))}
 			if change.From, change.To = t.Range(c); c.Drift {
 				change.Type = "drift"
 			}

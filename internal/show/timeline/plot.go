@@ -45,6 +45,9 @@ func Panel(t *trend.Trend, measured, fitted *chart.Style) chart.Panel {
 		if len(t.Changes) > 1 { // The finding gives the size of an only change.
 			mark.Label = size(c)
 		}
+		if AtGoChange(t, c) {
+			mark.Label = human.Join(" ", t.GoChange(c).To, mark.Label)
+		}
 		panel.Marks = append(panel.Marks, mark)
 	}
 	return panel

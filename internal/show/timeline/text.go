@@ -76,6 +76,9 @@ func writeScope(w io.Writer, trends []*trend.Trend) {
 	})
 	for _, together := range group.By(findings, finding.heading) {
 		fmt.Fprintf(w, "\n  %s\n", human.Text(together[0].heading()))
+		if advice := together[0].goAdvice(); advice != "" {
+			fmt.Fprintf(w, "    %s\n", advice)
+		}
 		if shift := together[0].Shift(together[0].Change); shift != "" {
 			fmt.Fprintf(w, "    warning: %s\n", shift)
 		}
@@ -95,19 +98,50 @@ func measured(t *trend.Trend) []trend.Point {
 }
 
 func (f finding) heading() string {
-	from, to := f.Range(f.Change)
+	from, _ := f.Range(f.Change)
 	last := f.Points[f.To].Commit
-	sort, detail := "step in", ""
+	sort, preposition, detail := "step", "in", ""
 	if f.Drift {
-		sort = "drift over"
+		sort, preposition = "drift", "over"
 	}
 	switch {
 	case f.To-f.From > 1:
 		detail = fmt.Sprintf(" (%d measured commits)", f.To-f.From)
+	case f.Kind != history.Parent && AtGoChange(f.Trend, f.Change):
+		// The commit's subject would read as blame. Only a paired ratio shows that the commit chose the new Go.
 	case last.Parent == from && last.Subject != "":
 		detail = fmt.Sprintf(" %q", last.Subject)
 	}
-	return fmt.Sprintf("%s %s..%s%s", sort, history.Short(from), history.Short(to), detail)
+	return sort + " " + place(f.Trend, f.Change, preposition) + detail
+}
+
+// goAdvice says what a change of Go means for a step.
+func (f finding) goAdvice() string {
+	switch {
+	case !AtGoChange(f.Trend, f.Change):
+		return ""
+	case f.Kind == history.Parent:
+		return "the change itself asks for another Go; to judge its code alone, check it with GOTOOLCHAIN set to one version"
+	}
+	return "Go may be the whole cause; to judge the code alone, check this range with one version of Go"
+}
+
+// AtGoChange reports whether c is a step that coincides with a change of Go.
+func AtGoChange(t *trend.Trend, c trend.Change) bool {
+	return !c.Drift && t.GoChange(c) != trend.GoChange{}
+}
+
+// place says where a change lies: in a range of commits, and at a change of Go if it has one.
+func place(t *trend.Trend, c trend.Change, preposition string) string {
+	from, to := t.Range(c)
+	commits, versions := fmt.Sprintf("%s..%s", history.Short(from), history.Short(to)), t.GoChange(c)
+	switch {
+	case versions == trend.GoChange{}:
+		return preposition + " " + commits
+	case c.Drift:
+		return fmt.Sprintf("%s %s, while Go changed from %s to %s", preposition, commits, versions.From, versions.To)
+	}
+	return fmt.Sprintf("at the change of Go from %s to %s, in %s", versions.From, versions.To, commits)
 }
 
 func format(t *trend.Trend, value float64) string {
@@ -143,7 +177,6 @@ func sparkline(t *trend.Trend) string {
 
 // Describe gives a change as "+12.0% (worse) in a1b2c3d..d4e5f6a".
 func Describe(t *trend.Trend, c trend.Change) string {
-	from, to := t.Range(c)
 	text := size(c)
 	if c.Drift {
 		text = "drift of " + text
@@ -151,7 +184,7 @@ func Describe(t *trend.Trend, c trend.Change) string {
 	if word := verdict(t, c); word != "" {
 		text += " (" + word + ")"
 	}
-	return human.Join("; ", fmt.Sprintf("%s in %s..%s", text, history.Short(from), history.Short(to)), t.Shift(c))
+	return human.Join("; ", text+" "+place(t, c, "in"), t.Shift(c))
 }
 
 func verdict(t *trend.Trend, c trend.Change) string {
