@@ -2,6 +2,7 @@ package gate
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -18,7 +19,9 @@ func (r *Report) Conclude() error {
 	for _, row := range r.Rows {
 		if row.alarming && !row.Muted {
 			alarming = true
-			r.Notef("%s could not be judged, but its %s looks over %s worse: measure it again with more samples", row.ID(), row.Unit, human.Percent(max(alarmingChange, row.Threshold)))
+			// Each row's note is new, and Notef's search for a repeat would be quadratic.
+			r.Notes = append(r.Notes, fmt.Sprintf("%s could not be judged, but its %s looks over %s worse: measure it again with more samples",
+				row.ID(), row.Unit, human.Percent(max(alarmingChange, row.Threshold))))
 		}
 	}
 	t := r.tally()
