@@ -34,7 +34,7 @@ func TestM3_AnInt64AfterAMutexStaysAligned(t *testing.T) {
 		before int32
 		mu     locks.Mutex
 		after  int32
-		count  int64
+		count  int64 //nolint:modernize // An atomic.Int64 would align itself.
 	})
 	if atomic.AddInt64(&guarded.count, 1) != 1 {
 		t.Error("the count is wrong")

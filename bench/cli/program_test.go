@@ -12,12 +12,25 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/suggest"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
-const dependencySource = "package dependency\n\nimport \"sync\"\n\nvar mu sync.Mutex\n\nfunc Use() { mu.Lock(); mu.Unlock() }\n"
+const dependencySource = `package dependency
+
+import "sync"
+
+var mu sync.Mutex
+
+func Use() { mu.Lock(); mu.Unlock() }
+
+func New() sync.Locker {
+	var made sync.RWMutex
+	return &made
+}
+`
 
 // inOwnProgram moves to a copy of testdata/ownprogram. Its dependency comes from a proxy on disk, into a module cache of its own.
 func inOwnProgram(t *testing.T) {
@@ -224,6 +237,10 @@ func TestOwnProgramsFaultsAreInItsOwnWords(t *testing.T) {
 	refuses(exit.BadInput, "did you mean cache.Table.mu", "swap", "Table.mu", "--bench", ".", "./cache")
 	refuses(exit.BadInput, "cannot be replaced: its address", "swap", "shapes.Raw.mu", "--bench", ".", "./shapes")
 	refuses(exit.BadInput, "matches no benchmark", "swap", "cache.stats", "--bench", "Nothing", "./cache")
+	refuses(exit.BadInput, "matches no test", "swap", "cache.stats", "--bench", "Get", "--run", "Nothing", "./cache")
+	must(t, os.WriteFile("cache/parts_test.go", []byte("package cache\n\nimport \"testing\"\n\nfunc TestParts(t *testing.T) { t.Run(\"one\", func(*testing.T) {}) }\n"), 0o666))
+	refuses(exit.BadInput, "matches no test", "swap", "cache.stats", "--bench", "Get", "--run", "Parts/two", "./cache")
+	refuses(exit.Failed, "the test's own words", "swap", "cache.stats", "--bench", "Get", "--run", "Language", "./cache")
 	refuses(exit.BadInput, "matches nothing", "locks", "--bench", "Nothing", "./cache")
 	refuses(exit.BadInput, "matches nothing", "locks", "--run", "Nothing", "./cache")
 	refuses(exit.BadInput, "nowhere", "locks", "./nowhere")
@@ -231,48 +248,116 @@ func TestOwnProgramsFaultsAreInItsOwnWords(t *testing.T) {
 	refuses(exit.BadInput, "cache/broken.go:3:9: undefined: missing", "locks", "./cache")
 }
 
+// swapped runs a quick swap, and returns its output and the same on one line.
+func swapped(t *testing.T, wantCode int, args ...string) (stdout, words string) {
+	t.Helper()
+	stdout, stderr, code := run(t, append([]string{"swap", "--cores", "1", "--benchtime", "50x", "--budget", "8s"}, args...)...)
+	if code != wantCode || strings.Contains(stdout, "left out") {
+		t.Fatalf("exit %d:\n%s%s", code, stdout, stderr)
+	}
+	return stdout, human.OneLine(stdout)
+}
+
+// lastLine is the command that applies a swap's patch.
+func lastLine(stdout string) string {
+	stdout = strings.TrimSpace(stdout)
+	return stdout[strings.LastIndexByte(stdout, '\n')+1:]
+}
+
 func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
-	library, err := filepath.Abs("../..")
-	must(t, err)
-	realCache, err := exec.CommandContext(t.Context(), "go", "env", "GOMODCACHE").Output()
-	must(t, err)
-	tool(t, "go", "mod", "graph") // Fetches the go.mod files that a workspace with the library reads offline.
+	t.Setenv("TMPDIR", t.TempDir())
 	inOwnProgram(t)
-	before, out := snapshot(t), t.TempDir()
-	swap := func(lock, bench string) string {
-		stdout, stderr, code := run(t, "swap", lock, "--bench", bench, "--cores", "1", "--benchtime", "50x", "--budget", "8s", "--out", out, "--name", bench+lock, "./cache")
-		if code != exit.OK || strings.Contains(stdout, "left out") {
-			t.Fatalf("exit %d:\n%s%s", code, stdout, stderr)
+	tool(t, "git", "init", "..") // The module is in a subfolder of its repository.
+	before := snapshot(t)
+	t.Setenv("OWNPROGRAM_FAILS", "1") // Only a test that --run leaves out fails.
+	t.Chdir("cache")
+	stdout, words := swapped(t, exit.OK, "cache.Table.mu", "--bench", "Get", "--run", "Evict")
+	for _, want := range []string{"The tests that match --run Evict pass with it (1 test in .)", "can starve a waiter", "longest after Get-1 ", "- mu sync.Mutex"} {
+		if !strings.Contains(words, want) || strings.Contains(words, "use aqs-nonfair") || strings.Contains(words, "func (m *Mutex)") {
+			t.Errorf("it lacks %q, recommends the nonfair lock, or prints the copy:\n%s", want, stdout)
 		}
-		return stdout
 	}
-	if stdout := swap("cache.Table.mu", "Level"); !strings.Contains(stdout, "keep what you have: nothing gains more than 3%.") {
-		t.Errorf("where every other lock loses:\n%s", stdout)
-	}
-	if stdout := swap("cache.Table.mu", "Get"); !strings.Contains(strings.Join(strings.Fields(stdout), " "), "The tests pass with it") || !strings.Contains(stdout, "\n-\tmu ") {
-		t.Errorf("where every other lock gains:\n%s", stdout)
-	}
-	if stdout := swap("cache.stats", "Level"); !strings.Contains(stdout, "never took this lock") {
-		t.Errorf("where the lock plays no part:\n%s", stdout)
-	}
-	if !maps.Equal(snapshot(t), before) {
+	if t.Chdir(".."); !maps.Equal(snapshot(t), before) {
 		t.Error("a file changed")
 	}
-	run, err := results.Open(results.Dir(out, "Getcache.Table.mu"), nil)
+	tool(t, "sh", "-c", "cd cache && "+lastLine(stdout))
+	after, mod := snapshot(t), filepath.Join("..", "own program", "go.mod")
+	if len(after) <= len(before) || after[mod] != before[mod] || before[mod] == "" {
+		t.Errorf("the patch took %d files to %d, and go.mod is now\n%s", len(before), len(after), after[mod])
+	}
+	t.Setenv("OWNPROGRAM_FAILS", "")
+	tool(t, "go", "test", "./cache") // One test needs the language of the old go line.
+}
+
+func TestSwapKeepsWhatYouHave(t *testing.T) {
+	inOwnProgram(t)
+	if stdout, words := swapped(t, exit.OK, "cache.Table.mu", "--bench", "Level", "./cache"); !strings.Contains(words, "keep what you have: nothing gains more than 3%.") {
+		t.Errorf("where every other lock loses:\n%s", stdout)
+	}
+	if stdout, words := swapped(t, exit.OK, "cache.stats", "--bench", "Level", "./cache"); !strings.Contains(words, "never took this lock") {
+		t.Errorf("where the lock plays no part:\n%s", stdout)
+	}
+}
+
+// starvedSource has a benchmark that gains from any other lock in the dependency, and leaves one waiter waiting for ever.
+const starvedSource = `package starved
+
+import (
+	"os"
+	"reflect"
+	"runtime"
+	"strings"
+	"testing"
+	"time"
+
+	"example.com/dependency"
+)
+
+func TestFails(t *testing.T) {
+	if os.Getenv("OWNPROGRAM_FAILS") != "" {
+		t.Fail()
+	}
+}
+
+func BenchmarkUse(b *testing.B) {
+	abandoned := dependency.New()
+	abandoned.Lock()
+	go abandoned.Lock()
+	for stacks := make([]byte, 1<<16); !waits(string(stacks[:runtime.Stack(stacks, true)])); {
+		runtime.Gosched()
+	}
+	b.ResetTimer()
+	for i := 0; i < b.N; i++ {
+		if reflect.TypeOf(abandoned).Elem().PkgPath() == "sync" {
+			time.Sleep(100 * time.Microsecond)
+		}
+	}
+}
+
+func waits(stacks string) bool {
+	return strings.Contains(stacks, "[sync.RWMutex.Lock") || strings.Contains(stacks, "[sync.Mutex.Lock") || strings.Contains(stacks, "aqs.(*Sync).acquire")
+}
+`
+
+func TestSwapOfALockInTheModuleCache(t *testing.T) {
+	out := t.TempDir()
+	inOwnProgram(t)
+	must(t, os.Mkdir("starved", 0o777), os.WriteFile("starved/starved_test.go", []byte(starvedSource), 0o666))
+	stdout, words := swapped(t, exit.OK, "dependency.New.made", "--bench", "Use", "--out", out, "--name", "kept", "./starved")
+	if !strings.Contains(words, "The tests pass with it (1 test in ./starved)") || !strings.Contains(words, "The lock is in example.com/dependency") {
+		t.Fatal(stdout)
+	}
+	kept, err := results.Open(results.Dir(out, "kept"), nil)
 	must(t, err)
-	for _, name := range []string{results.AnswersFile, results.PatchFile, results.ReportFile} {
-		_, err := os.Stat(filepath.Join(run.Dir, name))
-		must(t, err)
+	if waits := kept.Swap.Builds[0].Waits; len(waits) < 2 || slices.ContainsFunc(waits, func(w results.Waits) bool { return w.Pending == 0 }) {
+		t.Errorf("a wait that never ended is lost: %+v", waits)
 	}
 
-	// Every patch must compile and pass, whichever won.
-	must(t, os.RemoveAll("shapes"), os.WriteFile("go.mod", []byte("module example.com/own\n\ngo 1.26.0\n"), 0o666))
-	t.Setenv("GOMODCACHE", strings.TrimSpace(string(realCache)))
-	tool(t, "go", "work", "init", ".", library)
-	for _, build := range run.Swap.Builds[1:] {
-		must(t, os.WriteFile("swap.patch", []byte(build.Patch), 0o666))
-		tool(t, "git", "apply", "swap.patch")
-		tool(t, "go", "test", "-run=Evict", "./cache")
-		tool(t, "git", "apply", "--reverse", "swap.patch")
+	t.Setenv("OWNPROGRAM_FAILS", "1")
+	if failed, words := swapped(t, exit.Failed, "dependency.New.made", "--bench", "Use", "./starved"); !strings.Contains(words, "the tests fail even as the program stands") {
+		t.Errorf("the race is lost to the failed tests:\n%s", failed)
 	}
+
+	must(t, os.CopyFS("../fork", os.DirFS("../cache/example.com/dependency@v1.0.0")), os.WriteFile("../fork/go.mod", []byte("module example.com/dependency\n"), 0o666))
+	tool(t, "sh", "-c", "go mod edit -replace=example.com/dependency=../fork && (cd ../fork && "+lastLine(stdout)+") && go vet ./starved")
 }

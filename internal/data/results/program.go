@@ -1,6 +1,9 @@
 package results
 
-import "math"
+import (
+	"math"
+	"strings"
+)
 
 // The files that a run on a user's program adds to its folder.
 const (
@@ -96,19 +99,56 @@ type Swap struct {
 	Kind     string   `json:"kind"`
 	With     []string `json:"with,omitempty"` // other locks that must have the same type
 	// Dependency is the module that declares the lock, unless that is the user's own.
-	Dependency string  `json:"dependency,omitempty"`
-	NoTests    bool    `json:"no_tests,omitempty"` // the packages have only benchmarks
-	Untaken    bool    `json:"untaken,omitempty"`  // the benchmarks never took the lock
-	Builds     []Build `json:"builds"`
+	Dependency string `json:"dependency,omitempty"`
+	// Root is the folder in which a patch applies. A module in the module cache has none.
+	Root string `json:"root,omitempty"`
+	// Unbuilt are the files that a patch edits although they were not in the build.
+	// Unchecked are other such files, which may use the lock but could not be type-checked.
+	Unbuilt   []string `json:"unbuilt,omitempty"`
+	Unchecked []string `json:"unchecked,omitempty"`
+
+	Packages []string `json:"packages,omitempty"`
+	Run      string   `json:"run,omitempty"`      // the pattern that chose the tests
+	NoTests  bool     `json:"no_tests,omitempty"` // the packages have no test that runs
+	Untaken  bool     `json:"untaken,omitempty"`  // the benchmarks never took the lock
+
+	// Builds has the original first. Of the others that are level, the earlier is the safer and simpler.
+	Builds []Build `json:"builds"`
 }
 
 // A Build is one contender of a swap.
 type Build struct {
-	Name  string `json:"name"`
-	Doc   string `json:"doc"`
-	Patch string `json:"patch,omitempty"`
-	Needs string `json:"needs,omitempty"` // a module that the patch imports
+	Name      string `json:"name"`
+	Doc       string `json:"doc"`
+	CanStarve bool   `json:"can_starve,omitempty"` // by its design, whatever was measured
+
+	Patch   string `json:"patch,omitempty"`
+	Package string `json:"package,omitempty"` // the folder of the new lock's package, in the patched module
+	Go      string `json:"go,omitempty"`      // the oldest toolchain that builds that package
+	// Needs is a module that the patch imports. Only older runs have one. To require it changes
+	// go.mod, so their patch is not what was tested, and they did not record CanStarve.
+	Needs string `json:"needs,omitempty"`
 
 	Tested bool   `json:"tested,omitempty"`
+	Passed int    `json:"passed,omitempty"` // top-level tests
 	Failed string `json:"failed,omitempty"` // what the package's tests printed, if they failed with it
+
+	Waits []Waits `json:"waits,omitempty"` // for the original and the build that is recommended
+}
+
+// SplitPatch returns the edits to the user's own files, and the files that the patch adds after them.
+func (b Build) SplitPatch() (own, added string) {
+	if i := strings.Index(b.Patch, "\n--- /dev/null\n"); i >= 0 {
+		return b.Patch[:i+1], b.Patch[i+1:]
+	}
+	return b.Patch, ""
+}
+
+// Waits is how long one process waited for the lock in one benchmark.
+type Waits struct {
+	Load      string `json:"load"`
+	Acquires  int64  `json:"acquires"`
+	P999Ns    int64  `json:"p999_ns"`
+	LongestNs int64  `json:"longest_ns"`
+	Pending   int    `json:"pending,omitempty"` // waits that had not ended when the process did; they count up to then
 }

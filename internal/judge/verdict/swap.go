@@ -20,6 +20,8 @@ type Swap struct {
 
 	NoTests bool // nothing can check a change
 	Untaken bool // the benchmarks never took the lock, so every difference is chance
+
+	builds []results.Build // the original, and then the others in order of preference
 }
 
 // A Candidate is a build with another lock.
@@ -63,7 +65,7 @@ func OpenInSwap(c *results.Comparison, cells int) []*results.Series {
 
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
-	s.NoTests, s.Untaken = run.Swap.NoTests, run.Swap.Untaken
+	s.NoTests, s.Untaken, s.builds = run.Swap.NoTests, run.Swap.Untaken, run.Swap.Builds
 	for _, c := range run.Comparisons {
 		if v := againstOriginal(c, len(run.Plan.Cells)); v != nil && !c.Oversubscribed {
 			s.Loads = append(s.Loads, v)
@@ -107,10 +109,24 @@ func (v *Verdict) RatioOf(impl string) (r Ratio, ok bool) {
 	return Ratio{Center: 1, High: math.Inf(1)}, false
 }
 
-// best returns the best build that the figures speak for, and whose tests have not failed.
+// IsSafe reports whether c may take the original's place if it is faster and passes the tests.
+// The original never starves a waiter, so no gain makes up for a lock that can.
+func (c Candidate) IsSafe() bool { return !c.CanStarve && c.Needs == "" }
+
+// IsFit reports whether c is better and safe, and its tests have not failed.
+func (c Candidate) IsFit() bool { return c.IsBetter() && c.IsSafe() && c.Failed == "" }
+
+// best returns the fit build to prefer. Those within [WorthSwapping] of the
+// fastest are level with it, and the order of the builds decides among them.
 func (s Swap) best() *Candidate {
-	if i := slices.IndexFunc(s.Rest, func(c Candidate) bool { return c.IsBetter() && c.Failed == "" }); i >= 0 && !s.Untaken {
-		return &s.Rest[i]
+	fit := slices.DeleteFunc(slices.Clone(s.Rest), func(c Candidate) bool { return !c.IsFit() })
+	if len(fit) == 0 || s.Untaken {
+		return nil
+	}
+	for _, build := range s.builds {
+		if i := slices.IndexFunc(fit, func(c Candidate) bool { return c.Name == build.Name }); i >= 0 && fit[i].Time <= fit[0].Time*(1+WorthSwapping) {
+			return &fit[i]
+		}
 	}
 	return nil
 }

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
@@ -62,14 +63,18 @@ func (p *Program) Add(name string) (dir, path string) {
 func (p *Program) Overlay(texts map[string][]byte) (string, error) {
 	texts, replaced := maps.Clone(texts), make(map[string]string)
 	for _, f := range p.files {
-		text, rewritten := texts[f.path]
-		if module := f.pkg.Module; rewritten && module != nil && within(p.cacheDir, f.path) {
+		if module := f.pkg.Module; texts[f.path] != nil && module != nil && within(p.cacheDir, f.path) {
 			copied, err := p.copyOf(cmp.Or(module.Replace, module))
 			if err != nil {
 				return "", fmt.Errorf("copy %s out of the module cache: %w", module.Path, err)
 			}
-			delete(texts, f.path)
-			texts[copied+strings.TrimPrefix(f.path, module.Dir)], replaced[module.Path] = text, copied
+			replaced[module.Path] = copied
+			for _, path := range slices.Collect(maps.Keys(texts)) { // Files that are added to the module go with it.
+				if within(module.Dir, path) {
+					texts[copied+strings.TrimPrefix(path, module.Dir)] = texts[path]
+					delete(texts, path)
+				}
+			}
 		}
 	}
 	if len(replaced) > 0 {

@@ -20,6 +20,7 @@ type Class struct {
 	kind  string
 	sites []site
 	uses  []use
+	names []types.Object // the fields, variables, functions and types whose own type has it in it
 }
 
 // A Lock is a declaration: a field, an embedded field or a variable.
@@ -100,6 +101,7 @@ func (p *Program) classify(pkgs []*packages.Package) []*Class {
 	f := &flow{
 		Program: p, parent: make(map[node]node), pins: make(map[node]string), sites: make(map[node]site),
 		vars: make(map[node]*types.Var), uses: make(map[node]use), methods: make(map[string]node), sized: make(map[node]string),
+		declared:   make(map[node]types.Object),
 		assertions: assertions{asserted: make(map[node]token.Pos), instances: make(map[node]string), generic: make(map[string]token.Pos)},
 	}
 	for _, pkg := range pkgs {
@@ -157,6 +159,11 @@ func (f *flow) classes() (classes []*Class) {
 	for _, n := range inOrder(f, f.uses) {
 		if c := classOf(f.uses[n].lock, f.uses[n].kind); c != nil && f.fileAt(n.pos).text != nil {
 			c.uses = append(c.uses, f.uses[n])
+		}
+	}
+	for n, obj := range f.declared {
+		for _, c := range byRoot[f.root(n)] {
+			c.names = append(c.names, obj)
 		}
 	}
 	vars := make(map[*Class][]*types.Var)

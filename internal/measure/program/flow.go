@@ -24,13 +24,14 @@ type flow struct {
 	*Program
 	info *types.Info // of the file at hand
 
-	parent  map[node]node
-	pins    map[node]string // why each must keep its type
-	sites   map[node]site
-	vars    map[node]*types.Var
-	uses    map[node]use
-	methods map[string]node // by name, those whose signatures mention a lock
-	sized   map[node]string // where each one's size is asked for
+	parent   map[node]node
+	pins     map[node]string // why each must keep its type
+	sites    map[node]site
+	vars     map[node]*types.Var
+	declared map[node]types.Object
+	uses     map[node]use
+	methods  map[string]node // by name, those whose signatures mention a lock
+	sized    map[node]string // where each one's size is asked for
 	assertions
 }
 
@@ -196,6 +197,7 @@ func originOf(obj types.Object) types.Object {
 }
 
 func (f *flow) noteDeclaration(obj types.Object) {
+	f.declared[declarationOf(obj)] = obj
 	switch origin := originOf(obj).(type) {
 	case *types.Var:
 		if mentions(origin.Type()) {

@@ -179,10 +179,17 @@ func (p *Program) position(pos token.Pos) string {
 	if file := p.fileAt(pos); file != nil && within(p.cacheDir, path) && file.pkg.Module != nil {
 		module := cmp.Or(file.pkg.Module.Replace, file.pkg.Module)
 		path = module.Path + "@" + module.Version + strings.TrimPrefix(path, module.Dir)
-	} else if rel, err := filepath.Rel(p.Dir, path); err == nil {
-		path = rel
+	} else {
+		path = p.fromUsersFolder(path)
 	}
 	return fmt.Sprintf("%s:%d", filepath.ToSlash(path), at.Line)
+}
+
+func (p *Program) fromUsersFolder(path string) string {
+	if rel, err := filepath.Rel(p.Dir, path); err == nil {
+		path = rel
+	}
+	return filepath.ToSlash(path)
 }
 
 // FunctionName turns the runtime's name for a function into the one that a caller would write.

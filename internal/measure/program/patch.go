@@ -2,133 +2,122 @@ package program
 
 import (
 	"bytes"
-	"cmp"
+	"errors"
 	"fmt"
-	"go/ast"
-	"go/format"
-	"go/parser"
-	"go/token"
+	"io/fs"
 	"maps"
+	"os"
 	"path"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/aymanbagabas/go-udiff"
-	"golang.org/x/tools/go/ast/astutil"
-	"golang.org/x/tools/go/packages"
 )
 
-// ModuleOf returns the module in which a lock is declared.
-func (p *Program) ModuleOf(l *Lock) *packages.Module { return p.fileAt(l.pos).pkg.Module }
+// A Package gives the files of a package to be added, by their paths in its folder, as they must be at importPath.
+type Package func(importPath string) (map[string][]byte, error)
 
-// OtherModule returns a module besides its first lock's that names a class's type, or "".
-func (p *Program) OtherModule(c *Class) string {
-	for _, s := range c.sites {
-		if module := p.fileAt(s.expr.Pos()).pkg.Module; module.Path != p.ModuleOf(c.Locks[0]).Path {
-			return module.Path
-		}
-	}
-	return ""
+// A Change is the files of one module that differ once a lock has another type. The overlay of a
+// build and the user's patch both come from it, so that what is applied is what was measured.
+type Change struct {
+	Folder     string // of the package that has the new type, from the module's root
+	ImportPath string // of that package
+
+	root          string
+	before, after map[string][]byte // the user's own files, by their paths
+	Added         map[string][]byte // likewise; none if the module has that package already
 }
 
-// Patch returns, as git apply reads it, the edit that gives a class the types of the
-// package at importPath. If source is not nil, the patch also adds that package, to the
-// module of the class's lock, and importPath is its folder there. Paths are from that module's root.
-func (p *Program) Patch(c *Class, importPath string, source []byte) (string, error) {
-	module := p.ModuleOf(c.Locks[0])
-	root := cmp.Or(module.Dir, filepath.Join(p.Home.Dir, "vendor", filepath.FromSlash(module.Path)))
-	name := path.Base(importPath)
+// Change gives the lock the type of the same name in a package that it adds to the lock's module.
+// It never touches go.mod, so the language's version, the GODEBUG defaults and the dependencies stay.
+func (r *Replacement) Change(name string, pkg Package) (*Change, error) {
+	c := &Change{root: r.Module.Dir, before: make(map[string][]byte), after: make(map[string][]byte)}
+	if err := c.add(r.Module.Path, name, pkg); err != nil {
+		return nil, err
+	}
+	for path, f := range r.files {
+		text, err := f.withTypesOf(c.ImportPath)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", path, err)
+		}
+		c.before[path], c.after[path] = f.text, text
+	}
+	return c, nil
+}
+
+// add puts the package in the first of internal/NAME, internal/NAME2 and so on
+// that is free, or that holds the very same files from an earlier patch.
+func (c *Change) add(module, name string, pkg Package) error {
+	parent := "internal"
+	if !canHoldPackages(filepath.Join(c.root, parent)) {
+		parent = ""
+	}
+	for n, suffix := 2, ""; ; n, suffix = n+1, strconv.Itoa(n) {
+		c.Folder = path.Join(parent, name+suffix)
+		c.ImportPath = path.Join(module, c.Folder)
+		files, err := pkg(c.ImportPath)
+		if err != nil {
+			return err
+		}
+		texts := make(map[string][]byte)
+		for name, text := range files {
+			texts[filepath.Join(c.root, c.Folder, name)] = text
+		}
+		switch _, err := os.Lstat(filepath.Join(c.root, c.Folder)); {
+		case errors.Is(err, fs.ErrNotExist):
+			c.Added = texts
+			return nil
+		case err != nil || areOnDisk(texts):
+			return err
+		}
+	}
+}
+
+// canHoldPackages reports whether dir is or can become a folder of its module: it is no file, link or module of its own.
+func canHoldPackages(dir string) bool {
+	info, err := os.Lstat(dir)
+	return err != nil || info.IsDir() && !isModule(dir)
+}
+
+func isModule(dir string) bool {
+	_, err := os.Stat(filepath.Join(dir, "go.mod"))
+	return err == nil
+}
+
+func areOnDisk(texts map[string][]byte) bool {
+	for path, text := range texts {
+		if onDisk, err := os.ReadFile(path); err != nil || !bytes.Equal(onDisk, text) {
+			return false
+		}
+	}
+	return true
+}
+
+// Texts returns all the changed files by their paths, for [Program.Overlay].
+func (c *Change) Texts() map[string][]byte {
+	texts := maps.Clone(c.after)
+	maps.Copy(texts, c.Added)
+	return texts
+}
+
+// Patch returns the change as a unified diff: the user's own files first, then the added ones.
+//
+// Its paths are from the module's root, and it has no "diff --git" lines. With those, git apply
+// would take the paths from the repository's root, and in a subfolder would silently do nothing.
+func (c *Change) Patch() string {
 	var patch strings.Builder
-	if source != nil {
-		patch.WriteString(udiff.Unified("/dev/null", "b/"+path.Join(importPath, name+".go"), "", string(source)))
-		importPath = module.Path + "/" + importPath
+	for _, path := range slices.Sorted(maps.Keys(c.after)) {
+		patch.WriteString(udiff.Unified("a/"+c.relative(path), "b/"+c.relative(path), string(c.before[path]), string(c.after[path])))
 	}
-	edits := make(map[*file][]edit)
-	for _, s := range c.sites {
-		f := p.fileAt(s.expr.Pos())
-		edits[f] = append(edits[f], edit{s.expr.Pos(), s.expr.End(), freeName(f, name) + "." + s.kind})
+	for _, path := range slices.Sorted(maps.Keys(c.Added)) {
+		patch.WriteString(udiff.Unified("/dev/null", "b/"+c.relative(path), "", string(c.Added[path])))
 	}
-	for _, f := range slices.SortedFunc(maps.Keys(edits), func(a, b *file) int { return strings.Compare(a.path, b.path) }) {
-		text, err := withImport(p.apply(f, edits[f]), strings.TrimPrefix(freeName(f, name), name), name, importPath, usesOfSync(f) > len(edits[f]))
-		if err != nil {
-			return "", fmt.Errorf("%s: %w", f.path, err)
-		}
-		if bytes.Contains(f.text, []byte("\r\n")) {
-			text = bytes.ReplaceAll(text, []byte("\n"), []byte("\r\n"))
-		}
-		rel, err := filepath.Rel(root, f.path)
-		if err != nil {
-			return "", err
-		}
-		patch.WriteString(udiff.Unified("a/"+filepath.ToSlash(rel), "b/"+filepath.ToSlash(rel), string(f.text), string(text)))
-	}
-	return patch.String(), nil
+	return patch.String()
 }
 
-// freeName returns name, with a suffix if the file or its package uses it.
-func freeName(f *file, name string) string {
-	taken := f.pkg.Types.Scope().Lookup(name) != nil
-	for n := range ast.Preorder(f.syntax) {
-		if ident, ok := n.(*ast.Ident); ok && ident.Name == name {
-			taken = true
-		}
-	}
-	if taken {
-		return name + "pkg"
-	}
-	return name
-}
-
-func usesOfSync(f *file) (uses int) {
-	for n := range ast.Preorder(f.syntax) {
-		if name, ok := n.(*ast.Ident); ok {
-			if obj := f.pkg.TypesInfo.Uses[name]; obj != nil && obj.Pkg() != nil && obj.Pkg().Path() == "sync" && obj.Parent() == obj.Pkg().Scope() {
-				uses++
-			}
-		}
-	}
-	return uses
-}
-
-// withImport returns a formatted file that imports path.
-func withImport(text []byte, suffix, name, path string, keepSync bool) ([]byte, error) {
-	fset := token.NewFileSet()
-	syntax, err := parser.ParseFile(fset, "", text, parser.ParseComments)
-	if err != nil {
-		return nil, err
-	}
-	if suffix == "" {
-		name = ""
-	}
-	astutil.AddNamedImport(fset, syntax, name+suffix, path)
-	for _, spec := range slices.Clone(syntax.Imports) {
-		if spec.Path.Value == `"sync"` && !keepSync {
-			astutil.DeleteNamedImport(fset, syntax, cmp.Or(spec.Name, new(ast.Ident)).Name, "sync")
-		}
-	}
-	var out bytes.Buffer
-	if err := format.Node(&out, fset, syntax); err != nil {
-		return nil, err
-	}
-	return format.Source(groupedApart(out.Bytes(), path))
-}
-
-var (
-	importBlock   = regexp.MustCompile(`(?ms)^import \($.*?^\)`)
-	foreignImport = regexp.MustCompile(`(?m)^\t(?:\S+ )?"[^"/]*\.[^"]*".*\n`)
-)
-
-// groupedApart moves an import from among the standard library's to a group of its own.
-// Package imports would, but to link it makes a cache folder at every start.
-func groupedApart(text []byte, path string) []byte {
-	return importBlock.ReplaceAllFunc(text, func(block []byte) []byte {
-		foreign := foreignImport.FindAll(block, -1)
-		if len(foreign) != 1 || !bytes.Contains(foreign[0], []byte(strconv.Quote(path))) {
-			return block
-		}
-		return fmt.Appendf(nil, "%s\n%s)", foreignImport.ReplaceAll(block[:len(block)-1], nil), foreign[0])
-	})
+func (c *Change) relative(path string) string {
+	rel, _ := filepath.Rel(c.root, path) // Both are absolute.
+	return filepath.ToSlash(rel)
 }

@@ -32,6 +32,8 @@ type Spec struct {
 	Patterns []string // as the go command's arguments
 	Tags     string
 	Scratch  string // a folder for all that is made
+
+	env []string // to load it for another system
 }
 
 // A Program is some packages and all that they import.
@@ -81,6 +83,7 @@ func (s Spec) tool(ctx context.Context) (*gocmd.Tool, error) {
 }
 
 func (s Spec) load(ctx context.Context, tool *gocmd.Tool, config packages.Config) ([]*packages.Package, error) {
+	config.Env = s.env
 	roots, err := tool.LoadPackages(ctx, config, s.Patterns...)
 	if err == nil && len(roots) == 0 {
 		err = fmt.Errorf("%s: matches no package", strings.Join(s.Patterns, " "))

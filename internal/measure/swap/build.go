@@ -1,12 +1,10 @@
 package swap
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"maps"
 	"path"
-	"path/filepath"
 	"runtime"
 	"slices"
 
@@ -15,30 +13,28 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/measure/program"
+	"github.com/lockbench/lockbench/internal/measure/swap/excerpt"
 )
 
 // StandIns are the types that can take a lock's place.
 type StandIns struct {
-	All []StandIn
-
-	// Library returns the files of the module that some of them import, by their paths in
-	// it, as they must be if it is at importPath. They need a go command of GoVersion.
-	Library           func(importPath string) map[string][]byte
-	Module, GoVersion string
+	Source excerpt.Module
+	All    []StandIn // of those that are level, the first is recommended
 }
 
-// A StandIn is a package with a type whose name is Kind, and whose zero value is a lock.
+// A StandIn is a type whose name is Kind, whose zero value is a lock, and whose size is a multiple of 8.
 type StandIn struct {
 	Name, Doc, Kind string
-	Folder          string // in the library's module; or if there is a Source, its name
-	Source          []byte // of a package that a patch adds to the user's module
-	Imports         bool   // it needs the library
+	Folder          string // of its package, in the source
+	Go              string // the oldest toolchain that builds it, unless any does
+
+	CanStarve  bool // it may pass over a waiter for ever, which sync's locks never do
+	AlignedTo8 bool // even on 32 bits, where sync's locks are aligned to 4 bytes
 }
 
 // layouts is how many builds each contender takes turns among, so that none keeps one lucky order of functions.
 const layouts = 4
-
-const added = "benchrun_swap"
 
 // buildAll builds the original and each stand-in that fits, and leaves out those that do not compile.
 func (s *swap) buildAll(ctx context.Context) error {
@@ -47,21 +43,13 @@ func (s *swap) buildAll(ctx context.Context) error {
 	}
 	var refusal error
 	for _, in := range s.StandIns.All {
-		switch {
-		case in.Kind != s.lock.Kind:
-			continue
-		case in.Imports && !gocmd.AtLeast(s.Go.Version, s.StandIns.GoVersion):
-			s.leaveOut(fmt.Sprintf("%s: needs %s, and the go command is %s", in.Name, s.StandIns.GoVersion, s.Go.Version))
+		if in.Kind != s.lock.Kind {
 			continue
 		}
-		build, err := s.describe(in)
-		if err != nil {
-			return err
-		}
-		if refusal = s.build(ctx, build, s.textsWith(in)); ctx.Err() != nil {
+		if refusal = s.buildWith(ctx, in); ctx.Err() != nil {
 			return ctx.Err()
 		} else if refusal != nil {
-			s.leaveOut(fmt.Sprintf("%s: %v", in.Name, refusal))
+			s.Meta.Plan.LeftOut = append(s.Meta.Plan.LeftOut, fmt.Sprintf("%s: %v", in.Name, refusal))
 		}
 	}
 	if len(s.Meta.Swap.Builds) == 1 {
@@ -70,43 +58,43 @@ func (s *swap) buildAll(ctx context.Context) error {
 	return nil
 }
 
-func (s *swap) leaveOut(why string) {
-	s.Meta.Plan.LeftOut = append(s.Meta.Plan.LeftOut, why)
-}
-
-func (s *swap) describe(in StandIn) (build results.Build, err error) {
-	build = results.Build{Name: in.Name, Doc: in.Doc}
-	if in.Imports {
-		build.Needs = s.StandIns.Module
+// buildWith adds the contender that has a stand-in, or says why there can be none.
+func (s *swap) buildWith(ctx context.Context, in StandIn) error {
+	if in.Go != "" && !gocmd.AtLeast(s.Go.Version, in.Go) {
+		return fmt.Errorf("needs %s, and the go command is %s", in.Go, s.Go.Version)
 	}
-	home := s.StandIns.Module
-	if in.Source != nil {
-		home = "internal"
-	}
-	build.Patch, err = s.Patch(s.class, path.Join(home, in.Folder), in.Source)
-	return build, err
-}
-
-// textsWith returns what the patch would give, but with every package that it needs inside the user's module.
-func (s *swap) textsWith(in StandIn) map[string][]byte {
-	dir, importPath := s.Add(added)
-	rewrite := s.NewRewrite()
-	rewrite.Replace(s.class, added, path.Join(importPath, in.Folder))
-	texts := rewrite.Texts()
-	if in.Source != nil {
-		texts[filepath.Join(dir, in.Folder, "lock.go")] = bytes.ReplaceAll(in.Source, []byte(s.StandIns.Module), []byte(importPath))
-	}
-	if in.Imports {
-		for name, text := range s.StandIns.Library(importPath) {
-			texts[filepath.Join(dir, filepath.FromSlash(name))] = text
+	if in.AlignedTo8 {
+		if at := s.replacement.Misaligned(s.Program); at != "" {
+			return fmt.Errorf("on 32 bits it would misalign the field at %s, and the atomic operations on that would panic; an atomic.Int64 or atomic.Uint64 there aligns itself", at)
 		}
 	}
-	return texts
+	code, err := s.StandIns.Excerpt(in)
+	if err != nil {
+		return err
+	}
+	change, err := s.replacement.Change(path.Base(in.Folder), code.At)
+	if err != nil {
+		return err
+	}
+	return s.build(ctx, results.Build{Name: in.Name, Doc: in.Doc, CanStarve: in.CanStarve, Patch: change.Patch(), Package: change.Folder, Go: in.Go}, change)
 }
 
-// build adds a contender: the program with these files, and with its benchmarks paced.
-func (s *swap) build(ctx context.Context, build results.Build, texts map[string][]byte) error {
+// Excerpt returns the code that a stand-in needs for the methods of sync's type.
+func (s StandIns) Excerpt(in StandIn) (*excerpt.Excerpt, error) {
+	methods := []string{"Lock", "TryLock", "Unlock"}
+	if in.Kind == program.RWMutex {
+		methods = append(methods, "RLock", "TryRLock", "RUnlock", "RLocker")
+	}
+	return s.Source.Take(excerpt.Request{Folder: in.Folder, Type: in.Kind, Methods: methods, Go: in.Go})
+}
+
+// build adds a contender: the program with a change, if there is one, and with its benchmarks paced.
+func (s *swap) build(ctx context.Context, build results.Build, change *program.Change) error {
 	s.meter.Printf("building %s", build.Name)
+	texts := make(map[string][]byte)
+	if change != nil {
+		texts = change.Texts()
+	}
 	tests := make(map[string][]byte)
 	for _, root := range s.roots {
 		for _, name := range root.TestFiles {
@@ -115,10 +103,8 @@ func (s *swap) build(ctx context.Context, build results.Build, texts map[string]
 			}
 		}
 	}
-	all := make(map[string][]byte)
-	maps.Copy(all, texts)
-	maps.Copy(all, gotest.Paced(s.Home, tests))
-	overlay, err := s.Overlay(all)
+	maps.Copy(texts, gotest.Paced(s.Home, tests))
+	overlay, err := s.Overlay(texts)
 	if err != nil {
 		return err
 	}
@@ -138,8 +124,13 @@ func (s *swap) build(ctx context.Context, build results.Build, texts map[string]
 			return fmt.Errorf("it does not build:\n%w", err)
 		}
 	}
-	s.Meta.Swap.Builds = slices.Insert(s.Meta.Swap.Builds, side, build)
+	s.Meta.Swap.Builds, s.changes = append(s.Meta.Swap.Builds, build), append(s.changes, change)
 	return nil
+}
+
+// sideNamed returns the index of a build.
+func (s *swap) sideNamed(name string) int {
+	return slices.IndexFunc(s.Meta.Swap.Builds, func(b results.Build) bool { return b.Name == name })
 }
 
 func (s *swap) binary(root, side, layout int) string {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
@@ -98,9 +97,7 @@ func (f *function) command(side, layout int) gotest.Command {
 	}
 }
 
-func (f *function) sideOf(arm rounds.Arm) int {
-	return slices.IndexFunc(f.Meta.Swap.Builds, func(b results.Build) bool { return b.Name == arm.Of.Impl })
-}
+func (f *function) sideOf(arm rounds.Arm) int { return f.sideNamed(arm.Of.Impl) }
 
 // Sample implements [rounds.Kind].
 func (f *function) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {

@@ -4,11 +4,12 @@
 //  2. It surveys the benchmarks, and gives each function's arms to the loop of rounds.
 //  3. Long samples check the picks.
 //  4. Before a change can be recommended, the packages' tests must pass with it.
+//  5. Further builds time the waits of the original lock and of the one that is recommended.
 package swap
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -17,14 +18,11 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/measure/progress"
-	"github.com/lockbench/lockbench/internal/sys/exit"
-	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
 // A Job says which lock to replace, and what to measure.
@@ -32,6 +30,7 @@ type Job struct {
 	Spec     program.Spec
 	Lock     string // its name
 	Bench    string // as go test's -bench
+	Tests    string // as go test's -run
 	Args     []string
 	StandIns StandIns
 	plan.GoTest
@@ -39,22 +38,23 @@ type Job struct {
 	Seed   uint64
 
 	Meta results.Meta // describes the run, less its plan
-	Out  string       // the run's folder
 	Log  io.Writer
 }
 
 type swap struct {
 	Job
 	*program.Program
-	class   *program.Class
-	lock    *program.Lock
-	pattern gotest.Pattern
-	roots   []*program.Root // those with tests
-	meter   *progress.Meter
-	spent   time.Duration
+	lock        *program.Lock
+	replacement *program.Replacement
+	changes     []*program.Change // for each build; nil for the original
+	pattern     gotest.Pattern
+	roots       []*program.Root // those with tests
+	meter       *progress.Meter
+	spent       time.Duration
+	testLimit   time.Duration // for the tests of a package, with another lock
 }
 
-// Run takes the run.
+// Run takes the run, and keeps it in memory. If the race was finished, it returns the run even with an error.
 func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	s := &swap{Job: j, meter: progress.New(j.Log)}
 	defer func() { s.meter.Clear() }()
@@ -67,16 +67,23 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if s.Program, err = program.Load(ctx, j.Spec, true); err != nil {
 		return nil, err
 	}
-	if err := s.findLock(); err != nil {
+	if err := s.findLock(ctx); err != nil {
 		return nil, err
 	}
 	s.roots = slices.DeleteFunc(slices.Clone(s.Roots), func(r *program.Root) bool { return len(r.TestFiles) == 0 })
 	if !slices.ContainsFunc(s.roots, func(r *program.Root) bool { return len(s.functionsOf(r)) > 0 }) {
 		return nil, s.noMatch()
 	}
-	s.Meta.Swap.NoTests = !slices.ContainsFunc(s.roots, func(r *program.Root) bool { return len(r.Tests) > 0 })
+	if err := s.checkTestPattern(); err != nil {
+		return nil, err
+	}
 	if err := s.buildAll(ctx); err != nil {
 		return nil, err
+	}
+	if s.Tests != "" { // Chosen tests are few, and a wrong choice should not cost a whole race.
+		if err := s.testOriginal(ctx); err != nil {
+			return nil, err
+		}
 	}
 	s.Meta.Swap.Untaken = s.neverTaken(ctx)
 	s.meter = progress.New(j.Log) // Its clock must not count the builds.
@@ -84,18 +91,34 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	w, err := results.Create(s.Out, s.Meta)
+	w, err := results.Create("", s.Meta)
 	if err != nil {
 		return nil, err
 	}
-	if err = s.race(ctx, w, functions); err == nil {
-		err = s.testLeaders(ctx, w)
-	}
-	w.Meta.Finished = err == nil
-	if err := errors.Join(err, w.Close()); err != nil {
+	if err := s.race(ctx, w, functions); err != nil {
 		return nil, err
 	}
-	return w.Run()
+	w.Meta.Finished = true
+	run, err := w.Run()
+	if err != nil {
+		return nil, err
+	}
+	return run, s.vet(ctx, run, functions)
+}
+
+// vet runs the tests with the leaders, and times the waits of the one that passes. It notes both in run.Swap, which is s.Meta.Swap.
+func (s *swap) vet(ctx context.Context, run *results.Run, functions []*function) error {
+	if err := s.testLeaders(ctx, run); err != nil {
+		return err
+	}
+	best := verdict.OfSwap(run).Recommended()
+	if best == nil {
+		return nil
+	}
+	if err := s.timeWaits(ctx, run.Swap.Builds, s.sideNamed(best.Name), functions); err != nil && ctx.Err() == nil {
+		run.Warnings = append(run.Warnings, "the waits could not all be timed: "+err.Error())
+	}
+	return ctx.Err()
 }
 
 func (s *swap) noMatch() error {
@@ -106,12 +129,13 @@ func (s *swap) functionsOf(root *program.Root) []string {
 	return slices.DeleteFunc(slices.Clone(root.Benchmarks), func(name string) bool { return s.pattern.Within(name) == "" })
 }
 
-func (s *swap) findLock() error {
+func (s *swap) findLock(ctx context.Context) (err error) {
 	var names []string
+	var class *program.Class
 	for _, c := range s.Classes {
 		for _, l := range c.Locks {
 			if names = append(names, l.Name); l.Name == s.Lock {
-				s.class, s.lock = c, l
+				class, s.lock = c, l
 			}
 		}
 	}
@@ -120,67 +144,39 @@ func (s *swap) findLock() error {
 		return fmt.Errorf("%q: no such lock: the program declares none outside the standard library", s.Lock)
 	case s.lock == nil:
 		return fmt.Errorf("%q: no such lock; did you mean %s?", s.Lock, human.Either(human.Closest(s.Lock, names, 3)))
-	case s.class.Pinned != "":
-		return fmt.Errorf("%s cannot be replaced: %s", s.Lock, s.class.Pinned)
-	case s.OtherModule(s.class) != "":
-		return fmt.Errorf("%s cannot be replaced: it must have the same type as code in the module %s, and a patch is for one module", s.Lock, s.OtherModule(s.class))
 	}
-	s.Meta.Swap = &results.Swap{Lock: s.lock.Name, Position: s.lock.Position, Kind: "sync." + s.lock.Kind}
-	for _, other := range s.class.Locks {
+	if s.replacement, err = s.Replacement(ctx, class); err != nil {
+		return cmp.Or(ctx.Err(), fmt.Errorf("%s cannot be replaced: %w", s.Lock, err))
+	}
+	s.describeLock()
+	return nil
+}
+
+func (s *swap) describeLock() {
+	r := s.replacement
+	swap := &results.Swap{
+		Lock: s.lock.Name, Position: s.lock.Position, Kind: "sync." + s.lock.Kind,
+		Packages: s.Patterns, Run: s.Tests, Unbuilt: r.Unbuilt, Unchecked: r.Unchecked,
+	}
+	for _, other := range r.Locks {
 		if other != s.lock {
-			s.Meta.Swap.With = append(s.Meta.Swap.With, other.Name)
+			swap.With = append(swap.With, other.Name)
 		}
 	}
-	if module := s.ModuleOf(s.lock); !module.Main {
-		s.Meta.Swap.Dependency = module.Path
+	if !r.Module.Main {
+		swap.Dependency = r.Module.Path
 	}
-	s.Meta.Traits = results.Traits{results.Original: {Base: true}}
-	return nil
+	if !s.InModuleCache(r.Module) {
+		swap.Root = r.Module.Dir
+	}
+	s.Meta.Swap, s.Meta.Traits = swap, results.Traits{results.Original: {Base: true}}
 }
 
-// testLeaders runs the tests with the best contender, and with the next if they fail.
-func (s *swap) testLeaders(ctx context.Context, w *results.Writer) error {
-	builds, limit := w.Meta.Swap.Builds, 10*time.Minute
-	for {
-		run, err := w.Run()
-		if err != nil {
-			return err
-		}
-		best := verdict.OfSwap(run).Untested()
-		if best == nil {
-			return nil
-		}
-		if !builds[0].Tested {
-			start := time.Now()
-			if err := s.test(ctx, &builds[0], 0, limit); err != nil {
-				return err
-			}
-			if builds[0].Failed != "" {
-				return exit.Errorf(exit.Failed, "%s is ahead, but the tests fail even as the program stands, so no change can be checked:\n%s", best.Name, builds[0].Failed)
-			}
-			limit = 10*time.Second + 5*time.Since(start) // Another lock may deadlock them.
-		}
-		side := slices.IndexFunc(builds, func(b results.Build) bool { return b.Name == best.Name })
-		if err := s.test(ctx, &builds[side], side, limit); err != nil {
-			return err
-		}
+// benchFlags returns the arguments of a test binary that runs some benchmarks by itself, once each.
+func (s *swap) benchFlags(pattern string, length time.Duration, cores int) []string {
+	benchtime := length.String()
+	if s.Benchtime.N > 0 {
+		benchtime = fmt.Sprint(s.Benchtime.N, "x")
 	}
-}
-
-// test notes in build how the tests went. An error is not the tests'.
-func (s *swap) test(ctx context.Context, build *results.Build, side int, limit time.Duration) error {
-	s.meter.Printf("running the tests with %s", build.Name)
-	build.Tested = true
-	for i, root := range s.roots {
-		var output strings.Builder
-		cmd := s.Go.TestBinary(s.binary(i, side, 0), root.Dir).Command(append([]string{"-test.timeout=" + limit.String()}, s.Args...)...)
-		cmd.Stdout, cmd.Stderr = &output, &output
-		if _, err := process.Run(ctx, cmd, nil, 0); ctx.Err() != nil {
-			return ctx.Err()
-		} else if err != nil {
-			build.Failed = fmt.Sprintf("%s: %v\n%.*s", root.Path, err, gate.MaxOutput, &output)
-			break
-		}
-	}
-	return nil
+	return append([]string{"-test.run=^$", "-test.count=1", "-test.bench=" + pattern, "-test.benchtime=" + benchtime, fmt.Sprint("-test.cpu=", cores)}, s.Args...)
 }

@@ -1,9 +1,10 @@
 package swap
 
 import (
+	"bytes"
 	"context"
 	_ "embed"
-	"fmt"
+	"path"
 	"slices"
 	"time"
 
@@ -21,21 +22,22 @@ const witnessTime = 200 * time.Millisecond
 // builds could then differ only by chance. Whatever goes wrong here leaves the question open.
 func (s *swap) neverTaken(ctx context.Context) bool {
 	s.meter.Printf("checking that the benchmarks take the lock")
-	overlay, err := s.Overlay(s.textsWith(StandIn{Folder: "witness", Source: witness}))
+	change, err := s.replacement.Change("benchrun_witness", func(importPath string) (map[string][]byte, error) {
+		return map[string][]byte{"lock.go": bytes.ReplaceAll(witness, []byte("PACKAGE"), []byte(path.Base(importPath)))}, nil
+	})
 	if err != nil {
 		return false
 	}
-	benchtime := witnessTime.String()
-	if s.Benchtime.N > 0 {
-		benchtime = fmt.Sprint(s.Benchtime.N, "x")
+	overlay, err := s.Overlay(change.Texts())
+	if err != nil {
+		return false
 	}
-	flags := []string{"-test.run=^$", "-test.bench=" + s.Bench, "-test.benchtime=" + benchtime, fmt.Sprint("-test.cpu=", slices.Max(s.Cores))}
 	for _, root := range s.roots {
 		if len(s.functionsOf(root)) == 0 {
 			continue
 		}
 		binary := s.Binary(root, "witness")
-		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(append(flags, s.Args...)...)
+		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(s.benchFlags(s.Bench, witnessTime, slices.Max(s.Cores))...)
 		if s.Build(ctx, root, binary, overlay, "") != nil {
 			return false
 		}

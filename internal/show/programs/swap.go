@@ -1,9 +1,9 @@
 package programs
 
 import (
+	"cmp"
 	"fmt"
 	"io"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/tabwriter"
@@ -14,7 +14,7 @@ import (
 	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
-// WriteSwap writes each build's time against the original's, and then the answer.
+// WriteSwap writes each build's time against the original's, the answer, and the edits that it asks of the user's own files.
 func WriteSwap(w io.Writer, run *results.Run) error {
 	var b strings.Builder
 	s := verdict.OfSwap(run)
@@ -24,7 +24,7 @@ func WriteSwap(w io.Writer, run *results.Run) error {
 		original, _ := verdict.Measure(v.Pick().Series, v.Unit)
 		fmt.Fprintf(table, "\n%s\n  %s\t%s/op\n", human.Printable(v.Cell.String()), results.Original, human.Duration(original.Center))
 		for _, rival := range v.Rivals() {
-			fmt.Fprintf(table, "  %s\t%s\n", rival.Cell.Impl, Change(rival.Ratio))
+			fmt.Fprintf(table, "  %s\t%s\n", rival.Cell.Impl, human.Join("  ", Change(rival.Ratio), Risk(run.Swap, rival.Cell.Impl)))
 		}
 	}
 	_ = table.Flush() // A Builder does not fail.
@@ -32,19 +32,42 @@ func WriteSwap(w io.Writer, run *results.Run) error {
 	for _, note := range SwapNotes(run, s) {
 		answers.Wrap(&b, "note: ", note)
 	}
-	answers.Wrap(&b, "", SwapAnswer(s))
+	answers.Wrap(&b, "", SwapAnswer(run.Swap, s))
 	if c := s.Recommended(); c != nil {
-		fmt.Fprintf(&b, "\n%s\n%s\n", human.Lines(c.Patch), ApplyingWords(run.Swap))
-		patch := filepath.Join(run.Dir, results.PatchFile)
-		if abs, err := filepath.Abs(patch); err == nil {
-			patch = abs
-		}
-		for _, command := range Applying(patch, c) {
-			fmt.Fprintf(&b, "  %s\n", human.Text(command))
+		writeWaits(&b, s.WaitsOf(c))
+		own, _ := c.SplitPatch()
+		fmt.Fprintf(&b, "\n%s\n", human.Lines(own))
+		for _, note := range PatchNotes(run.Swap, c.Build) {
+			answers.Wrap(&b, "", note)
 		}
 	}
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+func writeWaits(b *strings.Builder, waits []verdict.SwapWaits) {
+	if len(waits) == 0 {
+		return
+	}
+	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
+	fmt.Fprintf(table, "\nwaits\t%s\n", strings.Join(WaitColumns, "\t"))
+	for _, w := range waits {
+		fmt.Fprintf(table, "  %s", human.Printable(w.Load))
+		for _, ns := range WaitRow(w) {
+			fmt.Fprintf(table, "\t%s", human.Duration(ns))
+		}
+		fmt.Fprintln(table)
+	}
+	_ = table.Flush() // A Builder does not fail.
+	answers.Wrap(b, "  ", WaitsMethod(waits))
+}
+
+// Risk returns the words that go with the figures of the build of this name, if it needs any.
+func Risk(swap *results.Swap, name string) string {
+	if slices.ContainsFunc(swap.Builds, func(b results.Build) bool { return b.Name == name && b.CanStarve }) {
+		return "can starve a waiter"
+	}
+	return ""
 }
 
 // SwapHeading says what was replaced.
@@ -65,31 +88,63 @@ func Change(r verdict.Ratio) string {
 }
 
 // SwapAnswer says what to use.
-func SwapAnswer(s verdict.Swap) string {
+func SwapAnswer(swap *results.Swap, s verdict.Swap) string {
 	if s.Untaken {
 		return "keep what you have: these benchmarks never took this lock, so any difference is chance. The locks command lists those that they do take."
 	}
-	worth := human.Percent(verdict.WorthSwapping)
 	if c := s.Recommended(); c != nil {
-		v := slices.MinFunc(c.Gains, func(v, w *verdict.Verdict) int {
-			a, _ := v.RatioOf(c.Name)
-			b, _ := w.RatioOf(c.Name)
-			return int(1e6 * (a.Center - b.Center))
-		})
-		r, _ := v.RatioOf(c.Name)
-		text := fmt.Sprintf("use %s, %s: %s takes %s less time (%s to %s)", c.Name, c.Doc, v.Cell, human.Percent(1-r.Center), human.Percent(1-r.High), human.Percent(1-r.Low))
-		if len(s.Loads) > 1 {
-			text += fmt.Sprintf(", the %d benchmarks take %s less on average, and none is shown to take more", len(s.Loads), human.Percent(1-c.Time))
-		}
-		if s.NoTests {
-			return text + ". These packages have no tests, so nothing has checked that it is correct here."
-		}
-		return text + ". The tests pass with it."
+		return human.Join(" ", gainOf(s, c), testsOf(swap, c), waitsWarning(s.WaitsOf(c)))
 	}
+	if c := s.Untested(); c != nil {
+		why := "the tests were not run with it."
+		if swap.Builds[0].Failed != "" {
+			why = "the tests fail even as the program stands, so they cannot check it. Choose tests that pass with --run."
+		}
+		return fmt.Sprintf("keep what you have for now: %s is ahead, but %s", c.Name, why)
+	}
+	if slices.ContainsFunc(s.Rest, func(c verdict.Candidate) bool { return c.IsBetter() && !c.IsSafe() }) {
+		return "keep what you have: nothing that is safe to recommend gains more than " + human.Percent(verdict.WorthSwapping) + " for sure."
+	}
+	return whyKeep(s)
+}
+
+func gainOf(s verdict.Swap, c *verdict.Candidate) string {
+	v := slices.MinFunc(c.Gains, func(v, w *verdict.Verdict) int {
+		a, _ := v.RatioOf(c.Name)
+		b, _ := w.RatioOf(c.Name)
+		return cmp.Compare(a.Center, b.Center)
+	})
+	r, _ := v.RatioOf(c.Name)
+	text := fmt.Sprintf("use %s, %s: %s takes %s less time (%s to %s)", c.Name, c.Doc, v.Cell, human.Percent(1-r.Center), human.Percent(1-r.High), human.Percent(1-r.Low))
+	if len(s.Loads) > 1 {
+		text += fmt.Sprintf(", the %d benchmarks take %s less on average, and none is shown to take more", len(s.Loads), human.Percent(1-c.Time))
+	}
+	return text + "."
+}
+
+// testsOf says which tests passed with a build.
+func testsOf(swap *results.Swap, c *verdict.Candidate) string {
+	packages := strings.Join(swap.Packages, " ")
+	switch {
+	case swap.NoTests:
+		return "These packages have no tests that run, so nothing has checked that it is correct here."
+	case packages == "": // An older run recorded neither the packages nor the count.
+		return "The tests pass with it."
+	case c.Passed == 0:
+		return "Every test is skipped with it, so nothing has checked that it is correct here."
+	case swap.Run != "":
+		return fmt.Sprintf("The tests that match %s pass with it (%s in %s); no others were run.", human.Command("--run", swap.Run), human.Count(c.Passed, "test"), packages)
+	}
+	return fmt.Sprintf("The tests pass with it (%s in %s).", human.Count(c.Passed, "test"), packages)
+}
+
+// whyKeep is the answer when the figures speak for no build.
+func whyKeep(s verdict.Swap) string {
+	worth := human.Percent(verdict.WorthSwapping)
 	var hopeful *verdict.Candidate
 	for i, c := range s.Rest {
 		switch {
-		case c.Failed != "" || c.Broke != nil:
+		case c.Failed != "" || c.Broke != nil || !c.IsSafe():
 		case len(c.Gains) > 0 && len(c.Losses) > 0:
 			return fmt.Sprintf("keep what you have, unless one benchmark matters most: %s gains on %s, but loses on %s.", c.Name, c.Gains[0].Cell, c.Losses[0].Cell)
 		case len(c.Losses) == 0 && c.Hope > verdict.WorthSwapping && (hopeful == nil || c.Hope > hopeful.Hope):
@@ -102,7 +157,7 @@ func SwapAnswer(s verdict.Swap) string {
 	case hopeful != nil:
 		return fmt.Sprintf("keep what you have: nothing gains more than %s for sure. %s might save up to %s, which a larger --budget would settle.", worth, hopeful.Name, human.Percent(hopeful.Hope))
 	case slices.ContainsFunc(s.Rest, func(c verdict.Candidate) bool { return c.Hope > verdict.WorthSwapping }):
-		return fmt.Sprintf("keep what you have: nothing gains more than %s, but for builds that fail, or lose on another benchmark.", worth)
+		return fmt.Sprintf("keep what you have: nothing gains more than %s, but for builds that fail, are unsafe, or lose on another benchmark.", worth)
 	}
 	return fmt.Sprintf("keep what you have: nothing gains more than %s.", worth)
 }
@@ -112,30 +167,28 @@ func SwapNotes(run *results.Run, s verdict.Swap) (notes []string) {
 	for _, why := range run.LeftOut {
 		notes = append(notes, "left out: "+why)
 	}
+	var outdated []string
 	for _, c := range s.Rest {
 		switch {
 		case c.Broke != nil:
 			notes = append(notes, fmt.Sprintf("a benchmark fails with %s: %s", c.Name, c.Broke.Message))
 		case c.Failed != "":
 			notes = append(notes, fmt.Sprintf("%s is ahead, but the tests fail with it: %.400s", c.Name, c.Failed))
+		case !c.IsBetter() || s.Untaken:
+		case c.CanStarve:
+			notes = append(notes, fmt.Sprintf("%s gains, but is never recommended: it can pass over a waiter for ever, and a %s cannot", c.Name, run.Swap.Kind))
+		case !c.IsSafe():
+			outdated = append(outdated, c.Name)
+		}
+	}
+	if len(outdated) > 0 {
+		notes = append(notes, "an older benchrun took this run. It did not record which locks can starve a waiter, and its patches for "+human.List(outdated)+
+			" change go.mod, which it did not test. So none of those is recommended; run swap again")
+	}
+	if c := s.Recommended(); c != nil {
+		if i := slices.IndexFunc(s.Rest, verdict.Candidate.IsFit); s.Rest[i].Name != c.Name {
+			notes = append(notes, fmt.Sprintf("%s is within %s of %s, and is the safer and simpler of the two", c.Name, human.Percent(verdict.WorthSwapping), s.Rest[i].Name))
 		}
 	}
 	return append(notes, run.AllWarnings()...)
-}
-
-// ApplyingWords says where the patch applies.
-func ApplyingWords(swap *results.Swap) string {
-	if swap.Dependency != "" {
-		return "The lock is in " + swap.Dependency + ". To apply the patch, at the root of your own copy of that module:"
-	}
-	return "To apply the patch, at the root of the module:"
-}
-
-// Applying returns the commands that make the change.
-func Applying(patch string, c *verdict.Candidate) []string {
-	commands := []string{"patch -p1 < " + human.Command(patch)}
-	if c.Needs != "" {
-		commands = append(commands, human.Command("go", "get", c.Needs)+"  # This raises the go line of go.mod to that module's.")
-	}
-	return commands
 }

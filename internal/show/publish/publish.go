@@ -10,7 +10,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/programs"
 	"github.com/lockbench/lockbench/internal/show/report"
@@ -37,9 +36,7 @@ func Files(run *results.Run) error {
 		errs = append(errs, write(results.AnswersFile, answers.WriteJSON))
 	}
 	if run.Swap != nil {
-		if c := verdict.OfSwap(run).Recommended(); c != nil {
-			errs = append(errs, write(results.PatchFile, func(w io.Writer, _ *results.Run) error { _, err := io.WriteString(w, c.Patch); return err }))
-		}
+		errs = append(errs, writePatch(run))
 	}
 	if len(run.Failed()) > 0 {
 		errs = append(errs, write(results.FailuresFile, writeFailures))
@@ -66,7 +63,7 @@ func Answers(w io.Writer, run *results.Run, command string) error {
 	case run.Locks != nil:
 		return programs.WriteLocks(w, run.Locks, command)
 	case run.Swap != nil:
-		return programs.WriteSwap(w, run)
+		return swapAnswers(w, run)
 	}
 	return answers.WriteText(w, run)
 }

@@ -92,7 +92,7 @@ func lockFinding(l results.Lock) string {
 // swapAnswer opens the page of a swap.
 func (p runPage) swapAnswer() *block {
 	s, swap := verdict.OfSwap(p.run), p.run.Swap
-	lead := programs.SwapAnswer(s)
+	lead := programs.SwapAnswer(swap, s)
 	b := &block{ID: "answer", Title: "What to use", Lead: strings.ToUpper(lead[:1]) + lead[1:], Alerts: programs.SwapNotes(p.run, s), Note: programs.SwapHeading(swap)}
 	b.Table = &grid{ID: "swap-table", Label: "Time against the original's", Columns: []column{{"build", false}}}
 	for _, v := range s.Loads {
@@ -111,11 +111,39 @@ func (p runPage) swapAnswer() *block {
 			}
 			cells = append(cells, numberCell(text, r.Center))
 		}
-		b.Table.Rows = append(b.Table.Rows, row{p.seriesByName[c.Name], append(cells, textCell(c.Doc))})
+		b.Table.Rows = append(b.Table.Rows, row{p.seriesByName[c.Name], append(cells, textCell(human.Join("; ", c.Doc, programs.Risk(swap, c.Name))))})
 	}
 	if c := s.Recommended(); c != nil {
-		b.add(&block{Title: "The patch", Note: "It is " + results.PatchFile + " in the run's folder. " + programs.ApplyingWords(swap),
-			Command: strings.Join(programs.Applying(results.PatchFile, c), "\n"), Text: c.Patch})
+		b.add(waitsBlock(s.WaitsOf(c)), p.patchBlock(c.Build))
+	}
+	return b
+}
+
+func waitsBlock(waits []verdict.SwapWaits) *block {
+	if len(waits) == 0 {
+		return nil
+	}
+	table := &grid{ID: "swap-waits", Label: "Waits before and after", Columns: []column{{"benchmark", false}}}
+	for _, title := range programs.WaitColumns {
+		table.Columns = append(table.Columns, column{title, true})
+	}
+	for _, w := range waits {
+		cells := []cell{textCell(w.Load)}
+		for _, ns := range programs.WaitRow(w) {
+			cells = append(cells, numberCell(human.Duration(ns), ns))
+		}
+		table.Rows = append(table.Rows, row{Cells: cells})
+	}
+	return &block{Title: table.Label, Note: programs.WaitsMethod(waits), Table: table}
+}
+
+func (p runPage) patchBlock(build results.Build) *block {
+	own, added := build.SplitPatch()
+	words, command := programs.Applying(p.run.Swap, programs.PatchPath(p.run))
+	b := &block{Title: "The patch", Text: own}
+	b.add(&block{Note: strings.Join(append(programs.PatchNotes(p.run.Swap, build), words), " "), Command: command})
+	if added != "" {
+		b.add((&block{Title: "The files that it adds", Text: added}).foldedAway())
 	}
 	return b
 }

@@ -1,0 +1,60 @@
+package programs
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+)
+
+// WaitColumns are the titles of the figures of [WaitRow].
+var WaitColumns = []string{"p99.9 before", "p99.9 after", "longest before", "longest after"}
+
+// WaitRow returns the waits of one benchmark, in nanoseconds.
+func WaitRow(w verdict.SwapWaits) []float64 {
+	return []float64{w.P999.Before, w.P999.After, w.Longest.Before, w.Longest.After}
+}
+
+// WaitsMethod says where the waits come from.
+func WaitsMethod(waits []verdict.SwapWaits) string {
+	text := fmt.Sprintf("The waits for the lock are from separate builds that time every acquire, which slows both. Each lock had %d processes, in turn: "+
+		"p99.9 is their median, and the longest is the longest in any.", waits[0].Processes)
+	var before, after int
+	for _, w := range waits {
+		before, after = before+w.Pending[0], after+w.Pending[1]
+	}
+	if before+after > 0 {
+		text += fmt.Sprintf(" Some waits had not ended when their process did (%d before, %d after), and count up to then.", before, after)
+	}
+	return text
+}
+
+// waitsWarning is the sentence that goes with a recommendation whose waits are much worse, or unknown.
+func waitsWarning(waits []verdict.SwapWaits) string {
+	if len(waits) == 0 {
+		return "Its waits were not timed, so they may be longer."
+	}
+	var rises []string
+	for _, w := range waits {
+		if w.P999.MuchWorse {
+			rises = append(rises, rise("p99.9", w.Load, w.P999))
+		}
+		if w.Longest.MuchWorse {
+			rises = append(rises, rise("longest", w.Load, w.Longest))
+		}
+	}
+	if len(rises) == 0 {
+		return ""
+	}
+	const most = 3
+	if len(rises) > most {
+		rises = append(slices.Clip(rises[:most]), "the table has more")
+	}
+	return "But the waits get much worse: " + strings.Join(rises, "; ") + ". If latency matters more than throughput, keep what you have."
+}
+
+func rise(figure, load string, c verdict.WaitChange) string {
+	return fmt.Sprintf("the %s wait in %s rises from %s to %s", figure, load, human.Duration(c.Before), human.Duration(c.After))
+}
