@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/data/reader"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 )
 
@@ -84,6 +85,18 @@ func TestChartsKeepTheLargestChanges(t *testing.T) {
 		if last := g.benchmarks[len(g.benchmarks)-1].Name; len(g.benchmarks) != count*mostListed || last != want.last || !strings.Contains(alert, want.alert) {
 			t.Errorf("%d files: kept %d results up to %s, and said %q; want %+v", count, len(g.benchmarks), last, alert, want)
 		}
+	}
+}
+
+func TestManyNotesAreFoldedAway(t *testing.T) {
+	r := gate.NewReport(gate.DefaultPolicy(), results.Side{}, results.Side{})
+	for i := range 100 {
+		r.Notef("note %d", i)
+	}
+	b := new(block)
+	describeChanges(b, r)
+	if rest := b.Blocks[len(b.Blocks)-1]; len(b.Alerts) != notesShown || !rest.Folded || len(b.Alerts)+len(rest.Items) != len(r.Notes) {
+		t.Errorf("%d notes show, and %d are in %q", len(b.Alerts), len(rest.Items), rest.Title)
 	}
 }
 

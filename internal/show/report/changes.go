@@ -47,18 +47,18 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 // changesShown bounds the chart of the largest changes. The table has the rest.
 const changesShown = 15
 
+// notesShown bounds the notes that stand above the chart. The rest are folded away below it.
+const notesShown = 8
+
 // everyChange says where to find what a page leaves out of a check's report.
 const everyChange = "the output of benchrun check, as text or with --json"
 
 func describeChanges(b *block, r *gate.Report) {
 	_, tally, _ := strings.Cut(r.Summary, ": ")
 	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
-	notes, moreNotes := bounded(r.Notes, everyChange)
+	notes := r.Notes[:min(len(r.Notes), notesShown)]
 	for _, note := range notes {
 		b.Alerts = append(b.Alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
-	}
-	if moreNotes != "" {
-		b.Alerts = append(b.Alerts, moreNotes)
 	}
 	b.Note = fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
@@ -104,11 +104,18 @@ func describeChanges(b *block, r *gate.Report) {
 		for _, e := range list.entries {
 			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))
 		}
-		if len(items) > 0 {
-			shown, note := bounded(items, everyChange)
-			b.add(&block{Title: fmt.Sprintf("%s (%d)", list.title, len(items)), Folded: true, Note: note, Items: shown})
-		}
+		b.add(foldedList(list.title, items))
 	}
+	b.add(foldedList("More notes", r.Notes[len(notes):]))
+}
+
+// foldedList returns a list from a check's report, or nil if it is empty.
+func foldedList(title string, items []string) *block {
+	if len(items) == 0 {
+		return nil
+	}
+	shown, note := bounded(items, everyChange)
+	return &block{Title: fmt.Sprintf("%s (%d)", title, len(items)), Folded: true, Note: note, Items: shown}
 }
 
 // overallChange gives the geometric mean of each unit's ratios. It claims
