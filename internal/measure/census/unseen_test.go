@@ -27,7 +27,7 @@ func TestAProgramDoesNotNoticeThatItsLocksAreMeasured(t *testing.T) {
 				acquires[name] = l.Acquires
 			}
 			want := map[string]int64{
-				"unseen.account.mu": 3, "unseen.account.other": 1, "unseen.account.rw": 402,
+				"unseen.account.mu": 3, "unseen.account.other": 1, "unseen.account.rw": 402, "unseen.guarded.mu": 1,
 				"unseen.counters.mu": 50_000, "unseen.counters.rw": 50_000, "unseen.asleep": 2, "unseen.busy": 1,
 			}
 			if !maps.Equal(acquires, want) {

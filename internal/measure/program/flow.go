@@ -229,6 +229,7 @@ func (f *flow) visitCall(call *ast.CallExpr) {
 			f.sized[declarationOf(field)] = f.position(call.Pos())
 		}
 	}
+	f.joinCompared(call)
 	f.partsOf(call, call.Fun)
 	f.into(nodeOf(call.Fun), f.holds(call.Fun), call.Args...)
 }

@@ -40,8 +40,8 @@ func readClock() (t, extraCost int64) {
 	if !bubbles {
 		return int64(time.Since(epoch)), 0
 	}
-	// Only a fake time has no monotonic reading for Round to strip.
-	if t := time.Now(); t != t.Round(0) { //nolint:staticcheck // Equal would ignore that reading.
+	// Only a fake time has no monotonic reading for Round to strip. Equal would ignore that reading.
+	if t := time.Now(); t != t.Round(0) {
 		return int64(t.Sub(epoch)), 0
 	}
 	return systemClock() - systemEpoch, systemCost

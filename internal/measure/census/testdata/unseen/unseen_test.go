@@ -59,6 +59,17 @@ func TestEqual(t *testing.T) {
 	same(t, "held", a, b)
 }
 
+type guarded struct{ mu *sync.Mutex }
+
+func TestEqualToALiteral(t *testing.T) {
+	g := guarded{new(sync.Mutex)}
+	g.mu.Lock()
+	g.mu.Unlock()
+	if !reflect.DeepEqual(g, guarded{&sync.Mutex{}}) || !reflect.DeepEqual(g.mu, &sync.Mutex{}) {
+		t.Error("a used lock differs from a new one")
+	}
+}
+
 type counters struct {
 	mu    sync.Mutex
 	hits  int64
