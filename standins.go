@@ -38,7 +38,10 @@ func StandIns() swap.StandIns {
 			{Name: "aqs-fair", Kind: program.Mutex, Doc: "a fair locks.Mutex", Folder: standIns + "fairlock", Go: libraryGo},
 			{Name: "aqs-nonfair", Kind: program.Mutex, Doc: "a nonfair locks.Mutex", Folder: standIns + "nonfairlock", Go: libraryGo, CanStarve: true},
 
-			{Name: "mutex", Kind: program.RWMutex, Doc: "a plain sync.Mutex", Folder: standIns + "plainlock", Go: "go1.18"},
+			{
+				Name: "mutex", Kind: program.RWMutex, Doc: "a plain sync.Mutex", Folder: standIns + "plainlock", Go: "go1.18",
+				Caveat: "Its readers take turns, so a reader that read-locks again, or waits for another reader, deadlocks.",
+			},
 			{Name: "aqs-rwmutex", Kind: program.RWMutex, Doc: "the zero locks.RWMutex", Folder: "locks", Go: libraryGo, AlignedTo8: true},
 		},
 	}

@@ -272,7 +272,7 @@ func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
 	t.Setenv("OWNPROGRAM_FAILS", "1") // Only a test that --run leaves out fails.
 	t.Chdir("cache")
 	stdout, words := swapped(t, exit.OK, "cache.Table.mu", "--bench", "Get", "--run", "Evict")
-	for _, want := range []string{"The tests that match --run Evict pass with it (1 test in .)", "can starve a waiter", "longest after Get-1 ", "- mu sync.Mutex"} {
+	for _, want := range []string{"The tests that match --run Evict pass with it (1 test in example.com/own/cache)", "can starve a waiter", "longest after Get-1 ", "- mu sync.Mutex"} {
 		if !strings.Contains(words, want) || strings.Contains(words, "use aqs-nonfair") || strings.Contains(words, "func (m *Mutex)") {
 			t.Errorf("it lacks %q, recommends the nonfair lock, or prints the copy:\n%s", want, stdout)
 		}
@@ -343,8 +343,13 @@ func TestSwapOfALockInTheModuleCache(t *testing.T) {
 	out := t.TempDir()
 	inOwnProgram(t)
 	must(t, os.Mkdir("starved", 0o777), os.WriteFile("starved/starved_test.go", []byte(starvedSource), 0o666))
+	tool(t, "go", "mod", "vendor")
+	if _, stderr, code := run(t, "swap", "dependency.New.made", "--bench", "Use", "./starved"); code != exit.BadInput || !strings.Contains(stderr, "GOFLAGS=-mod=readonly") {
+		t.Errorf("with the lock vendored, exit %d:\n%s", code, stderr)
+	}
+	t.Setenv("GOFLAGS", "-mod=readonly")
 	stdout, words := swapped(t, exit.OK, "dependency.New.made", "--bench", "Use", "--out", out, "--name", "kept", "./starved")
-	if !strings.Contains(words, "The tests pass with it (1 test in ./starved)") || !strings.Contains(words, "The lock is in example.com/dependency") {
+	if !strings.Contains(words, "The tests pass with it (1 test in example.com/own/starved)") || !strings.Contains(words, "The lock is in example.com/dependency") {
 		t.Fatal(stdout)
 	}
 	kept, err := results.Open(results.Dir(out, "kept"), nil)

@@ -107,7 +107,7 @@ type Swap struct {
 	Unbuilt   []string `json:"unbuilt,omitempty"`
 	Unchecked []string `json:"unchecked,omitempty"`
 
-	Packages []string `json:"packages,omitempty"`
+	Packages []string `json:"packages,omitempty"` // the import paths of those that have tests or benchmarks
 	Run      string   `json:"run,omitempty"`      // the pattern that chose the tests
 	NoTests  bool     `json:"no_tests,omitempty"` // the packages have no test that runs
 	Untaken  bool     `json:"untaken,omitempty"`  // the benchmarks never took the lock
@@ -121,6 +121,7 @@ type Build struct {
 	Name      string `json:"name"`
 	Doc       string `json:"doc"`
 	CanStarve bool   `json:"can_starve,omitempty"` // by its design, whatever was measured
+	Caveat    string `json:"caveat,omitempty"`     // what a program must not do with it
 
 	Patch   string `json:"patch,omitempty"`
 	Package string `json:"package,omitempty"` // the folder of the new lock's package, in the patched module

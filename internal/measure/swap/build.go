@@ -28,6 +28,7 @@ type StandIn struct {
 	Name, Doc, Kind string
 	Folder          string // of its package, in the source
 	Go              string // the oldest toolchain that builds it, unless any does
+	Caveat          string // a sentence on what the program must not do with it, if sync's type allows that
 
 	CanStarve  bool // it may pass over a waiter for ever, which sync's locks never do
 	AlignedTo8 bool // even on 32 bits, where sync's locks are aligned to 4 bytes
@@ -76,7 +77,10 @@ func (s *swap) buildWith(ctx context.Context, in StandIn) error {
 	if err != nil {
 		return err
 	}
-	return s.build(ctx, results.Build{Name: in.Name, Doc: in.Doc, CanStarve: in.CanStarve, Patch: change.Patch(), Package: change.Folder, Go: in.Go}, change)
+	return s.build(ctx, results.Build{
+		Name: in.Name, Doc: in.Doc, CanStarve: in.CanStarve, Caveat: in.Caveat,
+		Patch: change.Patch(), Package: change.Folder, Go: in.Go,
+	}, change)
 }
 
 // Excerpt returns the code that a stand-in needs for the methods of sync's type.

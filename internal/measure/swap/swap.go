@@ -74,6 +74,9 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if !slices.ContainsFunc(s.roots, func(r *program.Root) bool { return len(s.functionsOf(r)) > 0 }) {
 		return nil, s.noMatch()
 	}
+	for _, root := range s.roots {
+		s.Meta.Swap.Packages = append(s.Meta.Swap.Packages, root.Path)
+	}
 	if err := s.checkTestPattern(); err != nil {
 		return nil, err
 	}
@@ -156,7 +159,7 @@ func (s *swap) describeLock() {
 	r := s.replacement
 	swap := &results.Swap{
 		Lock: s.lock.Name, Position: s.lock.Position, Kind: "sync." + s.lock.Kind,
-		Packages: s.Patterns, Run: s.Tests, Unbuilt: r.Unbuilt, Unchecked: r.Unchecked,
+		Run: s.Tests, Unbuilt: r.Unbuilt, Unchecked: r.Unchecked,
 	}
 	for _, other := range r.Locks {
 		if other != s.lock {

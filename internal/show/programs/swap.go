@@ -93,7 +93,7 @@ func SwapAnswer(swap *results.Swap, s verdict.Swap) string {
 		return "keep what you have: these benchmarks never took this lock, so any difference is chance. The locks command lists those that they do take."
 	}
 	if c := s.Recommended(); c != nil {
-		return human.Join(" ", gainOf(s, c), testsOf(swap, c), waitsWarning(s.WaitsOf(c)))
+		return human.Join(" ", gainOf(s, c), testsOf(swap, c), c.Caveat, waitsWarning(s.WaitsOf(c)))
 	}
 	if c := s.Untested(); c != nil {
 		why := "the tests were not run with it."
@@ -124,11 +124,14 @@ func gainOf(s verdict.Swap, c *verdict.Candidate) string {
 
 // testsOf says which tests passed with a build.
 func testsOf(swap *results.Swap, c *verdict.Candidate) string {
-	packages := strings.Join(swap.Packages, " ")
+	packages := human.Count(len(swap.Packages), "package")
+	if len(swap.Packages) == 1 {
+		packages = swap.Packages[0]
+	}
 	switch {
 	case swap.NoTests:
 		return "These packages have no tests that run, so nothing has checked that it is correct here."
-	case packages == "": // An older run recorded neither the packages nor the count.
+	case len(swap.Packages) == 0: // An older run recorded neither the packages nor the count.
 		return "The tests pass with it."
 	case c.Passed == 0:
 		return "Every test is skipped with it, so nothing has checked that it is correct here."

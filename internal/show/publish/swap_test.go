@@ -70,8 +70,8 @@ func TestSwapNeverRecommendsALockThatCanStarve(t *testing.T) {
 }
 
 func TestSwapPrefersTheSimplerOfLevelLocks(t *testing.T) {
-	simple := rival{results.Build{Name: "simple"}, 51}
-	shown(t, swapOf(t, simple, rival{results.Build{Name: "intricate"}, 50}), "use simple", "within 3% of intricate")
+	simple := rival{results.Build{Name: "simple", Caveat: "It has a catch."}, 51}
+	shown(t, swapOf(t, simple, rival{results.Build{Name: "intricate"}, 50}), "use simple", "within 3% of intricate", simple.Caveat)
 	shown(t, swapOf(t, simple, rival{results.Build{Name: "intricate"}, 45}), "use intricate")
 }
 
