@@ -2,6 +2,7 @@ package cli
 
 import (
 	"html"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -54,6 +56,23 @@ func TestFormat2ChecksKeepTheirVerdicts(t *testing.T) {
 	}
 }
 
+func TestFormat2SwapKeepsItsGains(t *testing.T) {
+	t.Parallel()
+	run, err := results.Open(filepath.Join(releasedFormat2, "swap"), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	swap := verdict.OfSwap(run)
+	best := swap.Rest[0]
+	if best.Name != "aqs-rwmutex" || !best.IsBetter() || math.Abs(best.Time-0.49) > 0.02 || !best.Tested || !strings.Contains(best.Patch, "+\tmu locks.RWMutex\n") {
+		t.Errorf("the best build is %+v", best)
+	}
+	// The release recommended it, but its patch changes go.mod in a way that was never tested.
+	if c := swap.Recommended(); c != nil {
+		t.Errorf("%s is recommended", c.Name)
+	}
+}
+
 func TestReportOfFormat2Runs(t *testing.T) {
 	t.Parallel()
 	for name, wants := range map[string]map[string][]string{
@@ -75,7 +94,6 @@ func TestReportOfFormat2Runs(t *testing.T) {
 		},
 		"swap": {
 			results.SummaryFile: {",20.765,", ",10.264,", ",10.266,"},
-			results.PatchFile:   {"-\tmu sync.RWMutex\n+\tmu locks.RWMutex\n"}, // Only a recommendation has one.
 			results.ReportFile:  {"tiny.Table.mu", "aqs-rwmutex"},
 		},
 	} {
