@@ -51,6 +51,10 @@ func OpenWaits() *Waits {
 	if err != nil {
 		panic("benchrun: " + err.Error())
 	}
+	// The first write to a page of a file is slow, and must not fall into a wait.
+	for at := 0; at < len(memory); at += os.Getpagesize() {
+		atomic.AddInt32((*int32)(unsafe.Pointer(&memory[at])), 0)
+	}
 	w := WaitsIn(memory)
 	w.beat()
 	return w
