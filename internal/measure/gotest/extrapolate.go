@@ -1,6 +1,7 @@
 package gotest
 
 import (
+	"maps"
 	"math"
 	"strings"
 
@@ -100,9 +101,7 @@ func findShapes(calls []call, settledN float64, run func(n int) (call, bool)) (s
 func (f *Function) shapesOf(name string) map[string]shape {
 	shapes := make(map[string]shape)
 	for _, s := range f.Surveys {
-		for unit, shape := range s.sizes[name].shapes {
-			shapes[unit] = shape
-		}
+		maps.Copy(shapes, s.sizes[name].shapes)
 	}
 	return shapes
 }

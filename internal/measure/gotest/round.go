@@ -167,6 +167,9 @@ func (f *Function) alternate(ctx context.Context, r Round, name string, players 
 		}
 		return c
 	}
+	for _, p := range players {
+		f.resizeIfHeldUp(name, p.survey, func(n int) call { return run(p, n) })
+	}
 	ns, growth := make([]int, len(players)), 0.0
 	for i, p := range players {
 		p.met[name] = true
@@ -218,9 +221,9 @@ func (p *player) deliver(name string, r results.Record) {
 	delete(p.owed, name)
 }
 
-// iterations returns those of a window on one side; any beyond the second share the first's survey. An
-// operation's cost may depend on their number, so the sides get the same, unless their sizes are
-// further apart than noise could put them.
+// iterations returns those of a window on one side; any beyond the second share the first's survey.
+// An operation's cost may depend on their number, so the sides get the same, unless one is so much
+// slower that this would take it over ten windows.
 func (f *Function) iterations(name string, side *Survey, long time.Duration) int {
 	of := func(s *Survey) float64 {
 		size := s.sizes[name]
@@ -229,8 +232,10 @@ func (f *Function) iterations(name string, side *Survey, long time.Duration) int
 		}
 		return float64(size.n)
 	}
-	switch a, b := of(f.Surveys[0]), of(f.Surveys[1]); {
-	case max(a, b) > 10*min(a, b):
+	a, b := of(f.Surveys[0]), of(f.Surveys[1])
+	costA, costB := f.Surveys[0].sizes[name].perOp, f.Surveys[1].sizes[name].perOp
+	switch {
+	case max(a, b) > 10*min(a, b) && (min(costA, costB) == 0 || max(a, b)*max(costA, costB) > 10*max(a*costA, b*costB)):
 		return int(of(side))
 	case long > 0:
 		return int(math.Round(math.Sqrt(a * b)))

@@ -3,6 +3,8 @@ package gotest
 import (
 	"math"
 	"time"
+
+	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
 )
 
 const (
@@ -34,6 +36,7 @@ type size struct {
 	perOp    float64       // nanoseconds of wall time
 	warmUp   bool          // a process's first window must not count
 	ignoresN bool
+	resized  bool             // it has been surveyed twice
 	settledN float64          // iterations that go test would run
 	shapes   map[string]shape // by unit, of the figures that depend on b.N
 }
@@ -112,4 +115,24 @@ func fitCalls(one *call, many call, n int, want time.Duration) fit {
 	clear := timed >= max(float64(shortWindow), float64(one.Timed)/negligible) && f.n <= 100*float64(n)
 	f.enough = clear || timed >= window/2 || wall >= untimed*window/2
 	return f
+}
+
+// resizeIfHeldUp surveys a benchmark again, once, on a side that seems too slow to run as many iterations as its
+// rival. Other work on the host may have held up its survey, and sides of unequal iterations can differ by that alone.
+func (f *Function) resizeIfHeldUp(name string, side *Survey, run func(n int) call) {
+	s := side.sizes[name]
+	if s.resized || s.wall >= slowCall || f.iterations(name, side, 0) >= max(f.Surveys[0].sizes[name].n, f.Surveys[1].sizes[name].n) {
+		return
+	}
+	runWell := func(n int) (call, bool) {
+		c := run(n)
+		return c, c.Event == paced.Ran
+	}
+	if cold, ok := runWell(1); ok {
+		if again, ok := f.size(cold, runWell); ok && again.n > s.n {
+			s = again
+		}
+	}
+	s.resized = true
+	side.sizes[name] = s
 }

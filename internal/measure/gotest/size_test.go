@@ -77,10 +77,35 @@ func TestAPairThatWasHeldUpIsDropped(t *testing.T) {
 }
 
 func TestSidesOfLikeSpeedGetTheSameIterations(t *testing.T) {
-	for other, want := range map[int][2]int{1000: {1000, 1000}, 5000: {5000, 5000}, 20_000: {1000, 20_000}} {
-		f := Function{Surveys: []*Survey{{sizes: map[string]size{"A": {n: 1000}}}, {sizes: map[string]size{"A": {n: other}}}}}
-		if got := [2]int{f.iterations("A", f.Surveys[0], 0), f.iterations("A", f.Surveys[1], 0)}; got != want {
-			t.Errorf("sizes of 1000 and %d: got %v, want %v", other, got, want)
+	for name, test := range map[string]struct {
+		other size
+		want  [2]int
+	}{
+		"the same":                    {size{n: 1000, perOp: 3000}, [2]int{1000, 1000}},
+		"five times as fast":          {size{n: 5000, perOp: 600}, [2]int{5000, 5000}},
+		"twenty times as fast":        {size{n: 20_000, perOp: 150}, [2]int{1000, 20_000}},
+		"as fast, with a long window": {size{n: 20_000, perOp: 3000}, [2]int{20_000, 20_000}},
+		"one that ignores b.N":        {size{n: 1}, [2]int{1000, 1}},
+	} {
+		f := Function{Surveys: []*Survey{{sizes: map[string]size{"A": {n: 1000, perOp: 3000}}}, {sizes: map[string]size{"A": test.other}}}}
+		if got := [2]int{f.iterations("A", f.Surveys[0], 0), f.iterations("A", f.Surveys[1], 0)}; got != test.want {
+			t.Errorf("%s: got %v, want %v", name, got, test.want)
+		}
+	}
+}
+
+func TestASurveyThatWasHeldUpIsRepeatedOnce(t *testing.T) {
+	for op, want := range map[time.Duration]int{time.Microsecond: 3000, time.Millisecond: 3} {
+		f := Function{Surveys: []*Survey{{sizes: map[string]size{"A": {n: 3, perOp: 1e6}}}, {sizes: map[string]size{"A": {n: 3000, perOp: 1e3}}}}}
+		var calls [2]int
+		for attempt := range calls {
+			f.resizeIfHeldUp("A", f.Surveys[0], func(n int) call {
+				calls[attempt]++
+				return call{paced.Report{Event: paced.Ran, N: n, Timed: op * time.Duration(n)}, op * time.Duration(n)}
+			})
+		}
+		if got := f.iterations("A", f.Surveys[0], 0); got != want || calls[1] > 0 {
+			t.Errorf("at %v an operation: %d iterations after %v calls, want %d", op, got, calls, want)
 		}
 	}
 }
