@@ -56,7 +56,7 @@ func (a *app) addPlanFlags(cmd *cobra.Command) *sweepFlags {
 // addPassFlags adds the flags that only a sweep has.
 func (f *sweepFlags) addPassFlags() {
 	f.set.Bool("waits", false, "also sample waits and fairness, in a pass of their own (on in standard and full)")
-	f.set.Bool("confirm", false, "race the two leaders of each recommendation again (on in standard and full)")
+	f.set.Bool("confirm", false, "take six long samples of each pick and its nearest rival, and not one (on in standard and full)")
 	f.set.String("budget", "", "bound the sweep to this `time`, and spend it on the loads whose pick is not settled")
 	f.cmd.Flags().AddFlagSet(f.set)
 }

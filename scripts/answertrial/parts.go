@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
 func row(what, format string, args ...any) {
@@ -108,7 +109,7 @@ func (t trial) bound() error {
 			if lost.Low > 1+v.Within {
 				refuted++
 			}
-			fmt.Fprintf(os.Stderr, "%s, %s: %s was within %.3f, but takes %s\n", s.name, c, v.Pick().Cell.Impl, v.Within, lost)
+			fmt.Fprintf(os.Stderr, "%s, %s: %s was within %.3f, but takes %s\n", s.name, c, v.Pick().Cell.Impl, v.Within, answers.Ratio(lost))
 		}
 	}
 	row("the bound, against long runs", "holds in %d of %d; in %d the long runs' own interval rules it out", held, total, refuted)

@@ -16,12 +16,12 @@ import (
 // A truth is what go test shows of one unit of one benchmark.
 type truth struct {
 	name, unit string
-	stats.Change
+	stats.Interval
 }
 
 // unsettled reports whether go test has neither shown a change nor ruled one out.
 func (t truth) unsettled() bool {
-	return !t.Worse(stats.Threshold) && !t.Better(stats.Threshold) && max(-t.Lo, t.Hi) > stats.Threshold
+	return !t.Worse(stats.Threshold) && !t.Better(stats.Threshold) && max(1-t.Low, t.High-1) > stats.Threshold
 }
 
 // truths leaves out allocs/op, which go test rounds, and bytes that differ by less than the gate's slack.
@@ -38,7 +38,7 @@ func (c commit) truths(reversed bool) (all []truth, err error) {
 			for _, unit := range []string{"sec/op", "B/op"} {
 				xs, ys := before.Values(unit), after.Values(unit)
 				if before.Name == after.Name && math.Abs(stats.Median(ys)-stats.Median(xs)) >= series.Slack(unit) {
-					all = append(all, truth{before.Name, unit, stats.Worsening(stats.PairedRatio(xs, ys, 0.05), "")})
+					all = append(all, truth{before.Name, unit, stats.PairedRatio(xs, ys, 0.05)})
 				}
 			}
 		}
@@ -63,7 +63,7 @@ func (c commit) try(ctx context.Context, reversed bool) (row, grade string, err 
 	}
 	var settled, said []string
 	for _, t := range truths {
-		settled = append(settled, fmt.Sprintf("%s %s %+.0f%% (%+.0f to %+.0f)", t.name, t.unit, 100*t.Estimate, 100*t.Lo, 100*t.Hi))
+		settled = append(settled, fmt.Sprintf("%s %s %+.0f%% (%+.0f to %+.0f)", t.name, t.unit, 100*(t.Center-1), 100*(t.Low-1), 100*(t.High-1)))
 		if r := rowOf(report, t); r != nil {
 			said = append(said, fmt.Sprintf("%+.0f%% %s", 100*(r.Ratio-1), r.Verdict))
 		}
@@ -90,7 +90,7 @@ func gradeOf(r *gate.Report, truths []truth) string {
 		if row := rowOf(r, t); row != nil {
 			verdict = row.Verdict
 		}
-		if verdict == gate.Regression && t.Hi < stats.Threshold/2 || verdict == gate.Improvement && t.Lo > -stats.Threshold/2 {
+		if verdict == gate.Regression && t.High-1 < stats.Threshold/2 || verdict == gate.Improvement && t.Low-1 > -stats.Threshold/2 {
 			return "wrong"
 		}
 		worse = worse || t.Worse(stats.Threshold)

@@ -53,7 +53,7 @@ func TestRowTakesTheFasterRivalInCellsThatContend(t *testing.T) {
 
 func TestJudge(t *testing.T) {
 	between := func(lo, hi, worst float64) ratio {
-		return ratio{cells: 1, mean: stats.Interval{Lo: lo, Hi: hi}, worst: worst}
+		return ratio{cells: 1, mean: stats.Interval{Low: lo, High: hi}, worst: worst}
 	}
 	for _, c := range []struct {
 		time, cpu ratio

@@ -34,7 +34,7 @@ func ratioOf(cells []pairing) ratio {
 	r, rounds := ratio{cells: len(cells)}, 0
 	for _, c := range cells {
 		rounds = max(rounds, len(c.ours))
-		r.worst = max(r.worst, stats.PairedRatio(c.rival, c.ours, alpha).Estimate)
+		r.worst = max(r.worst, stats.PairedRatio(c.rival, c.ours, alpha).Center)
 	}
 	var overall pairing
 	for round := range rounds {

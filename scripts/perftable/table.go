@@ -54,11 +54,11 @@ func writeTable(w io.Writer, solo uncontended, runs map[string]*results.Run) {
 func writeRow(w io.Writer, t target, r, cpu ratio) {
 	mean, interval, worst, cpuMean := "", "", "", ""
 	if r.cells > 0 {
-		mean, worst = figure(r.mean.Estimate), figure(r.worst)
-		interval = figure(r.mean.Lo) + " to " + figure(r.mean.Hi)
+		mean, worst = figure(r.mean.Center), figure(r.worst)
+		interval = figure(r.mean.Low) + " to " + figure(r.mean.High)
 	}
 	if cpu.cells > 0 {
-		cpuMean = figure(cpu.mean.Estimate)
+		cpuMean = figure(cpu.mean.Center)
 	}
 	fmt.Fprintf(w, "| %s | %s | %d | %s | %s | %s | %s | %s | %s |\n",
 		t.title, t.rivalTitle, r.cells, mean, interval, worst, cpuMean, t.bounds(), t.judge(r, cpu))
@@ -85,11 +85,11 @@ func (t target) judge(r, cpu ratio) string {
 		return ""
 	case r.cells == 0:
 		return "not measured"
-	case r.mean.Lo > t.mean:
+	case r.mean.Low > t.mean:
 		return "**missed**"
-	case cpu.cells > 0 && cpu.mean.Lo > maxCPU:
+	case cpu.cells > 0 && cpu.mean.Low > maxCPU:
 		return "**missed** on CPU"
-	case r.mean.Hi > t.mean, cpu.cells > 0 && cpu.mean.Hi > maxCPU:
+	case r.mean.High > t.mean, cpu.cells > 0 && cpu.mean.High > maxCPU:
 		return "undecided"
 	}
 	return "met"

@@ -133,8 +133,8 @@ type Plan struct {
 
 // The passes of a sweep beyond those of package bench.
 const (
-	// PassConfirm races the leaders of a recommendation again.
-	PassConfirm bench.Pass = "confirm"
+	// passConfirm is only in stored runs, whose --confirm took pairs of several lengths.
+	passConfirm bench.Pass = "confirm"
 	// PassLong checks a load's pick against its rivals in long samples.
 	PassLong bench.Pass = "long"
 	// PassScreen is one sample of the leaders' waits, to name starvation in a run with no pass of waits.
@@ -143,12 +143,12 @@ const (
 	PassFloor bench.Pass = "floor"
 )
 
-var passes = []bench.Pass{bench.PassTime, bench.PassWaits, PassConfirm, PassFloor, PassLong, PassScreen, bench.PassConform}
+var passes = []bench.Pass{bench.PassTime, bench.PassWaits, passConfirm, PassFloor, PassLong, PassScreen, bench.PassConform}
 
 // MeasuredAs returns the pass of package bench by which a child takes a sample of pass.
 func MeasuredAs(pass bench.Pass) bench.Pass {
 	switch pass {
-	case PassConfirm, PassLong, PassFloor:
+	case PassLong, PassFloor:
 		return bench.PassTime
 	case PassScreen:
 		return bench.PassWaits

@@ -159,7 +159,7 @@ func TestBenchText(t *testing.T) {
 		sample("chan", bench.PassTime, bench.UnitTime, 5), failed,
 		sample("mutex-cond", bench.PassTime, bench.UnitTime, 620.91234),
 		sample("mutex-cond", bench.PassWaits, bench.UnitJain, 0.00000123456),
-		sample("mutex-cond", results.PassConfirm, bench.UnitTime, 1),
+		sample("mutex-cond", results.PassLong, bench.UnitTime, 1),
 	}))
 	var got strings.Builder
 	must(0, run.WriteBench(&got))

@@ -38,8 +38,9 @@ type Run struct {
 	// Records holds every sample, in the order taken.
 	Records []Record
 
-	hostOf  []int     // by machine
-	commits []*Series // of a check of two commits, which has no comparisons
+	hostOf  []int           // by machine
+	byArm   map[Arm]*Series // on the first host
+	commits []*Series       // of a check of two commits, which has no comparisons
 }
 
 // A Comparison is the cells of one host that differ only in contender.
@@ -50,9 +51,9 @@ type Comparison struct {
 	// Oversubscribed reports that Cell.Cores is above the host's usable CPUs.
 	Oversubscribed bool
 
-	States  host.States // of its host
-	Looking bench.Pass  // the pass whose race is under way, and is being asked whether to stop
-	Raced   bool        // its results chose how many rounds it had
+	States host.States // of its host
+	// Sequential reports that the results decided how many rounds it had.
+	Sequential bool
 }
 
 // New groups records by the arms of meta's plan.
@@ -70,7 +71,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 	}
 	for _, cells := range meta.Plan.Comparisons() {
 		for h := range run.Hosts {
-			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Raced: meta.Plan.Race || meta.Check != nil}
+			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Sequential: meta.Plan.Race || meta.Check != nil}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
 				if s := byKey[seriesKey{Arm: Arm{Cell: cell.String()}, host: h}]; s != nil {
@@ -118,7 +119,7 @@ func (r *Run) gather() (map[seriesKey]*Series, error) {
 		name := cell.String()
 		named[name] = planned{series.ID{Name: name}, cell}
 	}
-	r.hostOf = r.groupMachines()
+	r.hostOf, r.byArm = r.groupMachines(), make(map[Arm]*Series)
 	hostOf, byKey := r.hostOf, make(map[seriesKey]*Series, len(named))
 	for i := range r.Records {
 		record := &r.Records[i]
@@ -136,7 +137,9 @@ func (r *Run) gather() (map[seriesKey]*Series, error) {
 		byKey[k].Records = append(byKey[k].Records, record)
 	}
 	for k, s := range byKey {
-		s.fill(named[k.Cell].id)
+		if s.fill(named[k.Cell].id); k.host == 0 && !k.floor {
+			r.byArm[k.Arm] = s
+		}
 		if f := s.Failure(); f != nil && f.Kind == bench.Unfit {
 			r.LeftOut = append(r.LeftOut, Unfit(s.Cell, f))
 			delete(byKey, k)
@@ -202,6 +205,9 @@ func (r *Run) Series() iter.Seq[*Series] {
 		}
 	}
 }
+
+// Of returns the series of an arm of a check, or nil if the arm has no sample.
+func (r *Run) Of(arm Arm) *Series { return r.byArm[arm] }
 
 // Impls lists the run's contenders, the base first.
 func (r *Run) Impls() []string {

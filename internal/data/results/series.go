@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"maps"
 	"slices"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -21,6 +22,16 @@ type Series struct {
 	Oversubscribed bool
 	Records        []*Record // of every pass
 }
+
+// NewSeries returns the series of one arm's records, of which there must be some.
+func NewSeries(cell bench.Cell, records []*Record) *Series {
+	s := &Series{Cell: cell, Side: records[0].Side, Records: records}
+	s.fill(series.ID{Name: records[0].Cell})
+	return s
+}
+
+// Arm returns what the series measures.
+func (s *Series) Arm() Arm { return s.Records[0].Arm }
 
 // Failure returns the cell's first failure, or nil.
 func (s *Series) Failure() *bench.Failure {
@@ -45,6 +56,19 @@ func (s *Series) Pass(pass bench.Pass) []*Record {
 		}
 	}
 	return records
+}
+
+// Long returns the samples that check the short ones.
+func (s *Series) Long() []*Record {
+	long := s.Pass(PassLong)
+	for _, r := range s.Pass(passConfirm) {
+		if r.Benchtime >= time.Second {
+			again := *r
+			again.Round = -1 - r.Round // Its pass numbered its rounds on its own.
+			long = append(long, &again)
+		}
+	}
+	return long
 }
 
 // Figures gathers the measures of some of a cell's samples. Where two passes
@@ -73,6 +97,20 @@ func (s *Series) fill(id series.ID) {
 	}
 	s.Series = Figures(records)
 	s.ID = id
+}
+
+// In returns a measure of the sample in the given unit, however the sample spells that.
+func (r *Record) In(unit string) (float64, bool) {
+	if value, ok := r.Value(unit); ok {
+		return value, true
+	}
+	factor, tidied := series.Tidy(1, unit)
+	for _, m := range r.Measures {
+		if value, its := series.Tidy(m.Value, m.Unit); its == tidied {
+			return value / factor, true
+		}
+	}
+	return 0, false
 }
 
 // pairKey is above zero, and alike for the samples that ran side by side.

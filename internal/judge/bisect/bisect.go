@@ -232,9 +232,9 @@ func holds(half, other *gate.Row, whole gate.Row) bool {
 	if half == nil || !unsure(*half) {
 		return half != nil && surelyWorse(*half)
 	}
-	var most float64
+	most := 1.0
 	if other != nil {
-		most = other.Change().Hi
+		most = other.Change().High
 	}
-	return (1+whole.Change().Lo)/(1+most)-1 > whole.Threshold/2
+	return whole.Change().Low/most-1 > whole.Threshold/2
 }

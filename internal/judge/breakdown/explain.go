@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 )
 
@@ -84,7 +85,7 @@ type gap struct {
 
 func (g gap) ns() float64 { return g.slow.NsPerOp - g.fast.NsPerOp }
 
-func (g gap) agreesWith(timed verdict.Ratio) bool {
+func (g gap) agreesWith(timed stats.Interval) bool {
 	profiled := g.ns() / g.fast.NsPerOp
 	return profiled > 0 && profiled >= (timed.Low-1)/agreement && profiled <= (timed.High-1)*agreement
 }

@@ -20,10 +20,11 @@ func judgeLong(t *testing.T, noise, short float64, long ...float64) *gate.Report
 	t.Helper()
 	policy, _ := json.Marshal(gate.DefaultPolicy())
 	arms := [2]results.Arm{{Cell: "A", Side: "old"}, {Cell: "A", Side: "new"}}
-	run := &results.Run{Meta: results.Meta{
+	meta := results.Meta{
 		Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}},
 		Check: &results.Check{Policy: policy, Layouts: 1, Contests: []results.Contest{{ID: series.ID{Name: "A"}, Old: arms[0], New: arms[1]}}},
-	}}
+	}
+	var records []results.Record
 	random := rand.New(rand.NewPCG(1, 2))
 	for pass, ratios := range map[bench.Pass][]float64{bench.PassTime: slices.Repeat([]float64{short}, 20), results.PassLong: long} {
 		for round, ratio := range ratios {
@@ -32,11 +33,15 @@ func judgeLong(t *testing.T, noise, short float64, long ...float64) *gate.Report
 				level *= math.Exp(noise * random.NormFloat64())
 			}
 			for side, ns := range []float64{level, level * ratio * (1 + float64(round%3)/1000)} {
-				run.Records = append(run.Records, results.Record{
+				records = append(records, results.Record{
 					Arm: arms[side], Pass: pass, Round: round, Sample: bench.Sample{Measures: []bench.Measure{{Unit: bench.UnitTime, Value: ns}}},
 				})
 			}
 		}
+	}
+	run, err := results.New(meta, records)
+	if err != nil {
+		t.Fatal(err)
 	}
 	r, err := gate.OfRun(run)
 	if err != nil {

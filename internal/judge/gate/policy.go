@@ -70,6 +70,9 @@ func (p Policy) limit(id series.ID, unit string) (threshold float64, muted bool)
 	return threshold, muted
 }
 
+// accepts reports whether a regression of the benchmark is intended.
+func (p Policy) accepts(id series.ID) bool { return p.Accept != nil && matches(p.Accept, id) }
+
 // matches tries the names that people write: with and without the word
 // Benchmark, the package and the -N suffix.
 func matches(re *regexp.Regexp, id series.ID) bool {

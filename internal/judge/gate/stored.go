@@ -160,19 +160,25 @@ func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.
 	alpha := r.Alpha / float64(max(tests, 1))
 	fewest := stats.MinSamples(alpha)
 	for _, t := range trials {
-		ratio := stats.Interval{Estimate: math.NaN(), Hi: math.Inf(1)}
+		ratio := noRatio
 		if !t.negative() {
 			ratio = stats.UnpairedRatio(t.before, t.after, alpha)
 		}
 		if certain(t) {
-			ratio.Lo, ratio.Hi = ratio.Estimate, ratio.Estimate
+			ratio = stats.Exactly(ratio.Center)
 		}
-		t.judge(ratio, fewest, r.policy)
+		t.judge(ratio, fewest, math.Abs(stats.Median(t.after)-stats.Median(t.before)) < t.slack(), r.policy)
 		r.Rows = append(r.Rows, t.Row)
 		if t.Verdict == TooFew && !t.Muted {
 			r.Notef("too few samples: this report needs at least %d a side; measure with --count %[1]d or more (go test: -count %[1]d, JMH: -f %[1]d)", fewest)
 		}
 	}
+}
+
+// steady reports whether every sample of both sides has one value.
+func (t *trial) steady() bool {
+	return len(t.before) > 0 && len(t.after) > 0 &&
+		slices.Min(t.before) == slices.Max(t.after) && slices.Max(t.before) == slices.Min(t.after)
 }
 
 func (r *Report) noteHosts(p benchmarkPair) {
@@ -197,10 +203,7 @@ func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units
 		}
 		if t := r.newTrial(p.after.ID, m.Unit, cmp.Or(newUnits.Better(m.Unit), oldUnits.Better(m.Unit)), sweep); t != nil {
 			if t.before, t.after = r.independent(before), r.independent(after); !sweep {
-				t.step = roundingStep(t.Unit)
-			}
-			if t.Unit == bench.UnitAllocs {
-				t.bytes = [2]float64{stats.Median(p.before.Values("B/op")), stats.Median(p.after.Values("B/op"))}
+				t.roundedIn(p.before, p.after)
 			}
 			trials = append(trials, t)
 		}

@@ -74,7 +74,7 @@ func (r *Report) summarize(t tally) string {
 		if n == 0 {
 			return ""
 		}
-		return fmt.Sprintf("%d %s", n, what)
+		return human.Integer(n) + " " + what
 	}
 	named := func(names []string, what string) string {
 		if len(names) == 0 {
@@ -116,7 +116,7 @@ func namesOf(entries []results.Entry) (names []string) {
 func firstFew(names []string) string {
 	const most = 3
 	if len(names) > most {
-		names = append(names[:most:most], fmt.Sprint(len(names)-most, " more"))
+		names = append(names[:most:most], human.Integer(len(names)-most)+" more")
 	}
 	return human.Printable(human.List(names))
 }

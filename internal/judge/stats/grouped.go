@@ -2,7 +2,6 @@ package stats
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mathext"
 )
@@ -25,7 +24,7 @@ func GroupedRatio(base, xs []float64, groups []int, alpha float64) Interval {
 	var estimates []float64
 	for _, ds := range byGroup {
 		if len(ds) > 0 {
-			estimates = append(estimates, center(ds, 0).Estimate)
+			estimates = append(estimates, center(ds, 0).Center)
 		}
 	}
 	return studentInterval(estimates, alpha).exp()
@@ -36,7 +35,7 @@ func studentInterval(xs []float64, alpha float64) Interval {
 	n := float64(len(xs))
 	mean := total(xs) / n
 	if n < 2 {
-		return Interval{mean, math.Inf(-1), math.Inf(1)}
+		return Interval{mean, math.Inf(-1), math.Inf(1), len(xs)}
 	}
 	var squares float64
 	for _, x := range xs {
@@ -45,23 +44,5 @@ func studentInterval(xs []float64, alpha float64) Interval {
 	// The two tails beyond t hold I(df/(df+t²); df/2, 1/2), and df cancels below.
 	beta := mathext.InvRegIncBeta((n-1)/2, 0.5, alpha)
 	half := math.Sqrt((1/beta - 1) * squares / n)
-	return Interval{mean, mean - half, mean + half}
-}
-
-// FewestPairs is the count below which [EarlyRatio] gives no interval.
-const FewestPairs = 6
-
-// EarlyRatio is [PairedRatio], with an interval from [FewestPairs] on at any error rate.
-//
-// Ranks cannot be surer than a row of coin tosses, so they need a dozen pairs to
-// dismiss a rival that is ten times slower. Until they can give an interval,
-// this is Student's, widened to hold every pair.
-func EarlyRatio(base, xs []float64, alpha float64) Interval {
-	ds := logRatios(base, xs)
-	iv := center(ds, alpha)
-	if math.IsInf(iv.Hi, 1) && len(ds) >= FewestPairs {
-		t := studentInterval(ds, alpha)
-		iv.Lo, iv.Hi = min(t.Lo, slices.Min(ds)), max(t.Hi, slices.Max(ds))
-	}
-	return iv.exp()
+	return Interval{mean, mean - half, mean + half, len(xs)}
 }

@@ -1,32 +1,30 @@
 package stats
 
-// Looks is an error rate to be shared by every look at one growing series of pairs.
-//
-// Testing after each pair and stopping at the first clear result finds a
-// difference in any series, sooner or later. So looks happen only at counts
-// fixed beforehand, and each spends a part of the rate: half goes to the early
-// looks, however many there are, and half to the last. The parts add up to the
-// whole, so the chance that any of the intervals is wrong stays within it.
-type Looks float64
+// Testing after every pair, and stopping at the first clear result, would sooner
+// or later find a difference between any two arms. So a sequential test looks at
+// its pairs only at counts that are fixed beforehand, and each look gets a part
+// of the error rate. Half goes to those planned looks, however many there are.
+// The other half goes to one final look, for when the time runs out. The parts
+// add up to the whole, so the chance that any of the intervals is wrong stays within it.
 
-// Early reports whether a look is due at this many pairs, and its error rate.
-//
-// The first is due as soon as its interval can be bounded, and each later one
-// after a quarter more pairs.
-func (l Looks) Early(pairs int) (alpha float64, ok bool) { return l.From(MinPairs(l.share(0)), pairs) }
+// FinalShare is the part of the error rate for the final look. That look may
+// come at any count of pairs that the results did not choose.
+const FinalShare = 0.5
 
-// share is 1/10, 1/15, 1/21 ... of the rate.
-func (l Looks) share(k int) float64 { return 2 * float64(l) / float64((k+4)*(k+5)) }
-
-// From is [Looks.Early] for looks that begin at a given count. If none is due, alpha is the next one's.
-func (l Looks) From(first, pairs int) (alpha float64, ok bool) {
-	k, due := 0, first
-	for due < pairs {
-		k, due = k+1, due+(due+3)/4
-	}
-	return l.share(k), due == pairs
+// A Look is a planned test of the pairs so far.
+type Look struct {
+	Pairs int     // how many it tests
+	Share float64 // its part of the error rate: 1/10, 1/15, 1/21 and so on
 }
 
-// Last returns the error rate of one last look. It may come at any count that
-// the results did not choose, such as the count when time ran out.
-func (l Looks) Last() (alpha float64) { return float64(l) / 2 }
+// LatestLook returns the last planned look that so many pairs have reached, or the zero Look.
+// The first is at [FewestPairs], and each later one after a quarter more.
+func LatestLook(pairs int) (latest Look) {
+	for k, due := 0, FewestPairs; due <= pairs; k, due = k+1, due+(due+3)/4 {
+		latest = Look{due, 2 / float64((k+4)*(k+5))}
+	}
+	return latest
+}
+
+// LookDue reports whether a look is planned at exactly this many pairs.
+func LookDue(pairs int) bool { return pairs > 0 && LatestLook(pairs).Pairs == pairs }

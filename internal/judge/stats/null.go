@@ -21,7 +21,7 @@ const (
 	maxExactSide  = 50
 )
 
-// MinPairs returns the fewest pairs for which [PairedRatio] is bounded.
+// MinPairs returns the fewest samples or pairs whose ranks alone give an interval.
 // alpha must be positive.
 func MinPairs(alpha float64) int { return max(1, int(math.Ceil(math.Log2(2/alpha)))) }
 

@@ -1,14 +1,28 @@
 package stats
 
-import "math"
+import (
+	"math"
+	"slices"
+)
+
+// FewestPairs is the count from which [PairedRatio] gives an interval at any error rate.
+const FewestPairs = 6
 
 // PairedRatio estimates xs over base, where xs[i] was measured beside base[i].
+// Values must not be negative; 0/0 counts as 1. It panics if the lengths differ.
 //
 // It is the Hodges-Lehmann estimate of the pairs' log ratios, with the interval
-// of Wilcoxon's signed-rank test. Values must not be negative; 0/0 counts as 1.
-// It panics if the lengths differ.
+// of Wilcoxon's signed-rank test. Ranks cannot be surer than a row of coin tosses,
+// so at a low error rate they need a dozen pairs to dismiss a rival that is ten times
+// slower. Until they can give an interval, it is Student's, widened to hold every pair.
 func PairedRatio(base, xs []float64, alpha float64) Interval {
-	return center(logRatios(base, xs), alpha).exp()
+	ds := logRatios(base, xs)
+	iv := center(ds, alpha)
+	if math.IsInf(iv.High, 1) && len(ds) >= FewestPairs {
+		t := studentInterval(ds, alpha)
+		iv.Low, iv.High = min(t.Low, slices.Min(ds)), max(t.High, slices.Max(ds))
+	}
+	return iv.exp()
 }
 
 // UnpairedRatio estimates xs over base from two independent samples.
@@ -29,11 +43,23 @@ func UnpairedRatio(base, xs []float64, alpha float64) Interval {
 		return count
 	}
 	n := int64(len(base)) * int64(len(xs))
-	return orderInterval(n, rankSumCut(len(base), len(xs), alpha), selector(differencesUpTo)).exp()
+	return orderInterval(min(len(base), len(xs)), n, rankSumCut(len(base), len(xs), alpha), selector(differencesUpTo)).exp()
 }
 
 // center returns the median of the means of every two of ds, each with itself too.
 func center(ds []float64, alpha float64) Interval {
+	n := int64(len(ds))
+	count, cut := n*(n+1)/2, signedRankCut(len(ds), alpha)
+	if count <= fewMeans {
+		means := make([]float64, 0, count)
+		for i, d := range ds {
+			for _, other := range ds[i:] {
+				means = append(means, (d+other)/2)
+			}
+		}
+		slices.Sort(means)
+		return orderInterval(len(ds), count, cut, func(k int64) float64 { return means[k-1] })
+	}
 	ds = sorted(ds)
 	meansUpTo := func(limit float64) (count int64) {
 		for i, j := 0, len(ds)-1; i <= j; {
@@ -46,9 +72,11 @@ func center(ds []float64, alpha float64) Interval {
 		}
 		return count
 	}
-	n := int64(len(ds))
-	return orderInterval(n*(n+1)/2, signedRankCut(len(ds), alpha), selector(meansUpTo))
+	return orderInterval(len(ds), count, cut, selector(meansUpTo))
 }
+
+// fewMeans is the count up to which listing the means is quicker than a [selector].
+const fewMeans = 128
 
 // selector returns a function that finds the k-th smallest of some values, given
 // only how many are at most a limit. The values are quadratic in number, so it

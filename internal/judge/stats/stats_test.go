@@ -11,10 +11,10 @@ import (
 func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-9*math.Abs(b) }
 
 func same(a, b Interval) bool {
-	return near(a.Estimate, b.Estimate) && near(a.Lo, b.Lo) && near(a.Hi, b.Hi)
+	return near(a.Center, b.Center) && near(a.Low, b.Low) && near(a.High, b.High)
 }
 
-func covers(iv Interval, x float64) bool { return iv.Lo <= x && x <= iv.Hi }
+func covers(iv Interval, x float64) bool { return iv.Low <= x && x <= iv.High }
 
 func draw(n int, value func() float64) []float64 {
 	xs := make([]float64, n)
@@ -41,10 +41,10 @@ func TestMedianInterval(t *testing.T) {
 		xs   []float64
 		want Interval
 	}{
-		{[]float64{3}, Interval{3, -inf, inf}},
-		{[]float64{5, 1, 4, 2, 3}, Interval{3, -inf, inf}},
-		{[]float64{6, 5, 1, 4, 2, 3}, Interval{3.5, 1, 6}},
-		{[]float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}, Interval{5.5, 2, 9}},
+		{[]float64{3}, Interval{3, -inf, inf, 1}},
+		{[]float64{5, 1, 4, 2, 3}, Interval{3, -inf, inf, 5}},
+		{[]float64{6, 5, 1, 4, 2, 3}, Interval{3.5, 1, 6, 6}},
+		{[]float64{1, 2, 3, 4, 5, 6, 7, 8, 9, 10}, Interval{5.5, 2, 9, 10}},
 	} {
 		before := slices.Clone(test.xs)
 		if got := MedianInterval(test.xs, 0.05); got != test.want || !slices.Equal(before, test.xs) {
@@ -151,16 +151,29 @@ func TestRatiosMatchTheirDefinitions(t *testing.T) {
 	slices.Sort(means)
 	slices.Sort(quotients)
 	// At 5% and 10 samples, the published critical values are T = 8 and U = 23.
-	if got, want := PairedRatio(base, xs, 0.05), (Interval{means[27], means[8], means[46]}); !same(got, want) {
+	if got, want := PairedRatio(base, xs, 0.05), (Interval{means[27], means[8], means[46], 10}); !same(got, want) {
 		t.Errorf("PairedRatio = %v, want %v", got, want)
 	}
-	want := Interval{math.Sqrt(quotients[49] * quotients[50]), quotients[23], quotients[76]}
+	want := Interval{math.Sqrt(quotients[49] * quotients[50]), quotients[23], quotients[76], 10}
 	if got := UnpairedRatio(base, xs, 0.05); !same(got, want) {
 		t.Errorf("UnpairedRatio = %v, want %v", got, want)
 	}
 	reverse := UnpairedRatio(xs, base, 0.05)
-	if got := (Interval{1 / reverse.Estimate, 1 / reverse.Hi, 1 / reverse.Lo}); !same(got, want) {
+	if got := reverse.Inverse(); !same(got, want) {
 		t.Errorf("the inverse of the reverse = %v, want %v", got, want)
+	}
+}
+
+func TestManyPairsHaveTheSameEstimate(t *testing.T) {
+	ds := draw(21, timing(rand.New(rand.NewPCG(1, 8)), 1))
+	var means []float64
+	for i := range ds {
+		for j := range i + 1 {
+			means = append(means, (ds[i]+ds[j])/2)
+		}
+	}
+	if got, want := center(ds, 0.05).Center, Median(means); len(means) <= fewMeans || got != want {
+		t.Errorf("the median of %d means is %v, want %v", len(means), got, want)
 	}
 }
 
@@ -168,10 +181,10 @@ func TestRatiosOfZero(t *testing.T) {
 	zeros, twos, inf := make([]float64, 8), slices.Repeat([]float64{2}, 8), math.Inf(1)
 	for _, ratio := range []func(base, xs []float64, alpha float64) Interval{PairedRatio, UnpairedRatio} {
 		got := []Interval{ratio(zeros, zeros, 0.05), ratio(zeros, twos, 0.05), ratio(twos, zeros, 0.05)}
-		if want := []Interval{{1, 1, 1}, {inf, inf, inf}, {0, 0, 0}}; !slices.Equal(got, want) {
+		if want := []Interval{{1, 1, 1, 8}, {inf, inf, inf, 8}, {0, 0, 0, 8}}; !slices.Equal(got, want) {
 			t.Errorf("0/0, 2/0, 0/2 = %v, want %v", got, want)
 		}
-		if iv := ratio(nil, nil, 0.05); iv.Bounded() || !math.IsNaN(iv.Estimate) {
+		if iv := ratio(nil, nil, 0.05); iv.Bounded() || !math.IsNaN(iv.Center) {
 			t.Errorf("no samples gave %v", iv)
 		}
 	}
@@ -182,9 +195,10 @@ func TestFewestSamples(t *testing.T) {
 	for _, alpha := range []float64{0.1, 0.05, 1.0 / 32, 0.001, 1e-7} {
 		for _, short := range []int{0, 1} {
 			n, m := MinPairs(alpha)-short, MinSamples(alpha)-short
+			pairs := min(MinPairs(alpha), FewestPairs) - short
 			for name, iv := range map[string]Interval{
 				"median":   MedianInterval(draw(n, value), alpha),
-				"paired":   PairedRatio(draw(n, value), draw(n, value), alpha),
+				"paired":   PairedRatio(draw(pairs, value), draw(pairs, value), alpha),
 				"unpaired": UnpairedRatio(draw(m, value), draw(m, value), alpha),
 			} {
 				if iv.Bounded() != (short == 0) {
@@ -216,18 +230,27 @@ func TestIntervalsHoldTheirErrorRate(t *testing.T) {
 }
 
 func TestLooksSpendNoMoreThanTheWhole(t *testing.T) {
-	looks := Looks(0.01)
-	spent := looks.Last()
+	spent := FinalShare
 	for pairs := range 100_000 {
-		if alpha, ok := looks.Early(pairs); ok {
-			spent += alpha
-			if pairs < MinPairs(alpha) {
-				t.Errorf("the look at %d pairs can decide nothing", pairs)
-			}
+		if LookDue(pairs) {
+			spent += LatestLook(pairs).Share
 		}
 	}
-	if spent > 0.01 || spent < 0.009 {
-		t.Errorf("spent %v of 0.01", spent)
+	if spent > 1 || spent < 0.9 {
+		t.Errorf("spent %v of the error rate", spent)
+	}
+}
+
+func TestWorseAndBetterMirrorEachOther(t *testing.T) {
+	for iv, want := range map[Interval]int{
+		{Center: 1.06, Low: 1.03, High: 1.1}:  1,
+		{Center: 1.06, Low: 1.02, High: 1.1}:  0,
+		{Center: 1.05, Low: 1.05, High: 1.05}: 0,
+		{Center: 2, High: math.Inf(1)}:        0,
+	} {
+		if side, turned := iv.Side(Threshold), iv.Inverse().Side(Threshold); side != want || turned != -want {
+			t.Errorf("%+v is on side %d, and its inverse on %d; want %d", iv, side, turned, want)
+		}
 	}
 }
 
@@ -238,11 +261,11 @@ func TestLooksSurvivePeeking(t *testing.T) {
 	for range trials {
 		base, xs := draw(pairs, timing(r, 1)), draw(pairs, timing(r, 1))
 		wrong := func(n int, alpha float64) bool { return !covers(PairedRatio(base[:n], xs[:n], alpha), 1) }
-		naiveWrong, ruledWrong := false, wrong(pairs, Looks(alpha).Last())
+		naiveWrong, ruledWrong := false, wrong(pairs, alpha*FinalShare)
 		for n := range pairs {
-			if share, ok := Looks(alpha).Early(n); ok {
+			if LookDue(n) {
 				naiveWrong = naiveWrong || wrong(n, alpha)
-				ruledWrong = ruledWrong || wrong(n, share)
+				ruledWrong = ruledWrong || wrong(n, alpha*LatestLook(n).Share)
 			}
 		}
 		if naiveWrong {
@@ -281,7 +304,7 @@ func TestGroupedRatioAllowsForBiasedGroups(t *testing.T) {
 
 func TestStudentInterval(t *testing.T) {
 	// The mean is 3, its standard error is √0.5, and t is 2.7764 at 4 degrees of freedom.
-	if iv := studentInterval([]float64{1, 2, 3, 4, 5}, 0.05); !(math.Abs(iv.Lo-1.0368)+math.Abs(iv.Hi-4.9632) <= 1e-4) {
+	if iv := studentInterval([]float64{1, 2, 3, 4, 5}, 0.05); !(math.Abs(iv.Low-1.0368)+math.Abs(iv.High-4.9632) <= 1e-4) {
 		t.Errorf("got %v", iv)
 	}
 }

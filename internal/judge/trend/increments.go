@@ -40,7 +40,7 @@ func (s *search) searchIncrements(t *Trend) {
 	for i, r := range ratios {
 		// A step must pass a check's own rule. With few commits the noise is
 		// unknown, and the ratio's interval is all there is.
-		change := stats.Worsening(stats.Interval{Estimate: r.Value, Lo: r.low, Hi: r.high}, t.Better)
+		change := stats.Worsening(stats.Interval{Center: r.Value, Low: r.low, High: r.high}, t.Better)
 		p := s.alpha
 		if n >= MinCommits {
 			p = steps.p(scatter[i] / noise)

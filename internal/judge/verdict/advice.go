@@ -27,11 +27,9 @@ type Recommendation struct {
 	Verdicts []*Verdict
 	Loads    []string // such as "cap=10: 4–64 goroutines on 2 cores"
 
-	// Example is a typical load. The costs and the race are of this one,
-	// since an interval belongs to one comparison.
-	Example      *Verdict
-	Costs        []Cost
-	Confirmation *Confirmation // nil unless the leaders raced again
+	// Example is a typical load. The costs are of this one, since an interval belongs to one comparison.
+	Example *Verdict
+	Costs   []Cost
 }
 
 // Advise answers for each host and workload of a run.
@@ -41,22 +39,13 @@ func Advise(run *results.Run) []*Advice {
 		workload string
 	}
 	var all []*Advice
-	races := 0
 	for _, comparisons := range group.By(run.Comparisons, func(c *results.Comparison) key { return key{c.Host, c.Cell.Workload} }) {
 		a := &Advice{Workload: comparisons[0].Cell.Workload, Host: comparisons[0].Host}
 		for _, c := range comparisons {
 			a.Verdicts = append(a.Verdicts, Judge(c))
-			if slices.ContainsFunc(c.Series, raced) {
-				races++
-			}
 		}
 		a.recommend()
 		all = append(all, a)
-	}
-	for _, a := range all {
-		for _, r := range a.Recommendations {
-			r.Confirmation = confirm(r.Example, races)
-		}
 	}
 	slices.SortStableFunc(all, func(a, b *Advice) int { return cmp.Compare(a.Host, b.Host) })
 	return all
@@ -71,12 +60,10 @@ func (a *Advice) recommend() {
 	for _, alike := range group.By(a.Contested(), func(v *Verdict) string { return v.Pick().Cell.Impl }) {
 		r := &Recommendation{Impl: alike[0].Pick().Cell.Impl, Verdicts: alike, Loads: a.Describe(alike)}
 
-		// The example has the median margin of the loads that say most. One that was
-		// raced comes first, since a merged run must find the races that its shards chose.
+		// The example has the median margin of the loads that say most.
 		candidates := slices.SortedStableFunc(slices.Values(alike), func(v, w *Verdict) int {
 			return cmp.Compare(v.Rivals()[0].Ratio.Center, w.Rivals()[0].Ratio.Center)
 		})
-		candidates = prefer(candidates, func(v *Verdict) bool { return raced(v.Pick().Series) })
 		candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Goroutines > 1 })
 		candidates = prefer(candidates, func(v *Verdict) bool { return v.Cell.Cores > 1 })
 		candidates = prefer(candidates, func(v *Verdict) bool { return v.Outcome == Win })

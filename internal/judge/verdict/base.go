@@ -5,33 +5,27 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // ToBase holds the time of a load's contenders over that of one of them, in
 // all rounds and in each state. A contender with no pair in a state has no ratio there.
-type ToBase map[host.State]map[*results.Series]Ratio
+type ToBase map[host.State]map[*results.Series]stats.Interval
 
 // Against sets a load's other contenders against the base, as [Judge] sets them against the pick.
 func Against(c *results.Comparison, base *results.Series) ToBase {
-	all := newTable(c, results.UnitNamed(bench.UnitTime))
-	if !slices.Contains(all.entrants, base) {
+	f := newField(c, results.UnitNamed(bench.UnitTime))
+	if !slices.Contains(f.entrants, base) {
 		return nil
 	}
-	all.addStates()
 	ratios := make(ToBase)
-	for _, t := range append([]*table{all}, all.states...) {
-		ratios[t.state] = make(map[*results.Series]Ratio)
-		for _, s := range t.entrants {
-			if s == base || t.pairs(s, base) == 0 {
-				continue
+	for _, state := range append(f.states(), host.All) {
+		ratios[state] = make(map[*results.Series]stats.Interval)
+		for _, s := range f.entrants {
+			if r := f.compare(s, base).In(state); s != base && r.N > 0 {
+				ratios[state][s] = r.Interval
 			}
-			// To rank a state, standing may borrow the interval of all rounds. That is no finding about the state.
-			r := t.ratio(s, base)
-			if r.Bounded() || t == all {
-				r = t.standing(s, base).Ratio
-			}
-			ratios[t.state][s] = r
 		}
 	}
 	return ratios
@@ -40,20 +34,9 @@ func Against(c *results.Comparison, base *results.Series) ToBase {
 // StateMatters reports whether some contender's ratio is known to differ between the states.
 func (b ToBase) StateMatters() bool {
 	for s, near := range b[host.Near] {
-		if far, ok := b[host.Far][s]; ok && (Ratio{Center: near.Center / far.Center, Low: near.Low / far.High, High: near.High / far.Low}).Side() != 0 {
+		if far, ok := b[host.Far][s]; ok && near.Times(far.Inverse()).Side(Threshold) != 0 {
 			return true
 		}
 	}
 	return false
-}
-
-// Side is 1 for a ratio that is above one by the one rule, -1 for one that is below, and otherwise 0.
-func (r Ratio) Side() int {
-	switch {
-	case r.worse():
-		return 1
-	case r.better():
-		return -1
-	}
-	return 0
 }

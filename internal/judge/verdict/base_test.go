@@ -25,7 +25,7 @@ func TestRatiosToTheBaseFollowTheState(t *testing.T) {
 		c := spec.Run(t).Comparisons[0]
 		ratios, b := Against(c, c.Series[0]), c.Series[1]
 		near, far := ratios[host.Near][b], ratios[host.Far][b]
-		if math.Abs(near.Center-0.5) > 0.02 || math.Abs(far.Center/slowdown-0.5) > 0.02 || near.Side() != -1 || ratios.StateMatters() != matters {
+		if math.Abs(near.Center-0.5) > 0.02 || math.Abs(far.Center/slowdown-0.5) > 0.02 || near.Side(Threshold) != -1 || ratios.StateMatters() != matters {
 			t.Errorf("%g× slower when far: near %v, far %v, and the state matters: %t", slowdown, near, far, ratios.StateMatters())
 		}
 	}

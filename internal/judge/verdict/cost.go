@@ -6,9 +6,10 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/compare"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // A Cost sets the recommended contender against the best of the others in a
@@ -17,7 +18,7 @@ type Cost struct {
 	Unit         results.Unit
 	Mine, Theirs Estimate
 	Rival        string
-	Ratio        Ratio // mine over theirs
+	Ratio        stats.Interval // mine over theirs
 	// Worse and Better are both false unless the interval settles it.
 	Worse, Better bool
 	// Flattered names the one of the two that has the shorter p99 wait but starves waiters.
@@ -38,9 +39,9 @@ func (v *Verdict) Costs() []Cost {
 			continue
 		}
 		theirs, _ := Measure(rivals[0], name)
-		as, bs := best.Pairs(rivals[0].Series, name)
-		c := Cost{Unit: unit, Mine: mine, Theirs: theirs, Rival: rivals[0].Cell.Impl, Ratio: pairedRatio(as, bs, alpha)}
-		if c.Worse, c.Better = c.Ratio.worse(), c.Ratio.better(); unit.Better == series.Higher {
+		ratio := compare.Test{Alpha: alpha}.Compare(compare.Pairs{Short: compare.PairsOf(rivals[0], best, unit, v.States).Short})
+		c := Cost{Unit: unit, Mine: mine, Theirs: theirs, Rival: rivals[0].Cell.Impl, Ratio: ratio.Interval}
+		if c.Worse, c.Better = ratio.Worse(Threshold), ratio.Better(Threshold); unit.Better == series.Higher {
 			c.Worse, c.Better = c.Better, c.Worse
 		}
 		// A lower bound cannot show that its wait was the shorter.
@@ -65,11 +66,6 @@ func (c Cost) Caveat() string {
 		return ""
 	}
 	return "but " + c.Flattered + " starves waiters, which a p99 hides"
-}
-
-// String gives "p99 wait 1.2 ms against 30 µs for chan: 40× (31–52)".
-func (c Cost) String() string {
-	return human.Join(", ", c.Figures()+": "+c.Ratio.String(), c.Caveat())
 }
 
 // Figures gives "p99 wait 1.2 ms against 30 µs for chan".

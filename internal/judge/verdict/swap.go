@@ -7,7 +7,9 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // WorthSwapping is the gain for which to change a lock.
@@ -29,7 +31,7 @@ type Candidate struct {
 	results.Build
 	Time float64 // over the original's, as the geometric mean over the benchmarks
 
-	// Gains and Losses are the benchmarks on which it surely differs by more than [WorthSwapping].
+	// Gains and Losses are the benchmarks on which it is better or worse by the one rule, with [WorthSwapping] as the threshold.
 	Gains, Losses []*Verdict
 	Broke         *bench.Failure // how a benchmark failed with it, if one did
 	// Hope is the most of the original's time that it could save on any benchmark.
@@ -41,50 +43,94 @@ func (c Candidate) IsBetter() bool {
 	return len(c.Gains) > 0 && len(c.Losses) == 0 && c.Broke == nil && c.Time < 1
 }
 
-// againstOriginal ranks a load's builds against the original, or returns nil if that has no figures.
-// A gain of any build on any benchmark can recommend a change, so all the swap's cells share the error rate.
-func againstOriginal(c *results.Comparison, cells int) *Verdict {
-	t := newTable(c, results.UnitNamed(bench.UnitTime))
-	t.sharing = cells - cells/len(c.Series)
-	if i := slices.IndexFunc(t.entrants, func(s *results.Series) bool { return s.Cell.Impl == results.Original }); i >= 0 {
-		return t.ledBy(t.entrants[i])
-	}
-	return nil
+// A swapLoad sets the builds of one benchmark against the original.
+type swapLoad struct {
+	*field
+	original *results.Series
 }
 
-func gains(r Ratio) bool { return r.inverse().change().Worse(WorthSwapping) }
-
-// OpenInSwap returns the builds that need more rounds: to settle the pick, or whether they gain enough.
-func OpenInSwap(c *results.Comparison, cells int) []*results.Series {
-	open := Judge(c).Open()
-	if v := againstOriginal(c, cells); v != nil {
-		open = append(open, v.pickAnd(func(s Standing) bool { return !gains(s.Ratio) && s.Ratio.Low < 1-WorthSwapping })...)
+// newSwapLoad reports false if the original has no figures, or the load has more cores than the host.
+// A gain of any build on any benchmark can recommend a change, so all the comparisons of the swap share the error rate.
+func newSwapLoad(c *results.Comparison, plan results.Plan) (l swapLoad, ok bool) {
+	l.field = newField(c, results.UnitNamed(bench.UnitTime))
+	comparisons := len(slices.DeleteFunc(slices.Clone(plan.Cells), func(c bench.Cell) bool { return c.Impl == results.Original }))
+	l.test.Alpha, l.test.Threshold, l.test.Settles = alpha/float64(max(comparisons, 1)), WorthSwapping, settlesSwap
+	i := slices.IndexFunc(l.entrants, func(s *results.Series) bool { return s.Cell.Impl == results.Original })
+	if i < 0 || c.Oversubscribed {
+		return l, false
 	}
-	return open
+	l.original = l.entrants[i]
+	return l, true
+}
+
+// settlesSwap reports whether a build's ratio to the original needs no more rounds: it loses,
+// it is level, or it gains by an amount that is known well enough to choose among the builds.
+func settlesSwap(r stats.Interval) bool {
+	return r.Worse(WorthSwapping) ||
+		r.Low >= 1/(1+WorthSwapping) && r.Center <= 1+WorthSwapping ||
+		r.Better(WorthSwapping) && r.High <= r.Center*(1+Threshold)
+}
+
+// side is -1 if a build gains, 1 if it loses, and otherwise 0. A gain must not
+// hang on the mix of states that this run happened to meet, so any state can withhold it.
+func (l swapLoad) side(build *results.Series) int {
+	r := l.compare(build, l.original)
+	side := r.Side(WorthSwapping)
+	for _, state := range l.states() {
+		switch in := r.In(state); {
+		case in.Worse(WorthSwapping):
+			return 1
+		case side < 0 && in.N >= stats.FewestPairs/2 && in.Center >= 1:
+			side = 0
+		}
+	}
+	return side
+}
+
+// SwapNeed says which builds of some benchmarks should get more samples.
+func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need) {
+	for _, c := range loads {
+		l, ok := newSwapLoad(c, plan)
+		if !ok {
+			continue
+		}
+		for _, build := range l.entrants {
+			if build == l.original {
+				continue
+			}
+			r := l.compare(build, l.original)
+			for _, state := range l.states() { // A gain waits for an interval in each common state.
+				r.Settled = r.Settled && !(r.Better(WorthSwapping) && c.States.Share(state) >= worthRacing && r.In(state).N < stats.FewestPairs)
+			}
+			r.WantsLong = r.WantsLong && (r.Center < farBehind || r.Check >= compare.LongDoubts)
+			need.Add(r, l.original.Arm(), build.Arm())
+		}
+	}
+	return need
 }
 
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
 	s.NoTests, s.Untaken, s.builds = run.Swap.NoTests, run.Swap.Untaken, run.Swap.Builds
+	var loads []swapLoad
 	for _, c := range run.Comparisons {
-		if v := againstOriginal(c, len(run.Plan.Cells)); v != nil && !c.Oversubscribed {
-			s.Loads = append(s.Loads, v)
+		if l, ok := newSwapLoad(c, run.Plan); ok {
+			loads, s.Loads = append(loads, l), append(s.Loads, l.ledBy(l.original, host.All))
 		}
 	}
 	for _, build := range run.Swap.Builds[1:] {
 		c := Candidate{Build: build, Time: math.Inf(1)}
 		var times []float64
-		for _, v := range s.Loads {
-			r, measured := v.RatioOf(build.Name)
-			switch {
-			case !measured:
-			case gains(r):
-				c.Gains = append(c.Gains, v)
-			case r.change().Worse(WorthSwapping):
-				c.Losses = append(c.Losses, v)
+		for i, v := range s.Loads {
+			own, measured := v.standingOf(build.Name)
+			if c.Hope = max(c.Hope, 1-own.Ratio.Low); !measured {
+				continue
 			}
-			if c.Hope = max(c.Hope, 1-r.Low); measured {
-				times = append(times, r.Center)
+			switch times = append(times, own.Ratio.Center); loads[i].side(own.Series) {
+			case -1:
+				c.Gains = append(c.Gains, v)
+			case 1:
+				c.Losses = append(c.Losses, v)
 			}
 		}
 		if len(times) > 0 {
@@ -102,11 +148,16 @@ func OfSwap(run *results.Run) (s Swap) {
 }
 
 // RatioOf returns a contender's time over that of the first in the ranking, if it has figures.
-func (v *Verdict) RatioOf(impl string) (r Ratio, ok bool) {
+func (v *Verdict) RatioOf(impl string) (r stats.Interval, ok bool) {
+	s, ok := v.standingOf(impl)
+	return s.Ratio, ok
+}
+
+func (v *Verdict) standingOf(impl string) (Standing, bool) {
 	if i := slices.IndexFunc(v.Ranking, func(s Standing) bool { return s.Cell.Impl == impl }); i >= 0 {
-		return v.Ranking[i].Ratio, true
+		return v.Ranking[i], true
 	}
-	return Ratio{Center: 1, High: math.Inf(1)}, false
+	return Standing{Ratio: stats.Interval{Center: 1, High: math.Inf(1)}}, false
 }
 
 // IsSafe reports whether c may take the original's place if it is faster and passes the tests.

@@ -8,29 +8,22 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// Unpaired estimates xs over base from samples that did not run side by side.
-// The error rate is shared among so many comparisons. Pairs is the size of the smaller side.
-func Unpaired(xs, base []float64, comparisons int) Ratio {
-	iv := stats.UnpairedRatio(base, xs, alpha/float64(max(comparisons, 1)))
-	return Ratio{iv.Estimate, iv.Lo, iv.Hi, min(len(xs), len(base))}
-}
-
 // A Place is where one of several unpaired rivals stands.
 type Place struct {
 	// Rank is one more than the number of rivals that are known to be ahead.
 	Rank int
 	// Ratio is over the rival with the best median, so that higher is worse.
-	Ratio Ratio
+	Ratio stats.Interval
 }
 
 // RankUnpaired returns a place for each rival, given its positive samples.
 // The error rate holds over every two of them.
 func RankUnpaired(rivals [][]float64, better series.Direction) []Place {
-	behind := func(a, b []float64) Ratio {
+	behind := func(a, b []float64) stats.Interval {
 		if better == series.Higher {
 			a, b = b, a
 		}
-		return Unpaired(a, b, len(rivals)*(len(rivals)-1)/2)
+		return stats.UnpairedRatio(b, a, alpha/float64(max(len(rivals)*(len(rivals)-1)/2, 1)))
 	}
 	byMedian := func(a, b []float64) int { return cmp.Compare(stats.Median(a), stats.Median(b)) }
 	best := slices.MinFunc(rivals, byMedian)
@@ -41,7 +34,7 @@ func RankUnpaired(rivals [][]float64, better series.Direction) []Place {
 	for i, own := range rivals {
 		places[i] = Place{Rank: 1, Ratio: behind(own, best)}
 		for _, other := range rivals {
-			if behind(own, other).worse() {
+			if behind(own, other).Worse(Threshold) {
 				places[i].Rank++
 			}
 		}

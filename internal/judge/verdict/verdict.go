@@ -2,11 +2,10 @@
 //
 //  1. [Judge] ranks the contenders of one load, over all its rounds and in each
 //     state of the host. There is always a pick, with a bound on what it may lose.
-//  2. [Verdict.Open] and [Verdict.Disputed] tell the loop which contenders need more rounds.
+//  2. [Need] tells the race which contenders need more samples.
 //  3. [Advise] groups a workload's loads by their pick, with what it costs.
-//  4. [Races] plans fresh pairs that put those recommendations to the test.
 //
-// A verdict holds its error rate for its own load. The races hold it over the whole run.
+// Every ratio of two contenders comes from package compare. A verdict holds its error rate for its own load.
 package verdict
 
 import (
@@ -16,6 +15,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -61,15 +61,14 @@ type Verdict struct {
 // A Standing is a contender's place beside the pick.
 type Standing struct {
 	*results.Series
-	Ratio Ratio // over the pick, so that higher is worse
+	Ratio stats.Interval    // over the pick, so that higher is worse
+	Check compare.LongCheck // what long samples of the two make of their short ones
 
-	// Disputed is set if long samples of the two disagree with their short
-	// windows, and Overruled if there are enough of them to decide.
-	Disputed, Overruled bool
+	settled, wantsLong bool
 }
 
 // Behind reports whether the contender is worse than the pick, by the one rule.
-func (s Standing) Behind() bool { return s.Ratio.worse() }
+func (s Standing) Behind() bool { return s.Ratio.Worse(Threshold) }
 
 // Judge decides a load by its time for an operation. An open loop fixes that,
 // so there it goes by the p99 wait.
@@ -78,11 +77,10 @@ func Judge(c *results.Comparison) *Verdict {
 	if c.Cell.Rate > 0 {
 		unit = results.UnitNamed(bench.UnitWaitP99)
 	}
-	all := newTable(c, unit)
-	all.addStates()
-	v := all.verdict()
-	for _, t := range all.states {
-		v.weigh(t)
+	f := newField(c, unit)
+	v := f.verdict(host.All)
+	for _, state := range f.states() {
+		v.weigh(f, state)
 	}
 	for _, in := range append(v.InStates, v) {
 		if in.Outcome < Open && v.FewEvents() > 0 {
@@ -93,18 +91,20 @@ func Judge(c *results.Comparison) *Verdict {
 }
 
 // JudgeBy decides a load in the given unit, over all its rounds.
-func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict { return newTable(c, unit).verdict() }
+func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict {
+	return newField(c, unit).verdict(host.All)
+}
 
 // verdict finds the contender that no other is estimated to beat. Pairs cancel
 // drift, which medians do not, so they have the last word. If they go round in a
 // circle, the pick is the one that could lose least.
-func (t *table) verdict() *Verdict {
-	if len(t.entrants) == 0 {
-		return &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state, Outcome: Unopposed, Within: math.Inf(1)}
+func (f *field) verdict(state host.State) *Verdict {
+	if len(f.entrants) == 0 {
+		return &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state, Outcome: Unopposed, Within: math.Inf(1)}
 	}
 	var tried []*Verdict
-	for leader := t.entrants[0]; len(tried) < len(t.entrants); {
-		v := t.ledBy(leader)
+	for leader := f.entrants[0]; len(tried) < len(f.entrants); {
+		v := f.ledBy(leader, state)
 		if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1 {
 			return v
 		}
@@ -116,18 +116,18 @@ func (t *table) verdict() *Verdict {
 }
 
 // ledBy ranks the others against one contender.
-func (t *table) ledBy(pick *results.Series) *Verdict {
-	v := &Verdict{Comparison: t.Comparison, Unit: t.unit.Name, State: t.state}
-	v.Ranking = []Standing{{Series: pick, Ratio: Ratio{1, 1, 1, t.pairs(pick, pick)}}}
-	for _, s := range t.entrants {
+func (f *field) ledBy(pick *results.Series, state host.State) *Verdict {
+	v := &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state}
+	v.Ranking = []Standing{{Series: pick, Ratio: stats.Interval{Center: 1, Low: 1, High: 1, N: f.rounds(pick, state)}}}
+	for _, s := range f.entrants {
 		if s != pick {
-			rival := t.standing(s, pick)
+			rival := f.standing(s, pick, state)
 			v.Ranking, v.Within = append(v.Ranking, rival), max(v.Within, 1/rival.Ratio.Low-1)
 		}
 	}
 	slices.SortStableFunc(v.Rivals(), func(a, b Standing) int { return cmp.Compare(a.Ratio.Center, b.Ratio.Center) })
 	switch {
-	case t.Oversubscribed:
+	case f.Oversubscribed:
 		v.Outcome = Oversubscribed
 	case len(v.Ranking) < 2:
 		v.Outcome, v.Within = Unopposed, math.Inf(1)
@@ -143,27 +143,27 @@ func (t *table) ledBy(pick *results.Series) *Verdict {
 
 // weigh adds what one state says. A win over all rounds must not hang on the
 // mix of states that this run happened to meet, so any state can withhold it.
-func (v *Verdict) weigh(t *table) {
+func (v *Verdict) weigh(f *field, state host.State) {
 	if v.Outcome > Open {
 		return
 	}
-	in, pick := t.verdict(), v.Pick().Series
-	if slices.ContainsFunc(in.Rivals(), func(s Standing) bool { return t.pairs(s.Series, in.Pick().Series) >= stats.FewestPairs }) {
+	in, common := f.verdict(state), v.States.Share(state) >= worthRacing
+	if slices.ContainsFunc(in.Rivals(), func(s Standing) bool { return s.Ratio.N >= stats.FewestPairs }) {
 		v.InStates = append(v.InStates, in)
 	}
-	if v.States.Share(t.state) >= worthRacing {
-		v.unsure = append(v.unsure, in.Open()...)
+	if common {
+		v.unsure = append(v.unsure, in.open()...)
 		v.promising = append(v.promising, in.pickAnd(func(s Standing) bool {
 			// The more rounds it has had in this state, the nearer it must be.
-			return !s.Ratio.decided() && s.Ratio.Center < math.Pow(farBehind, 1/math.Sqrt(float64(1+s.Ratio.Pairs)))
+			return !s.settled && s.Ratio.Center < math.Pow(farBehind, 1/math.Sqrt(float64(1+s.Ratio.N)))
 		})...)
 	}
 	for _, rival := range v.Rivals() {
-		r := t.standing(rival.Series, pick).Ratio
-		if r.better() || r.Center < 1 && v.Outcome == Win {
+		r := f.standing(rival.Series, v.Pick().Series, state).Ratio
+		if r.Better(Threshold) || r.Center < 1 && v.Outcome == Win {
 			v.Outcome = Open
 		}
-		if !r.better() && v.States.Share(t.state) >= worthRacing {
+		if !r.Better(Threshold) && common {
 			v.upset = max(v.upset, 1/r.Center-1)
 		}
 	}
@@ -182,19 +182,6 @@ func (v *Verdict) Rivals() []Standing { return v.Ranking[min(1, len(v.Ranking)):
 func (v *Verdict) Close() []Standing {
 	return slices.DeleteFunc(slices.Clone(v.Rivals()), Standing.Behind)
 }
-
-// Open returns the contenders that more rounds should be spent on: those neither
-// behind nor level, and the pick that they are set against. A state's stragglers
-// wait until the answer over all rounds is settled, as they would make each round dear.
-func (v *Verdict) Open() []*results.Series {
-	if open := v.pickAnd(func(s Standing) bool { return !s.Ratio.decided() }); open != nil {
-		return append(open, v.promising...)
-	}
-	return v.unsure
-}
-
-// Stake returns what more rounds might save, as a fraction: the pick's bound, or what it seems to lose in one state.
-func (v *Verdict) Stake() float64 { return max(v.Within, v.upset) }
 
 // Changes reports whether the pick of one state is known to be behind in the other.
 func (v *Verdict) Changes() bool {

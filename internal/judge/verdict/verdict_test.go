@@ -133,7 +133,7 @@ func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
 	}{
 		{1, 125, Win, "a 1.00, b 1.30, c 4.00; within 0.00", 0},
 		{1, 110, Win, "a 1.00, b 1.30, c 4.00; within 0.00", 0},
-		{1, 80, Open, "a 1.00, b 1.30, c 4.00; within 0.31", 2},
+		{1, 80, Open, "a 1.00, b 1.30, c 4.00; within 0.25", 2},
 		{6, 80, Win, "b 1.00, a 1.25, c 3.08; within 0.00", 0},
 		{6, 101, Tie, "a 1.00, b 1.01, c 4.00; within 0.00", 0},
 	} {
@@ -149,8 +149,8 @@ func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if v := Judge(run.Comparisons[0]); v.Outcome != test.outcome || spell(v) != test.want || len(v.Disputed()) != test.disputed {
-			t.Errorf("%+v: got %v, %q, %d disputed", test, v.Outcome, spell(v), len(v.Disputed()))
+		if v := Judge(run.Comparisons[0]); v.Outcome != test.outcome || spell(v) != test.want || len(Need(v.Comparison, false).Long) != test.disputed {
+			t.Errorf("%+v: got %v, %q, %d disputed", test, v.Outcome, spell(v), len(Need(v.Comparison, false).Long))
 		}
 	}
 }

@@ -23,6 +23,8 @@ type Line struct {
 	Options
 	GoTest
 	Commits []bisect.Commit // the first is the base
+
+	measure func(context.Context, Options, GoTest) (*results.Run, error) // one commit against another
 }
 
 // NewLine lists the commits of a range A..B. With no B it ends at HEAD.
@@ -41,7 +43,7 @@ func NewLine(ctx context.Context, opts Options, spec GoTest, commits string) (*L
 	if fork, _ := git.Output(ctx, opts.Dir, nil, "merge-base", ends[0], ends[1]); fork != ends[0] || ends[0] == ends[1] {
 		return nil, fmt.Errorf("%s: the first must be an earlier commit on the way to the second, and a shallow clone must hold all between", commits)
 	}
-	l := &Line{Options: opts, GoTest: spec}
+	l := &Line{Options: opts, GoTest: spec, measure: Benchmarks}
 	for _, which := range [][]string{{"--max-count=1", ends[0]}, {"--reverse", "--first-parent", ends[0] + ".." + ends[1]}} {
 		listing, err := git.Output(ctx, opts.Dir, nil, slices.Concat([]string{"log", "--no-show-signature", "--format=%H %s"}, which, []string{"--"})...)
 		if err != nil {
@@ -59,7 +61,7 @@ func NewLine(ctx context.Context, opts Options, spec GoTest, commits string) (*L
 func (l *Line) between(ctx context.Context, from, to bisect.Commit, opts Options, spec GoTest) (run *results.Run, report *gate.Report, err error) {
 	opts.Base, opts.Head, opts.Out, opts.Log = from.Hash, to.Hash, "", io.Discard
 	fmt.Fprintf(l.Log, "%s..%s: ", results.AtCommit(from.Hash), results.AtCommit(to.Hash))
-	if run, err = Benchmarks(ctx, opts, spec); err == nil {
+	if run, err = l.measure(ctx, opts, spec); err == nil {
 		report, err = gate.OfRun(run)
 	}
 	if ctx.Err() != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
@@ -34,6 +34,7 @@ func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, e
 		if err != nil {
 			return nil, err
 		}
+		s.Meta.Plan.Windowed = kind.windowed // Only arms that share a binary can alternate in one process.
 		var loads []*load
 		for _, cells := range s.Meta.Plan.Comparisons() {
 			if l := kind.rivals(cells, spec); len(l.planned) > 0 {
@@ -80,18 +81,18 @@ func (s *session) buildRivals(ctx context.Context, spec Rivals) (kind *cellKind,
 
 // rivals returns the load in which each chosen contender meets the one that it is judged against.
 func (k *cellKind) rivals(cells []bench.Cell, spec Rivals) *load {
-	l := &load{arms: rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k })}
+	l := &load{Load: race.Load{Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return k })}}
 	base := slices.IndexFunc(cells, func(c bench.Cell) bool { return c.Impl == spec.Against })
-	for _, arm := range l.arms {
+	for _, arm := range l.Arms {
 		switch {
 		case !slices.Contains(spec.Impls, arm.Of.Impl):
 		case base < 0:
 			k.check.Notef("%s is not judged in %s, where %s does not run", arm.Of.Impl, arm.Of.Workload, spec.Against)
 		default:
-			old := l.arms[base].Arm
+			old := l.Arms[base].Arm
 			if old == arm.Arm { // A contender against itself shows the machine's noise, and needs an arm for each side.
 				old.Side = results.Sides[oldSide]
-				l.arms = append(l.arms, rounds.Arm{Arm: old, Of: arm.Of, Kind: k})
+				l.Arms = append(l.Arms, race.Arm{Arm: old, Of: arm.Of, Sampler: k})
 			}
 			l.planned = append(l.planned, results.Contest{ID: series.ID{Name: arm.Cell}, Old: old, New: arm.Arm, Cores: arm.Of.Cores})
 		}

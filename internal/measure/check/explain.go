@@ -14,8 +14,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/cause"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
@@ -30,7 +32,7 @@ const (
 
 // A profiler profiles one side of a contest: its time, or with allocs its
 // allocations. It returns nil if it cannot, and has then noted why.
-type profiler func(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error)
+type profiler func(ctx context.Context, id series.ID, side int, allocs bool, length time.Duration) (*sideProfile, error)
 
 // A sideProfile has a count and an amount in each sample.
 type sideProfile struct {
@@ -40,31 +42,36 @@ type sideProfile struct {
 	perSample         float64 // the amount that one sample stands for, if the counts are estimates
 }
 
-func (l *load) regressed() bool {
-	return l.profile != nil && slices.ContainsFunc(l.contests, func(c *gate.Contest) bool { return len(c.Regressions()) > 0 })
-}
-
 type regression struct {
 	gate.Row
-	contest *gate.Contest
 	profile profiler
 }
 
-// explain profiles both sides of the largest regressions. The first is profiled even if the budget is spent.
-func (s *session) explain(ctx context.Context, loads []*load) error {
-	var all []regression
+// regressions returns the rows that fail the check so far and can be profiled, the largest first.
+func (s *session) regressions(w *results.Writer, loads []*load) (all []regression) {
+	profilers := make(map[series.ID]profiler)
 	for _, l := range loads {
-		for _, c := range l.contests {
-			// One unit of allocation is enough, and B/s only mirrors the time.
-			rows := c.Regressions()
-			for _, units := range [][]string{{"sec/op"}, {"B/op", "allocs/op"}} {
-				if i := slices.IndexFunc(rows, func(row gate.Row) bool { return slices.Contains(units, row.Unit) }); i >= 0 && l.profile != nil {
-					all = append(all, regression{rows[i], c, l.profile})
-				}
+		for _, c := range l.planned {
+			profilers[c.ID] = l.profile
+		}
+	}
+	run, _ := w.Run()            // The samples are those of its own contests.
+	report, _ := gate.OfRun(run) // If nothing is comparable, it has no rows.
+	failing := slices.DeleteFunc(report.Rows, func(row gate.Row) bool { return !row.Fails() || profilers[row.ID()] == nil })
+	for _, rows := range group.By(failing, func(row gate.Row) series.ID { return row.ID() }) {
+		// One unit of allocation is enough, and B/s only mirrors the time.
+		for _, units := range [][]string{{"sec/op"}, {"B/op", "allocs/op"}} {
+			if i := slices.IndexFunc(rows, func(row gate.Row) bool { return slices.Contains(units, row.Unit) }); i >= 0 {
+				all = append(all, regression{rows[i], profilers[rows[i].ID()]})
 			}
 		}
 	}
 	slices.SortStableFunc(all, func(a, b regression) int { return cmp.Compare(b.Ratio, a.Ratio) })
+	return all
+}
+
+// explain profiles both sides of the largest regressions. The first is profiled even if the budget is spent.
+func (s *session) explain(ctx context.Context, all []regression) error {
 	for i, r := range all {
 		length := min((s.Budget-s.spent)/time.Duration(2*min(len(all)-i, max(mostCauses-i, 1))), profileTime)
 		if i == mostCauses || i > 0 && s.Budget-s.spent < 2*shortestProfile {
@@ -84,7 +91,7 @@ func (s *session) explain(ctx context.Context, loads []*load) error {
 func (s *session) findCause(ctx context.Context, row regression, length time.Duration) error {
 	var profiles [2]cause.Profile
 	for side := range profiles {
-		p, err := row.profile(ctx, row.contest, side, row.Unit != "sec/op", length)
+		p, err := row.profile(ctx, row.ID(), side, row.Unit != "sec/op", length)
 		if p == nil {
 			return err
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // GoTest chooses ordinary Go benchmarks.
@@ -178,12 +178,12 @@ func (k *testKind) round(layout int, long, left time.Duration, names ...string) 
 	}
 }
 
-// quickRounds is about as many as the first look needs. They settle most benchmarks.
+// quickRounds settle most benchmarks.
 const quickRounds = 12
 
-// Sample implements [rounds.Kind].
-func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	round := k.round(turn.Layout, turn.Benchtime, turn.Left, group.Keys(arms, func(arm rounds.Arm) string { return k.names[arm.Cell] })...)
+// Sample implements [race.Sampler].
+func (k *testKind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	round := k.round(turn.Layout, turn.Benchtime, turn.Left, group.Keys(arms, func(arm race.Arm) string { return k.names[arm.Cell] })...)
 	round.Seed, round.Close = turn.Seed, turn.Round >= quickRounds
 	samples, err := k.function.Sample(ctx, round)
 	if why := k.function.Apart; why != "" {
@@ -192,7 +192,7 @@ func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 	if samples == nil {
 		return nil, err
 	}
-	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
 		r := samples[sideOf(arm)][k.names[arm.Cell]]
 		for _, m := range r.Measures {
 			k.check.Better[m.Unit] = k.function.Surveys[newSide].Units.Better(series.TidyUnit(m.Unit))
@@ -203,7 +203,10 @@ func (k *testKind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 
 // load returns the load of the benchmarks that both sides have.
 func (k *testKind) load(names []string) *load {
-	l := &load{cpus: k.function.CPUs, build: k.builder(&k.pkg.program), test: k, profile: k.profile}
+	l := &load{profile: k.profile, Load: race.Load{
+		CPUs: k.function.CPUs, Build: k.builder(&k.pkg.program), Probe: k.host.Spans(k.function.Cores),
+		Lengthens: func(arm race.Arm, length time.Duration) bool { return k.function.Lengthens(k.names[arm.Cell], length) },
+	}}
 	for _, name := range names {
 		id := series.ID{Pkg: k.pkg.pkg, Name: name}
 		k.names[id.String()] = name

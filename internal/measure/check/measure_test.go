@@ -17,7 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/progress"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
@@ -38,7 +38,7 @@ const testLayouts = 8
 type modelKind struct {
 	model
 	random *rand.Rand
-	bias   [2][layoutGrowth * testLayouts]float64
+	bias   [2][4 * testLayouts]float64
 	built  int
 	level  float64
 }
@@ -49,15 +49,15 @@ func (m model) load(name string, r *rand.Rand) *load {
 		k.bias[i%2][i/2] = m.layout * r.NormFloat64()
 	}
 	l := new(load).add(series.ID{Name: name}, bench.Cell{Cores: 1}, k, false)
-	l.build = func(_ context.Context, layouts int) error {
+	l.Build = func(_ context.Context, layouts int) error {
 		k.built = layouts
 		return nil
 	}
 	return l
 }
 
-func (k *modelKind) Sample(_ context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, _ error) {
+func (k *modelKind) Sample(_ context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, _ error) {
 		time.Sleep(max(k.cost, 10*time.Millisecond))
 		side := sideOf(arm)
 		k.level += k.drift
@@ -70,6 +70,15 @@ func (k *modelKind) Sample(_ context.Context, turn rounds.Turn, arms []rounds.Ar
 	})
 }
 
+func newSimulatedSession(opts Options) *session {
+	opts.Policy, opts.Layouts, opts.Log = gate.DefaultPolicy(), testLayouts, io.Discard
+	opts.Meta.Machines = []results.Machine{{Host: resultstest.Host(1)}}
+	return &session{
+		Options: opts, meter: progress.New(io.Discard),
+		check: &results.Check{Old: results.Side{Label: "old", Commit: "a"}, New: results.Side{Label: "new", Commit: "b"}},
+	}
+}
+
 // simulate must run in a synctest bubble. The models are named M0, M1, ...
 func simulate(t *testing.T, seed uint64, budget time.Duration, models ...model) *gate.Report {
 	t.Helper()
@@ -78,13 +87,7 @@ func simulate(t *testing.T, seed uint64, budget time.Duration, models ...model) 
 	for i, m := range models {
 		loads = append(loads, m.load(fmt.Sprint("M", i), random))
 	}
-	s := &session{
-		Options: Options{Policy: gate.DefaultPolicy(), Budget: budget, Layouts: testLayouts, Seed: seed, Log: io.Discard},
-		check:   &results.Check{Old: results.Side{Label: "old", Commit: "a"}, New: results.Side{Label: "new", Commit: "b"}},
-		meter:   progress.New(io.Discard),
-	}
-	s.Meta.Machines = []results.Machine{{Host: resultstest.Host(1)}}
-	run, err := s.measure(t.Context(), loads)
+	run, err := newSimulatedSession(Options{Budget: budget, Seed: seed}).measure(t.Context(), loads)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,7 +136,7 @@ func TestClearCellsStopEarlyAndDoubtfulOnesGetTheRest(t *testing.T) {
 		for i, want := range []struct {
 			verdict     gate.Verdict
 			least, most int
-		}{{gate.OK, 10, 15}, {gate.Regression, 10, 15}, {gate.Noisy, 100, 250}, {gate.TooFew, 1, 2}} {
+		}{{gate.OK, 6, 6}, {gate.Regression, 10, 17}, {gate.Noisy, 100, 250}, {gate.TooFew, 1, 2}} {
 			if row := r.Rows[2*i]; row.Verdict != want.verdict || len(row.Pairs) < want.least || len(row.Pairs) > want.most {
 				t.Errorf("%s: %s after %d pairs, want %v", row.Name, row.Verdict, len(row.Pairs), want)
 			}

@@ -7,23 +7,23 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/profile"
-	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // profile is the [profiler] of a Go benchmark.
-func (k *testKind) profile(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error) {
+func (k *testKind) profile(ctx context.Context, id series.ID, side int, allocs bool, length time.Duration) (*sideProfile, error) {
 	if allocs {
 		length = 0 // Every allocation is recorded, so a short window is enough.
 	}
-	p, err := k.function.Profile(ctx, k.round(0, length, k.patience, c.Name), side, allocs)
+	p, err := k.function.Profile(ctx, k.round(0, length, k.patience, id.Name), side, allocs)
 	if err != nil {
 		return nil, err
 	}
 	if p == nil || !allocs && p.Timed < shortestProfile/10 && side == newSide {
-		k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", c.ID)
+		k.check.Notef("%s has no profile: it cannot be paced, or its calls time too little", id)
 		return nil, nil
 	}
 	dirs, err := k.packageDirs(ctx, &k.pkg.program, side)
@@ -38,7 +38,7 @@ const cpuPerSample = 4 * time.Millisecond
 
 // profiler returns the [profiler] of a load that has one cell of the catalogue in main.
 func (k *cellKind) profiler(l *load, main *program) profiler {
-	return func(ctx context.Context, c *gate.Contest, side int, allocs bool, length time.Duration) (*sideProfile, error) {
+	return func(ctx context.Context, id series.ID, side int, allocs bool, length time.Duration) (*sideProfile, error) {
 		dirs, err := k.packageDirs(ctx, main, side) // It also puts the side in use.
 		if err != nil {
 			return nil, err
@@ -47,17 +47,17 @@ func (k *cellKind) profiler(l *load, main *program) profiler {
 		if allocs {
 			kind, perSample = profile.Allocs, profile.AllocRate
 		}
-		turn := rounds.Turn{Pass: bench.PassTime, Step: rounds.Step{Benchtime: length}}
+		turn := race.Turn{Pass: bench.PassTime, Step: race.Step{Benchtime: length}}
 		req := child.Request{
-			Request: child.Ask(l.arms[0].Of, turn, k.Meta.Machines[0].LoopsPerNs),
+			Request: child.Ask(l.Arms[0].Of, turn, k.Meta.Machines[0].LoopsPerNs),
 			Profile: string(kind), ProfileDir: filepath.Join(k.tmp(side), "profile"),
 		}
-		sample, err := child.Command{Path: k.path(side, 0), Dir: k.dir()}.Sample(ctx, req, l.cpus)
+		sample, err := child.Command{Path: k.path(side, 0), Dir: k.dir()}.Sample(ctx, req, l.CPUs)
 		if err != nil {
 			return nil, err
 		}
 		if sample.Failure != nil {
-			k.check.Notef("%s has no profile: %s", c.ID, sample.Failure.Message)
+			k.check.Notef("%s has no profile: %s", id, sample.Failure.Message)
 			return nil, nil
 		}
 		p, err := profile.Read(kind.File(req.ProfileDir))

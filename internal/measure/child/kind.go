@@ -10,7 +10,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // A Kind measures cells with this program's own children. The arms of a round
@@ -22,18 +22,18 @@ type Kind struct {
 	apart map[results.Arm]bool // such an arm gets a process to itself
 }
 
-// Sample implements [rounds.Kind]. If an arm fails or leaves goroutines behind,
+// Sample implements [race.Sampler]. If an arm fails or leaves goroutines behind,
 // the others start again without it.
-func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+func (k *Kind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	if k.apart == nil {
 		k.apart = make(map[results.Arm]bool)
 	}
 	taken := make(map[results.Arm]results.Record)
 	var notes []string
 	for len(taken) < len(arms) {
-		todo := slices.DeleteFunc(slices.Clone(arms), func(a rounds.Arm) bool { _, done := taken[a.Arm]; return done })
+		todo := slices.DeleteFunc(slices.Clone(arms), func(a race.Arm) bool { _, done := taken[a.Arm]; return done })
 		order := alternate(todo, turn.Windows)
-		if i := slices.IndexFunc(todo, func(a rounds.Arm) bool { return k.apart[a.Arm] }); i >= 0 {
+		if i := slices.IndexFunc(todo, func(a race.Arm) bool { return k.apart[a.Arm] }); i >= 0 {
 			order = todo[i : i+1]
 		}
 		req := Request{Request: Ask(order[0].Of, turn, k.Machine.LoopsPerNs), Across: k.Machine.Host.Spans(order[0].Of.Cores)}
@@ -64,7 +64,7 @@ func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) 
 			}
 		}
 	}
-	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
 		r := taken[arm.Arm]
 		r.Notes = append(r.Notes, notes...)
 		return r, nil
@@ -79,8 +79,8 @@ func mayBeAnothers(f *bench.Failure) bool {
 }
 
 // alternate gives each arm so many windows, as in ABC CBA ABC. Turning round cancels a steady drift.
-func alternate(arms []rounds.Arm, windows int) []rounds.Arm {
-	var order []rounds.Arm
+func alternate(arms []race.Arm, windows int) []race.Arm {
+	var order []race.Arm
 	for i := range max(windows, 1) {
 		if order = append(order, arms...); i%2 == 1 {
 			slices.Reverse(order[i*len(arms):])
@@ -130,7 +130,7 @@ func join(r results.Record, w reply) results.Record {
 }
 
 // Ask returns the request for a cell's sample in a turn.
-func Ask(cell bench.Cell, turn rounds.Turn, loopsPerNs float64) bench.Request {
+func Ask(cell bench.Cell, turn race.Turn, loopsPerNs float64) bench.Request {
 	return bench.Request{Cell: cell, Pass: results.MeasuredAs(turn.Pass), Benchtime: turn.Benchtime, WarmUp: turn.WarmUp, LoopsPerNs: loopsPerNs, Seed: turn.Seed}
 }
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 var poisoned bool
@@ -49,7 +49,7 @@ func TestArmsShareAProcessButNotTheirFaults(t *testing.T) {
 	for _, impl := range []string{"a", "dies", "leaks", "hangs", "b"} {
 		cells = append(cells, bench.Cell{Impl: impl, Cores: 1})
 	}
-	records, err := k.Sample(t.Context(), rounds.Turn{Step: rounds.Step{Windows: 3}}, rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k }))
+	records, err := k.Sample(t.Context(), race.Turn{Step: race.Step{Windows: 3}}, race.CellArms(cells, func(bench.Cell) race.Sampler { return k }))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -78,7 +78,7 @@ func TestASampleLeavesOutTheWindowsAtBothEnds(t *testing.T) {
 
 func TestWindowsTurnRound(t *testing.T) {
 	var got strings.Builder
-	for _, arm := range alternate([]rounds.Arm{{Of: bench.Cell{Impl: "a"}}, {Of: bench.Cell{Impl: "b"}}, {Of: bench.Cell{Impl: "c"}}}, 3) {
+	for _, arm := range alternate([]race.Arm{{Of: bench.Cell{Impl: "a"}}, {Of: bench.Cell{Impl: "b"}}, {Of: bench.Cell{Impl: "c"}}}, 3) {
 		got.WriteString(arm.Of.Impl)
 	}
 	if got.String() != "abccbaabc" {
@@ -104,7 +104,7 @@ func TestAnArmIsNotBlamedForAnothersCrash(t *testing.T) {
 	}
 	k := &Kind{Command: self}
 	cells := []bench.Cell{{Impl: "poisons", Cores: 1}, {Impl: "victim", Cores: 1}}
-	records, err := k.Sample(t.Context(), rounds.Turn{}, rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return k }))
+	records, err := k.Sample(t.Context(), race.Turn{}, race.CellArms(cells, func(bench.Cell) race.Sampler { return k }))
 	if err != nil || records[1].Failure != nil || len(records[0].Notes) != 1 || slices.Equal(records[0].Measures, records[1].Measures) {
 		t.Errorf("want a process each, and a note of the crash: %+v, %v", records, err)
 	}

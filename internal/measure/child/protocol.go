@@ -28,7 +28,7 @@ const (
 type Request struct {
 	bench.Request
 
-	// Then lists the cells of further windows, in order. Only this program's own children know it.
+	// Then lists the cells of further windows, in order.
 	Then []bench.Cell `json:"then,omitempty"`
 
 	// Across asks the probes for the distance between cores.

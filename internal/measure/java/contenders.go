@@ -11,7 +11,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/child"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // Contenders names the Java contenders. They run only when named.
@@ -79,9 +79,9 @@ type Kind struct {
 	LoopsPerNs float64         // the run's calibration on a JVM
 }
 
-// Sample implements [rounds.Kind].
-func (k *Kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
+// Sample implements [race.Sampler].
+func (k *Kind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, err error) {
 		w, _ := k.Catalogue.Workload(arm.Of.Workload)
 		r.Sample, err = k.JVM.Sample(ctx, child.Ask(Spelled(w, arm.Of), turn, k.LoopsPerNs), turn.CPUs)
 		return r, err

@@ -9,8 +9,9 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/measure/java"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -26,14 +27,10 @@ const (
 	// The waits pass goes on until every goroutine has run.
 	waitsPerGoroutine = 500 * time.Microsecond
 	waitsLimit        = 250 * time.Millisecond
-	// Confirming is a few races for each workload.
-	confirmPerWorkload = 10 * time.Second
+
 	// What a race may spend on a contested load beyond its first rounds, unless --budget says.
 	racePerLoad  = 600 * time.Millisecond
 	checkPerLoad = 430 * time.Millisecond // on long samples, more of those that are disputed, and the screen for starvation
-
-	// WatchStates is how long a race goes on at least, to meet each state of the host.
-	WatchStates = 4 * time.Second
 
 	// Tables, plots and the report.
 	publishPerRun      = time.Second
@@ -49,7 +46,7 @@ func Passes(p results.Plan, cell bench.Cell) []bench.Pass {
 }
 
 // SampleCost predicts the wall time of one sample, less that of the process that it shares.
-func SampleCost(cell bench.Cell, pass bench.Pass, step rounds.Step) time.Duration {
+func SampleCost(cell bench.Cell, pass bench.Pass, step race.Step) time.Duration {
 	goroutines := time.Duration(cell.Goroutines)
 	cost := perWindow + cmp.Or(step.WarmUp, usualWarmUp) + step.Benchtime + goroutines*perGoroutine
 	if cell.Cores > 1 {
@@ -84,7 +81,7 @@ func RoundCost(p results.Plan, cells []bench.Cell) (cost time.Duration) {
 type Schedule struct {
 	Rounds  time.Duration // the planned passes
 	Check   time.Duration // long samples, and the screen for starvation
-	Confirm time.Duration
+	Confirm time.Duration // the further long samples of --confirm
 	Publish time.Duration
 }
 
@@ -95,21 +92,20 @@ func (s Schedule) Total() time.Duration { return s.Rounds + s.Check + s.Confirm 
 // It refuses a budget that cannot hold one round.
 func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error) {
 	var workloads []string
-	var contested time.Duration
+	var contested, confirm time.Duration
 	for _, load := range (results.Plan{Cells: cells}).Comparisons() {
 		if workloads = appendNew(workloads, load[0].Workload); len(load) > 1 && load[0].Cores <= cpus {
-			contested++
+			if contested++; p.Confirm && Lengthens(p, load[0]) {
+				confirm += stats.FewestPairs * (perProcess + 2*SampleCost(load[0], results.PassLong, Step(p, load[0], results.PassLong, 2, 0)))
+			}
 		}
 	}
 	const longest = 1 << 61 // 73 years
 	round, n := RoundCost(p, cells), time.Duration(len(workloads))
-	s := Schedule{Rounds: time.Duration(min(float64(round)*float64(p.Count), longest)), Publish: publishPerRun + n*publishPerWorkload}
-	if p.Confirm {
-		s.Confirm = n * confirmPerWorkload
-	}
+	s := Schedule{Rounds: time.Duration(min(float64(round)*float64(p.Count), longest)), Confirm: confirm, Publish: publishPerRun + n*publishPerWorkload}
 	owed := s.Rounds
 	if p.Race && contested > 0 {
-		s.Rounds += max(contested*racePerLoad, WatchStates+racePerLoad)
+		s.Rounds += max(contested*racePerLoad, race.StateWatch+racePerLoad)
 		s.Check = max(contested, 8) * checkPerLoad
 	}
 	left := p.Budget - s.Confirm - s.Publish

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // The limits of a plan.
@@ -19,7 +20,7 @@ const (
 	MaxGoroutines = 200_000
 	maxRate       = 1_000_000_000
 	MaxCells      = 250_000
-	MaxCount      = 10_000
+	MaxCount      = race.MaxRounds
 	MaxShards     = 1000 // Slurm's default limit on a job array
 
 	minBenchtime = time.Millisecond

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 var catalogue = bench.Catalogue{
@@ -164,7 +164,7 @@ func TestSetReadsWhatListsAndDurationsMayHold(t *testing.T) {
 }
 
 func TestRareArrivalsCostTheirWait(t *testing.T) {
-	if cost := SampleCost(bench.Cell{Rate: 2, Goroutines: 1}, bench.PassTime, rounds.Step{Benchtime: time.Millisecond}); cost < time.Second {
+	if cost := SampleCost(bench.Cell{Rate: 2, Goroutines: 1}, bench.PassTime, race.Step{Benchtime: time.Millisecond}); cost < time.Second {
 		t.Errorf("two arrivals at 2 a second are predicted to take %v", cost)
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // How long a window is, where the plan leaves that to the load.
@@ -31,32 +31,28 @@ const (
 
 	// With so many arms, the rounds that all are owed take fewer windows of each.
 	manyArms = 4
-
-	// LongWindow is long enough for what a short one misses: the garbage
-	// collector, the end of a time slice, and a lock that settles into a convoy.
-	LongWindow = 64 * time.Millisecond
 )
 
 // Step returns the windows that each of so many arms of a load gets in a round of a pass.
-func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) rounds.Step {
-	goroutines, step := time.Duration(load.Goroutines), rounds.Step{Benchtime: p.Benchtime}
+func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) race.Step {
+	goroutines, step := time.Duration(load.Goroutines), race.Step{Benchtime: p.Benchtime}
 	if pass != results.PassLong && (!p.Windowed || pass != bench.PassTime) {
 		return step
 	}
 	if load.Rate > 0 {
-		return rounds.Step{Benchtime: max(p.Benchtime, min(verdict.TimeForEvents(load.Rate), longestOpenLoop))}
+		return race.Step{Benchtime: max(p.Benchtime, min(verdict.TimeForEvents(load.Rate), longestOpenLoop))}
 	}
 	if load.Cores > 1 {
 		step.WarmUp = min(max(usualWarmUp, goroutines*warmUpPerGoroutine), longestWarmUp)
 	}
-	step.Benchtime, step.Windows = min(shortWindow+goroutines*windowPerGoroutine, LongWindow), 1
+	step.Benchtime, step.Windows = min(shortWindow+goroutines*windowPerGoroutine, race.ShortestLong), 1
 	sparing := arms >= manyArms && round < p.Count
 	switch {
 	case pass == results.PassLong:
-		step.Benchtime, step.Windows = LongWindow, 0
+		step.Benchtime, step.Windows = race.ShortestLong, 0
 	case min(load.Cores, load.Goroutines) == 1:
 		step.WarmUp = min(serialWarmUp+goroutines*serialWarmUpPerGoroutine, usualWarmUp)
-		step.Benchtime = min(serialWindow+goroutines*windowPerGoroutine, LongWindow)
+		step.Benchtime = min(serialWindow+goroutines*windowPerGoroutine, race.ShortestLong)
 		share := 2 * perProcess
 		if sparing {
 			share /= 3
@@ -66,4 +62,9 @@ func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) rou
 		step.Windows = 2 // A second costs less than another process.
 	}
 	return step
+}
+
+// Lengthens reports whether a long sample of a load could show what its usual ones do not. An open loop has no time to check.
+func Lengthens(p results.Plan, load bench.Cell) bool {
+	return load.Rate == 0 && Step(p, load, bench.PassTime, 1, 0).Benchtime < race.ShortestLong
 }

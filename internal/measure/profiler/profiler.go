@@ -3,7 +3,6 @@
 package profiler
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -20,7 +19,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/progress"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -89,57 +87,42 @@ func (o Options) Record(ctx context.Context, log io.Writer, command child.Comman
 	if len(todo) > 0 {
 		meter.Printf("Profiling %s; about %s.", human.Count(len(todo), "cell"), human.Rounded(o.Duration(len(todo))))
 	}
-	k := &kind{Options: o, command: command, run: run, underCPU: make(map[results.Arm]bench.Sample)}
-	var heats []*rounds.Heat
-	for _, s := range todo { // Each runs as its timed samples ran, with a round for each window.
-		heats = append(heats, &rounds.Heat{
-			Load: s.Name, Pass: bench.PassTime, Rule: rounds.Count(len(o.windows()), o.Window), CPUs: s.Records[len(s.Records)-1].CPUs,
-			Arms: rounds.CellArms([]bench.Cell{s.Cell}, func(bench.Cell) rounds.Kind { return k }),
-		})
-	}
-	scratch, _ := results.Create("", results.Meta{}) // A profiled sample is slowed, so the run must not hold it.
-	var err error
-	for i := 0; i < len(heats) && err == nil; i++ { // One at a time, so that an interruption spoils only one.
-		meter.Set(float64(i)/float64(len(heats)), "profiling "+heats[i].Load)
-		_, err = rounds.Loop{Run: scratch, Seed: run.Plan.Seed}.Take(ctx, heats[i:i+1])
-	}
-	return cmp.Or(err, errors.Join(k.failures...))
-}
-
-// A kind measures a cell under the profile that the round stands for.
-type kind struct {
-	Options
-	command  child.Command
-	run      *results.Run
-	underCPU map[results.Arm]bench.Sample
-	failures []error
-}
-
-// Sample implements [rounds.Kind].
-func (k *kind) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	window := k.windows()[turn.Round]
-	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
-		dir, err := filepath.Abs(profile.Dir(k.run.Dir, arm.Of))
+	var failures error
+	for i, s := range todo {
+		meter.Set(float64(i)/float64(len(todo)), "profiling "+s.Name)
+		failure, err := o.record(ctx, command, run, s)
 		if err != nil {
-			return r, err
+			return err
 		}
-		req := child.Request{Request: child.Ask(arm.Of, turn, k.run.Machines[0].LoopsPerNs), Profile: string(window), ProfileDir: dir}
-		if r.Sample, err = k.command.Sample(ctx, req, turn.CPUs); err != nil {
-			return r, err
+		failures = errors.Join(failures, failure)
+	}
+	return failures
+}
+
+// record takes each profile of one cell in a child of its own, bound as the cell's timed samples were.
+// A profiled sample is slowed, so the run does not hold it. If the cell fails, the first result says how.
+func (o Options) record(ctx context.Context, command child.Command, run *results.Run, s *results.Series) (failure, err error) {
+	dir, err := filepath.Abs(profile.Dir(run.Dir, s.Cell))
+	if err != nil {
+		return nil, err
+	}
+	request := bench.Request{Cell: s.Cell, Pass: bench.PassTime, Benchtime: o.Window, LoopsPerNs: run.Machines[0].LoopsPerNs, Seed: run.Plan.Seed}
+	var underCPU bench.Sample
+	for _, kind := range o.windows() {
+		sample, err := command.Sample(ctx, child.Request{Request: request, Profile: string(kind), ProfileDir: dir}, s.Records[len(s.Records)-1].CPUs)
+		if err != nil {
+			return nil, err
 		}
-		if f := r.Failure; f != nil {
+		if f := sample.Failure; f != nil {
 			dump := filepath.Join(dir, results.FailuresFile)
-			k.failures = append(k.failures, exit.Errorf(exit.Failed, "%s failed in its %s profile (%s): %s; see %s", arm.Cell, window, f.Kind, human.Text(f.Message), dump))
-			return r, errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(dump, []byte(f.Message+"\n\n"+f.Dump), 0o666))
+			failure = exit.Errorf(exit.Failed, "%s failed in its %s profile (%s): %s; see %s", s.Name, kind, f.Kind, human.Text(f.Message), dump)
+			return failure, errors.Join(os.MkdirAll(dir, 0o777), os.WriteFile(dump, []byte(f.Message+"\n\n"+f.Dump), 0o666))
 		}
-		if window == profile.CPU {
-			k.underCPU[arm.Arm] = r.Sample
+		if kind == profile.CPU {
+			underCPU = sample
 		}
-		if turn.Round == len(k.windows())-1 {
-			err = profile.Finish(dir, arm.Of, k.underCPU[arm.Arm])
-		}
-		return r, err
-	})
+	}
+	return nil, profile.Finish(dir, s.Cell, underCPU)
 }
 
 // SweepDuration predicts what [Sweep] takes for a plan's comparisons.

@@ -34,8 +34,8 @@ type StandIn struct {
 	AlignedTo8 bool // even on 32 bits, where sync's locks are aligned to 4 bytes
 }
 
-// layouts is how many builds each contender takes turns among, so that none keeps one lucky order of functions.
-const layouts = 4
+// layouts is how many builds each contender takes turns among at first, so that none keeps one lucky order of functions.
+const layouts = 8
 
 // buildAll builds the original and each stand-in that fits, and leaves out those that do not compile.
 func (s *swap) buildAll(ctx context.Context) error {
@@ -113,23 +113,37 @@ func (s *swap) build(ctx context.Context, build results.Build, change *program.C
 		return err
 	}
 	side := len(s.Meta.Swap.Builds)
-	// The first layout compiles, and the others only link.
-	for _, step := range [][2]int{{0, 1}, {1, layouts}} {
-		links, ctx := errgroup.WithContext(ctx)
-		links.SetLimit(runtime.GOMAXPROCS(0))
-		for i, root := range s.roots {
-			for layout := step[0]; layout < step[1] && (layout == 0 || len(s.functionsOf(root)) > 0); layout++ {
-				links.Go(func() error {
-					return s.Build(ctx, root, s.binary(i, side, layout), overlay, gotest.LinkFlags(s.Go.Version)+gotest.Layout(s.Go.Version, s.Seed, layout))
-				})
-			}
-		}
-		if err := links.Wait(); err != nil {
+	s.overlays = append(s.overlays[:side], overlay)
+	for root := range s.roots {
+		s.linked[[2]int{root, side}] = 0 // A build that failed may have had this place.
+		if err := s.linkBuild(ctx, root, side, 1); err != nil {
 			return fmt.Errorf("it does not build:\n%w", err)
 		}
 	}
 	s.Meta.Swap.Builds, s.changes = append(s.Meta.Swap.Builds, build), append(s.changes, change)
 	return nil
+}
+
+// link gives every build of a package so many layouts.
+func (s *swap) link(ctx context.Context, root, layouts int) error {
+	for side := range s.Meta.Swap.Builds {
+		if err := s.linkBuild(ctx, root, side, layouts); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *swap) linkBuild(ctx context.Context, root, side, layouts int) error {
+	links, ctx := errgroup.WithContext(ctx)
+	links.SetLimit(runtime.GOMAXPROCS(0))
+	for key := [2]int{root, side}; s.linked[key] < layouts; s.linked[key]++ {
+		layout := s.linked[key]
+		links.Go(func() error {
+			return s.Build(ctx, s.roots[root], s.binary(root, side, layout), s.overlays[side], gotest.LinkFlags(s.Go.Version)+gotest.Layout(s.Go.Version, s.Seed, layout))
+		})
+	}
+	return links.Wait()
 }
 
 // sideNamed returns the index of a build.

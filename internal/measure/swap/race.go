@@ -1,6 +1,7 @@
 package swap
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path"
@@ -11,32 +12,32 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/exit"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // window is longer than a check's: goroutines that contend take some milliseconds to spread over the cores.
 const window = 30 * time.Millisecond
 
-// A function is one Benchmark function at one number of cores. It measures its own arms, and is their stopping rule.
+// A function is one Benchmark function at one number of cores. It is the sampler of its own arms.
 type function struct {
 	*swap
 	*gotest.Function
-	root    int
-	cells   []bench.Cell
-	names   map[string]string // by cell, the benchmark's own name
-	records []results.Record
-	open    []results.Arm
+	root  int
+	cells []bench.Cell
+	names map[string]string // by cell, the benchmark's own name
 }
 
 // survey runs each function once, and plans the cells.
 func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
-	start, host := time.Now(), s.Meta.Machines[0].Host
+	start, machine := time.Now(), s.Meta.Machines[0].Host
 	if s.Benchtime == (plan.Benchtime{}) {
 		s.Benchtime.Time = window
 	}
@@ -45,7 +46,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 		for _, name := range s.functionsOf(root) {
 			for _, cores := range s.Cores {
 				f := &function{swap: s, root: i, names: make(map[string]string), Function: &gotest.Function{
-					Pattern: s.pattern.Within(name), Cores: cores, CPUs: host.Place(s.Pin, cores), Benchtime: s.Benchtime,
+					Pattern: s.pattern.Within(name), Cores: cores, CPUs: machine.Place(s.Pin, cores), Benchtime: s.Benchtime,
 					Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.Meta.Swap.Builds)),
 				}}
 				survey, err := f.Survey(ctx, 0, f.command(0, 0), start.Add(s.Budget/2))
@@ -97,10 +98,10 @@ func (f *function) command(side, layout int) gotest.Command {
 	}
 }
 
-func (f *function) sideOf(arm rounds.Arm) int { return f.sideNamed(arm.Of.Impl) }
+func (f *function) sideOf(arm race.Arm) int { return f.sideNamed(arm.Of.Impl) }
 
-// Sample implements [rounds.Kind].
-func (f *function) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+// Sample implements [race.Sampler].
+func (f *function) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	round := gotest.Round{Commands: make([]gotest.Command, len(f.Surveys)), Seed: turn.Seed, Deadline: time.Now().Add(turn.Left)}
 	if turn.Pass == results.PassLong {
 		round.Long = turn.Benchtime
@@ -108,12 +109,12 @@ func (f *function) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 	for _, arm := range arms {
 		round.Commands[f.sideOf(arm)] = f.command(f.sideOf(arm), turn.Layout)
 	}
-	round.Names = group.Keys(arms, func(arm rounds.Arm) string { return f.names[arm.Cell] })
+	round.Names = group.Keys(arms, func(arm race.Arm) string { return f.names[arm.Cell] })
 	samples, err := f.Function.Sample(ctx, round)
 	if samples == nil {
 		return nil, err
 	}
-	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
 		r := samples[f.sideOf(arm)][f.names[arm.Cell]]
 		if ns, _ := r.Value(bench.UnitTime); ns > 0 {
 			r.Measures = append(r.Measures, bench.Measure{Unit: bench.UnitThroughput, Value: 1e9 / ns})
@@ -122,74 +123,46 @@ func (f *function) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.A
 	})
 }
 
-// judge returns the arms that pick chooses from each of the function's loads.
-func (f *function) judge(looking bench.Pass, pick func(*results.Comparison) []*results.Series) (arms []results.Arm) {
-	meta := f.Meta
-	meta.Plan.Cells = f.cells
-	run, _ := results.New(meta, f.records) // The records are those of these cells.
-	for _, c := range run.Comparisons {
-		c.Looking = looking
-		for _, s := range pick(c) {
-			arms = append(arms, results.Arm{Cell: s.Name})
-		}
+// load returns the function's benchmarks as one load, since they share a process.
+func (f *function) load() *race.Load {
+	probed := f.Meta.Machines[0].Host.Spans(f.Cores)
+	return &race.Load{
+		Arms: race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f }), CPUs: f.CPUs, Probe: probed, MeetStates: probed,
+		Size: func(turn race.Turn, _ int) race.Step {
+			return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
+		},
+		Lengthens: func(arm race.Arm, length time.Duration) bool { return f.Lengthens(f.names[arm.Cell], length) },
+		Build:     func(ctx context.Context, layouts int) error { return f.link(ctx, f.root, layouts) },
 	}
-	return arms
 }
 
-// Next implements [rounds.Rule].
-func (f *function) Next(p rounds.Progress) (rounds.Step, bool) {
-	f.records = append(f.records, p.Last...)
-	if verdict.LookDue(p.Rounds) {
-		open := func(c *results.Comparison) []*results.Series { return verdict.OpenInSwap(c, len(f.Meta.Plan.Cells)) }
-		if f.open = f.judge(bench.PassTime, open); f.open == nil {
-			return rounds.Step{}, false
-		}
+// race takes the short samples, and then checks each build in long ones.
+func (s *swap) race(ctx context.Context, w *results.Writer, loads []*race.Load) error {
+	builds := len(s.Meta.Swap.Builds)
+	s.meter.Printf("racing %s on %s, for at most %s", human.Count(builds, "build"), human.Count(len(s.Meta.Plan.Cells)/builds, "benchmark"), human.Rounded(s.Budget))
+	for _, l := range loads {
+		l.Name, l.Least, l.Layouts, l.Judge = l.Arms[0].Cell, stats.FewestPairs, layouts, s.need
 	}
-	return rounds.Step{Arms: f.open, Benchtime: f.Benchtime.Time, Layout: p.Rounds % layouts}, p.Rounds < plan.MaxCount
-}
-
-// A longCheck takes one long round of the plausible contenders, and more of those whose short samples it disputes.
-type longCheck struct {
-	*function
-	length time.Duration
-}
-
-// Next implements [rounds.Rule].
-func (c longCheck) Next(p rounds.Progress) (rounds.Step, bool) {
-	c.records = append(c.records, p.Last...)
-	open := c.judge(results.PassLong, func(load *results.Comparison) []*results.Series {
-		if p.Rounds == 0 {
-			return verdict.Judge(load).Plausible()
-		}
-		return verdict.Judge(load).Disputed()
-	})
-	return rounds.Step{Arms: open, Benchtime: c.length, Layout: p.Rounds % layouts}, open != nil && p.Rounds < plan.MaxCount
-}
-
-// race spends up to three quarters of the budget on short samples, and the rest on long ones.
-func (s *swap) race(ctx context.Context, w *results.Writer, functions []*function) error {
-	cells := len(s.Meta.Plan.Cells)
-	s.meter.Printf("racing %s on %s, for at most %s", human.Count(len(s.Meta.Swap.Builds), "build"),
-		human.Count(cells/len(s.Meta.Swap.Builds), "benchmark"), human.Rounded(s.Budget))
-	take := func(pass bench.Pass, level int, budget time.Duration, doing string, rule func(*function) rounds.Rule) error {
-		var heats []*rounds.Heat
-		for _, f := range functions {
-			arms := rounds.CellArms(f.cells, func(bench.Cell) rounds.Kind { return f })
-			heats = append(heats, &rounds.Heat{Load: arms[0].Cell, Pass: pass, Arms: arms, Rule: rule(f), CPUs: f.CPUs})
-		}
-		status, err := rounds.Loop{Run: w, Seed: s.Seed, Level: level, Budget: max(budget, 1), Watch: func(st rounds.Status) {
-			s.meter.Set((s.spent+st.Spent).Seconds()/s.Budget.Seconds(), doing)
-		}}.Take(ctx, heats)
-		s.spent += status.Spent
+	r, doing := race.New(w, s.Seed), "racing"
+	r.Spent = s.spent
+	r.Watch = func(race.Status) { s.meter.Set(r.Spent.Seconds()/s.Budget.Seconds(), doing) }
+	if err := r.Short(ctx, loads, race.Budget{Total: s.Budget, Reserve: race.Reserve(loads, gotest.Settled, s.Budget-r.Spent)}); err != nil {
 		return err
 	}
-	if err := take(bench.PassTime, stats.FewestPairs, s.Budget*3/4-s.spent, "racing", func(f *function) rounds.Rule { return f }); err != nil {
-		return err
+	doing = "checking in long samples"
+	unchecked, err := r.Long(ctx, loads, gotest.Settled, race.Budget{Total: s.Budget})
+	if unchecked > 0 {
+		w.Meta.Warnings = append(w.Meta.Warnings, "the budget left some builds with no long sample, which would show a cost that comes seldom")
 	}
-	length := min((s.Budget-s.spent)/time.Duration(2*cells), gotest.Settled).Round(time.Millisecond)
-	if s.Benchtime.N > 0 || length < 2*s.Benchtime.Time {
-		w.Meta.Warnings = append(w.Meta.Warnings, "no long sample checked the picks, which needs a larger --budget, and no count in --benchtime")
-		return nil
+	return err
+}
+
+// need is the judge of every load.
+func (s *swap) need(all []*results.Series, states host.States) compare.Need {
+	var loads []*results.Comparison
+	for _, builds := range group.By(all, func(one *results.Series) string { return one.Cell.Workload }) {
+		cell := builds[0].Cell
+		loads = append(loads, &results.Comparison{Cell: cell, Series: builds, States: states, Sequential: true, Oversubscribed: cell.Cores > s.Meta.Machines[0].Host.CPUs})
 	}
-	return take(results.PassLong, 1, s.Budget-s.spent, "checking in long samples", func(f *function) rounds.Rule { return longCheck{f, length} })
+	return verdict.SwapNeed(loads, s.Meta.Plan)
 }

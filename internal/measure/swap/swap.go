@@ -1,7 +1,7 @@
 // Package swap races builds of a user's program that differ in the type of one lock.
 //
 //  1. It builds the program as it stands, and once for each stand-in.
-//  2. It surveys the benchmarks, and gives each function's arms to the loop of rounds.
+//  2. It surveys the benchmarks, and gives each function's arms to the race.
 //  3. Long samples check the picks.
 //  4. Before a change can be recommended, the packages' tests must pass with it.
 //  5. Further builds time the waits of the original lock and of the one that is recommended.
@@ -16,6 +16,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
@@ -47,6 +48,8 @@ type swap struct {
 	lock        *program.Lock
 	replacement *program.Replacement
 	changes     []*program.Change // for each build; nil for the original
+	overlays    []string          // for each build
+	linked      map[[2]int]int    // layouts so far, by root and build
 	pattern     gotest.Pattern
 	roots       []*program.Root // those with tests
 	meter       *progress.Meter
@@ -56,7 +59,7 @@ type swap struct {
 
 // Run takes the run, and keeps it in memory. If the race was finished, it returns the run even with an error.
 func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
-	s := &swap{Job: j, meter: progress.New(j.Log)}
+	s := &swap{Job: j, meter: progress.New(j.Log), linked: make(map[[2]int]int)}
 	defer func() { s.meter.Clear() }()
 	if s.pattern, err = gotest.ParsePattern(j.Bench); err != nil {
 		return nil, plan.BadFlag("bench", j.Bench, err)
@@ -98,7 +101,7 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := s.race(ctx, w, functions); err != nil {
+	if err := s.race(ctx, w, group.Keys(functions, (*function).load)); err != nil {
 		return nil, err
 	}
 	w.Meta.Finished = true

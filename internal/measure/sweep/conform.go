@@ -9,7 +9,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // conform checks each contender that is not trusted, once for each set of
@@ -21,27 +21,32 @@ func (s *sweep) conform(ctx context.Context) error {
 		c, ok := w.Contender(cell.Impl)
 		return !ok || !c.NeedsConform()
 	})
-	var heats []*rounds.Heat
+	var loads []*race.Load
 	for _, cells := range group.By(untrusted, child.Subject) {
 		hardest := child.Hardest(cells, s.host().CPUs)
-		kind := &sharedFailure{s.kind(hardest), hardest}
-		heats = append(heats, &rounds.Heat{
-			Load: child.Subject(hardest), Pass: bench.PassConform, Rule: rounds.Count(1, plan.DefaultBenchtime),
-			Arms: rounds.CellArms(cells, func(bench.Cell) rounds.Kind { return kind }),
+		sampler := &sharedFailure{s.sampler(hardest), hardest}
+		loads = append(loads, &race.Load{
+			Name: child.Subject(hardest), Pass: bench.PassConform, Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return sampler }),
+			Size: func(race.Turn, int) race.Step { return race.Step{Benchtime: plan.DefaultBenchtime} },
 		})
 	}
-	return s.take(ctx, rounds.Loop{}, heats, saying("checking the contenders"))
+	s.watch(saying("checking the contenders"))
+	err := s.race.Short(ctx, loads, race.Budget{Owed: 1})
+	if s.plan.Budget == 0 { // The schedule holds no time for this.
+		s.race.Spent = 0
+	}
+	return err
 }
 
 // A sharedFailure measures one cell, and gives its failure to every arm. Only the first keeps a dump.
 type sharedFailure struct {
-	kind rounds.Kind
-	cell bench.Cell
+	sampler race.Sampler
+	cell    bench.Cell
 }
 
-// Sample implements [rounds.Kind].
-func (k *sharedFailure) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	taken, err := k.kind.Sample(ctx, turn, rounds.CellArms([]bench.Cell{k.cell}, func(bench.Cell) rounds.Kind { return k.kind }))
+// Sample implements [race.Sampler].
+func (k *sharedFailure) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	taken, err := k.sampler.Sample(ctx, turn, race.CellArms([]bench.Cell{k.cell}, func(bench.Cell) race.Sampler { return k.sampler }))
 	if err != nil || taken[0].Failure == nil {
 		return nil, err
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -98,7 +98,7 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	machine = w.Meta.Machines[0] // A resumed run keeps its calibration.
 	children := &child.Kind{Command: self, Machine: machine}
 	jvm.Catalogue, jvm.LoopsPerNs = j.Catalogue, machine.JavaLoopsPerNs
-	err = measure(ctx, w, j.Catalogue, func(cell bench.Cell) rounds.Kind {
+	err = measure(ctx, w, j.Catalogue, func(cell bench.Cell) race.Sampler {
 		if onJVM(cell) {
 			return jvm
 		}

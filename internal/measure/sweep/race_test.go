@@ -15,9 +15,10 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -36,7 +37,7 @@ type model struct {
 
 var errStopped = errors.New("stopped")
 
-func (m *model) Sample(_ context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
+func (m *model) Sample(_ context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	if m.calls++; m.calls == m.stopAt {
 		return nil, errStopped
 	}
@@ -44,7 +45,7 @@ func (m *model) Sample(_ context.Context, turn rounds.Turn, arms []rounds.Arm) (
 		m.isFar = m.random.Float64() < 0.3
 	}
 	speed := 1 + 0.7*float64(m.random.IntN(2)) // A neighbour slows the whole round.
-	return rounds.Apart(arms, func(arm rounds.Arm) (results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
 		time.Sleep(plan.SampleCost(arm.Of, turn.Pass, turn.Step))
 		i := arm.Of.Impl[0] - 'a'
 		ns, probe := m.near[i], host.Reading{Trip: 120 + m.random.IntN(20)}
@@ -79,7 +80,7 @@ func (m *model) start(t *testing.T, loads int, change func(*results.Plan)) *resu
 }
 
 func (m *model) measure(t *testing.T, w *results.Writer) error {
-	return measure(t.Context(), w, bench.Catalogue{}, func(bench.Cell) rounds.Kind { return m }, io.Discard)
+	return measure(t.Context(), w, bench.Catalogue{}, func(bench.Cell) race.Sampler { return m }, io.Discard)
 }
 
 // race returns the verdicts on so many like loads, and the time that they took.
@@ -221,7 +222,7 @@ func TestResumingARaceBuysNoMoreBudget(t *testing.T) {
 
 func TestAChangeOfStateIsNotTakenForAnEffectOfLength(t *testing.T) {
 	verdicts, _ := model{near: []float64{100, 150}, far: []float64{300, 200}, noise: 0.01, farWhenLong: true}.race(t, 10, nil)
-	if n := count(verdicts, func(v *verdict.Verdict) bool { return v.Rivals()[0].Disputed }); n > 0 {
+	if n := count(verdicts, func(v *verdict.Verdict) bool { return v.Rivals()[0].Check >= compare.LongDisputes }); n > 0 {
 		t.Errorf("long samples dispute the windows of %d loads", n)
 	}
 }

@@ -1,13 +1,12 @@
 // Package sweep measures a plan of a catalogue's cells into a run's folder.
 //
-// A [Job] opens the folder and readies each kind of arm. Then it gives the loop
-// of rounds these passes, one after another:
+// A [Job] opens the folder and readies a sampler for each kind of contender. Then it
+// gives the race these passes, one after another:
 //
 //  1. conform: a user's contender must pass its checks before it is timed.
 //  2. time, with waits and the floor: each load races until its pick is settled.
 //  3. long: long samples check each pick.
 //  4. screen: the leaders' waits are sampled once, to name starvation.
-//  5. confirm: with --confirm, the leaders race again.
 package sweep
 
 import (
@@ -18,34 +17,35 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/progress"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A sweep gives the loop the heats of one run.
+// A sweep gives the race the loads of one run.
 type sweep struct {
 	run       *results.Writer
+	race      *race.Race
 	plan      results.Plan
 	catalogue bench.Catalogue
 	loads     [][]bench.Cell
-	kind      func(bench.Cell) rounds.Kind
+	sampler   func(bench.Cell) race.Sampler
 	schedule  plan.Schedule
-	spent     time.Duration // in the passes that are over
-	states    stateWatch
 	meter     *progress.Meter
 	others    *loadWatch
 }
 
 // measure takes every sample that the run still lacks, and marks it finished.
 // Progress and failures go to log.
-func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, kind func(bench.Cell) rounds.Kind, log io.Writer) (err error) {
-	s := &sweep{run: run, plan: run.Meta.Plan, catalogue: cat, kind: kind, meter: progress.New(log), states: stateWatch{run: run}}
+func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, sampler func(bench.Cell) race.Sampler, log io.Writer) (err error) {
+	s := &sweep{run: run, race: race.New(run, run.Meta.Plan.Seed), plan: run.Meta.Plan, catalogue: cat, sampler: sampler, meter: progress.New(log)}
 	if s.loads, err = plan.Part(s.plan, run.Meta.Shard); err != nil || run.Meta.Finished {
 		return err
 	}
@@ -55,8 +55,7 @@ func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, kind
 	s.others = newLoadWatch(s.host().CPUs, s.meter)
 	defer s.meter.Clear()
 	defer func() { run.Meta.Warnings = append(run.Meta.Warnings, s.others.warnings()...) }()
-
-	for _, pass := range []func(context.Context) error{s.conform, s.race, s.check, s.confirm} {
+	for _, pass := range []func(context.Context) error{s.conform, s.timeLoads, s.checkByLong, s.screen} {
 		if err := pass(ctx); err != nil {
 			return err
 		}
@@ -67,29 +66,30 @@ func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, kind
 
 func (s *sweep) host() host.Info { return s.run.Meta.Machines[0].Host }
 
-// race takes the planned passes.
-func (s *sweep) race(ctx context.Context) error {
-	var heats []*rounds.Heat
-	add := func(cells []bench.Cell, pass bench.Pass) {
-		heats = append(heats, s.heat(cells, pass, &race{sweep: s, cells: cells, pass: pass}))
-	}
+// timeLoads takes the planned passes. Every contender gets the plan's count of
+// rounds. If the plan races, those that the judge leaves open get more.
+func (s *sweep) timeLoads(ctx context.Context) error {
+	var loads []*race.Load
 	if s.plan.Floor.Workload != "" {
-		add([]bench.Cell{s.plan.Floor}, results.PassFloor)
+		loads = append(loads, s.load([]bench.Cell{s.plan.Floor}, results.PassFloor, s.plan.Count))
 	}
 	for _, cells := range s.loads {
 		for _, pass := range plan.Passes(s.plan, cells[0]) {
-			add(cells, pass)
+			l := s.load(cells, pass, s.plan.Count)
+			if loads = append(loads, l); s.plan.Race && pass == bench.PassTime {
+				l.Judge, l.MeetStates = s.judge(cells[0]), s.host().Spans(cells[0].Cores)
+			}
 		}
 	}
-	loop := rounds.Loop{Level: s.plan.Count, Owed: s.plan.Count, Budget: s.schedule.Rounds}
+	budget := race.Budget{Total: s.schedule.Rounds, Owed: s.plan.Count}
 	if s.plan.Budget > 0 {
-		loop.Owed, loop.Budget = 1, max(loop.Budget-s.spent, 1)
+		budget.Owed = 1
 	}
-	if s.holds(results.PassLong, results.PassScreen, results.PassConfirm) {
-		loop.Budget = 1 // The picks are chosen, and more rounds could change them. What the run holds is still charged.
+	if s.holds(results.PassLong, results.PassScreen) {
+		budget.Total = 0 // The picks are chosen, and more rounds could change them. What the run holds is still charged.
 	}
 	fewest := s.plan.Count
-	err := s.take(ctx, loop, heats, func(st rounds.Status) string {
+	s.watch(func(st race.Status) string {
 		if st.Cut > 0 {
 			fewest = min(fewest, st.Round)
 		}
@@ -98,6 +98,7 @@ func (s *sweep) race(ctx context.Context) error {
 		}
 		return "racing " + human.Count(st.Open, "open load")
 	})
+	err := s.race.Short(ctx, loads, budget)
 	if warning := fmt.Sprintf("--budget %v held only %d of the %d rounds", s.plan.Budget, fewest, s.plan.Count); fewest < s.plan.Count && !slices.Contains(s.run.Meta.Warnings, warning) {
 		s.run.Meta.Warnings = append(s.run.Meta.Warnings, warning)
 		s.meter.Printf("warning: %s", warning)
@@ -105,53 +106,99 @@ func (s *sweep) race(ctx context.Context) error {
 	return err
 }
 
-// holds reports whether an earlier process has begun one of the passes.
-func (s *sweep) holds(passes ...bench.Pass) bool {
-	return slices.ContainsFunc(s.run.Records, func(r results.Record) bool { return slices.Contains(passes, r.Pass) })
+// judge returns the judge of the load that a cell belongs to.
+func (s *sweep) judge(cell bench.Cell) func([]*results.Series, host.States) compare.Need {
+	return func(all []*results.Series, states host.States) compare.Need {
+		c := &results.Comparison{Cell: cell, Series: all, States: states, Sequential: s.plan.Race, Oversubscribed: cell.Cores > s.host().CPUs}
+		return verdict.Need(c, s.plan.Confirm)
+	}
 }
 
-// take runs the loop. Between rounds it tells of failures, and of progress in the words of doing.
-func (s *sweep) take(ctx context.Context, loop rounds.Loop, heats []*rounds.Heat, doing func(rounds.Status) string) error {
-	total := s.schedule.Total() - s.schedule.Publish
-	loop.Run, loop.Seed = s.run, s.plan.Seed
-	loop.Watch = func(st rounds.Status) {
-		s.tell(st.Taken)
-		s.others.look()
-		s.meter.Set((s.spent+st.Spent).Seconds()/total.Seconds(), doing(st))
+// checkBudget returns the budget of the passes that check the picks. Without --budget, every pick gets its first round of each.
+func (s *sweep) checkBudget() race.Budget {
+	budget := race.Budget{Total: s.schedule.Rounds + s.schedule.Check + s.schedule.Confirm}
+	if s.plan.Budget == 0 {
+		budget.Owed = 1
 	}
-	st, err := loop.Take(ctx, heats)
-	s.spent += st.Spent
+	return budget
+}
+
+// checkByLong puts the picks to the test of long samples.
+func (s *sweep) checkByLong(ctx context.Context) error {
+	if !s.plan.Race && !s.plan.Confirm {
+		return nil
+	}
+	var loads []*race.Load
+	for _, cells := range s.loads {
+		l := s.load(cells, results.PassLong, 0)
+		l.Judge, l.Lengthens = s.judge(cells[0]), func(race.Arm, time.Duration) bool { return plan.Lengthens(s.plan, cells[0]) }
+		loads = append(loads, l)
+	}
+	budget := s.checkBudget()
+	if budget.Reserve = s.schedule.Check / 6; s.holds(results.PassScreen) { // That part is for the screen.
+		budget.Total = 0
+	}
+	s.watch(saying("checking the picks in long samples"))
+	_, err := s.race.Long(ctx, loads, race.ShortestLong, budget)
 	return err
 }
 
-func saying(text string) func(rounds.Status) string {
-	return func(rounds.Status) string { return text }
-}
-
-// confirm races the two leaders of each recommendation again.
-func (s *sweep) confirm(ctx context.Context) error {
-	if !s.plan.Confirm {
+// screen samples the waits of the picks that could be starving their waiters unseen.
+func (s *sweep) screen(ctx context.Context) error {
+	if !s.plan.Race || s.plan.Waits {
 		return nil
 	}
 	run, err := s.run.Run()
 	if err != nil {
 		return err
 	}
-	var heats []*rounds.Heat
-	for _, r := range verdict.Races(run) {
-		heats = append(heats, s.heat([]bench.Cell{r.A, r.B}, results.PassConfirm, rounds.Fixed(r.Benchtimes)))
+	var loads []*race.Load
+	for _, c := range run.Comparisons {
+		all := verdict.Judge(c)
+		if all.Outcome > verdict.Open || c.Cell.Goroutines == 1 || c.Cell.Rate > 0 {
+			continue
+		}
+		var leaders []bench.Cell
+		for _, pick := range group.Keys(append(all.InStates, all), func(v *verdict.Verdict) *results.Series { return v.Pick().Series }) {
+			if !pick.Flagged(bench.Uncontended) {
+				leaders = append(leaders, pick.Cell)
+			}
+		}
+		if leaders != nil {
+			loads = append(loads, s.load(leaders, results.PassScreen, 1))
+		}
 	}
-	return s.take(ctx, rounds.Loop{Level: plan.MaxCount}, heats, saying("confirming the leaders"))
+	s.watch(saying("looking for starvation"))
+	return s.race.Short(ctx, loads, s.checkBudget())
 }
 
-func (s *sweep) heat(cells []bench.Cell, pass bench.Pass, rule rounds.Rule) *rounds.Heat {
+// holds reports whether an earlier process has begun one of the passes.
+func (s *sweep) holds(passes ...bench.Pass) bool {
+	return slices.ContainsFunc(s.run.Records, func(r results.Record) bool { return slices.Contains(passes, r.Pass) })
+}
+
+// watch has the race tell of failures between its rounds, and of progress in the words of doing.
+func (s *sweep) watch(doing func(race.Status) string) {
+	total := s.schedule.Total() - s.schedule.Publish
+	s.race.Watch = func(st race.Status) {
+		s.tell(st.Taken)
+		s.others.look()
+		s.meter.Set(s.race.Spent.Seconds()/total.Seconds(), doing(st))
+	}
+}
+
+func saying(text string) func(race.Status) string {
+	return func(race.Status) string { return text }
+}
+
+// load returns the cells of one comparison as a load that gets at least so many rounds of a pass.
+func (s *sweep) load(cells []bench.Cell, pass bench.Pass, rounds int) *race.Load {
 	load := cells[0]
 	load.Impl = ""
-	return &rounds.Heat{
-		Load: load.String(), Pass: pass, Rule: rule, Arms: rounds.CellArms(cells, s.kind), CPUs: s.place(cells),
-		Cost: func(arm rounds.Arm, turn rounds.Turn) time.Duration {
-			return plan.SampleCost(arm.Of, pass, turn.Step)
-		},
+	return &race.Load{
+		Name: load.String(), Pass: pass, Least: rounds, Arms: race.CellArms(cells, s.sampler), CPUs: s.place(cells),
+		Size: func(turn race.Turn, arms int) race.Step { return plan.Step(s.plan, load, pass, arms, turn.Round) },
+		Cost: func(arm race.Arm, turn race.Turn) time.Duration { return plan.SampleCost(arm.Of, pass, turn.Step) },
 	}
 }
 

@@ -17,7 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/progress"
-	"github.com/lockbench/lockbench/internal/measure/rounds"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -44,12 +44,12 @@ func newRun(t *testing.T, change func(*results.Plan)) *results.Writer {
 // A sampler stands in for every kind of arm.
 type sampler func(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error)
 
-func (s sampler) kind() func(bench.Cell) rounds.Kind {
-	return func(bench.Cell) rounds.Kind { return &s }
+func (s sampler) kind() func(bench.Cell) race.Sampler {
+	return func(bench.Cell) race.Sampler { return &s }
 }
 
-func (s *sampler) Sample(ctx context.Context, turn rounds.Turn, arms []rounds.Arm) ([]results.Record, error) {
-	return rounds.Apart(arms, func(arm rounds.Arm) (r results.Record, err error) {
+func (s *sampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, err error) {
 		r.Sample, err = (*s)(ctx, child.Ask(arm.Of, turn, 3), turn.CPUs)
 		return r, err
 	})
@@ -110,7 +110,7 @@ func TestResumedRunEqualsAnUnbrokenOne(t *testing.T) {
 		p.Waits, p.Confirm, p.Floor = true, true, bench.Cell{Workload: "w", Impl: "empty", Goroutines: 1, Cores: 1}
 	}
 	want := take(t, newRun(t, everyPass), byName)
-	if last := want[len(want)-1]; last.Pass != results.PassConfirm {
+	if last := want[len(want)-1]; last.Pass != results.PassLong {
 		t.Fatalf("the run ends with %v, not by confirming", last)
 	}
 	w, stop := newRun(t, everyPass), errors.New("stop")

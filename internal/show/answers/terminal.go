@@ -96,9 +96,6 @@ func (p *printer) workload(a *verdict.Advice) {
 	}
 	for _, r := range a.Recommendations {
 		p.line("  costs: ", costs(a, r))
-		if r.Confirmation != nil {
-			p.line("  raced again: ", example(a, r)+", "+r.Confirmation.String())
-		}
 	}
 	for _, alike := range group.By(a.Verdicts, func(v *verdict.Verdict) verdict.Outcome { return v.Outcome }) {
 		if alike[0].Outcome > verdict.Open {

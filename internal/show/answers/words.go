@@ -12,6 +12,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/compare"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -98,6 +100,14 @@ func behind(unit string, ratios ...float64) string {
 		return span(human.Factor(least), human.Factor(most)) + times
 	}
 	return span(fmt.Sprintf("%.0f", 100*(least-1)), fmt.Sprintf("%.0f", 100*(most-1))) + more
+}
+
+// Ratio gives "2.3× (2.1–2.5)".
+func Ratio(r stats.Interval) string {
+	if !r.Bounded() {
+		return fmt.Sprintf("%s (no interval from %s)", human.Times(r.Center), human.Count(r.N, "pair"))
+	}
+	return fmt.Sprintf("%s (%s–%s)", human.Times(r.Center), human.Factor(r.Low), human.Factor(r.High))
 }
 
 func span(from, to string) string {
@@ -198,13 +208,12 @@ func circle(v *verdict.Verdict) string {
 
 func byLong(v *verdict.Verdict) string {
 	for _, s := range v.Rivals() {
-		switch {
-		case s.Overruled:
+		switch s.Check {
+		case compare.LongOverrules:
 			return "long samples disagreed with the short windows, and decided"
-		case s.Disputed && len(s.Pass(results.PassLong)) == 0:
-			return "when they raced again, " + s.Cell.Impl + " came out ahead"
-		case s.Disputed:
+		case compare.LongDisputes:
 			return "long samples disagree with the short windows; a larger --budget lets them decide"
+		case compare.LongAgrees, compare.LongDoubts:
 		}
 	}
 	return ""

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 )
@@ -80,9 +81,9 @@ func SwapHeading(swap *results.Swap) string {
 }
 
 // Change gives a ratio of times as "-12% (-15% to -9%)".
-func Change(r verdict.Ratio) string {
+func Change(r stats.Interval) string {
 	if !r.Bounded() {
-		return fmt.Sprintf("%+.0f%% (no interval from %s)", 100*(r.Center-1), human.Count(r.Pairs, "pair"))
+		return fmt.Sprintf("%+.0f%% (no interval from %s)", 100*(r.Center-1), human.Count(r.N, "pair"))
 	}
 	return fmt.Sprintf("%+.1f%% (%+.1f%% to %+.1f%%)", 100*(r.Center-1), 100*(r.Low-1), 100*(r.High-1))
 }

@@ -66,7 +66,7 @@ func csvNumbers(s *results.Series, units []string) []string {
 		rate = strconv.Itoa(s.Cell.Rate)
 	}
 	if iv := stats.MedianInterval(s.Values(bench.UnitTime), 0.05); iv.Bounded() {
-		low, high = results.Decimal(iv.Lo), results.Decimal(iv.Hi)
+		low, high = results.Decimal(iv.Low), results.Decimal(iv.High)
 	}
 	row := []string{rate, strconv.Itoa(s.Cell.Goroutines), strconv.Itoa(s.Cell.Cores), strconv.Itoa(len(s.Pass(bench.PassTime))), low, high}
 	for _, unit := range units {

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
@@ -69,54 +68,21 @@ func (p runPage) loadKey(v *verdict.Verdict) string {
 	return v.Cell.String()
 }
 
-// overturned reports a pick that lost when it raced again. The page must not tell anyone to use it.
-func overturned(r *verdict.Recommendation) bool {
-	c := r.Confirmation
-	return c != nil && (c.Status == verdict.Changed || c.Status == verdict.ChangedWhenLong)
-}
-
-// score counts how the loads and the races came out.
+// score counts how the loads came out.
 func score(advice []*verdict.Advice) string {
 	var verdicts []*verdict.Verdict
 	for _, a := range advice {
 		verdicts = append(verdicts, a.Verdicts...)
 	}
-	text := fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), answers.Tally(verdicts))
-	if races := raceTally(advice); len(races) > 0 {
-		text += " When the leaders raced again, " + human.List(races) + "."
-	}
-	return text
-}
-
-func raceTally(advice []*verdict.Advice) []string {
-	var statuses []verdict.Status
-	for _, a := range advice {
-		for _, r := range a.Recommendations {
-			if r.Confirmation != nil {
-				statuses = append(statuses, r.Confirmation.Status)
-			}
-		}
-	}
-	slices.Sort(statuses)
-	var parts []string
-	for _, alike := range group.By(statuses, verdict.Status.String) {
-		words := alike[0].String()
-		if alike[0] == verdict.Unsettled {
-			words = "stayed unconfirmed"
-		}
-		parts = append(parts, fmt.Sprintf("%d %s", len(alike), words))
-	}
-	return parts
+	return fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), answers.Tally(verdicts))
 }
 
 // trust says how far the answers hold.
 func (p runPage) trust() string {
 	sentences := []string{fmt.Sprintf("A winner beats every rival with %g%% confidence. In a tie, no rival can be over %g%% ahead.",
 		100*verdict.Confidence, 100*verdict.Threshold), verdict.Caveat}
-	if len(raceTally(p.advice)) > 0 {
-		sentences = append(sentences, "A race that held does hold over the whole report.")
-	} else if !p.run.Plan.Confirm {
-		sentences = append(sentences, "Add --confirm to race the leaders again.")
+	if !p.run.Plan.Confirm {
+		sentences = append(sentences, "Add --confirm to check the leaders in more long samples.")
 	}
 	if !p.run.Plan.Waits {
 		sentences = append(sentences, "Add --waits to see the cost in tail latency and fairness.")

@@ -44,7 +44,6 @@ func (p runPage) card(v *verdict.Verdict, profiled []*breakdown.Cell) *card {
 	c := &card{pick: pick{Loads: p.loadWords(v)}, Facts: []labelled{{"No contest", answers.Sentence(v)}}}
 	if v.Outcome <= verdict.Open {
 		c.Contender = p.seriesByName[v.Pick().Cell.Impl]
-		c.Verb, c.Race = raceOf(p.racedAt(v))
 		c.Facts = []labelled{{"Margin", answers.Sentence(v)}, {"Bound", answers.Bound(v)}, {"Host's state", answers.InStates(v)}}
 		c.Notes = filter(answers.Notes(nil, v), func(note string) bool { return note != answers.ByState(v) })
 		for _, k := range v.Costs() {
@@ -59,16 +58,6 @@ func (p runPage) card(v *verdict.Verdict, profiled []*breakdown.Cell) *card {
 	}
 	p.rank(c, v)
 	return c
-}
-
-// racedAt returns the recommendation whose example is this load, if any.
-func (p runPage) racedAt(v *verdict.Verdict) *verdict.Recommendation {
-	for _, a := range p.advice {
-		if i := slices.IndexFunc(a.Recommendations, func(r *verdict.Recommendation) bool { return r.Example == v }); i >= 0 {
-			return a.Recommendations[i]
-		}
-	}
-	return nil
 }
 
 // rank lays the ratios on a logarithmic scale, which an interval may run off.
@@ -89,7 +78,7 @@ func (p runPage) rank(c *card, v *verdict.Verdict) {
 			Value: median.Text(v.Unit), At: place(s.Ratio.Center), From: place(s.Ratio.Low), Width: place(s.Ratio.High) - place(s.Ratio.Low),
 		}
 		if i > 0 {
-			line.Ratio = s.Ratio.String()
+			line.Ratio = answers.Ratio(s.Ratio)
 		}
 		c.Ranking = append(c.Ranking, line)
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -85,7 +86,7 @@ func (e *entry) point(x float64, unit, at string, lines ...string) chart.Point {
 // describe gives a figure and its interval, a line each.
 func describe(e verdict.Estimate, unit string) string {
 	if unit == ratioUnit {
-		return verdict.Ratio{Center: e.Center, Low: e.Low, High: e.High, Pairs: e.N}.String() + " the time of the base"
+		return answers.Ratio(e.Interval) + " the time of the base"
 	}
 	if e.AtLeast {
 		return "at least " + amount(e.Center, unit) + "\ncut off by the sample's time limit"

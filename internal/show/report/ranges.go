@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
 // threadKeys are the keys of anyone's results that count threads.
@@ -67,7 +68,7 @@ func ranking(panel []*entry, key string, unit results.Unit) *grid {
 		}
 		for i, place := range verdict.RankUnpaired(rivals, unit.Better) {
 			c := numberCell(fmt.Sprintf("#%d · %s", place.Rank, human.Times(place.Ratio.Center)), place.Ratio.Center)
-			if c.Tip = place.Ratio.String(); !place.Ratio.Bounded() {
+			if c.Tip = answers.Ratio(place.Ratio); !place.Ratio.Bounded() {
 				c.Text, c.Tip = human.Times(place.Ratio.Center), "too few samples for a rank"
 			} else if place.Rank == 1 {
 				c.Class = "better"

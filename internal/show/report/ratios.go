@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -59,20 +60,20 @@ func ratiosOf(w *workload) *ratios {
 }
 
 // add adds the entries of one load, of which the first is the base.
-func (r *ratios) add(load []*entry, state host.State, found map[*results.Series]verdict.Ratio) {
+func (r *ratios) add(load []*entry, state host.State, found map[*results.Series]stats.Interval) {
 	if len(found) == 0 {
 		return
 	}
 	for i, e := range load {
 		ratio, ok := found[e.samples]
 		if i == 0 {
-			ratio, ok = verdict.Ratio{Center: 1, Low: 1, High: 1, Pairs: 1}, true
+			ratio, ok = stats.Interval{Center: 1, Low: 1, High: 1, N: 1}, true
 		}
 		if !ok {
 			continue
 		}
 		in := *e
-		in.figures = map[string]verdict.Estimate{ratioUnit: {Center: ratio.Center, Low: ratio.Low, High: ratio.High, N: ratio.Pairs}}
+		in.figures = map[string]verdict.Estimate{ratioUnit: {Interval: ratio}}
 		if state != host.All {
 			in.load = append(slices.Clip(e.load), dimension{stateKey, stateWords[state]})
 		}
@@ -94,8 +95,7 @@ func ratioFinding(entries []*entry) string {
 	byRatio := func(a, b *entry) int { return cmp.Compare(ratio(a), ratio(b)) }
 	on := func(side int) []*entry {
 		return filter(entries, func(e *entry) bool {
-			f := e.figures[ratioUnit]
-			return !e.oversubscribed && verdict.Ratio{Center: f.Center, Low: f.Low, High: f.High}.Side() == side
+			return !e.oversubscribed && e.figures[ratioUnit].Side(verdict.Threshold) == side
 		})
 	}
 	base := entries[0].series.Name

@@ -18,7 +18,6 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -146,17 +145,16 @@ func TestAnswerFollowsTheData(t *testing.T) {
 	}
 }
 
-func TestRaceSaysWhichHeld(t *testing.T) {
+func TestLongSamplesThatDecideAreNamed(t *testing.T) {
 	for ns, want := range map[float64][]string{
-		100: {"raced again, 1 held", "Use a"},
-		400: {"raced again, 1 changed places", "Led at first: a when they raced again", "Led at first: a 4–16 goroutines"},
-		200: {"raced again, 1 tied", "Use a"},
+		100: {"Use a", "not: long samples disagreed"},
+		400: {"Use b", "long samples disagreed with the short windows, and decided"},
 	} {
 		meta, records := small().Build()
-		for _, race := range verdict.Races(must(results.New(meta, records))) {
-			for round, benchtime := range race.Benchtimes {
-				for cell, value := range map[string]float64{race.A.String(): ns, race.B.String(): 200} {
-					r := results.Record{Arm: results.Arm{Cell: cell}, Pass: results.PassConfirm, Round: round, Benchtime: benchtime}
+		for _, cell := range meta.Plan.Cells {
+			for round := range 6 {
+				r := results.Record{Arm: results.Arm{Cell: cell.String()}, Pass: results.PassLong, Round: round}
+				if value, raced := map[string]float64{"a": ns, "b": 200}[cell.Impl]; raced {
 					resultstest.Set(&r, bench.UnitTime, value)
 					records = append(records, r)
 				}

@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
@@ -156,7 +157,7 @@ func percentilePoints(h results.Histogram, noun string, of *results.Series) (poi
 		ns := float64(h.At(p.share))
 		point := chart.Point{X: float64(i), Y: drawable(ns), Tip: p.label + "% of " + human.Number(total) + " " + noun + " took at most " + human.Duration(ns)}
 		if of != nil && verdict.CutOffAt(of, p.share) {
-			point.Beyond, point.Tip = chart.Up, "percentile "+p.label+": "+describe(verdict.Estimate{Center: ns, AtLeast: true}, bench.UnitWaitMax)
+			point.Beyond, point.Tip = chart.Up, "percentile "+p.label+": "+describe(verdict.Estimate{Interval: stats.Exactly(ns), AtLeast: true}, bench.UnitWaitMax)
 		}
 		points = append(points, point)
 	}

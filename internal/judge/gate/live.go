@@ -1,0 +1,266 @@
+package gate
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/compare"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/sys/host"
+)
+
+// A Judge gives the verdicts of a live check, whose samples come in pairs.
+// The race asks it what each contest still needs, and [OfRun] asks it for the report.
+type Judge struct {
+	report *Report
+	meta   *results.Meta
+	alpha  float64 // the error rate of one row of time
+}
+
+// NewJudge returns the judge of a check. The first sample of each contest says how many rows share the error rate.
+func NewJudge(run *results.Run) (*Judge, error) {
+	var policy Policy
+	if err := json.Unmarshal(run.Check.Policy, &policy); err != nil || !(minAlpha <= policy.Alpha && policy.Alpha < 1) {
+		return nil, fmt.Errorf("%s: the check's policy is not valid", results.MetaFile)
+	}
+	j := &Judge{report: NewReport(policy, run.Check.Old, run.Check.New), meta: &run.Meta}
+	j.report.Paired, j.report.Seconds, j.report.Findings = true, run.Check.Seconds, run.Check.Clone()
+	var shares float64
+	for _, c := range run.Check.Contests {
+		for _, t := range j.openTrials(c, run.Of(c.Old), run.Of(c.New)) {
+			if !t.Muted {
+				shares += t.share()
+			}
+		}
+	}
+	j.alpha = policy.Alpha / max(shares, 1)
+	return j, nil
+}
+
+// share returns the trial's part of a row's error rate. Most counts of
+// allocations never vary, so they leave nearly all of theirs to the times.
+func (t *trial) share() float64 {
+	if series.Slack(t.Unit) > 0 {
+		return 1.0 / 16
+	}
+	return 1
+}
+
+// Need says which arms of some contests should get more samples, given the series of those arms.
+func (j *Judge) Need(contests []results.Contest, all []*results.Series, states host.States) (need compare.Need) {
+	byArm := make(map[results.Arm]*results.Series, len(all))
+	for _, s := range all {
+		byArm[s.Arm()] = s
+	}
+	for _, c := range contests {
+		weight := 0.0
+		for _, t := range j.judgeContest(c, byArm[c.Old], byArm[c.New], states) {
+			if t.Muted || t.negative() {
+				continue
+			}
+			t.result.Settled = t.result.Settled && t.NewSamples >= j.meta.Check.MinPairs
+			t.result.WantsLong = t.result.WantsLong && t.Verdict != TooFew
+			need.Add(t.result, c.Old, c.New)
+			weight = max(weight, t.weight())
+			// With few layouts, the t interval is wide even if they agree.
+			need.Layouts = need.Layouts || t.suspect() && t.layouts <= j.meta.Check.Layouts
+		}
+		need.Weight += weight
+	}
+	return need
+}
+
+// suspect reports whether the trial is still open, and looks worse by over half its threshold.
+func (t *trial) suspect() bool { return !t.result.Settled && t.Change().Center > 1+t.Threshold/2 }
+
+// weight returns the share of time that a trial deserves: more if it cannot be judged yet,
+// and most if it looks worse. That is safe, since an excess by chance fades as the pairs grow.
+func (t *trial) weight() float64 {
+	switch {
+	case t.result.Settled:
+		return 0
+	case t.suspect():
+		return 4
+	case t.Verdict == Noisy:
+		return 2
+	}
+	return 1
+}
+
+// OfRun gives the verdict on the run of a live check, from the run alone.
+func OfRun(run *results.Run) (*Report, error) {
+	j, err := NewJudge(run)
+	if err != nil {
+		return nil, err
+	}
+	r := j.report
+	var budget float64 // in seconds, that would give every row enough pairs
+	for _, c := range run.Check.Contests {
+		before, after := run.Of(c.Old), run.Of(c.New)
+		j.recordLoss(c.ID, before, after)
+		for _, t := range j.judgeContest(c, before, after, run.States[0]) {
+			t.SourceChanged, t.Note = c.SourceChanged, human.Join("; ", append(j.flagsOf(c, before, after), t.Note)...)
+			for i := range t.before {
+				t.Pairs = append(t.Pairs, [2]float64{t.before[i], t.after[i]})
+			}
+			switch r.Rows = append(r.Rows, t.Row); {
+			case t.Muted:
+			case t.Verdict == TooFew:
+				budget = max(budget, j.budgetFor(t))
+			case t.Verdict == Noisy && !t.negative():
+				r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
+			}
+		}
+	}
+	if budget > 0 {
+		advised := time.Duration(math.Ceil(human.Significant(budget*float64(max(run.Check.Parts, 1)), 2))) * time.Second
+		r.Notef("too few samples: a verdict needs at least %d pairs of each benchmark; try --budget %v, or choose fewer benchmarks", stats.FewestPairs, advised)
+	}
+	if !run.Finished {
+		r.Notef("the check was interrupted")
+	}
+	return r, r.Conclude()
+}
+
+// budgetFor returns the seconds in which a trial with too few pairs would probably be judged.
+func (j *Judge) budgetFor(t *trial) float64 {
+	// The fewest pairs give a wide interval, and some of a budget goes to other things.
+	const rounds = 3 * stats.FewestPairs
+	check := j.meta.Check
+	return max(check.Seconds+rounds*check.RoundSeconds, rounds*j.meta.Plan.Budget.Seconds()/max(float64(t.NewSamples), 1))
+}
+
+// judgeContest returns a judged trial for each unit of a contest, or none if a side failed.
+func (j *Judge) judgeContest(c results.Contest, before, after *results.Series, states host.States) []*trial {
+	trials := j.openTrials(c, before, after)
+	for _, t := range trials {
+		var pairs compare.Pairs
+		if before != nil && after != nil {
+			pairs = compare.PairsOf(before, after, results.Unit{Name: t.Unit, Better: t.Better}, states)
+			if len(pairs.Short) < min(len(before.Pass(bench.PassTime)), len(after.Pass(bench.PassTime))) {
+				j.report.Notef("%s: pairs with no finite %s (NaN, Inf or absent) were left out", c.ID, t.Unit)
+			}
+			if before.Flagged(results.Rounded) || after.Flagged(results.Rounded) {
+				t.roundedIn(before.Series, after.Series)
+			}
+		}
+		j.judgePairs(t, pairs)
+	}
+	return trials
+}
+
+func (j *Judge) judgePairs(t *trial, pairs compare.Pairs) {
+	if series.Slack(t.Unit) > 0 { // A layout moves times, never counts.
+		for _, some := range [][]compare.Pair{pairs.Short, pairs.Long} {
+			for i := range some {
+				some[i].Layout = 0
+			}
+		}
+	}
+	for _, p := range pairs.Short {
+		t.layouts = max(t.layouts, p.Layout+1)
+	}
+	// The judge of pairs puts the worse side on top, but a row has new over old.
+	newOverOld := func(iv stats.Interval) stats.Interval {
+		if t.Better == series.Higher {
+			return iv.Inverse()
+		}
+		return iv
+	}
+	if t.before, t.after = compare.Values(pairs.Short); len(t.before) == 0 || t.negative() {
+		t.judge(noRatio, stats.FewestPairs, false, j.report.policy)
+		return
+	}
+	t.result = compare.Test{
+		Alpha: j.alpha * t.share(), ClearingAlpha: j.report.Alpha, Threshold: t.Threshold, Slack: t.slack(), Sequential: true, ClaimsByRanks: true,
+		Settles: func(iv stats.Interval) bool { return settles(stats.Worsening(newOverOld(iv), t.Better), t.Threshold) },
+	}.Compare(pairs)
+	r := t.result
+	if r.Check == compare.LongOverrules {
+		t.before, t.after = compare.Values(pairs.Long)
+	}
+	t.judge(newOverOld(r.Interval), stats.FewestPairs, r.WithinSlack, j.report.policy)
+	short := 100 * (newOverOld(r.Short).Center - 1)
+	switch {
+	case r.Check == compare.LongOverrules:
+		t.Note = fmt.Sprintf("by long samples; short ones showed %+.1f%%", short)
+	case r.Check == compare.LongDisputes:
+		long := newOverOld(r.Long)
+		t.Note = fmt.Sprintf("long samples showed %+.1f%%, but are too few to decide", 100*(long.Center-1))
+		// One long pair may have been held up by the host.
+		t.alarming = t.alarming || long.N > 1 && t.alarmedBy(long, j.report.policy)
+	case r.HeldByLayouts && t.Verdict.Unclear():
+		t.Note = fmt.Sprintf("varies among its %d code layouts", t.layouts)
+	}
+}
+
+// openTrials returns a trial for each unit to judge, or none if a side failed.
+func (j *Judge) openTrials(c results.Contest, before, after *results.Series) (trials []*trial) {
+	open := func(unit string, better series.Direction) {
+		if t := j.report.newTrial(c.ID, series.TidyUnit(unit), better, j.ofCatalogue()); t != nil {
+			trials = append(trials, t)
+		}
+	}
+	switch {
+	case failureOf(before) != nil || failureOf(after) != nil:
+		return nil
+	case before == nil || after == nil: // Its units are unknown, but it must count as not judged.
+		open(cmp.Or(append(slices.Clip(j.report.policy.Units), bench.UnitTime)...), series.Lower)
+		return trials
+	}
+	old, now := unitsOf(before.Records[0]), unitsOf(after.Records[0])
+	has := func(units []string, unit string) bool {
+		return slices.ContainsFunc(units, func(other string) bool { return series.TidyUnit(other) == series.TidyUnit(unit) })
+	}
+	for _, unit := range old {
+		if !has(now, unit) {
+			j.report.noteOneSided(series.TidyUnit(unit), false, j.ofCatalogue())
+		}
+	}
+	for _, unit := range now {
+		if has(old, unit) {
+			open(unit, j.meta.Unit(unit).Better)
+		} else {
+			j.report.noteOneSided(series.TidyUnit(unit), true, j.ofCatalogue())
+		}
+	}
+	return trials
+}
+
+func unitsOf(r *results.Record) []string {
+	var units []string
+	for _, m := range r.Measures {
+		units = append(units, m.Unit)
+	}
+	return append(units, r.Dropped...)
+}
+
+// ofCatalogue reports whether the benchmarks are cells, and not those of go test.
+func (j *Judge) ofCatalogue() bool { return len(j.meta.Plan.Cells) > 0 }
+
+// flagsOf returns the flags that most of a contest's samples carry.
+func (j *Judge) flagsOf(c results.Contest, before, after *results.Series) (flags []string) {
+	if before != nil && after != nil {
+		timed, counts := slices.Concat(before.Pass(bench.PassTime), after.Pass(bench.PassTime)), make(map[bench.Flag]int)
+		for _, r := range timed {
+			for _, flag := range r.Flags {
+				if counts[flag]++; counts[flag] == len(timed)/2+1 {
+					flags = append(flags, string(flag))
+				}
+			}
+		}
+	}
+	if c.Cores > j.meta.Machines[0].Host.CPUs {
+		flags = append(flags, "oversubscribed")
+	}
+	slices.Sort(flags)
+	return flags
+}
