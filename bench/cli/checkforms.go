@@ -139,7 +139,7 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 	if o.Out, err = f.out.dirIfAsked(); err != nil {
 		return err
 	}
-	if o.Meta, err = (&app{f.sweep.catalogue}).describe(f.cmd, o.Out); err != nil {
+	if o.Header, err = (&app{f.sweep.catalogue}).describe(f.cmd, o.Out); err != nil {
 		return err
 	}
 	o.Dir, err = os.Getwd()
@@ -147,7 +147,7 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 }
 
 // describe returns what is known of a run of the user's code before it begins.
-func (a *app) describe(cmd *cobra.Command, dir string) (meta results.Meta, err error) {
+func (a *app) describe(cmd *cobra.Command, dir string) (meta results.Header, err error) {
 	self, err := child.Self()
 	if err != nil {
 		return meta, err

@@ -64,26 +64,27 @@ func (a *app) locksCommand() *cobra.Command {
 		if job.Log = cmd.ErrOrStderr(); !term.IsTerminal(int(os.Stdin.Fd())) { // A child of another process group could not read a terminal.
 			job.Stdin = cmd.InOrStdin()
 		}
-		meta, err := a.describe(cmd, dir)
+		header, err := a.describe(cmd, dir)
 		if err != nil {
 			return err
 		}
+		var locks *results.Locks
 		failure := inScratch(&job.Spec, job.Log, func() (err error) {
-			meta.Locks, err = job.Take(cmd.Context())
+			locks, err = job.Take(cmd.Context())
 			return err
 		})
-		if meta.Locks == nil {
+		if locks == nil {
 			return failure
 		}
-		meta.Finished = true
+		header.Finished = true
 		if *asJSON {
-			err = programs.WriteLocksJSON(cmd.OutOrStdout(), meta.Locks)
+			err = programs.WriteLocksJSON(cmd.OutOrStdout(), locks)
 		} else {
 			fmt.Fprintln(job.Log)
-			err = programs.WriteLocks(cmd.OutOrStdout(), meta.Locks, programName())
+			err = programs.WriteLocks(cmd.OutOrStdout(), locks, programName())
 		}
 		if err == nil && dir != "" {
-			err = keep(job.Log, meta, dir)
+			err = keep(job.Log, results.Meta{Header: header, Kind: locks}, dir)
 		}
 		return errors.Join(failure, err)
 	}
@@ -152,7 +153,7 @@ func (a *app) swapCommand() *cobra.Command {
 		if err := cmp.Or(faults[:]...); err != nil {
 			return err
 		}
-		if job.Meta, err = a.describe(cmd, dir); err != nil {
+		if job.Header, err = a.describe(cmd, dir); err != nil {
 			return err
 		}
 		return inScratch(&job.Spec, job.Log, func() error {

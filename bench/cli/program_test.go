@@ -354,7 +354,7 @@ func TestSwapOfALockInTheModuleCache(t *testing.T) {
 	}
 	kept, err := results.Open(results.Dir(out, "kept"), nil)
 	must(t, err)
-	if waits := kept.Swap.Builds[0].Waits; len(waits) < 2 || slices.ContainsFunc(waits, func(w results.Waits) bool { return w.Pending == 0 }) {
+	if waits := kept.Kind.(*results.Swap).Builds[0].Waits; len(waits) < 2 || slices.ContainsFunc(waits, func(w results.Waits) bool { return w.Pending == 0 }) {
 		t.Errorf("a wait that never ended is lost: %+v", waits)
 	}
 

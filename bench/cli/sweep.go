@@ -80,19 +80,20 @@ func (j *sweepJob) run() error {
 	if err != nil {
 		return err
 	}
-	comparisons, err := plan.Part(meta.Plan, meta.Shard)
+	asked := meta.Kind.(*results.Sweep)
+	comparisons, err := plan.Part(asked.Plan, asked.Shard)
 	if err != nil {
 		return err
 	}
 	cells := slices.Concat(comparisons...)
-	duration, err := plan.Duration(meta.Plan, cells)
+	duration, err := plan.Duration(asked.Plan, cells)
 	if err != nil {
 		return err
 	}
 	if j.dryRun {
 		duration += j.profileTime(comparisons)
-		meta.Plan.Cells = cells
-		return overview.Plan(j.cmd.OutOrStdout(), meta.Plan, duration, j.asJSON)
+		asked.Plan.Cells = cells
+		return overview.Plan(j.cmd.OutOrStdout(), asked.Plan, duration, j.asJSON)
 	}
 
 	self, err := child.Self()
@@ -119,8 +120,8 @@ func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
 	}
 	if !j.resume {
 		dir, err = j.out.dir()
-		meta = sweep.Describe(j.cmd.Context(), j.catalogue, dir, append([]string{programName()}, j.repeatArgs()...))
-		meta.Plan, meta.Shard = p, shard
+		meta.Header = sweep.Describe(j.cmd.Context(), j.catalogue, dir, append([]string{programName()}, j.repeatArgs()...))
+		meta.Kind = &results.Sweep{Plan: p, Shard: shard}
 		return meta, dir, err
 	}
 	if dir, err = j.out.named(); err != nil {

@@ -14,13 +14,14 @@ import (
 // its time. A negative time marks a cell that did not contend.
 func latchRun(t *testing.T, times ...map[string]float64) *results.Run {
 	t.Helper()
-	meta := results.Meta{Format: results.Format, Machines: make([]results.Machine, 1)}
+	sweep := new(results.Sweep)
+	meta := results.Meta{Header: results.Header{Format: results.Format, Machines: make([]results.Machine, 1)}, Kind: sweep}
 	meta.Machines[0].Host.CPUs = 2
 	var records []results.Record
 	for i, comparison := range times {
 		for impl, ns := range comparison {
 			cell := bench.Cell{Workload: "latch", Impl: impl, Goroutines: 2 << i, Cores: 2}
-			meta.Plan.Cells = append(meta.Plan.Cells, cell)
+			sweep.Plan.Cells = append(sweep.Plan.Cells, cell)
 			for round := range 6 {
 				// Rounds differ far more than contenders do, as on a noisy host.
 				sample := bench.Sample{Measures: []bench.Measure{{Unit: bench.UnitTime, Value: math.Abs(ns) * float64(1+round)}}}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -20,9 +21,13 @@ type Check struct {
 	Policy json.RawMessage `json:"policy"`
 
 	Contests []Contest `json:"contests"`
-	MinPairs int       `json:"min_pairs,omitempty"` // no contest stops with fewer, while the budget lasts
-	Layouts  int       `json:"layouts"`             // builds that each side began with
-	Seconds  float64   `json:"seconds"`             // spent measuring
+	Seconds  float64   `json:"seconds"` // spent measuring
+
+	// run.json has these three under "plan".
+	Budget time.Duration `json:"-"`
+	Seed   uint64        `json:"-"`
+	// Catalogue lists the cells, if the check measures a catalogue. It is zero for Go benchmarks.
+	Catalogue Plan `json:"-"`
 
 	// RoundSeconds is what one pair of every benchmark was expected to take, if that was known.
 	RoundSeconds float64 `json:"round_seconds,omitempty"`
@@ -62,9 +67,6 @@ var Sides = [2]string{"old", "new"}
 
 // SideKey is the configuration key that tells two commits apart.
 const SideKey = "side"
-
-// OfCommits reports whether the run compares two commits, and not contenders.
-func (m *Meta) OfCommits() bool { return m.Check != nil && m.Check.Old.Commit != "" }
 
 // Findings lists what a check found besides its measurements.
 type Findings struct {

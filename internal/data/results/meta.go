@@ -7,7 +7,6 @@ package results
 
 import (
 	"cmp"
-	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
@@ -33,30 +32,28 @@ const (
 	ProfilesDir   = "profiles"
 )
 
-// Meta is the content of run.json.
+// Meta describes a run. It is the content of run.json.
 type Meta struct {
+	Header
+	Kind Kind // never nil
+}
+
+// A Header holds what every kind of run records.
+type Header struct {
 	Format  int       `json:"format"`
 	Name    string    `json:"name"`
 	Date    time.Time `json:"date"`
 	Command string    `json:"command"`          // repeats the run, quoted for a POSIX shell
 	Commit  string    `json:"commit,omitempty"` // ends in "-dirty" if files had changed
-	Shard   Shard     `json:"shard,omitzero"`
-	// Finished is false while the plan still has samples to take.
+	// Finished is false while there are still samples to take.
 	Finished bool `json:"finished"`
-	// Samples is how many were on disk when this was written. A copy with fewer was cut short.
+	// Samples is how many were on disk when run.json was written. A copy with fewer was cut short.
 	Samples int `json:"samples,omitempty"`
 	// Machines has one entry, or one for each part of a merged run.
 	Machines []Machine `json:"machines"`
 	Warnings []string  `json:"warnings,omitempty"`
 	Traits   Traits    `json:"traits,omitempty"`
 	Docs     Docs      `json:"docs,omitempty"`
-	Plan     Plan      `json:"plan"`
-	Check    *Check    `json:"check,omitempty"` // set if a live check took the run
-	Locks    *Locks    `json:"locks,omitempty"` // or if it measured the locks of a user's program
-	Swap     *Swap     `json:"swap,omitempty"`  // or if it raced builds of one
-
-	// Bisect is the JSON of the search that this check was one step of.
-	Bisect json.RawMessage `json:"bisect,omitempty"`
 }
 
 // A Shard is part Index of Count, from 1. The zero Shard is the whole plan.

@@ -21,7 +21,7 @@ func TestRunsOfOneSecondGetNamesOfTheirOwn(t *testing.T) {
 	var runs sync.WaitGroup
 	for i := range names {
 		runs.Go(func() {
-			run, err := (&Run{Meta: Meta{Name: filepath.Base(dir), Machines: []Machine{{}}}}).Save(dir)
+			run, err := (&Run{Meta: Meta{Header{Name: filepath.Base(dir), Machines: []Machine{{}}}, new(Sweep)}}).Save(dir)
 			if err != nil {
 				t.Error(err)
 				return
@@ -40,7 +40,7 @@ func TestRunsOfOneSecondGetNamesOfTheirOwn(t *testing.T) {
 }
 
 func TestBestEffortRunOutlastsItsDisk(t *testing.T) {
-	meta := Meta{Machines: []Machine{{}}}
+	meta := Meta{Header{Machines: []Machine{{}}}, new(Sweep)}
 	for name, begin := range map[string]func(dir string) *Writer{
 		"from the start": func(dir string) *Writer { return CreateBestEffort(dir, meta) }, // dir exists.
 		"part of the way": func(dir string) *Writer {

@@ -88,7 +88,7 @@ func ReadMeta(dir string) (Meta, error) {
 	defer f.Close()
 
 	// A later format may change any field, so its number is checked even if decoding fails.
-	var meta Meta
+	var meta metaFile
 	err = json.NewDecoder(files.Text(f)).Decode(&meta)
 	switch {
 	case meta.Format > Format:
@@ -98,7 +98,11 @@ func ReadMeta(dir string) (Meta, error) {
 	case meta.Format < 1 || len(meta.Machines) == 0:
 		return Meta{}, fmt.Errorf("%s: not written by benchrun: it names no format or no machine", path)
 	}
-	return meta, nil
+	kind, err := meta.kind()
+	if err != nil {
+		return Meta{}, fmt.Errorf("%s: not valid: %w", path, err)
+	}
+	return Meta{Header: meta.Header, Kind: kind}, nil
 }
 
 // A Key identifies a sample within a run.

@@ -112,6 +112,9 @@ type Swap struct {
 	NoTests  bool     `json:"no_tests,omitempty"` // the packages have no test that runs
 	Untaken  bool     `json:"untaken,omitempty"`  // the benchmarks never took the lock
 
+	// Plan has a cell for each benchmark and build. run.json has it under "plan".
+	Plan Plan `json:"-"`
+
 	// Builds has the original first. Of the others that are level, the earlier is the safer and simpler.
 	Builds []Build `json:"builds"`
 }

@@ -17,6 +17,9 @@ import (
 // A Run is a run's samples, grouped for reading.
 type Run struct {
 	Meta
+	// Plan is the "plan" of run.json, for readers that treat every kind of run alike. [New] derives it from Kind.
+	Plan Plan
+
 	Dir string // "" if the run is not on disk
 	// Unsaved is why Dir does not hold the whole run. See [CreateBestEffort].
 	Unsaved error
@@ -58,20 +61,21 @@ type Comparison struct {
 
 // New groups records by the arms of meta's plan.
 func New(meta Meta, records []Record) (*Run, error) {
-	run := &Run{Meta: meta, Records: records}
+	run := &Run{Meta: meta, Plan: meta.file().Plan, Records: records}
+	check, isCheck := meta.Check()
 	byKey, err := run.gather()
 	if err != nil {
 		return nil, err
 	}
 	for h := range run.Hosts {
 		run.States = append(run.States, host.FindStates(run.Readings(h)))
-		if s := byKey[seriesKey{Arm{Cell: meta.Plan.Floor.String()}, h, true}]; s != nil {
+		if s := byKey[seriesKey{Arm{Cell: run.Plan.Floor.String()}, h, true}]; s != nil {
 			run.Floors = append(run.Floors, s)
 		}
 	}
-	for _, cells := range meta.Plan.Comparisons() {
+	for _, cells := range run.Plan.Comparisons() {
 		for h := range run.Hosts {
-			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Sequential: meta.Plan.Race || meta.Check != nil}
+			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Sequential: run.Plan.Race || isCheck}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
 				if s := byKey[seriesKey{Arm: Arm{Cell: cell.String()}, host: h}]; s != nil {
@@ -85,7 +89,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 		}
 	}
 	if meta.OfCommits() {
-		for _, c := range meta.Check.Contests {
+		for _, c := range check.Contests {
 			for _, arm := range []Arm{c.Old, c.New} {
 				if s := byKey[seriesKey{Arm: arm}]; s != nil {
 					run.commits = append(run.commits, s)
@@ -110,8 +114,8 @@ func (r *Run) gather() (map[seriesKey]*Series, error) {
 		cell bench.Cell
 	}
 	named := make(map[string]planned)
-	if r.Check != nil {
-		for _, c := range r.Check.Contests {
+	if check, ok := r.Check(); ok {
+		for _, c := range check.Contests {
 			named[c.New.Cell] = planned{c.ID, bench.Cell{Cores: c.Cores}}
 		}
 	}

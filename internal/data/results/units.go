@@ -62,8 +62,8 @@ func TitleOf(tidied string) string {
 // Unit describes a unit of this run.
 func (m *Meta) Unit(name string) Unit {
 	u := UnitNamed(name)
-	if m.Check != nil {
-		u.Better = cmp.Or(m.Check.Better[name], u.Better)
+	if check, ok := m.Check(); ok {
+		u.Better = cmp.Or(check.Better[name], u.Better)
 	}
 	return u
 }

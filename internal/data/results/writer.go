@@ -167,7 +167,7 @@ func (w *Writer) save() error {
 		enc := json.NewEncoder(out)
 		enc.SetEscapeHTML(false)
 		enc.SetIndent("", "\t")
-		return enc.Encode(w.Meta)
+		return enc.Encode(w.Meta.file())
 	})
 }
 

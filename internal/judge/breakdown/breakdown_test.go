@@ -45,7 +45,7 @@ func store(t *testing.T, runDir, impl string, cpu, waits map[string]int64) strin
 }
 
 func runIn(dir string) *results.Run {
-	return &results.Run{Dir: dir, Meta: results.Meta{Traits: results.Traits{"mutex-cond": {Base: true}}}}
+	return &results.Run{Dir: dir, Meta: results.Meta{Header: results.Header{Traits: results.Traits{"mutex-cond": {Base: true}}}}}
 }
 
 func twoCells(t *testing.T) []*Cell {

@@ -22,19 +22,24 @@ import (
 type Judge struct {
 	report *Report
 	meta   *results.Meta
+	check  *results.Check
 	alpha  float64 // the error rate of one row of time
 }
 
 // NewJudge returns the judge of a check. The first sample of each contest says how many rows share the error rate.
 func NewJudge(run *results.Run) (*Judge, error) {
+	check, ok := run.Check()
+	if !ok {
+		return nil, fmt.Errorf("%s: not the run of a check", run.Dir)
+	}
 	var policy Policy
-	if err := json.Unmarshal(run.Check.Policy, &policy); err != nil || !(minAlpha <= policy.Alpha && policy.Alpha < 1) {
+	if err := json.Unmarshal(check.Policy, &policy); err != nil || !(minAlpha <= policy.Alpha && policy.Alpha < 1) {
 		return nil, fmt.Errorf("%s: the check's policy is not valid", results.MetaFile)
 	}
-	j := &Judge{report: NewReport(policy, run.Check.Old, run.Check.New), meta: &run.Meta}
-	j.report.Paired, j.report.Seconds, j.report.Findings = true, run.Check.Seconds, run.Check.Clone()
+	j := &Judge{report: NewReport(policy, check.Old, check.New), meta: &run.Meta, check: check}
+	j.report.Paired, j.report.Seconds, j.report.Findings = true, check.Seconds, check.Clone()
 	var shares float64
-	for _, c := range run.Check.Contests {
+	for _, c := range check.Contests {
 		for _, t := range j.openTrials(c, run.Of(c.Old), run.Of(c.New)) {
 			if !t.Muted {
 				shares += t.share()
@@ -55,7 +60,8 @@ func (t *trial) share() float64 {
 }
 
 // Need says which arms of some contests should get more samples, given the series of those arms.
-func (j *Judge) Need(contests []results.Contest, all []*results.Series, states host.States) (need compare.Need) {
+// No contest settles with fewer than minPairs. layouts is how many builds each side began with.
+func (j *Judge) Need(contests []results.Contest, all []*results.Series, states host.States, minPairs, layouts int) (need compare.Need) {
 	byArm := make(map[results.Arm]*results.Series, len(all))
 	for _, s := range all {
 		byArm[s.Arm()] = s
@@ -66,12 +72,12 @@ func (j *Judge) Need(contests []results.Contest, all []*results.Series, states h
 			if t.Muted || t.negative() {
 				continue
 			}
-			t.result.Settled = t.result.Settled && t.NewSamples >= j.meta.Check.MinPairs
+			t.result.Settled = t.result.Settled && t.NewSamples >= minPairs
 			t.result.WantsLong = t.result.WantsLong && t.Verdict != TooFew
 			need.Add(t.result, c.Old, c.New)
 			weight = max(weight, t.weight())
 			// With few layouts, the t interval is wide even if they agree.
-			need.Layouts = need.Layouts || t.suspect() && t.layouts <= j.meta.Check.Layouts
+			need.Layouts = need.Layouts || t.suspect() && t.layouts <= layouts
 		}
 		need.Weight += weight
 	}
@@ -103,7 +109,7 @@ func OfRun(run *results.Run) (*Report, error) {
 	}
 	r := j.report
 	var budget float64 // in seconds, that would give every row enough pairs
-	for _, c := range run.Check.Contests {
+	for _, c := range j.check.Contests {
 		before, after := run.Of(c.Old), run.Of(c.New)
 		j.recordLoss(c.ID, before, after)
 		for _, t := range j.judgeContest(c, before, after, run.States[0]) {
@@ -121,7 +127,7 @@ func OfRun(run *results.Run) (*Report, error) {
 		}
 	}
 	if budget > 0 {
-		advised := time.Duration(math.Ceil(human.Significant(budget*float64(max(run.Check.Parts, 1)), 2))) * time.Second
+		advised := time.Duration(math.Ceil(human.Significant(budget*float64(max(j.check.Parts, 1)), 2))) * time.Second
 		r.Notef("too few samples: a verdict needs at least %d pairs of each benchmark; try --budget %v, or choose fewer benchmarks", stats.FewestPairs, advised)
 	}
 	if !run.Finished {
@@ -134,8 +140,8 @@ func OfRun(run *results.Run) (*Report, error) {
 func (j *Judge) budgetFor(t *trial) float64 {
 	// The fewest pairs give a wide interval, and some of a budget goes to other things.
 	const rounds = 3 * stats.FewestPairs
-	check := j.meta.Check
-	return max(check.Seconds+rounds*check.RoundSeconds, rounds*j.meta.Plan.Budget.Seconds()/max(float64(t.NewSamples), 1))
+	check := j.check
+	return max(check.Seconds+rounds*check.RoundSeconds, rounds*check.Budget.Seconds()/max(float64(t.NewSamples), 1))
 }
 
 // judgeContest returns a judged trial for each unit of a contest, or none if a side failed.
@@ -244,7 +250,7 @@ func unitsOf(r *results.Record) []string {
 }
 
 // ofCatalogue reports whether the benchmarks are cells, and not those of go test.
-func (j *Judge) ofCatalogue() bool { return len(j.meta.Plan.Cells) > 0 }
+func (j *Judge) ofCatalogue() bool { return len(j.check.Catalogue.Cells) > 0 }
 
 // flagsOf returns the flags that most of a contest's samples carry.
 func (j *Judge) flagsOf(c results.Contest, before, after *results.Series) (flags []string) {

@@ -17,8 +17,8 @@ func TestAdvisedBudgetIsForTheWholeSearch(t *testing.T) {
 	policy, _ := json.Marshal(gate.DefaultPolicy())
 	for parts, want := range map[int]time.Duration{0: 31 * time.Second, 6: 186 * time.Second} {
 		run, err := results.New(results.Meta{
-			Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}},
-			Check: &results.Check{Policy: policy, Layouts: 1, Seconds: 31, Parts: parts, Contests: []results.Contest{{ID: series.ID{Name: "A"}}}},
+			Header: results.Header{Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}}},
+			Kind:   &results.Check{Policy: policy, Seconds: 31, Parts: parts, Contests: []results.Contest{{ID: series.ID{Name: "A"}}}},
 		}, nil)
 		if err != nil {
 			t.Fatal(err)

@@ -21,8 +21,8 @@ func judgeLong(t *testing.T, noise, short float64, long ...float64) *gate.Report
 	policy, _ := json.Marshal(gate.DefaultPolicy())
 	arms := [2]results.Arm{{Cell: "A", Side: "old"}, {Cell: "A", Side: "new"}}
 	meta := results.Meta{
-		Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}},
-		Check: &results.Check{Policy: policy, Layouts: 1, Contests: []results.Contest{{ID: series.ID{Name: "A"}, Old: arms[0], New: arms[1]}}},
+		Header: results.Header{Finished: true, Machines: []results.Machine{{Host: resultstest.Host(1)}}},
+		Kind:   &results.Check{Policy: policy, Contests: []results.Contest{{ID: series.ID{Name: "A"}, Old: arms[0], New: arms[1]}}},
 	}
 	var records []results.Record
 	random := rand.New(rand.NewPCG(1, 2))

@@ -111,14 +111,15 @@ func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need
 
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
-	s.NoTests, s.Untaken, s.builds = run.Swap.NoTests, run.Swap.Untaken, run.Swap.Builds
+	swap := run.Kind.(*results.Swap)
+	s.NoTests, s.Untaken, s.builds = swap.NoTests, swap.Untaken, swap.Builds
 	var loads []swapLoad
 	for _, c := range run.Comparisons {
 		if l, ok := newSwapLoad(c, run.Plan); ok {
 			loads, s.Loads = append(loads, l), append(s.Loads, l.ledBy(l.original, host.All))
 		}
 	}
-	for _, build := range run.Swap.Builds[1:] {
+	for _, build := range swap.Builds[1:] {
 		c := Candidate{Build: build, Time: math.Inf(1)}
 		var times []float64
 		for i, v := range s.Loads {

@@ -22,9 +22,10 @@ func TestTwinBuildsAreSeldomRecommended(t *testing.T) {
 	wrong := 0
 	for range trials {
 		run := spec.Run(t)
-		run.Swap = new(results.Swap)
+		swap := &results.Swap{Plan: run.Plan}
+		run.Kind = swap
 		for _, name := range spec.Impls {
-			run.Swap.Builds = append(run.Swap.Builds, results.Build{Name: name, Tested: true})
+			swap.Builds = append(swap.Builds, results.Build{Name: name, Tested: true})
 		}
 		if OfSwap(run).Recommended() != nil {
 			wrong++

@@ -140,7 +140,7 @@ func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
 		meta, records := oneLoad(100, 130, 400).Build()
 		for round := range test.rounds {
 			for i, ns := range []float64{100, test.b} {
-				r := results.Record{Arm: results.Arm{Cell: meta.Plan.Cells[i].String()}, Pass: results.PassLong, Round: round}
+				r := results.Record{Arm: results.Arm{Cell: resultstest.SweepOf(meta).Plan.Cells[i].String()}, Pass: results.PassLong, Round: round}
 				resultstest.Set(&r, bench.UnitTime, ns)
 				records = append(records, r)
 			}

@@ -39,13 +39,13 @@ func (s *session) newCellKind(p results.Plan, path func(side, layout int) string
 	needsWaits := slices.ContainsFunc(s.Policy.Units, func(chosen string) bool {
 		return !slices.ContainsFunc(timed, func(unit string) bool { return series.TidyUnit(unit) == series.TidyUnit(chosen) })
 	})
-	s.Meta.Plan = results.Plan{Preset: p.Preset, Benchtime: p.Benchtime, Pin: p.Pin, LeftOut: p.LeftOut, Cells: p.Cells}
-	return &cellKind{s, path, needsWaits, p.Windowed, child.Kind{Machine: s.Meta.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
+	s.check.Catalogue = results.Plan{Preset: p.Preset, Benchtime: p.Benchtime, Pin: p.Pin, LeftOut: p.LeftOut, Cells: p.Cells}
+	return &cellKind{s, path, needsWaits, p.Windowed, child.Kind{Machine: s.Header.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
 }
 
 // fit gives a load of cells what the plan says of its samples.
 func (k *cellKind) fit(l *load, build func(context.Context, int) error) *load {
-	p, cell := &k.Meta.Plan, l.Arms[0].Of
+	p, cell := &k.check.Catalogue, l.Arms[0].Of
 	l.CPUs, l.Build = k.host.Place(p.Pin, cell.Cores), build
 	l.Size = func(turn race.Turn, arms int) race.Step { return plan.Step(*p, cell, turn.Pass, arms, turn.Round) }
 	l.Lengthens = func(race.Arm, time.Duration) bool { return plan.Lengthens(*p, cell) }
@@ -104,7 +104,7 @@ func (k *cellKind) withWaits(ctx context.Context, turn race.Turn, arm race.Arm, 
 
 // ask takes one sample of a cell in another pass than the turn's.
 func (k *cellKind) ask(ctx context.Context, turn race.Turn, pass bench.Pass, cell bench.Cell, cpus []int) (bench.Sample, error) {
-	turn.Pass, turn.Step = pass, race.Step{Benchtime: k.Meta.Plan.Benchtime}
+	turn.Pass, turn.Step = pass, race.Step{Benchtime: k.check.Catalogue.Benchtime}
 	return k.children.Command.Sample(ctx, child.Request{Request: child.Ask(cell, turn, k.children.Machine.LoopsPerNs)}, cpus)
 }
 
@@ -114,7 +114,7 @@ func (k *cellKind) conform(ctx context.Context, turn race.Turn, arm race.Arm) (*
 	if f, ok := k.checked[subject]; ok {
 		return f, nil
 	}
-	alike := slices.DeleteFunc(slices.Clone(k.Meta.Plan.Cells), func(c bench.Cell) bool { return child.Subject(c) != subject.Cell })
+	alike := slices.DeleteFunc(slices.Clone(k.check.Catalogue.Cells), func(c bench.Cell) bool { return child.Subject(c) != subject.Cell })
 	sample, err := k.ask(ctx, turn, bench.PassConform, child.Hardest(alike, k.host.CPUs), nil)
 	if f := sample.Failure; f != nil && f.Kind == bench.Unknown {
 		return nil, fmt.Errorf("the catalogue of %s is built with lockbench's first release, whose contenders this one cannot measure; choose a later --base", k.label(sideOf(arm)))

@@ -118,7 +118,9 @@ func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error)
 	if len(result.Steps) > 0 {
 		shown = runs[result.Steps[0].Check]
 	}
-	shown.Bisect, err = json.Marshal(result)
+	check, _ := shown.Check()
+	search, err := json.Marshal(result)
+	shown.Kind = &results.Bisect{Check: check, Search: search}
 	return result, shown, err
 }
 

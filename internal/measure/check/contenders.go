@@ -34,9 +34,9 @@ func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, e
 		if err != nil {
 			return nil, err
 		}
-		s.Meta.Plan.Windowed = kind.windowed // Only arms that share a binary can alternate in one process.
+		s.check.Catalogue.Windowed = kind.windowed // Only arms that share a binary can alternate in one process.
 		var loads []*load
-		for _, cells := range s.Meta.Plan.Comparisons() {
+		for _, cells := range s.check.Catalogue.Comparisons() {
 			if l := kind.rivals(cells, spec); len(l.planned) > 0 {
 				loads = append(loads, kind.fit(l, build))
 			}

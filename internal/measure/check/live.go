@@ -42,9 +42,9 @@ type Options struct {
 	MeasureIdentical bool
 	Explain          bool // profile the regressions between two commits
 
-	Meta results.Meta // describes the run, less its plan and its check
-	Out  string       // the run's folder; with none, it stays in memory
-	Log  io.Writer    // for progress
+	Header results.Header
+	Out    string    // the run's folder; with none, it stays in memory
+	Log    io.Writer // for progress
 
 	parts int // see [results.Check.Parts]
 }
@@ -113,8 +113,8 @@ func (s *session) checkOut(ctx context.Context) (err error) {
 	for _, link := range s.trees.LeftOut {
 		s.check.Notef("warning: the link %s was left out, because %s is too large to copy; if the benchmarks need it, make the link with --setup", link.Path, link.Target)
 	}
-	if s.Meta.Commit = s.trees.Head; s.trees.Dirty {
-		s.Meta.Commit += "-dirty"
+	if s.Header.Commit = s.trees.Head; s.trees.Dirty {
+		s.Header.Commit += "-dirty"
 	}
 	return s.eachSide(func(side int) error {
 		if err := os.MkdirAll(s.dir(), 0o777); err != nil || s.Setup == "" {

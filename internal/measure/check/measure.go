@@ -53,15 +53,14 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 	s.check.Contests = append(s.check.Contests, s.unsurveyed...)
 	s.Budget = max(s.Budget, time.Duration(len(s.check.Contests))*s.PerCell)
 	s.check.Policy, _ = json.Marshal(s.Policy) // Its numbers are finite.
-	s.check.MinPairs, s.check.Layouts, s.check.Parts = s.MinPairs, s.Layouts, s.parts
-	s.Meta.Check, s.Meta.Plan.Budget, s.Meta.Plan.Seed = s.check, s.Budget, s.Seed
+	s.check.Budget, s.check.Seed, s.check.Parts = s.Budget, s.Seed, s.parts
 	if len(loads) > 0 {
 		s.meter.Printf("measuring %s, for at most %s", human.Count(len(s.check.Contests), "benchmark"), human.Rounded(s.Budget))
 	}
 	s.meter = progress.New(s.Log) // Its clock must not count the builds so far.
 	defer s.meter.Clear()
 
-	w := results.CreateBestEffort(s.Out, s.Meta)
+	w := results.CreateBestEffort(s.Out, results.Meta{Header: s.Header, Kind: s.check})
 	err := s.race(ctx, w, loads)
 	if err == nil && s.Explain {
 		err = s.explain(ctx, s.regressions(w, loads))
@@ -85,11 +84,11 @@ func (s *session) race(ctx context.Context, w *results.Writer, loads []*load) er
 			if judge == nil || len(series[0].Records) == 1 {
 				judge = judgeOf(w)
 			}
-			return judge.Need(l.planned, series, states)
+			return judge.Need(l.planned, series, states, s.MinPairs, s.Layouts)
 		}
 	}
 	r, longest := race.New(w, s.Seed), gotest.Settled
-	if len(s.Meta.Plan.Cells) > 0 {
+	if len(s.check.Catalogue.Cells) > 0 {
 		longest = race.ShortestLong
 	}
 	r.Spent = s.spent

@@ -72,7 +72,7 @@ func (k *modelKind) Sample(_ context.Context, turn race.Turn, arms []race.Arm) (
 
 func newSimulatedSession(opts Options) *session {
 	opts.Policy, opts.Layouts, opts.Log = gate.DefaultPolicy(), testLayouts, io.Discard
-	opts.Meta.Machines = []results.Machine{{Host: resultstest.Host(1)}}
+	opts.Header.Machines = []results.Machine{{Host: resultstest.Host(1)}}
 	return &session{
 		Options: opts, meter: progress.New(io.Discard),
 		check: &results.Check{Old: results.Side{Label: "old", Commit: "a"}, New: results.Side{Label: "new", Commit: "b"}},

@@ -49,7 +49,7 @@ func (k *cellKind) profiler(l *load, main *program) profiler {
 		}
 		turn := race.Turn{Pass: bench.PassTime, Step: race.Step{Benchtime: length}}
 		req := child.Request{
-			Request: child.Ask(l.Arms[0].Of, turn, k.Meta.Machines[0].LoopsPerNs),
+			Request: child.Ask(l.Arms[0].Of, turn, k.Header.Machines[0].LoopsPerNs),
 			Profile: string(kind), ProfileDir: filepath.Join(k.tmp(side), "profile"),
 		}
 		sample, err := child.Command{Path: k.path(side, 0), Dir: k.dir()}.Sample(ctx, req, l.CPUs)

@@ -18,20 +18,30 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 )
 
+// A part is one of the sweeps to merge.
+type part struct {
+	*results.Run
+	Shard results.Shard
+}
+
 // Merge joins the runs in the given folders into a new run in dir. They may be
 // all the shards of one sweep, whole runs from several hosts, or both. Each
 // sample keeps its machine, so unlike hosts are never pooled.
 func Merge(dir string, from []string, known results.Traits, warnings ...string) (*results.Run, error) {
-	var parts []*results.Run
+	var parts []*part
 	for _, path := range from {
-		part, err := results.Open(path, known)
+		run, err := results.Open(path, known)
 		if err != nil {
 			return nil, err
 		}
-		parts = append(parts, part)
+		sweep, ok := run.Kind.(*results.Sweep)
+		if !ok {
+			return nil, fmt.Errorf("%s: only sweeps can be merged, and this is the run of: %s", path, run.Command)
+		}
+		parts = append(parts, &part{run, sweep.Shard})
 	}
 	// Whatever order a glob gave them in, the result is the same.
-	slices.SortStableFunc(parts, func(a, b *results.Run) int { return cmp.Compare(a.Shard.Index, b.Shard.Index) })
+	slices.SortStableFunc(parts, func(a, b *part) int { return cmp.Compare(a.Shard.Index, b.Shard.Index) })
 	if err := cmp.Or(checkShards(parts), checkAlike(parts)); err != nil {
 		return nil, err
 	}
@@ -57,8 +67,8 @@ func Merge(dir string, from []string, known results.Traits, warnings ...string) 
 }
 
 // checkShards makes sure that the shards among parts are one whole sweep.
-func checkShards(parts []*results.Run) error {
-	shards := slices.DeleteFunc(slices.Clone(parts), func(r *results.Run) bool { return r.Shard.Count == 0 })
+func checkShards(parts []*part) error {
+	shards := slices.DeleteFunc(slices.Clone(parts), func(r *part) bool { return r.Shard.Count == 0 })
 	if len(shards) == 0 {
 		return nil
 	}
@@ -66,7 +76,7 @@ func checkShards(parts []*results.Run) error {
 	if first.Shard.Count > plan.MaxShards {
 		return fmt.Errorf("%s: shard %v is past the limit of %d shards", first.Dir, first.Shard, plan.MaxShards)
 	}
-	held := make(map[results.Shard]*results.Run)
+	held := make(map[results.Shard]*part)
 	var faults []error
 	for _, r := range shards {
 		switch changes := plan.Differences(first.Plan, r.Plan); {
@@ -95,13 +105,13 @@ func checkShards(parts []*results.Run) error {
 }
 
 // checkAlike makes sure that the parts measured the same code in the same way, and once each.
-func checkAlike(parts []*results.Run) error {
+func checkAlike(parts []*part) error {
 	type identity struct {
 		host       string
 		loopsPerNs float64 // measured afresh by each run
 		sample     string  // the machine's first, which a merge of it holds too
 	}
-	seen := make(map[identity]*results.Run)
+	seen := make(map[identity]*part)
 	first, committed := parts[0], parts[0]
 	for _, r := range parts {
 		if committed.Commit == "" {
@@ -132,10 +142,11 @@ func checkAlike(parts []*results.Run) error {
 	return nil
 }
 
-func joinMeta(parts []*results.Run) results.Meta {
-	meta := parts[0].Meta
-	meta.Shard, meta.Machines, meta.Warnings = results.Shard{}, nil, nil
-	meta.Plan.Cells, meta.Plan.LeftOut = nil, nil
+func joinMeta(parts []*part) results.Meta {
+	sweep := &results.Sweep{Plan: parts[0].Plan}
+	meta := results.Meta{Header: parts[0].Header, Kind: sweep}
+	meta.Machines, meta.Warnings = nil, nil
+	sweep.Plan.Cells, sweep.Plan.LeftOut = nil, nil
 	planned := make(map[string]bool)
 	for i, r := range parts {
 		meta.Machines = append(meta.Machines, r.Machines...)
@@ -150,17 +161,17 @@ func joinMeta(parts []*results.Run) results.Meta {
 		if i > 0 && parts[i-1].Shard.Count > 0 {
 			continue // Every shard holds the same plan.
 		}
-		meta.Plan.Count = max(meta.Plan.Count, r.Plan.Count)
-		meta.Plan.Waits = meta.Plan.Waits || r.Plan.Waits
-		meta.Plan.Confirm = meta.Plan.Confirm || r.Plan.Confirm
+		sweep.Plan.Count = max(sweep.Plan.Count, r.Plan.Count)
+		sweep.Plan.Waits = sweep.Plan.Waits || r.Plan.Waits
+		sweep.Plan.Confirm = sweep.Plan.Confirm || r.Plan.Confirm
 		for _, line := range r.Plan.LeftOut {
-			if !slices.Contains(meta.Plan.LeftOut, line) {
-				meta.Plan.LeftOut = append(meta.Plan.LeftOut, line)
+			if !slices.Contains(sweep.Plan.LeftOut, line) {
+				sweep.Plan.LeftOut = append(sweep.Plan.LeftOut, line)
 			}
 		}
 		for _, cell := range r.Plan.Cells {
 			if name := cell.String(); !planned[name] {
-				planned[name], meta.Plan.Cells = true, append(meta.Plan.Cells, cell)
+				planned[name], sweep.Plan.Cells = true, append(sweep.Plan.Cells, cell)
 			}
 		}
 	}
@@ -190,7 +201,7 @@ func mixedPools(machines []results.Machine) []string {
 }
 
 // fill copies the parts' samples and profiles into w.
-func fill(w *results.Writer, parts []*results.Run) error {
+func fill(w *results.Writer, parts []*part) error {
 	machines := 0
 	for _, part := range parts {
 		for _, r := range part.Records {

@@ -20,7 +20,7 @@ var spec = resultstest.Spec{Workloads: []string{"queue"}, Count: 2}
 func storeShard(tb testing.TB, spec resultstest.Spec, shard results.Shard, change func(*results.Meta)) string {
 	tb.Helper()
 	meta, records := spec.Build()
-	part, err := plan.Part(meta.Plan, shard)
+	part, err := plan.Part(resultstest.SweepOf(meta).Plan, shard)
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -28,7 +28,7 @@ func storeShard(tb testing.TB, spec resultstest.Spec, shard results.Shard, chang
 	for _, cell := range slices.Concat(part...) {
 		mine[cell.String()] = true
 	}
-	meta.Shard = shard
+	resultstest.SweepOf(meta).Shard = shard
 	if change != nil {
 		change(&meta)
 	}
@@ -58,8 +58,8 @@ func TestShardsMergeIntoTheWholeRun(t *testing.T) {
 	if err := spec.Run(t).WriteBench(&want); err != nil || got.String() != want.String() {
 		t.Errorf("bench.txt differs from that of the whole run (%v):\n%s", err, &got)
 	}
-	if len(merged.Machines) != 3 || len(merged.Hosts) != 1 || merged.Shard.Count != 0 || !merged.Finished {
-		t.Errorf("merged as %d machines, %d hosts, shard %v, finished %v", len(merged.Machines), len(merged.Hosts), merged.Shard, merged.Finished)
+	if len(merged.Machines) != 3 || len(merged.Hosts) != 1 || resultstest.SweepOf(merged.Meta).Shard.Count != 0 || !merged.Finished {
+		t.Errorf("merged as %d machines, %d hosts, shard %v, finished %v", len(merged.Machines), len(merged.Hosts), resultstest.SweepOf(merged.Meta).Shard, merged.Finished)
 	}
 	if !results.IsRun(filepath.Join(dir, results.ProfilesDir, "cell")) {
 		t.Error("a shard's profiles were not copied")
@@ -111,7 +111,7 @@ func TestMergeRefuses(t *testing.T) {
 		"missing shard 1/4 and 3/4":  {shard(2, 4, nil), shard(4, 4, nil)},
 		"shard 1/2 is repeated":      {first, shard(2, 2, nil), shard(1, 2, nil)},
 		"are not parts of one sweep": {first, shard(2, 3, nil)},
-		"--seed is 99":               {first, shard(2, 2, func(m *results.Meta) { m.Plan.Seed = 99 })},
+		"--seed is 99":               {first, shard(2, 2, func(m *results.Meta) { resultstest.SweepOf(*m).Plan.Seed = 99 })},
 		"is unfinished":              {first, shard(2, 2, func(m *results.Meta) { m.Finished = false })},
 		"commit bbb":                 {first, shard(2, 2, func(m *results.Meta) { m.Commit = "bbb" })},
 		"hold the same samples":      {whole, whole},

@@ -18,8 +18,8 @@ import (
 
 // goOfRun returns the version of Go that built what a run measured on one kind of host.
 func goOfRun(run *results.Run, on host.Info) string {
-	if run.OfCommits() {
-		return run.Check.New.Go // Its machines name the Go that built benchrun.
+	if check, _ := run.Check(); run.OfCommits() {
+		return check.New.Go // Its machines name the Go that built benchrun.
 	}
 	for _, m := range run.Machines {
 		if m.Host.Like(on) {

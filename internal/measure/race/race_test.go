@@ -60,7 +60,7 @@ func always(n compare.Need) func(int, int) (string, compare.Need) {
 
 func short(t *testing.T, budget Budget, loads ...*Load) *Race {
 	t.Helper()
-	w, _ := results.Create("", results.Meta{})
+	w, _ := results.Create("", results.Meta{Kind: new(results.Sweep)})
 	r := New(w, 1)
 	if err := r.Short(t.Context(), loads, budget); err != nil {
 		t.Fatal(err)

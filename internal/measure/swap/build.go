@@ -50,10 +50,10 @@ func (s *swap) buildAll(ctx context.Context) error {
 		if refusal = s.buildWith(ctx, in); ctx.Err() != nil {
 			return ctx.Err()
 		} else if refusal != nil {
-			s.Meta.Plan.LeftOut = append(s.Meta.Plan.LeftOut, fmt.Sprintf("%s: %v", in.Name, refusal))
+			s.record.Plan.LeftOut = append(s.record.Plan.LeftOut, fmt.Sprintf("%s: %v", in.Name, refusal))
 		}
 	}
-	if len(s.Meta.Swap.Builds) == 1 {
+	if len(s.record.Builds) == 1 {
 		return fmt.Errorf("%s cannot be replaced: %w", s.lock.Name, refusal)
 	}
 	return nil
@@ -112,7 +112,7 @@ func (s *swap) build(ctx context.Context, build results.Build, change *program.C
 	if err != nil {
 		return err
 	}
-	side := len(s.Meta.Swap.Builds)
+	side := len(s.record.Builds)
 	s.overlays = append(s.overlays[:side], overlay)
 	for root := range s.roots {
 		s.linked[[2]int{root, side}] = 0 // A build that failed may have had this place.
@@ -120,13 +120,13 @@ func (s *swap) build(ctx context.Context, build results.Build, change *program.C
 			return fmt.Errorf("it does not build:\n%w", err)
 		}
 	}
-	s.Meta.Swap.Builds, s.changes = append(s.Meta.Swap.Builds, build), append(s.changes, change)
+	s.record.Builds, s.changes = append(s.record.Builds, build), append(s.changes, change)
 	return nil
 }
 
 // link gives every build of a package so many layouts.
 func (s *swap) link(ctx context.Context, root, layouts int) error {
-	for side := range s.Meta.Swap.Builds {
+	for side := range s.record.Builds {
 		if err := s.linkBuild(ctx, root, side, layouts); err != nil {
 			return err
 		}
@@ -148,7 +148,7 @@ func (s *swap) linkBuild(ctx context.Context, root, side, layouts int) error {
 
 // sideNamed returns the index of a build.
 func (s *swap) sideNamed(name string) int {
-	return slices.IndexFunc(s.Meta.Swap.Builds, func(b results.Build) bool { return b.Name == name })
+	return slices.IndexFunc(s.record.Builds, func(b results.Build) bool { return b.Name == name })
 }
 
 func (s *swap) binary(root, side, layout int) string {

@@ -20,9 +20,9 @@ import (
 func TestErrorRateOfASwap(t *testing.T) {
 	racetest.Run(t, func(t *testing.T, w *racetest.World) racetest.Claim {
 		s := &swap{Job: Job{Budget: time.Minute, Seed: w.Seed}, meter: progress.New(io.Discard)}
-		s.Meta = results.Meta{Swap: new(results.Swap), Machines: []results.Machine{{Host: resultstest.Host(2)}}, Plan: results.Plan{Race: true}}
+		s.Header.Machines, s.record = []results.Machine{{Host: resultstest.Host(2)}}, &results.Swap{Plan: results.Plan{Race: true}}
 		for _, name := range []string{results.Original, "w", "x", "y", "z"} {
-			s.Meta.Swap.Builds = append(s.Meta.Swap.Builds, results.Build{Name: name, Tested: true})
+			s.record.Builds = append(s.record.Builds, results.Build{Name: name, Tested: true})
 		}
 		sampler := &racetest.Sampler{World: w, RoleOf: func(arm race.Arm) racetest.Role {
 			return racetest.Role{Binary: arm.Of.Impl, Load: arm.Of.Workload, Suspect: arm.Of.Impl == results.Original}
@@ -30,10 +30,10 @@ func TestErrorRateOfASwap(t *testing.T) {
 		var loads []*race.Load
 		for _, benchmark := range []string{"A", "B"} {
 			var cells []bench.Cell
-			for _, build := range s.Meta.Swap.Builds {
+			for _, build := range s.record.Builds {
 				cells = append(cells, bench.Cell{Workload: benchmark, Impl: build.Name, Cores: 2})
 			}
-			s.Meta.Plan.Cells = append(s.Meta.Plan.Cells, cells...)
+			s.record.Plan.Cells = append(s.record.Plan.Cells, cells...)
 			loads = append(loads, &race.Load{
 				Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return sampler }), MeetStates: true,
 				Size:      func(turn race.Turn, _ int) race.Step { return race.Step{Benchtime: cmp.Or(turn.Benchtime, window)} },
@@ -41,7 +41,7 @@ func TestErrorRateOfASwap(t *testing.T) {
 				Build:     func(context.Context, int) error { return nil },
 			})
 		}
-		writer, _ := results.Create("", s.Meta)
+		writer, _ := results.Create("", results.Meta{Header: s.Header, Kind: s.record})
 		if err := s.race(t.Context(), writer, loads); err != nil {
 			t.Fatal(err)
 		}

@@ -37,7 +37,7 @@ type function struct {
 
 // survey runs each function once, and plans the cells.
 func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
-	start, machine := time.Now(), s.Meta.Machines[0].Host
+	start, machine := time.Now(), s.Header.Machines[0].Host
 	if s.Benchtime == (plan.Benchtime{}) {
 		s.Benchtime.Time = window
 	}
@@ -47,7 +47,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 			for _, cores := range s.Cores {
 				f := &function{swap: s, root: i, names: make(map[string]string), Function: &gotest.Function{
 					Pattern: s.pattern.Within(name), Cores: cores, CPUs: machine.Place(s.Pin, cores), Benchtime: s.Benchtime,
-					Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.Meta.Swap.Builds)),
+					Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.record.Builds)),
 				}}
 				survey, err := f.Survey(ctx, 0, f.command(0, 0), start.Add(s.Budget/2))
 				switch {
@@ -62,7 +62,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 					f.Surveys[side] = survey
 				}
 				if f.plan(survey.Names, taken); len(f.cells) > 0 {
-					functions, s.Meta.Plan.Cells = append(functions, f), append(s.Meta.Plan.Cells, f.cells...)
+					functions, s.record.Plan.Cells = append(functions, f), append(s.record.Plan.Cells, f.cells...)
 				}
 			}
 		}
@@ -70,7 +70,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 	if len(functions) == 0 {
 		return nil, s.noMatch()
 	}
-	p := &s.Meta.Plan
+	p := &s.record.Plan
 	p.Count, p.Race, p.Budget, p.Seed, p.Benchtime, p.Pin = stats.FewestPairs, true, s.Budget, s.Seed, s.Benchtime.Time, s.Pin
 	s.spent = time.Since(start)
 	return functions, nil
@@ -84,7 +84,7 @@ func (f *function) plan(names []string, taken map[string]bool) {
 			load.Workload += "/pkg=" + path.Base(f.roots[f.root].Path)
 		}
 		taken[load.String()] = true
-		for _, build := range f.Meta.Swap.Builds {
+		for _, build := range f.record.Builds {
 			load.Impl = build.Name
 			f.cells, f.names[load.String()] = append(f.cells, load), name
 		}
@@ -125,7 +125,7 @@ func (f *function) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) 
 
 // load returns the function's benchmarks as one load, since they share a process.
 func (f *function) load() *race.Load {
-	probed := f.Meta.Machines[0].Host.Spans(f.Cores)
+	probed := f.Header.Machines[0].Host.Spans(f.Cores)
 	return &race.Load{
 		Arms: race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f }), CPUs: f.CPUs, Probe: probed, MeetStates: probed,
 		Size: func(turn race.Turn, _ int) race.Step {
@@ -138,8 +138,8 @@ func (f *function) load() *race.Load {
 
 // race takes the short samples, and then checks each build in long ones.
 func (s *swap) race(ctx context.Context, w *results.Writer, loads []*race.Load) error {
-	builds := len(s.Meta.Swap.Builds)
-	s.meter.Printf("racing %s on %s, for at most %s", human.Count(builds, "build"), human.Count(len(s.Meta.Plan.Cells)/builds, "benchmark"), human.Rounded(s.Budget))
+	builds := len(s.record.Builds)
+	s.meter.Printf("racing %s on %s, for at most %s", human.Count(builds, "build"), human.Count(len(s.record.Plan.Cells)/builds, "benchmark"), human.Rounded(s.Budget))
 	for _, l := range loads {
 		l.Name, l.Least, l.Layouts, l.Judge = l.Arms[0].Cell, stats.FewestPairs, layouts, s.need
 	}
@@ -162,7 +162,7 @@ func (s *swap) need(all []*results.Series, states host.States) compare.Need {
 	var loads []*results.Comparison
 	for _, builds := range group.By(all, func(one *results.Series) string { return one.Cell.Workload }) {
 		cell := builds[0].Cell
-		loads = append(loads, &results.Comparison{Cell: cell, Series: builds, States: states, Sequential: true, Oversubscribed: cell.Cores > s.Meta.Machines[0].Host.CPUs})
+		loads = append(loads, &results.Comparison{Cell: cell, Series: builds, States: states, Sequential: true, Oversubscribed: cell.Cores > s.Header.Machines[0].Host.CPUs})
 	}
-	return verdict.SwapNeed(loads, s.Meta.Plan)
+	return verdict.SwapNeed(loads, s.record.Plan)
 }

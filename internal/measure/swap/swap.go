@@ -38,13 +38,14 @@ type Job struct {
 	Budget time.Duration
 	Seed   uint64
 
-	Meta results.Meta // describes the run, less its plan
-	Log  io.Writer
+	Header results.Header
+	Log    io.Writer
 }
 
 type swap struct {
 	Job
 	*program.Program
+	record      *results.Swap // what the run will store
 	lock        *program.Lock
 	replacement *program.Replacement
 	changes     []*program.Change // for each build; nil for the original
@@ -78,7 +79,7 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 		return nil, s.noMatch()
 	}
 	for _, root := range s.roots {
-		s.Meta.Swap.Packages = append(s.Meta.Swap.Packages, root.Path)
+		s.record.Packages = append(s.record.Packages, root.Path)
 	}
 	if err := s.checkTestPattern(); err != nil {
 		return nil, err
@@ -91,13 +92,13 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 			return nil, err
 		}
 	}
-	s.Meta.Swap.Untaken = s.neverTaken(ctx)
+	s.record.Untaken = s.neverTaken(ctx)
 	s.meter = progress.New(j.Log) // Its clock must not count the builds.
 	functions, err := s.survey(ctx)
 	if err != nil {
 		return nil, err
 	}
-	w, err := results.Create("", s.Meta)
+	w, err := results.Create("", results.Meta{Header: s.Header, Kind: s.record})
 	if err != nil {
 		return nil, err
 	}
@@ -112,7 +113,7 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	return run, s.vet(ctx, run, functions)
 }
 
-// vet runs the tests with the leaders, and times the waits of the one that passes. It notes both in run.Swap, which is s.Meta.Swap.
+// vet runs the tests with the leaders, and times the waits of the one that passes. It notes both in s.record, which the run shares.
 func (s *swap) vet(ctx context.Context, run *results.Run, functions []*function) error {
 	if err := s.testLeaders(ctx, run); err != nil {
 		return err
@@ -121,7 +122,7 @@ func (s *swap) vet(ctx context.Context, run *results.Run, functions []*function)
 	if best == nil {
 		return nil
 	}
-	if err := s.timeWaits(ctx, run.Swap.Builds, s.sideNamed(best.Name), functions); err != nil && ctx.Err() == nil {
+	if err := s.timeWaits(ctx, s.record.Builds, s.sideNamed(best.Name), functions); err != nil && ctx.Err() == nil {
 		run.Warnings = append(run.Warnings, "the waits could not all be timed: "+err.Error())
 	}
 	return ctx.Err()
@@ -175,7 +176,7 @@ func (s *swap) describeLock() {
 	if !s.InModuleCache(r.Module) {
 		swap.Root = r.Module.Dir
 	}
-	s.Meta.Swap, s.Meta.Traits = swap, results.Traits{results.Original: {Base: true}}
+	s.record, s.Header.Traits = swap, results.Traits{results.Original: {Base: true}}
 }
 
 // benchFlags returns the arguments of a test binary that runs some benchmarks by itself, once each.

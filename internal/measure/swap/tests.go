@@ -39,7 +39,7 @@ func (s *swap) noTestMatches() error {
 
 // testOriginal runs the tests as the program stands, unless that has been done.
 func (s *swap) testOriginal(ctx context.Context) error {
-	swap, start := s.Meta.Swap, time.Now()
+	swap, start := s.record, time.Now()
 	original := &swap.Builds[0]
 	if original.Tested {
 		return nil
@@ -76,7 +76,7 @@ func (s *swap) testLeaders(ctx context.Context, run *results.Run) error {
 
 // test notes in a side's build how the tests went. An error is not the tests'.
 func (s *swap) test(ctx context.Context, side int, flags ...string) error {
-	build := &s.Meta.Swap.Builds[side]
+	build := &s.record.Builds[side]
 	s.meter.Printf("running the tests with %s", build.Name)
 	for i, root := range s.roots {
 		var output strings.Builder

@@ -44,7 +44,7 @@ func (s *swap) timeWaits(ctx context.Context, builds []results.Build, side int, 
 			return fmt.Errorf("%s does not build with its waits timed: %w", builds[side].Name, err)
 		}
 	}
-	loads := len(s.Meta.Plan.Cells) / len(builds)
+	loads := len(s.record.Plan.Cells) / len(builds)
 	length := max(window, min(longestWaitSample, s.Budget/4/time.Duration(loads*len(sides)*waitProcesses)))
 	for round := range waitProcesses {
 		for _, f := range functions {

@@ -24,7 +24,7 @@ import (
 // A Job is a sweep to begin or to finish.
 type Job struct {
 	Catalogue bench.Catalogue
-	Meta      results.Meta // as [Describe] or [Resumed] gives it
+	Meta      results.Meta // of a [results.Sweep]
 	Dir       string
 	Resume    bool
 	Log       io.Writer
@@ -33,9 +33,9 @@ type Job struct {
 	Again func(name string) string
 }
 
-// Describe returns the description of a new run in dir, less its plan and machine.
-func Describe(ctx context.Context, cat bench.Catalogue, dir string, command []string) results.Meta {
-	return results.Meta{
+// Describe returns the header of a new run in dir, less its machine.
+func Describe(ctx context.Context, cat bench.Catalogue, dir string, command []string) results.Header {
+	return results.Header{
 		Name: filepath.Base(dir), Date: time.Now().UTC().Truncate(time.Second), Command: human.Command(command...),
 		Commit: commit(ctx), Warnings: slices.Clone(cat.Warnings), Traits: cat.Traits, Docs: Docs(cat),
 	}
@@ -48,11 +48,15 @@ func Resumed(dir string, p *results.Plan, shard results.Shard) (results.Meta, er
 	if err != nil {
 		return stored, fmt.Errorf("--resume: %w", err)
 	}
+	begun, ok := stored.Kind.(*results.Sweep)
+	if !ok {
+		return stored, fmt.Errorf("--resume: only a sweep can be resumed; run this again: %s", stored.Command)
+	}
 	var changes []string
 	if p != nil {
-		changes = plan.Differences(stored.Plan, *p)
+		changes = plan.Differences(begun.Plan, *p)
 	}
-	if shard.Count > 0 && shard != stored.Shard {
+	if shard.Count > 0 && shard != begun.Shard {
 		changes = append(changes, fmt.Sprintf("--shard %v is not the part that was begun", shard))
 	}
 	if len(changes) > 0 {
@@ -122,8 +126,6 @@ func (j Job) open(machine results.Machine) (*results.Writer, error) {
 		switch changed := changes(stored.Machines[0], machine); {
 		case len(stored.Machines) > 1:
 			return errors.New("this run is a merge of others; resume those, and merge again")
-		case stored.Check != nil:
-			return errors.New("this run is a check's; run the check again")
 		case len(changed) > 0:
 			return errors.New(strings.Join(changed, "; "))
 		}
@@ -136,7 +138,7 @@ func (j Job) open(machine results.Machine) (*results.Writer, error) {
 }
 
 func (j Job) announce(w *results.Writer, cells int, duration time.Duration) {
-	for _, line := range w.Meta.Plan.LeftOut {
+	for _, line := range w.Meta.Kind.(*results.Sweep).Plan.LeftOut {
 		fmt.Fprintln(j.Log, "left out:", line)
 	}
 	for _, warning := range w.Meta.Warnings {

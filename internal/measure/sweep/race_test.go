@@ -72,7 +72,7 @@ func (m *model) start(t *testing.T, loads int, change func(*results.Plan)) *resu
 	if change != nil {
 		change(&p)
 	}
-	w, err := results.Create("", results.Meta{Plan: p, Machines: []results.Machine{{Host: resultstest.Host(2)}}})
+	w, err := results.Create("", results.Meta{Kind: &results.Sweep{Plan: p}, Header: results.Header{Machines: []results.Machine{{Host: resultstest.Host(2)}}}})
 	if err != nil {
 		t.Fatal(err)
 	}

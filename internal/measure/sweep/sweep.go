@@ -45,8 +45,9 @@ type sweep struct {
 // measure takes every sample that the run still lacks, and marks it finished.
 // Progress and failures go to log.
 func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, sampler func(bench.Cell) race.Sampler, log io.Writer) (err error) {
-	s := &sweep{run: run, race: race.New(run, run.Meta.Plan.Seed), plan: run.Meta.Plan, catalogue: cat, sampler: sampler, meter: progress.New(log)}
-	if s.loads, err = plan.Part(s.plan, run.Meta.Shard); err != nil || run.Meta.Finished {
+	asked := run.Meta.Kind.(*results.Sweep)
+	s := &sweep{run: run, race: race.New(run, asked.Plan.Seed), plan: asked.Plan, catalogue: cat, sampler: sampler, meter: progress.New(log)}
+	if s.loads, err = plan.Part(s.plan, asked.Shard); err != nil || run.Meta.Finished {
 		return err
 	}
 	if s.schedule, err = plan.NewSchedule(s.plan, slices.Concat(s.loads...), s.host().CPUs); err != nil {

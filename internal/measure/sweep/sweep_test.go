@@ -33,7 +33,7 @@ func newRun(t *testing.T, change func(*results.Plan)) *results.Writer {
 	if change != nil {
 		change(&p)
 	}
-	w, err := results.Create(filepath.Join(t.TempDir(), "run"), results.Meta{Plan: p, Machines: []results.Machine{{Host: resultstest.Host(4), LoopsPerNs: 3}}})
+	w, err := results.Create(filepath.Join(t.TempDir(), "run"), results.Meta{Kind: &results.Sweep{Plan: p}, Header: results.Header{Machines: []results.Machine{{Host: resultstest.Host(4), LoopsPerNs: 3}}}})
 	if err != nil {
 		t.Fatal(err)
 	}

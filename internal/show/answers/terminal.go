@@ -219,10 +219,10 @@ func footnote(run *results.Run, advice []*verdict.Advice) string {
 		return ""
 	}
 	text := fmt.Sprintf("%s: %s. Level means that no rival can be over %g%% ahead. %s", human.Count(len(all), "load"), Tally(all), 100*verdict.Threshold, verdict.Caveat)
-	switch {
+	switch _, isCheck := run.Check(); {
 	case run.Plan.Race && slices.ContainsFunc(all, func(v *verdict.Verdict) bool { return v.Outcome == verdict.Open && v.FewEvents() == 0 }):
 		text += " A larger --budget settles more."
-	case run.Plan.Race, run.Check != nil:
+	case run.Plan.Race, isCheck:
 	case run.Plan.Count < stats.FewestPairs:
 		text += fmt.Sprintf(" No interval comes from fewer than --count %d.", stats.FewestPairs)
 	case !run.Plan.Confirm:

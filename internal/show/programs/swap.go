@@ -17,15 +17,16 @@ import (
 
 // WriteSwap writes each build's time against the original's, the answer, and the edits that it asks of the user's own files.
 func WriteSwap(w io.Writer, run *results.Run) error {
+	swap := run.Kind.(*results.Swap)
 	var b strings.Builder
 	s := verdict.OfSwap(run)
-	answers.Wrap(&b, "", SwapHeading(run.Swap))
+	answers.Wrap(&b, "", SwapHeading(swap))
 	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
 	for _, v := range s.Loads {
 		original, _ := verdict.Measure(v.Pick().Series, v.Unit)
 		fmt.Fprintf(table, "\n%s\n  %s\t%s/op\n", human.Printable(v.Cell.String()), results.Original, human.Duration(original.Center))
 		for _, rival := range v.Rivals() {
-			fmt.Fprintf(table, "  %s\t%s\n", rival.Cell.Impl, human.Join("  ", Change(rival.Ratio), Risk(run.Swap, rival.Cell.Impl)))
+			fmt.Fprintf(table, "  %s\t%s\n", rival.Cell.Impl, human.Join("  ", Change(rival.Ratio), Risk(swap, rival.Cell.Impl)))
 		}
 	}
 	_ = table.Flush() // A Builder does not fail.
@@ -33,12 +34,12 @@ func WriteSwap(w io.Writer, run *results.Run) error {
 	for _, note := range SwapNotes(run, s) {
 		answers.Wrap(&b, "note: ", note)
 	}
-	answers.Wrap(&b, "", SwapAnswer(run.Swap, s))
+	answers.Wrap(&b, "", SwapAnswer(swap, s))
 	if c := s.Recommended(); c != nil {
 		writeWaits(&b, s.WaitsOf(c))
 		own, _ := c.SplitPatch()
 		fmt.Fprintf(&b, "\n%s\n", human.Lines(own))
-		for _, note := range PatchNotes(run.Swap, c.Build) {
+		for _, note := range PatchNotes(swap, c.Build) {
 			answers.Wrap(&b, "", note)
 		}
 	}
@@ -180,7 +181,7 @@ func SwapNotes(run *results.Run, s verdict.Swap) (notes []string) {
 			notes = append(notes, fmt.Sprintf("%s is ahead, but the tests fail with it: %.400s", c.Name, c.Failed))
 		case !c.IsBetter() || s.Untaken:
 		case c.CanStarve:
-			notes = append(notes, fmt.Sprintf("%s gains, but is never recommended: it can pass over a waiter for ever, and a %s cannot", c.Name, run.Swap.Kind))
+			notes = append(notes, fmt.Sprintf("%s gains, but is never recommended: it can pass over a waiter for ever, and a %s cannot", c.Name, run.Kind.(*results.Swap).Kind))
 		case !c.IsSafe():
 			outdated = append(outdated, c.Name)
 		}

@@ -23,8 +23,8 @@ func Files(run *results.Run) error {
 		return files.Write(filepath.Join(run.Dir, name), func(w io.Writer) error { return fill(w, run) })
 	}
 	page := report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run)
-	if run.Locks != nil {
-		return errors.Join(page, write(results.LocksFile, func(w io.Writer, run *results.Run) error { return programs.WriteLocksJSON(w, run.Locks) }))
+	if locks, ok := run.Kind.(*results.Locks); ok {
+		return errors.Join(page, write(results.LocksFile, func(w io.Writer, run *results.Run) error { return programs.WriteLocksJSON(w, locks) }))
 	}
 	errs := []error{
 		page,
@@ -35,7 +35,7 @@ func Files(run *results.Run) error {
 	if !run.OfCommits() {
 		errs = append(errs, write(results.AnswersFile, answers.WriteJSON))
 	}
-	if run.Swap != nil {
+	if _, ok := run.Kind.(*results.Swap); ok {
 		errs = append(errs, writePatch(run))
 	}
 	if len(run.Failed()) > 0 {
@@ -47,11 +47,11 @@ func Files(run *results.Run) error {
 // List says where the run's files are.
 func List(w io.Writer, run *results.Run) error {
 	text := "report  " + filepath.Join(run.Dir, results.ReportFile) + "\n"
-	if run.Locks == nil {
+	if _, ok := run.Kind.(*results.Locks); !ok {
 		text += "tables  " + filepath.Join(run.Dir, results.BenchstatFile) + "\n"
-	}
-	if !run.OfCommits() && run.Locks == nil {
-		text += "plots   " + results.PlotsDir(run.Dir) + "\n"
+		if !run.OfCommits() {
+			text += "plots   " + results.PlotsDir(run.Dir) + "\n"
+		}
 	}
 	_, err := io.WriteString(w, text)
 	return err
@@ -59,10 +59,10 @@ func List(w io.Writer, run *results.Run) error {
 
 // Answers writes what a run has to say to the terminal. command is benchrun's own name.
 func Answers(w io.Writer, run *results.Run, command string) error {
-	switch {
-	case run.Locks != nil:
-		return programs.WriteLocks(w, run.Locks, command)
-	case run.Swap != nil:
+	switch kind := run.Kind.(type) {
+	case *results.Locks:
+		return programs.WriteLocks(w, kind, command)
+	case *results.Swap:
 		return swapAnswers(w, run)
 	}
 	return answers.WriteText(w, run)

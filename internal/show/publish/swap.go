@@ -37,15 +37,16 @@ func Swap(w, log io.Writer, run *results.Run, dir string) error {
 // handOver says how to apply the patch: from the run's folder if it is there, or else from a
 // temporary file. If no file can be written, it prints the patch whole.
 func handOver(w io.Writer, run *results.Run, patch string) error {
+	swap := run.Kind.(*results.Swap)
 	if _, err := os.Stat(programs.PatchPath(run)); run.Dir != "" && err == nil {
-		return programs.WriteApplying(w, run.Swap, programs.PatchPath(run))
+		return programs.WriteApplying(w, swap, programs.PatchPath(run))
 	}
 	path, err := writeTemporary(patch)
 	if err != nil {
 		fmt.Fprintf(w, "The patch could not be saved, so here is all of it:\n\n%s", patch)
 		return fmt.Errorf("save the patch: %w", err)
 	}
-	return programs.WriteApplying(w, run.Swap, path)
+	return programs.WriteApplying(w, swap, path)
 }
 
 func writeTemporary(patch string) (path string, err error) {
@@ -77,5 +78,5 @@ func swapAnswers(w io.Writer, run *results.Run) error {
 	if err := programs.WriteSwap(w, run); err != nil || verdict.OfSwap(run).Recommended() == nil {
 		return err
 	}
-	return programs.WriteApplying(w, run.Swap, programs.PatchPath(run))
+	return programs.WriteApplying(w, run.Kind.(*results.Swap), programs.PatchPath(run))
 }

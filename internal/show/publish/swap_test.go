@@ -35,7 +35,7 @@ func swapOf(t *testing.T, rivals ...rival) *results.Run {
 	}
 	spec.Time = func(c bench.Cell) float64 { return times[c.Impl] }
 	run := spec.Run(t)
-	run.Swap = swap
+	swap.Plan, run.Kind = run.Plan, swap
 	return run
 }
 
@@ -89,7 +89,7 @@ func TestSwapSaysWhenWaitsGetMuchWorse(t *testing.T) {
 	} {
 		run := swapOf(t, rival{results.Build{Name: "fast"}, 50})
 		for _, longest := range c.longest {
-			before, after := &run.Swap.Builds[0].Waits, &run.Swap.Builds[1].Waits
+			before, after := &run.Kind.(*results.Swap).Builds[0].Waits, &run.Kind.(*results.Swap).Builds[1].Waits
 			*before = append(*before, results.Waits{Load: "Get", Acquires: 1e4, P999Ns: ms, LongestNs: 12 * ms})
 			*after = append(*after, results.Waits{Load: "Get", Acquires: 1e4, P999Ns: c.p999, LongestNs: longest, Pending: 1})
 		}

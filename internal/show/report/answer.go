@@ -5,6 +5,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
@@ -103,8 +104,8 @@ func (p runPage) alerts(warnings []string) []string {
 	if !p.run.Finished {
 		alerts = append(alerts, "The run is unfinished, so cells may be missing or short of samples. --resume finishes it.")
 	}
-	if s := p.run.Shard; s.Count > 1 {
-		alerts = append(alerts, fmt.Sprintf("This is shard %d/%d of a run. benchrun merge joins it to the others.", s.Index, s.Count))
+	if s, ok := p.run.Kind.(*results.Sweep); ok && s.Shard.Count > 1 {
+		alerts = append(alerts, fmt.Sprintf("This is shard %v of a run. benchrun merge joins it to the others.", s.Shard))
 	}
 	switch {
 	case len(warnings) == 1:

@@ -21,9 +21,9 @@ func ofCommits(run *results.Run) (page *Page, err error) {
 		return nil, err
 	}
 	page.addCheck(run)
-	if run.Bisect != nil {
+	if kind, ok := run.Kind.(*results.Bisect); ok {
 		var search bisect.Result
-		if err := json.Unmarshal(run.Bisect, &search); err != nil {
+		if err := json.Unmarshal(kind.Search, &search); err != nil {
 			return nil, fmt.Errorf("%s: the bisect's search: %w", results.MetaFile, err)
 		}
 		page.Opening = append([]*block{bisectBlock(&search)}, page.Opening...)

@@ -19,7 +19,7 @@ const locksOpen = 3
 
 // ofLocks returns the page of a program's locks.
 func ofLocks(run *results.Run) *Page {
-	found := run.Locks
+	found := run.Kind.(*results.Locks)
 	p := runPage{Page: newPage(run.Name, []string{"hold", "wait"}, nil), run: run}
 	p.Subtitles = []string{run.Hosts[0].String(), run.Date.UTC().Format("2 January 2006") + " · the locks of " + strings.Join(found.Packages, " ")}
 
@@ -91,7 +91,7 @@ func lockFinding(l results.Lock) string {
 
 // swapAnswer opens the page of a swap.
 func (p runPage) swapAnswer() *block {
-	s, swap := verdict.OfSwap(p.run), p.run.Swap
+	s, swap := verdict.OfSwap(p.run), p.run.Kind.(*results.Swap)
 	lead := programs.SwapAnswer(swap, s)
 	b := &block{ID: "answer", Title: "What to use", Lead: strings.ToUpper(lead[:1]) + lead[1:], Alerts: programs.SwapNotes(p.run, s), Note: programs.SwapHeading(swap)}
 	b.Table = &grid{ID: "swap-table", Label: "Time against the original's", Columns: []column{{"build", false}}}
@@ -138,10 +138,11 @@ func waitsBlock(waits []verdict.SwapWaits) *block {
 }
 
 func (p runPage) patchBlock(build results.Build) *block {
+	swap := p.run.Kind.(*results.Swap)
 	own, added := build.SplitPatch()
-	words, command := programs.Applying(p.run.Swap, programs.PatchPath(p.run))
+	words, command := programs.Applying(swap, programs.PatchPath(p.run))
 	b := &block{Title: "The patch", Text: own}
-	b.add(&block{Note: strings.Join(append(programs.PatchNotes(p.run.Swap, build), words), " "), Command: command})
+	b.add(&block{Note: strings.Join(append(programs.PatchNotes(swap, build), words), " "), Command: command})
 	if added != "" {
 		b.add((&block{Title: "The files that it adds", Text: added}).foldedAway())
 	}

@@ -18,7 +18,7 @@ import (
 // Write writes a run's page to path, and its plots into the folder plots.
 // One that fails does not stop the other.
 func Write(path, plots string, run *results.Run) error {
-	if run.OfCommits() || run.Locks != nil {
+	if _, isLocks := run.Kind.(*results.Locks); isLocks || run.OfCommits() {
 		page, err := OfRun(run)
 		if err != nil {
 			return err
@@ -37,10 +37,10 @@ func Write(path, plots string, run *results.Run) error {
 
 // OfRun returns the page of a run.
 func OfRun(run *results.Run) (*Page, error) {
-	switch {
+	switch _, isLocks := run.Kind.(*results.Locks); {
 	case run.OfCommits():
 		return ofCommits(run)
-	case run.Locks != nil:
+	case isLocks:
 		return ofLocks(run), nil
 	}
 	p := newRunPage(run)
@@ -107,12 +107,12 @@ func (p runPage) fill() error {
 		benchstat.add((&block{Title: w.title(), Text: text}).foldedAway())
 	}
 	p.offer("Workload", units)
-	if p.run.Swap != nil {
+	if _, ok := p.run.Kind.(*results.Swap); ok {
 		p.Opening = []*block{p.swapAnswer()}
 	} else {
 		p.Opening = []*block{p.answer(profiles, warnings)}
 	}
-	if p.run.Check != nil {
+	if _, ok := p.run.Check(); ok {
 		p.addCheck(p.run)
 	}
 	if len(benchstat.Blocks) > 0 {

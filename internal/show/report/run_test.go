@@ -151,7 +151,7 @@ func TestLongSamplesThatDecideAreNamed(t *testing.T) {
 		400: {"Use b", "long samples disagreed with the short windows, and decided"},
 	} {
 		meta, records := small().Build()
-		for _, cell := range meta.Plan.Cells {
+		for _, cell := range resultstest.SweepOf(meta).Plan.Cells {
 			for round := range 6 {
 				r := results.Record{Arm: results.Arm{Cell: cell.String()}, Pass: results.PassLong, Round: round}
 				if value, raced := map[string]float64{"a": ns, "b": 200}[cell.Impl]; raced {

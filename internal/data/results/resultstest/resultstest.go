@@ -95,28 +95,28 @@ func (s Spec) Run(tb testing.TB) *results.Run {
 // Build returns what the run's two source files would hold.
 func (s Spec) Build() (results.Meta, []results.Record) {
 	s = s.withDefaults()
-	meta := results.Meta{
+	plan := results.Plan{
+		Preset: "quick", Count: s.Count, Benchtime: 20 * time.Millisecond, Seed: 1,
+		Waits: s.Waits, Pin: s.Pin, Cells: s.cells(),
+	}
+	meta := results.Meta{Kind: &results.Sweep{Plan: plan}, Header: results.Header{
 		Format:   results.Format,
 		Name:     "synthetic",
 		Date:     time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC),
 		Command:  "benchrun --name synthetic",
 		Finished: true,
 		Traits:   suite.Catalogue().Traits,
-		Plan: results.Plan{
-			Preset: "quick", Count: s.Count, Benchtime: 20 * time.Millisecond, Seed: 1,
-			Waits: s.Waits, Pin: s.Pin, Cells: s.cells(),
-		},
-	}
+	}}
 	random := rand.New(rand.NewPCG(1, 2))
 	noise := func() float64 { return math.Exp(s.Noise * random.NormFloat64()) }
 	var records []results.Record
 	for machine, h := range s.Hosts {
 		meta.Machines = append(meta.Machines, results.Machine{Host: h, GoVersion: "go1.26", Version: "test", LoopsPerNs: 1})
-		for _, cell := range meta.Plan.Cells {
+		for _, cell := range plan.Cells {
 			name := cell.String()
 			for round := range s.Count {
 				add := func(pass bench.Pass, sample bench.Sample) {
-					r := results.Record{Machine: machine, Arm: results.Arm{Cell: name}, Pass: pass, Round: round, Benchtime: meta.Plan.Benchtime, Sample: sample}
+					r := results.Record{Machine: machine, Arm: results.Arm{Cell: name}, Pass: pass, Round: round, Benchtime: plan.Benchtime, Sample: sample}
 					s.Edit(cell, &r)
 					records = append(records, r)
 				}
@@ -174,3 +174,6 @@ func cross[T any](cells []bench.Cell, values []T, set func(*bench.Cell, T)) []be
 	}
 	return product
 }
+
+// SweepOf returns the kind of a run that [Spec.Build] described, for a test to change.
+func SweepOf(meta results.Meta) *results.Sweep { return meta.Kind.(*results.Sweep) }
