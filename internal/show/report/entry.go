@@ -25,9 +25,17 @@ type entry struct {
 
 	hollow, oversubscribed, starves bool
 	samples                         *results.Series      // nil unless it is of a run
-	verdict                         *verdict.Verdict     // of its load, if so
+	verdicts                        *loadVerdicts        // of its load, if so
 	values                          map[string][]float64 // by unit, if not
 	boundaries                      []host.Boundary      // of its host, if the run was pinned
+}
+
+// valuesIn returns the entry's samples in a unit.
+func (e *entry) valuesIn(unit string) []float64 {
+	if e.samples != nil {
+		return e.samples.Values(unit)
+	}
+	return e.values[unit]
 }
 
 func loadOfEntry(e *entry) load { return e.load }

@@ -41,7 +41,7 @@ func ratiosOf(w *workload) *ratios {
 		loads := filter(apartFrom(panel), func(load []*entry) bool { return load[0].series == base })
 		toBase := make([]verdict.ToBase, len(loads))
 		for i, load := range loads {
-			toBase[i] = verdict.Against(load[0].verdict.Comparison, load[0].samples)
+			toBase[i] = verdict.Against(load[0].verdicts.answer.Comparison, load[0].samples)
 		}
 		states := []host.State{host.All}
 		if slices.ContainsFunc(toBase, verdict.ToBase.StateMatters) {

@@ -62,6 +62,7 @@ type workload struct {
 	openLoop    bool
 	comparisons []*results.Comparison
 	verdicts    []*verdict.Verdict // one for each comparison
+	byUnit      []*loadVerdicts    // likewise
 	entries     []*entry
 	ratios      *ratios
 	spans       []span
@@ -96,7 +97,7 @@ func (p runPage) fill() error {
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
 		b.add(measureBlocks(w.entries, measures, func(b *block, unit results.Unit) { p.addMeasure(b, w, unit) })...)
-		b.add(w.ratios.block(), w.tradeOff(), w.distributions(p.advice), p.scaling(w), p.profiles(w, profiles))
+		b.add(w.ratios.block(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
 		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.addWorkload(b)
 
@@ -142,11 +143,6 @@ func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
 
 func (w *workload) has(v *verdict.Verdict) bool { return titleOfCell(v.Cell) == w.title() }
 
-// goesBy reports whether a verdict was judged by a unit, or by its inverse.
-func goesBy(v *verdict.Verdict, unit string) bool {
-	return v.Unit == unit || v.Unit == bench.UnitTime && unit == bench.UnitThroughput
-}
-
 func leadingWith(name string, units []results.Unit) []results.Unit {
 	is := func(u results.Unit) bool { return u.Name == name }
 	return append(filter(units, is), slices.DeleteFunc(slices.Clone(units), is)...)
@@ -161,10 +157,11 @@ func (p runPage) workload(comparisons []*results.Comparison, judged map[*results
 	}
 	for _, c := range comparisons {
 		load := p.loadOf(c)
-		w.verdicts = append(w.verdicts, judged[c])
+		verdicts := &loadVerdicts{answer: judged[c], byUnit: make(map[string]*verdict.Verdict)}
+		w.verdicts, w.byUnit = append(w.verdicts, judged[c]), append(w.byUnit, verdicts)
 		for _, s := range c.Series {
 			e := p.entry(s, load, boundaries[c.Host])
-			e.verdict, w.entries = judged[c], append(w.entries, e)
+			e.verdicts, w.entries = verdicts, append(w.entries, e)
 		}
 	}
 	w.spans = spansOf(comparisons, p.loadOf)

@@ -175,7 +175,7 @@ func TestScalingDescribesWhatWasMeasured(t *testing.T) {
 		return 1000 * (1 + 0.1*(n-1) + 0.009*n*(n-1)) / n
 	}
 	wantText(t, textOf(t, saveRun(t, spec)), "not: too few cores",
-		"a · 64 goroutines 8 68% at 32", "0.41–1.34×, too wide to use: measure at 64", "--goroutines 64 --cores 1..64", "not: a · 4 goroutines 4 100%")
+		"a · 64 goroutines 8 68% at 32", "not: predict", "not: a · 4 goroutines 4 100%")
 }
 
 func TestRatiosAreSplitByAStateThatMatters(t *testing.T) {

@@ -14,21 +14,14 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/scaling"
 )
 
-// scaling describes a workload's curves against its real cores. A core is real
-// if the host has it and a goroutine to run on it.
-func (p runPage) scaling(w *workload) *block {
+// scaling describes a workload's curves of throughput against cores. It leaves out
+// the core counts that exceed the host's CPUs or the load's goroutines.
+func (w *workload) scaling() *block {
 	entries := filter(w.entries, func(e *entry) bool {
 		c := e.samples.Cell
 		return !e.oversubscribed && c.Rate == 0 && c.Cores <= c.Goroutines
 	})
-	b := scalingBlock(w.id, entries, coresKey, results.UnitNamed(bench.UnitThroughput))
-	if b != nil {
-		next := slices.MaxFunc(entries, heavier).samples.Cell
-		next.Goroutines = max(next.Goroutines, 2*next.Cores)
-		b.Note += " To settle it, run this on a host that has the cores:"
-		b.Command = p.command(append(flagsOf(next), "--cores", fmt.Sprint("1..", 2*next.Cores), "--pin", "compact")...)
-	}
-	return b
+	return scalingBlock(w.id, entries, coresKey, results.UnitNamed(bench.UnitThroughput))
 }
 
 // rowsUnfolded bounds a table that shows unasked.
@@ -38,7 +31,7 @@ const rowsUnfolded = 30
 func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *block {
 	table := &grid{ID: id + "-shapes", Label: "Scaling", Columns: []column{
 		{"curve", false}, {"peak at", true}, {"share of peak", true}, {"under half from", true},
-		{"steps", false}, {"predicted at twice the cores", false},
+		{"steps", false},
 	}}
 	drops := make(map[[2]int]int)
 	for _, panel := range apartFrom(measured(entries, unit.Name), key) {
@@ -58,9 +51,7 @@ func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *b
 	}
 	b := &block{
 		ID: id + "-scalability", Title: "Scaling", Sublead: sharedDrops(drops, len(table.Rows)),
-		Note: "The figures are of throughput. Beside the peak are the counts that are not surely below it. " +
-			"The prediction is a multiple of the last measured point. In back-tests on locks, on hosts that it had not seen, such a range held the truth about 9 times in 10. " +
-			"A range wider than a factor of two is of little use.",
+		Note: "The figures are of throughput. Beside the peak are the counts that are not surely below it.",
 	}
 	rows := &block{Table: table}
 	if len(table.Rows) > rowsUnfolded {
@@ -70,16 +61,17 @@ func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *b
 	return b
 }
 
-// curveOf reads a time as its inverse.
+// curveOf returns the entries' throughput. It inverts a unit of time.
 func curveOf(entries []*entry, key string, unit results.Unit) (c scaling.Curve) {
 	for _, e := range entries {
-		f := e.figures[unit.Name]
-		p := scaling.Point{Cores: e.load.count(key), Rate: f.Center, Low: f.Low, High: f.High}
+		rates := slices.Clone(e.valuesIn(unit.Name))
 		if unit.Better == series.Lower {
-			p.Rate, p.Low, p.High = 1/f.Center, 1/f.High, 1/f.Low
+			for i, time := range rates {
+				rates[i] = 1 / time
+			}
 		}
-		if p.Cores > 0 && p.Rate > 0 && !math.IsInf(p.Rate, 0) {
-			c = append(c, p)
+		if cores := e.load.count(key); cores > 0 && slices.Min(rates) > 0 && !math.IsInf(slices.Max(rates), 1) {
+			c = append(c, scaling.NewPoint(cores, rates))
 		}
 	}
 	slices.SortFunc(c, func(p, q scaling.Point) int { return p.Cores - q.Cores })
@@ -87,7 +79,8 @@ func curveOf(entries []*entry, key string, unit results.Unit) (c scaling.Curve) 
 }
 
 func shapeRow(e *entry, key string, c scaling.Curve) row {
-	peak, from, to := c.Peak()
+	peak := c.Peak()
+	from, to := c.Plateau()
 	at := fmt.Sprint(peak.Cores)
 	if from < to {
 		at += fmt.Sprintf(" (%d–%d)", from, to)
@@ -100,7 +93,7 @@ func shapeRow(e *entry, key string, c scaling.Curve) row {
 	return row{e.series, []cell{
 		textCell(human.Join(" · ", e.series.Name, e.load.without(key).String())), numberCell(at, float64(peak.Cores)),
 		numberCell(fmt.Sprintf("%s at %d", human.Percent(last.Rate/peak.Rate), last.Cores), last.Rate/peak.Rate),
-		collapse, proseCell(steps(e, c)), proseCell(prediction(e, c)),
+		collapse, proseCell(steps(e, c)),
 	}}
 }
 
@@ -121,19 +114,6 @@ func steps(e *entry, c scaling.Curve) string {
 		}
 	}
 	return strings.Join(words, "; ")
-}
-
-func prediction(e *entry, c scaling.Curve) string {
-	last := c.Last()
-	r, ok := scaling.Known.Predict(c, 2*last.Cores)
-	if !ok || e.samples != nil && e.samples.Cell.Goroutines < 2*last.Cores {
-		return "none: it would take more goroutines"
-	}
-	text := human.Factor(r.Low/last.Rate) + "–" + human.Times(r.High/last.Rate)
-	if !r.Useful() {
-		text += fmt.Sprintf(", too wide to use: measure at %d", 2*last.Cores)
-	}
-	return text
 }
 
 // sharedDrops points at the host, where many curves drop at one count.

@@ -81,8 +81,8 @@ func (p runPage) winners(w *workload, unit results.Unit) *block {
 		return nil
 	}
 	var verdicts []*verdict.Verdict
-	for _, c := range w.comparisons {
-		verdicts = append(verdicts, verdict.JudgeBy(c, unit))
+	for _, load := range w.byUnit {
+		verdicts = append(verdicts, load.in(unit))
 	}
 	b := p.winMaps(w, verdicts)
 	b.Title = "Who wins: " + unit.Title

@@ -1,0 +1,119 @@
+package report
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
+)
+
+// A contest compares the entries at one point of a chart.
+type contest struct {
+	ranking []*entry // best first
+	// behind holds the entries that are worse than the first by the rule of
+	// [stats.Interval.Worse], each with the factor by which it is worse.
+	behind map[*entry]float64
+	won    bool // the first is ahead of all the others
+	tested bool // some entry has enough samples for a confidence interval
+}
+
+// add records an entry's ratio to the first, in which more is worse.
+func (c *contest) add(e *entry, ratio stats.Interval) {
+	c.tested = c.tested || ratio.Bounded()
+	if ratio.Worse(verdict.Threshold) {
+		c.behind[e] = ratio.Center
+	}
+}
+
+// contestsOf returns a contest for each load. In a unit that has no direction, the highest value is first.
+func contestsOf(entries []*entry, unit results.Unit) (contests []contest) {
+	unit.Better = cmp.Or(unit.Better, series.Higher)
+	for _, rivals := range apartFrom(measured(entries, unit.Name)) {
+		slices.SortStableFunc(rivals, func(a, b *entry) int {
+			if unit.Better == series.Higher {
+				a, b = b, a
+			}
+			return cmp.Compare(a.figures[unit.Name].Center, b.figures[unit.Name].Center)
+		})
+		c := contest{ranking: rivals, behind: make(map[*entry]float64)}
+		if rivals[0].verdicts != nil {
+			c.follow(rivals[0].verdicts.in(unit), unit.Name)
+		} else {
+			c.compareUnpaired(unit)
+		}
+		contests = append(contests, c)
+	}
+	return contests
+}
+
+// follow takes the outcome from a run's verdict, so that no caption contradicts the answer or the map.
+func (c *contest) follow(v *verdict.Verdict, unit string) {
+	indexOf := func(s verdict.Standing) int {
+		return slices.IndexFunc(c.ranking, func(e *entry) bool { return e.samples == s.Series })
+	}
+	if len(v.Rivals()) == 0 || indexOf(v.Pick()) < 0 {
+		return
+	}
+	// The pick comes from paired samples, so it need not have the best median.
+	pick := indexOf(v.Pick())
+	c.ranking[0], c.ranking[pick] = c.ranking[pick], c.ranking[0]
+	if c.ranking[0].figures[unit].AtLeast {
+		c.tested = true // Its figure is only a lower bound, and more samples would not change that.
+		return
+	}
+	for _, s := range v.Rivals() {
+		if i := indexOf(s); i >= 0 {
+			c.add(c.ranking[i], s.Ratio)
+		}
+	}
+	c.won = v.Outcome == verdict.Win
+}
+
+// compareUnpaired judges the samples of a user's files. The comparisons share one error rate.
+func (c *contest) compareUnpaired(unit results.Unit) {
+	first, rest := c.ranking[0], c.ranking[1:]
+	for _, e := range rest {
+		low, high := first.valuesIn(unit.Name), e.valuesIn(unit.Name)
+		if unit.Better == series.Higher {
+			low, high = high, low
+		}
+		gap := math.Abs(e.figures[unit.Name].Center - first.figures[unit.Name].Center)
+		if gap < series.Slack(unit.Name) || min(slices.Min(low), slices.Min(high)) < 0 {
+			c.add(e, stats.Exactly(1)) // A stray allocation is no difference, and a negative value has no ratio.
+		} else {
+			c.add(e, stats.UnpairedRatio(low, high, (1-verdict.Confidence)/float64(len(rest))))
+		}
+	}
+	c.won = len(rest) > 0 && len(c.behind) == len(rest)
+}
+
+// loadVerdicts judges one load of a run in each unit, once for the page and the plots together.
+type loadVerdicts struct {
+	answer *verdict.Verdict
+
+	mu     sync.Mutex
+	byUnit map[string]*verdict.Verdict
+}
+
+func (l *loadVerdicts) in(unit results.Unit) *verdict.Verdict {
+	if goesBy(l.answer, unit.Name) {
+		return l.answer
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.byUnit[unit.Name] == nil {
+		l.byUnit[unit.Name] = verdict.JudgeBy(l.answer.Comparison, unit)
+	}
+	return l.byUnit[unit.Name]
+}
+
+// goesBy reports whether a verdict was judged in a unit, or in one that follows from it.
+func goesBy(v *verdict.Verdict, unit string) bool {
+	return v.Unit == unit || v.Unit == bench.UnitTime && (unit == bench.UnitThroughput || unit == ratioUnit)
+}
