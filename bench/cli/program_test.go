@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/suggest"
+	"github.com/lockbench/lockbench/internal/show/programs"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -89,7 +90,7 @@ func snapshot(t *testing.T) map[string]string {
 type locksOutput struct {
 	results.Locks
 	Version     int
-	Suggestions []suggest.Suggestion
+	Suggestions []programs.Suggestion
 }
 
 func locksOf(t *testing.T, args ...string) (found locksOutput, byName map[string]results.Lock) {
@@ -185,7 +186,7 @@ func TestLocksFindsTheLongHolder(t *testing.T) {
 	if top.Name != "cache.Table.mu" || top.Acquires != 1005 || top.Holders[0].Function != "cache.(*Table).Evict" || top.HoldP50Ns < 4000 || top.HoldP50Ns > 6500 {
 		t.Errorf("the first lock is %+v", top)
 	}
-	if !slices.ContainsFunc(found.Suggestions, func(s suggest.Suggestion) bool { return s.Kind == suggest.LongHolds && s.Lock == top.Name }) {
+	if !slices.ContainsFunc(found.Suggestions, func(s programs.Suggestion) bool { return s.Kind == suggest.LongHolds && s.Lock == top.Name }) {
 		t.Errorf("the suggestions are %v", found.Suggestions)
 	}
 	stdout, stderr, _ := run(t, "report", results.Dir(out, "kept"))

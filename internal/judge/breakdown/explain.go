@@ -2,14 +2,11 @@ package breakdown
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
@@ -32,7 +29,24 @@ const (
 	moreSwitches = 1.5
 )
 
-// Explain says in a sentence why a contender is slower than the fastest of the
+// An Explanation says why one contender is slower than another on the same load.
+type Explanation struct {
+	Slow, Fast *Cell
+	GapNs      float64 // how much longer an operation of Slow takes
+	Causes     []Cause // largest first; there is at least one
+}
+
+// A Cause is one part of the gap between two contenders.
+type Cause struct {
+	Category Category // Parked stands for cores that were left idle
+	Ns       float64  // its part of the gap
+	// Function accounts for most of the cause, if one function does. For Parked, it is the one that held the lock.
+	Function string
+	// MoreSwitches reports that the slow contender switches goroutines clearly more often. It is set only for Scheduler.
+	MoreSwitches bool
+}
+
+// Explain finds why each contender is slower than the fastest of the
 // given ones, which share a load. It leaves out a contender unless
 //
 //   - the timed samples put it behind, by the one rule;
@@ -41,7 +55,7 @@ const (
 //
 // The time of an open loop is its rate, and that of an oversubscribed load is
 // the operating system's doing, so neither is explained.
-func Explain(contenders []*Cell) []string {
+func Explain(contenders []*Cell) []Explanation {
 	timed := contenders[0].timed
 	if timed == nil || timed.Cell.Rate > 0 || timed.Oversubscribed {
 		return nil
@@ -56,17 +70,17 @@ func Explain(contenders []*Cell) []string {
 	if len(v.Ranking) < 2 {
 		return nil
 	}
-	var sentences []string
+	var explanations []Explanation
 	for _, rival := range v.Rivals() {
 		g := gap{slow: byImpl[rival.Cell.Impl], fast: byImpl[v.Pick().Cell.Impl], idles: keepsFewerBusy(rival.Series, v.Pick().Series)}
 		if !rival.Behind() || !g.agreesWith(rival.Ratio) {
 			continue
 		}
 		if causes := g.causes(); causes != nil {
-			sentences = append(sentences, g.sentence(causes))
+			explanations = append(explanations, Explanation{g.slow, g.fast, g.ns(), causes})
 		}
 	}
-	return sentences
+	return explanations
 }
 
 // keepsFewerBusy asks the timed samples, which ran side by side. In one
@@ -90,49 +104,45 @@ func (g gap) agreesWith(timed stats.Interval) bool {
 	return profiled > 0 && profiled >= (timed.Low-1)/agreement && profiled <= (timed.High-1)*agreement
 }
 
-// A cause is a part of a gap. Its category is Parked if the part is idle cores.
-type cause struct {
-	category Category
-	ns       float64
-}
-
 // parts divides the gap. CPU time is summed over the cores, so what the slow
 // contender spends more in a category is divided by the cores that it keeps
 // busy. What remains is due to its keeping fewer busy. If it keeps more busy,
 // nothing remains, and the parts shrink in proportion to fit the gap.
-func (g gap) parts() []cause {
-	var parts []cause
+func (g gap) parts() []Cause {
+	var parts []Cause
 	var sum float64
 	for _, category := range Categories[:Parked] {
 		if extra := g.extra(category); extra > 0 {
-			parts = append(parts, cause{category, extra / g.slow.busyCores()})
-			sum += extra / g.slow.busyCores()
+			parts = append(parts, Cause{Category: category, Ns: extra / g.slow.BusyCores()})
+			sum += extra / g.slow.BusyCores()
 		}
 	}
 	if sum < g.ns() {
-		return append(parts, cause{Parked, g.ns() - sum})
+		return append(parts, Cause{Category: Parked, Ns: g.ns() - sum})
 	}
 	for i := range parts {
-		parts[i].ns *= g.ns() / sum
+		parts[i].Ns *= g.ns() / sum
 	}
 	return parts
 }
 
 func (g gap) extra(c Category) float64 { return g.slow.Breakdown[c] - g.fast.Breakdown[c] }
 
-func (c *Cell) busyCores() float64 { return c.Breakdown.CPU() / c.NsPerOp }
+// BusyCores returns the mean number of cores that ran while the cell was profiled.
+func (c *Cell) BusyCores() float64 { return c.Breakdown.CPU() / c.NsPerOp }
 
 // causes returns the parts worth stating, largest first, or nil if they explain too little.
-func (g gap) causes() []cause {
-	causes := slices.DeleteFunc(g.parts(), func(c cause) bool { return c.ns < leastCause*g.ns() || !g.isClear(c.category) })
+func (g gap) causes() []Cause {
+	causes := slices.DeleteFunc(g.parts(), func(c Cause) bool { return c.Ns < leastCause*g.ns() || !g.isClear(c.Category) })
 	var explained float64
-	for _, c := range causes {
-		explained += c.ns
+	for i, c := range causes {
+		causes[i] = g.detail(c)
+		explained += c.Ns
 	}
 	if explained < leastExplained*g.ns() {
 		return nil
 	}
-	slices.SortStableFunc(causes, func(a, b cause) int { return cmp.Compare(b.ns, a.ns) })
+	slices.SortStableFunc(causes, func(a, b Cause) int { return cmp.Compare(b.Ns, a.Ns) })
 	return causes
 }
 
@@ -148,33 +158,20 @@ func (g gap) isClear(category Category) bool {
 	return g.extra(category) > standardErrors*math.Sqrt(variance(g.slow)+variance(g.fast))
 }
 
-func (g gap) sentence(causes []cause) string {
-	about := func(ns float64) string { return human.Duration(human.Significant(ns, 2)) }
-	clauses := []string{fmt.Sprintf("%s %s, which costs about %s of its extra %s over %s",
-		g.slow.Impl, g.describe(causes[0].category), about(causes[0].ns), about(g.ns()), g.fast.Impl)}
-	for _, c := range causes[1:] {
-		clauses = append(clauses, fmt.Sprintf("it also %s, which costs about %s", g.describe(c.category), about(c.ns)))
-	}
-	return strings.Join(clauses, "; ") + "."
-}
-
-// describe says what the slow contender does more of.
-func (g gap) describe(category Category) string {
-	if category == Parked {
-		text := fmt.Sprintf("keeps %.1f cores busy (%s: %.1f)", g.slow.busyCores(), g.fast.Impl, g.fast.busyCores())
-		if holder := mostOf(Excess(g.slow.Holds, g.fast.Holds), g.slow.Breakdown[Parked]-g.fast.Breakdown[Parked]); holder != "" && holder != profile.HandOff {
-			text += " while goroutines wait for " + holder
+// detail adds to a cause the function or the count that is behind it.
+func (g gap) detail(c Cause) Cause {
+	slow, fast := g.slow, g.fast
+	switch {
+	case c.Category == Parked:
+		if holder := mostOf(Excess(slow.Holds, fast.Holds), g.extra(Parked)); holder != profile.HandOff {
+			c.Function = holder
 		}
-		return text
+	case c.Category == Scheduler && slow.Scheduling != nil && fast.Scheduling != nil && slow.Scheduling.Switches > moreSwitches*fast.Scheduling.Switches:
+		c.MoreSwitches = true
+	default:
+		c.Function = mostOf(Excess(slow.hotIn[c.Category], fast.hotIn[c.Category]), g.extra(c.Category))
 	}
-	if s, f := g.slow.Scheduling, g.fast.Scheduling; category == Scheduler && s != nil && f != nil && s.Switches > moreSwitches*f.Switches {
-		return fmt.Sprintf("switches goroutines %s times in 100 operations (%s: %s)", perHundred(s.Switches), g.fast.Impl, perHundred(f.Switches))
-	}
-	text := map[Category]string{Lock: "runs more lock code", Spin: "spins", Scheduler: "spends longer in the scheduler", GC: "allocates and collects garbage"}[category]
-	if function := mostOf(Excess(g.slow.hotIn[category], g.fast.hotIn[category]), g.extra(category)); function != "" {
-		text += ", mostly in " + function
-	}
-	return text
+	return c
 }
 
 // mostOf names the first entry if it is over half of the whole.
@@ -184,5 +181,3 @@ func mostOf(entries []Entry, whole float64) string {
 	}
 	return entries[0].Name
 }
-
-func perHundred(perOp float64) string { return human.Number(human.Significant(100*perOp, 2)) }

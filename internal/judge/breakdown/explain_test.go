@@ -1,4 +1,4 @@
-package breakdown
+package breakdown_test
 
 import (
 	"cmp"
@@ -10,6 +10,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	. "github.com/lockbench/lockbench/internal/judge/breakdown"
+	"github.com/lockbench/lockbench/internal/show/profiles"
 )
 
 // A planting is what was measured of a slow contender. Its rival takes 100 ns
@@ -34,9 +36,9 @@ func (p planting) explain(t *testing.T) string {
 	if p.switches > 0 {
 		slow.Scheduling = &profile.Scheduling{Switches: p.switches}
 	}
-	slow.hotIn[Spin] = []Entry{{"main.poll", p.times[Spin]}}
+	slow.SetHotIn(Spin, Entry{Name: "main.poll", PerOp: p.times[Spin]})
 	wall := map[string]float64{"fast": 100, "slow": cmp.Or(p.timed, p.wall)}
-	cores := map[string]float64{"fast": 2, "slow": cmp.Or(p.timedCores, slow.busyCores())}
+	cores := map[string]float64{"fast": 2, "slow": cmp.Or(p.timedCores, slow.BusyCores())}
 	run := resultstest.Spec{
 		Workloads: []string{"w"}, Impls: []string{"slow", "fast"}, Goroutines: []int{8}, Cores: []int{2}, Rates: []int{p.rate}, Count: 20, Noise: 0.01,
 		Time: func(c bench.Cell) float64 { return wall[c.Impl] },
@@ -46,8 +48,9 @@ func (p planting) explain(t *testing.T) string {
 		},
 	}.Run(t)
 	slow.Impl, fast.Impl = "slow", "fast"
-	slow.timed, fast.timed = run.Comparisons[0], run.Comparisons[0]
-	return strings.Join(Explain([]*Cell{slow, fast}), "\n")
+	slow.SetTimed(run.Comparisons[0])
+	fast.SetTimed(run.Comparisons[0])
+	return strings.Join(profiles.Explain([]*Cell{slow, fast}), "\n")
 }
 
 func TestExplainNamesThePlantedCause(t *testing.T) {
@@ -65,10 +68,10 @@ func TestExplainNamesThePlantedCause(t *testing.T) {
 			wall: 1000, times: Times{Work: 180, Lock: 820},
 		},
 		"slow keeps 0.1 cores busy (fast: 2.0) while goroutines wait for main.nap, which costs about 1.9 µs of its extra 1.9 µs over fast.": {
-			wall: 2000, times: Times{Work: 180, Lock: 20, Parked: 14000}, holds: []Entry{{"main.nap", 13000}},
+			wall: 2000, times: Times{Work: 180, Lock: 20, Parked: 14000}, holds: []Entry{{Name: "main.nap", PerOp: 13000}},
 		},
 		"slow keeps 1.0 cores busy (fast: 2.0), which costs about 100 ns of its extra 100 ns over fast.": {
-			wall: 200, times: Times{Work: 180, Lock: 20, Parked: 1400}, holds: []Entry{{profile.HandOff, 1400}},
+			wall: 200, times: Times{Work: 180, Lock: 20, Parked: 1400}, holds: []Entry{{Name: profile.HandOff, PerOp: 1400}},
 		},
 		// On four cores, the 600 ns of spinning must shrink to fit the gap.
 		"slow spins, mostly in main.poll, which costs about 100 ns of its extra 100 ns over fast.": {

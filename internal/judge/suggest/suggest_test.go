@@ -1,8 +1,6 @@
 package suggest
 
 import (
-	"regexp"
-	"strings"
 	"testing"
 
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -29,7 +27,7 @@ func TestHotReadsMatterWithNoWaiting(t *testing.T) {
 	for name, c := range map[string]struct {
 		acquires   int64
 		cpuSeconds float64
-		want       string
+		want       Kind
 	}{
 		"two busy cores": {2e7, 1.9, HotReads},
 		"one busy core":  {2e7, 1, NoneMatters},
@@ -38,24 +36,6 @@ func TestHotReadsMatterWithNoWaiting(t *testing.T) {
 		found := &results.Locks{Seconds: 1, CPUSeconds: c.cpuSeconds, Locks: []results.Lock{{Kind: "sync.RWMutex", ReadShare: 1, Acquires: c.acquires}}}
 		if got := For(found); len(got) != 1 || got[0].Kind != c.want {
 			t.Errorf("%s: %v, want %s", name, got, c.want)
-		}
-	}
-}
-
-func TestASweepHasLongHoldsOnlyIfSeveralWereTimed(t *testing.T) {
-	for _, c := range []struct {
-		timed int64
-		long  results.Histogram
-		want  string
-	}{
-		{1e4, results.Histogram{{4e6, 100}}, ""},
-		{1e6, results.Histogram{{4e6, 100}}, "long=4000000"},
-		{1e4, results.Histogram{{5e4, 1e4}, {4e6, 100}}, "long=50000"},
-	} {
-		l := results.Lock{Acquires: 1e6, TimedHolds: c.timed, HoldP50Ns: 20, Holds: append(results.Histogram{{20, 1e6}}, c.long...)}
-		flags := strings.Join(Sweep(&results.Locks{Seconds: 1}, l), " ")
-		if got := regexp.MustCompile(`long=\d+`).FindString(flags); got != c.want {
-			t.Errorf("%d timed, %v: got %q, want %q", c.timed, c.long, got, c.want)
 		}
 	}
 }

@@ -23,7 +23,7 @@ type search struct {
 
 func (s *search) run(trends []*Trend) {
 	// One unit on one host shares its kind of noise, so short trends learn it from each other.
-	for _, peers := range group.By(trends, func(t *Trend) [2]string { return [2]string{t.Caption(), t.Unit} }) {
+	for _, peers := range group.By(trends, func(t *Trend) [3]string { return [3]string{string(t.Kind), t.Scope, t.Unit} }) {
 		if peers[0].Kind != history.Parent {
 			s.searchLevels(peers)
 			continue

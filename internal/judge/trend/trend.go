@@ -67,18 +67,6 @@ type Change struct {
 	Worse         bool
 }
 
-// Title names the trend within its scope.
-func (t *Trend) Title() string {
-	title := t.String() + " " + t.Unit
-	if t.Oversubscribed {
-		title += " (oversubscribed)"
-	}
-	return title
-}
-
-// Caption names the scope: "on HOST", or "paired with" a release or each parent.
-func (t *Trend) Caption() string { return t.Kind.Caption(t.Scope) }
-
 // Range returns the last commit before a change and the first after it.
 func (t *Trend) Range(c Change) (from, to string) {
 	from, to = t.Points[c.From].Commit.Hash, t.Points[c.To].Commit.Hash
@@ -88,8 +76,8 @@ func (t *Trend) Range(c Change) (from, to string) {
 	return from, to
 }
 
-// Shift warns if the host was in another state after a change than before it, and is otherwise empty.
-func (t *Trend) Shift(c Change) string {
+// HostAround returns the typical state of the host in the commits just before a change, and in those just after.
+func (t *Trend) HostAround(c Change) (before, after host.Reading) {
 	const near = 3 // commits on each side
 	typical := func(points []Point) host.Reading {
 		states := make([]host.Reading, len(points))
@@ -98,7 +86,7 @@ func (t *Trend) Shift(c Change) string {
 		}
 		return host.Typical(states)
 	}
-	return host.Shift(typical(t.Points[max(0, c.From+1-near):c.From+1]), typical(t.Points[c.To:min(len(t.Points), c.To+near)]))
+	return typical(t.Points[max(0, c.From+1-near) : c.From+1]), typical(t.Points[c.To:min(len(t.Points), c.To+near)])
 }
 
 // Find returns the chosen trends with their changes: those of each host, then the paired ones.

@@ -2,13 +2,10 @@ package verdict
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/group"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // Advice is the answer for one workload on one host.
@@ -25,7 +22,6 @@ type Advice struct {
 type Recommendation struct {
 	Impl     string
 	Verdicts []*Verdict
-	Loads    []string // such as "cap=10: 4–64 goroutines on 2 cores"
 
 	// Example is a typical load. The costs are of this one, since an interval belongs to one comparison.
 	Example *Verdict
@@ -58,7 +54,7 @@ func (a *Advice) Contested() []*Verdict {
 
 func (a *Advice) recommend() {
 	for _, alike := range group.By(a.Contested(), func(v *Verdict) string { return v.Pick().Cell.Impl }) {
-		r := &Recommendation{Impl: alike[0].Pick().Cell.Impl, Verdicts: alike, Loads: a.Describe(alike)}
+		r := &Recommendation{Impl: alike[0].Pick().Cell.Impl, Verdicts: alike}
 
 		// The example has the median margin of the loads that say most.
 		candidates := slices.SortedStableFunc(slices.Values(alike), func(v, w *Verdict) int {
@@ -80,14 +76,4 @@ func prefer(verdicts []*Verdict, good func(*Verdict) bool) []*Verdict {
 		return kept
 	}
 	return verdicts
-}
-
-// ScalingNote warns of a host with too few cores to show scaling, and is
-// otherwise empty. Eight give the four doubling counts that a curve needs.
-func ScalingNote(h host.Info) string {
-	if h.CPUs >= 8 {
-		return ""
-	}
-	return fmt.Sprintf("With %s this host has too few cores to show scaling: a larger one may rank the contenders differently.",
-		human.Count(h.CPUs, "usable CPU"))
 }

@@ -1,9 +1,7 @@
 package verdict
 
 import (
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -58,28 +56,4 @@ func (v *Verdict) Costs() []Cost {
 		costs = append(costs, c)
 	}
 	return costs
-}
-
-// Caveat is what must be read beside the cost, if anything.
-func (c Cost) Caveat() string {
-	if c.Flattered == "" {
-		return ""
-	}
-	return "but " + c.Flattered + " starves waiters, which a p99 hides"
-}
-
-// Figures gives "p99 wait 1.2 ms against 30 µs for chan".
-func (c Cost) Figures() string {
-	return fmt.Sprintf("%s %s against %s for %s", Noun(c.Unit), c.Mine.Text(c.Unit.Name), c.Theirs.Text(c.Unit.Name), c.Rival)
-}
-
-// Noun names a unit in the middle of a sentence.
-func Noun(unit results.Unit) string {
-	switch unit.Name {
-	case bench.UnitCPU:
-		return "CPU"
-	case bench.UnitJain:
-		return "fairness"
-	}
-	return strings.ToLower(unit.Title)
 }

@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -61,25 +60,6 @@ func RemarkOn(s *results.Series) Remark {
 		return FewRan
 	}
 	return NoRemark
-}
-
-// RemarkText words the remark on some cells of one contender, which must share it.
-func RemarkText(cells ...*results.Series) string {
-	switch RemarkOn(cells[0]) {
-	case Uncontended:
-		return "did not contend: its goroutines took long turns"
-	case Starving:
-		var longest time.Duration
-		for _, s := range cells {
-			wait, _ := Starves(s)
-			longest = max(longest, wait)
-		}
-		return "starves waiters: one waited at least " + human.Duration(float64(longest))
-	case FewRan:
-		return "served few of its goroutines"
-	case NoRemark:
-	}
-	return ""
 }
 
 // EnoughEvents is how many waits a sample needs for ten to lie beyond its p99.

@@ -66,7 +66,7 @@ func summary(t *testing.T, dir string) string {
 		for _, p := range found.Points {
 			values = append(values, p.Value)
 		}
-		lines = append(lines, fmt.Sprintf("%s %s %.3g", found.Title(), found.Caption(), values))
+		lines = append(lines, fmt.Sprintf("%s %s %.3g", timeline.Title(found), timeline.Caption(found), values))
 	}
 	return strings.Join(lines, "\n")
 }

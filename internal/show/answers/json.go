@@ -71,7 +71,7 @@ func loadOf(v *verdict.Verdict) load {
 	}
 	for _, s := range v.Ranking {
 		r := s.Ratio
-		l.Ranking = append(l.Ranking, standing{s.Cell.Impl, short(r.Center), short(r.Low), short(r.High), r.N, verdict.RemarkText(s.Series)})
+		l.Ranking = append(l.Ranking, standing{s.Cell.Impl, short(r.Center), short(r.Low), short(r.High), r.N, RemarkText(s.Series)})
 	}
 	return l
 }

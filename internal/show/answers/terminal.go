@@ -43,7 +43,7 @@ func WriteText(w io.Writer, run *results.Run) error {
 			p.workload(a)
 		}
 		p.WriteString("\n")
-		p.line("", verdict.ScalingNote(run.Hosts[h]))
+		p.line("", ScalingNote(run.Hosts[h]))
 	}
 	for _, line := range Absent(run) {
 		p.line("", line)
@@ -80,9 +80,9 @@ func (p *printer) workload(a *verdict.Advice) {
 	}
 	var parts []part
 	total := 0
-	for _, alike := range group.By(a.Verdicts, func(v *verdict.Verdict) string { return verdict.Scenario(v.Cell) }) {
+	for _, alike := range group.By(a.Verdicts, func(v *verdict.Verdict) string { return Scenario(v.Cell) }) {
 		rows := rowsOf(&verdict.Advice{Verdicts: alike})
-		parts, total = append(parts, part{a.Workload + " " + verdict.Scenario(alike[0].Cell), rows}), total+len(rows)
+		parts, total = append(parts, part{a.Workload + " " + Scenario(alike[0].Cell), rows}), total+len(rows)
 	}
 	if total > maxRows {
 		parts = []part{{a.Workload, summaryOf(a)}}
@@ -117,7 +117,7 @@ func rowsOf(a *verdict.Advice) []row {
 	for _, alike := range group.By(contested, func(v *verdict.Verdict) string {
 		return fmt.Sprintln(v.Cell.Cores, v.Pick().Cell.Impl, v.Outcome, len(v.Close()) > 0)
 	}) {
-		rows = append(rows, row{alike[0].Pick().Cell.Impl, a.Describe(alike)[0], append([]string{Sentence(alike...)}, Notes(a, alike...)...)})
+		rows = append(rows, row{alike[0].Pick().Cell.Impl, Describe(a, alike)[0], append([]string{Sentence(alike...)}, Notes(a, alike...)...)})
 	}
 	return rows
 }
@@ -125,7 +125,7 @@ func rowsOf(a *verdict.Advice) []row {
 // summaryOf has a row for each pick, with one load as its example.
 func summaryOf(a *verdict.Advice) (rows []row) {
 	for _, r := range a.Recommendations {
-		text := append([]string{Tally(r.Verdicts), "at " + verdict.Load(r.Example.Cell) + ": " + Sentence(r.Example)}, Notes(a, r.Example)...)
+		text := append([]string{Tally(r.Verdicts), "at " + Load(r.Example.Cell) + ": " + Sentence(r.Example)}, Notes(a, r.Example)...)
 		rows = append(rows, row{r.Impl, fmt.Sprintf("%d of %d", len(r.Verdicts), len(a.Contested())), text})
 	}
 	return rows
@@ -191,7 +191,7 @@ func ranks(verdicts []*verdict.Verdict) string {
 }
 
 func example(a *verdict.Advice, r *verdict.Recommendation) string {
-	return r.Impl + " at " + a.Describe([]*verdict.Verdict{r.Example})[0]
+	return r.Impl + " at " + Describe(a, []*verdict.Verdict{r.Example})[0]
 }
 
 // costs words those in which the pick is surely worse than the best of the others.
@@ -201,7 +201,7 @@ func costs(a *verdict.Advice, r *verdict.Recommendation) string {
 		// One tail figure is enough here. The longest wait speaks if the p99 before it
 		// has not, as when a lock starves a few.
 		if c.Worse && (c.Unit.Name != bench.UnitWaitMax || len(parts) == 0) {
-			parts = append(parts, human.Join(", ", c.Figures(), c.Caveat()))
+			parts = append(parts, human.Join(", ", costFigures(c), CostCaveat(c)))
 		}
 	}
 	if parts == nil {
@@ -218,7 +218,7 @@ func footnote(run *results.Run, advice []*verdict.Advice) string {
 	if len(all) == 0 {
 		return ""
 	}
-	text := fmt.Sprintf("%s: %s. Level means that no rival can be over %g%% ahead. %s", human.Count(len(all), "load"), Tally(all), 100*verdict.Threshold, verdict.Caveat)
+	text := fmt.Sprintf("%s: %s. Level means that no rival can be over %g%% ahead. %s", human.Count(len(all), "load"), Tally(all), 100*verdict.Threshold, Caveat)
 	switch _, isCheck := run.Check(); {
 	case run.Plan.Race && slices.ContainsFunc(all, func(v *verdict.Verdict) bool { return v.Outcome == verdict.Open && v.FewEvents() == 0 }):
 		text += " A larger --budget settles more."

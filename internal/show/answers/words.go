@@ -92,7 +92,7 @@ func lead(alike []*verdict.Verdict) string {
 func behind(unit string, ratios ...float64) string {
 	more, times := "% slower", "× as slow"
 	if unit != bench.UnitTime {
-		in := " in " + verdict.Noun(results.UnitNamed(unit))
+		in := " in " + Noun(results.UnitNamed(unit))
 		more, times = "% worse"+in, "× as bad"+in
 	}
 	least, most := max(slices.Min(ratios), 1), max(slices.Max(ratios), 1)
@@ -175,7 +175,7 @@ func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {
 	var notes []string
 	add := func(text string, where []*verdict.Verdict) {
 		if len(where) < len(alike) {
-			text = "at " + strings.Join(a.Describe(where), "; ") + ": " + text
+			text = "at " + strings.Join(Describe(a, where), "; ") + ": " + text
 		}
 		notes = append(notes, text)
 	}
@@ -191,7 +191,7 @@ func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {
 		for _, v := range where {
 			cells = append(cells, v.Pick().Series)
 		}
-		if text := verdict.RemarkText(cells...); text != "" {
+		if text := RemarkText(cells...); text != "" {
 			add(cells[0].Cell.Impl+" "+text, where)
 		}
 	}

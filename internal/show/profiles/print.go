@@ -124,7 +124,7 @@ func (p *page) times(contenders []*breakdown.Cell) {
 // causes ends a comparison.
 func (p *page) causes(contenders []*breakdown.Cell) {
 	p.line("")
-	sentences := breakdown.Explain(contenders)
+	sentences := Explain(contenders)
 	for _, sentence := range sentences {
 		p.line(sentence)
 	}

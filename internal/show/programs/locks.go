@@ -24,8 +24,8 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 	return enc.Encode(struct {
 		Version int `json:"version"`
 		results.Locks
-		Suggestions []suggest.Suggestion `json:"suggestions"`
-	}{1, all, suggest.For(found)})
+		Suggestions []Suggestion `json:"suggestions"`
+	}{1, all, Suggestions(found)})
 }
 
 // The terminal shows so many.
@@ -87,7 +87,7 @@ func WriteLocks(w io.Writer, found *results.Locks, command string) error {
 		answers.Wrap(&b, "warning: ", warning)
 	}
 	answers.Wrap(&b, "", Method(found))
-	for _, s := range suggest.For(found) {
+	for _, s := range Suggestions(found) {
 		b.WriteString("\n")
 		answers.Wrap(&b, "", s.Text)
 	}
@@ -137,5 +137,5 @@ func NextSteps(found *results.Locks, command string) []Step {
 		words = append(words, "--tags", found.Tags)
 	}
 	swap.Command = human.Command(append(words, found.Packages...)...)
-	return []Step{swap, {"To race every contender on a load like it:", human.Command(append([]string{command}, suggest.Sweep(found, lock)...)...)}}
+	return []Step{swap}
 }

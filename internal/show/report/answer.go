@@ -58,7 +58,7 @@ func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *block {
 }
 
 func (p runPage) loadWords(v *verdict.Verdict) string {
-	return verdict.Load(v.Cell) + p.run.OnHost(v.Host)
+	return answers.Load(v.Cell) + p.run.OnHost(v.Host)
 }
 
 // loadKey names a load in a link to a view.
@@ -81,7 +81,7 @@ func score(advice []*verdict.Advice) string {
 // trust says how far the answers hold.
 func (p runPage) trust() string {
 	sentences := []string{fmt.Sprintf("A winner beats every rival with %g%% confidence. In a tie, no rival can be over %g%% ahead.",
-		100*verdict.Confidence, 100*verdict.Threshold), verdict.Caveat}
+		100*verdict.Confidence, 100*verdict.Threshold), answers.Caveat}
 	if !p.run.Plan.Confirm {
 		sentences = append(sentences, "Add --confirm to check the leaders in more long samples.")
 	}
@@ -89,7 +89,7 @@ func (p runPage) trust() string {
 		sentences = append(sentences, "Add --waits to see the cost in tail latency and fairness.")
 	}
 	for _, h := range p.run.Hosts {
-		sentences = append(sentences, verdict.ScalingNote(h))
+		sentences = append(sentences, answers.ScalingNote(h))
 	}
 	return human.Join(" ", group.Distinct(sentences)...)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/profiles"
 )
 
 // A card is the answer for one load.
@@ -74,8 +75,8 @@ func (p runPage) rank(c *card, v *verdict.Verdict) {
 	for i, s := range v.Ranking {
 		median, _ := verdict.Measure(s.Series, v.Unit)
 		line := standing{
-			Contender: p.seriesByName[s.Cell.Impl], Doc: p.run.Docs[v.Cell.Workload].Contenders[s.Cell.Impl], Remark: verdict.RemarkText(s.Series),
-			Value: median.Text(v.Unit), At: place(s.Ratio.Center), From: place(s.Ratio.Low), Width: place(s.Ratio.High) - place(s.Ratio.Low),
+			Contender: p.seriesByName[s.Cell.Impl], Doc: p.run.Docs[v.Cell.Workload].Contenders[s.Cell.Impl], Remark: answers.RemarkText(s.Series),
+			Value: answers.Median(median, v.Unit), At: place(s.Ratio.Center), From: place(s.Ratio.Low), Width: place(s.Ratio.High) - place(s.Ratio.Low),
 		}
 		if i > 0 {
 			line.Ratio = answers.Ratio(s.Ratio)
@@ -92,7 +93,7 @@ func (p runPage) explain(c *card, v *verdict.Verdict, profiled []*breakdown.Cell
 		return load.String() == v.Cell.String()
 	})
 	if len(own) > 0 {
-		c.Why = append(breakdown.Explain(own), "The profiles are with the charts, under Where the time goes.")
+		c.Why = append(profiles.Explain(own), "The profiles are with the charts, under Where the time goes.")
 		return
 	}
 	var impls []string
@@ -128,8 +129,8 @@ func (p runPage) command(words ...string) string { return p.program() + " " + hu
 
 func costOf(c verdict.Cost) cost {
 	k := cost{
-		Name: verdict.Noun(c.Unit), Rival: c.Rival, Caveat: c.Caveat(),
-		Mine: c.Mine.Text(c.Unit.Name), Theirs: c.Theirs.Text(c.Unit.Name),
+		Name: answers.Noun(c.Unit), Rival: c.Rival, Caveat: answers.CostCaveat(c),
+		Mine: answers.Median(c.Mine, c.Unit.Name), Theirs: answers.Median(c.Theirs, c.Unit.Name),
 	}
 	if c.Worse {
 		k.Judgement = "worse"

@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
@@ -39,7 +40,7 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 	if tooManyToList(before, after) {
 		b.add(&block{Note: "There are too many benchmarks for benchstat's tables. For those, give the same results to benchrun compare."})
 	} else if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil { // What failed here has failed above.
-		b.add((&block{Title: "Benchstat tables of old against new", Note: verdict.Caveat, Text: text}).foldedAway())
+		b.add((&block{Title: "Benchstat tables of old against new", Note: answers.Caveat, Text: text}).foldedAway())
 	}
 	return warning
 }
@@ -228,5 +229,5 @@ func changedWinners(before, after *results.Run) *block {
 	if len(g.Rows) == 0 {
 		return nil
 	}
-	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: verdict.Caveat, Table: g}
+	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: answers.Caveat, Table: g}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -248,7 +249,7 @@ func (c curves) bars(entries []*entry) []bar {
 		f := e.figures[c.unit.Name]
 		bars = append(bars, bar{
 			Series: e.series, Label: strings.TrimSuffix(c.at(e).value+" · "+e.series.Name, " · "),
-			Text:  f.Text(c.unit.Name),
+			Text:  answers.Median(f, c.unit.Name),
 			Parts: []barPart{{"own", e.tip(c.at(e).String(), describe(f, c.unit.Name)), percent(math.Abs(f.Center), longest)}},
 		})
 	}

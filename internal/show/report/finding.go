@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
@@ -125,7 +126,7 @@ func whoTrails(contests []contest, unit results.Unit) (text string) {
 // extremes gives the range of a single line.
 func extremes(entries []*entry, unit string) string {
 	byValue := func(a, b *entry) int { return cmp.Compare(a.figures[unit].Center, b.figures[unit].Center) }
-	least, most := slices.MinFunc(entries, byValue).figures[unit].Text(unit), slices.MaxFunc(entries, byValue).figures[unit].Text(unit)
+	least, most := answers.Median(slices.MinFunc(entries, byValue).figures[unit], unit), answers.Median(slices.MaxFunc(entries, byValue).figures[unit], unit)
 	if least == most {
 		return "steady at " + least
 	}

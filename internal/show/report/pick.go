@@ -27,7 +27,7 @@ func (p runPage) picks(w *workload) (picks []pick, typical *verdict.Verdict) {
 				continue
 			}
 			k := pick{Contender: p.seriesByName[r.Impl], Loads: answers.Tally(own)}
-			if lines := a.Describe(own); len(lines) <= linesOfLoads {
+			if lines := answers.Describe(a, own); len(lines) <= linesOfLoads {
 				k.Loads = strings.Join(lines, "; ") + " (" + k.Loads + ")"
 			}
 			k.Loads += p.run.OnHost(a.Host)

@@ -10,7 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -128,7 +128,7 @@ func (p picture) title() string {
 	if unit.Name == ratioUnit {
 		return p.workload + ": " + finding
 	}
-	return p.workload + ", " + verdict.Noun(unit) + ": " + finding
+	return p.workload + ", " + answers.Noun(unit) + ": " + finding
 }
 
 func (p picture) panelTitle(run *results.Run, s slot, unsaid []string) string {

@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/profile"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
+	"github.com/lockbench/lockbench/internal/show/profiles"
 )
 
 // A flame is a flame graph, root at the top.
@@ -64,7 +65,7 @@ func (p runPage) profiles(w *workload, cells []*breakdown.Cell) *block {
 			{Caption: "Time waiting", Bars: p.breakdown(comparison, breakdown.Categories[breakdown.Parked:])},
 		}
 		part.Table = p.hotSpots(fmt.Sprintf("%s-hot%d", w.id, i+1), comparison)
-		part.Items = breakdown.Explain(comparison)
+		part.Items = profiles.Explain(comparison)
 		cpu := p.flames("Flame graphs of CPU time", comparison, profile.CPU)
 		cpu.Packed = i > 0
 		part.add(cpu,

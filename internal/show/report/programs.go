@@ -24,7 +24,7 @@ func ofLocks(run *results.Run) *Page {
 	p.Subtitles = []string{run.Hosts[0].String(), run.Date.UTC().Format("2 January 2006") + " · the locks of " + strings.Join(found.Packages, " ")}
 
 	answer := &block{ID: "answer", Title: "What the figures suggest", Alerts: found.Warnings}
-	for _, s := range suggest.For(found) {
+	for _, s := range programs.Suggestions(found) {
 		answer.Items = append(answer.Items, s.Text)
 	}
 	if costly := suggest.Mattering(found); len(costly) > 0 {

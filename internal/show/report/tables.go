@@ -6,7 +6,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -43,7 +43,7 @@ func cellTable(id string, entries []*entry, units []results.Unit, seriesNoun str
 		}
 		for _, u := range units {
 			if f, ok := e.figures[u.Name]; ok {
-				r.Cells = append(r.Cells, numberCell(f.Text(u.Name), f.Center))
+				r.Cells = append(r.Cells, numberCell(answers.Median(f, u.Name), f.Center))
 			} else {
 				r.Cells = append(r.Cells, cell{})
 			}
@@ -62,7 +62,7 @@ func headingOfUnit(u results.Unit) string {
 	return u.Title
 }
 
-const benchstatNote = "Each contender against the first, as benchstat -col /impl gives them. " + verdict.Caveat
+const benchstatNote = "Each contender against the first, as benchstat -col /impl gives them. " + answers.Caveat
 
 // benchstat returns one workload's tables. Those of the whole run would have a
 // column for every contender of every workload, most of them empty.

@@ -47,7 +47,7 @@ func (p *Page) AddTrends(store *history.Store) {
 		part := ordered[from:min(from+trendsShown, len(ordered))]
 		charts := &block{Columns: 2}
 		for _, t := range part {
-			charts.Figures = append(charts.Figures, figure{Caption: t.Title() + ", " + t.Caption(), Finding: timeline.Finding(t), Plot: p.trendPlot(t).HTML()})
+			charts.Figures = append(charts.Figures, figure{Caption: timeline.Title(t) + ", " + timeline.Caption(t), Finding: timeline.Finding(t), Plot: p.trendPlot(t).HTML()})
 		}
 		if from == 0 {
 			charts.Note = "Oldest commit on the left. A shaded span holds a change, and the dashed line is the fitted level."
@@ -74,7 +74,7 @@ func changePoints(trends []*trend.Trend) *grid {
 				change.Class = "text worse"
 			}
 			g.Rows = append(g.Rows, row{Cells: []cell{
-				textCell(t.Title()), change, textCell(dateOf(last)), textCell(subject), textCell(t.Caption()),
+				textCell(timeline.Title(t)), change, textCell(dateOf(last)), textCell(subject), textCell(timeline.Caption(t)),
 			}})
 		}
 	}
@@ -86,7 +86,7 @@ func dateOf(c *history.Commit) string { return c.Time.UTC().Format(time.DateOnly
 // trendPlot gives tips to a sample of the points, the last, and those on each side of a change.
 func (p *Page) trendPlot(t *trend.Trend) chart.Panel {
 	panel := timeline.Panel(t, p.seriesByName[""], p.seriesByName[""])
-	panel.Title = t.Title()
+	panel.Title = timeline.Title(t)
 	stride := (len(t.Points) + mostTips - 1) / mostTips
 	for i, point := range t.Points {
 		if i%stride == 0 || i == len(t.Points)-1 || slices.ContainsFunc(t.Changes, func(c trend.Change) bool { return i == c.From || i == c.To }) {

@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
 )
 
@@ -132,7 +133,7 @@ func distribution(entries []*entry) figure {
 	var findings []string
 	for _, name := range []string{bench.UnitWaitP99, bench.UnitWaitMax} {
 		if unit := results.UnitNamed(name); len(measured(entries, name)) > 0 {
-			findings = append(findings, verdict.Noun(unit)+": "+curves{unit: unit}.finding(entries))
+			findings = append(findings, answers.Noun(unit)+": "+curves{unit: unit}.finding(entries))
 		}
 	}
 	return figure{Caption: caption, Finding: strings.Join(findings, "; "), Plot: plot.HTML()}

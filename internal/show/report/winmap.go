@@ -90,7 +90,7 @@ func (p runPage) winners(w *workload, unit results.Unit) *block {
 }
 
 func (p runPage) square(v *verdict.Verdict) square {
-	s := square{Class: "void", Tip: verdict.Load(v.Cell) + "\n" + sentence(v)}
+	s := square{Class: "void", Tip: answers.Load(v.Cell) + "\n" + sentence(v)}
 	switch v.Outcome {
 	case verdict.Win:
 		margin := v.Rivals()[0].Ratio.Center

@@ -64,7 +64,7 @@ func writeJSON(w io.Writer, trends []*trend.Trend) error {
 			}
 		}
 		for _, c := range t.Changes {
-			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse, Warning: t.Shift(c), Go: jsonGoChange(t.GoChange(c))}
+			change := jsonChange{Type: "step", Before: c.Before, After: c.After, P: c.P, Worse: c.Worse, Warning: shift(t, c), Go: jsonGoChange(t.GoChange(c))}
 			if change.From, change.To = t.Range(c); c.Drift {
 				change.Type = "drift"
 			}

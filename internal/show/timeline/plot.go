@@ -71,7 +71,7 @@ func Finding(t *trend.Trend) string {
 
 func figureOf(t *trend.Trend) chart.Figure {
 	styles := chart.Styles([]string{"measured", "fitted level"}, nil)
-	figure := chart.Figure{Title: t.Title() + ": " + Finding(t), Subtitle: t.Caption(), Panels: []chart.Panel{Panel(t, styles[0], styles[1])}}
+	figure := chart.Figure{Title: Title(t) + ": " + Finding(t), Subtitle: Caption(t), Panels: []chart.Panel{Panel(t, styles[0], styles[1])}}
 	if t.Better != series.Unknown {
 		figure.Subtitle += "; " + string(t.Better) + " is better"
 	}
@@ -99,7 +99,7 @@ func WritePlots(dir string, trends []*trend.Trend, most int) (int, error) {
 	}
 	for _, t := range trends {
 		if err := figureOf(t).Save(filepath.Join(dir, fileName(t))); err != nil {
-			return 0, fmt.Errorf("plot of %s: %w", t.Title(), err)
+			return 0, fmt.Errorf("plot of %s: %w", Title(t), err)
 		}
 	}
 	return len(trends), nil

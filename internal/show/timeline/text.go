@@ -15,6 +15,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // maxListed is the most trends of one scope that get a line though they did not change.
@@ -24,7 +25,7 @@ const maxListed = 30
 func writeText(w io.Writer, trends []*trend.Trend) error {
 	buffered := bufio.NewWriter(w)
 	out := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
-	for i, scope := range group.By(trends, (*trend.Trend).Caption) {
+	for i, scope := range group.By(trends, Caption) {
 		if i > 0 {
 			fmt.Fprintln(out)
 		}
@@ -62,13 +63,13 @@ func writeScope(w io.Writer, trends []*trend.Trend) {
 	} else if tooShort > 0 {
 		outcome += "; too few commits to search " + human.Count(tooShort, "trend")
 	}
-	fmt.Fprintf(w, "%s over %s, %s: %s\n", human.Count(len(trends), "trend"), human.Count(len(commits), "commit"), human.Text(trends[0].Caption()), outcome)
+	fmt.Fprintf(w, "%s over %s, %s: %s\n", human.Count(len(trends), "trend"), human.Count(len(commits), "commit"), human.Text(Caption(trends[0])), outcome)
 
 	if len(trends) <= maxListed {
 		fmt.Fprintln(w)
 		for _, t := range trends {
 			first, last := t.Points[0], t.Points[len(t.Points)-1]
-			fmt.Fprintf(w, "  %s\t%s\t%s → %s\n", human.Text(t.Title()), sparkline(t), format(t, first.Value), format(t, last.Value))
+			fmt.Fprintf(w, "  %s\t%s\t%s → %s\n", human.Text(Title(t)), sparkline(t), format(t, first.Value), format(t, last.Value))
 		}
 	}
 	slices.SortStableFunc(findings, func(a, b finding) int {
@@ -79,11 +80,11 @@ func writeScope(w io.Writer, trends []*trend.Trend) {
 		if advice := together[0].goAdvice(); advice != "" {
 			fmt.Fprintf(w, "    %s\n", advice)
 		}
-		if shift := together[0].Shift(together[0].Change); shift != "" {
-			fmt.Fprintf(w, "    warning: %s\n", shift)
+		if warning := shift(together[0].Trend, together[0].Change); warning != "" {
+			fmt.Fprintf(w, "    warning: %s\n", warning)
 		}
 		for _, f := range together {
-			line := fmt.Sprintf("    %s\t%s → %s\t%s\t%s", human.Text(f.Title()), format(f.Trend, f.Before), format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
+			line := fmt.Sprintf("    %s\t%s → %s\t%s\t%s", human.Text(Title(f.Trend)), format(f.Trend, f.Before), format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
 			fmt.Fprintln(w, strings.TrimRight(line, "\t"))
 		}
 	}
@@ -184,7 +185,7 @@ func Describe(t *trend.Trend, c trend.Change) string {
 	if word := verdict(t, c); word != "" {
 		text += " (" + word + ")"
 	}
-	return human.Join("; ", text+" "+place(t, c, "in"), t.Shift(c))
+	return human.Join("; ", text+" "+place(t, c, "in"), shift(t, c))
 }
 
 func verdict(t *trend.Trend, c trend.Change) string {
@@ -203,3 +204,18 @@ func size(c trend.Change) string {
 	}
 	return fmt.Sprintf("%+.1f%%", 100*(c.After-c.Before)/math.Abs(c.Before))
 }
+
+// Title names the trend within its scope.
+func Title(t *trend.Trend) string {
+	title := t.String() + " " + t.Unit
+	if t.Oversubscribed {
+		title += " (oversubscribed)"
+	}
+	return title
+}
+
+// Caption names the scope: "on HOST", or "paired with" a release or each parent.
+func Caption(t *trend.Trend) string { return t.Kind.Caption(t.Scope) }
+
+// shift warns if the host was in another state after a change than before it, and is otherwise empty.
+func shift(t *trend.Trend, c trend.Change) string { return host.Shift(t.HostAround(c)) }

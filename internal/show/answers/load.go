@@ -1,4 +1,4 @@
-package verdict
+package answers
 
 import (
 	"cmp"
@@ -9,9 +9,10 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 )
 
-// Load words a cell's load: "cap=10, 16 goroutines on 2 cores".
+// Load describes a cell's load: "cap=10, 16 goroutines on 2 cores".
 func Load(c bench.Cell) string {
 	load := human.Count(c.Goroutines, "goroutine") + " on " + human.Count(c.Cores, "core")
 	if c.Goroutines == 0 {
@@ -23,7 +24,7 @@ func Load(c bench.Cell) string {
 	return load
 }
 
-// Scenario words a cell's parameters and rate: "cap=10 rate=1000".
+// Scenario describes a cell's parameters and rate: "cap=10 rate=1000".
 func Scenario(c bench.Cell) string {
 	var words []string
 	for _, p := range c.Params {
@@ -41,7 +42,7 @@ type axes struct {
 	scenarios         int
 }
 
-func axesOf(verdicts []*Verdict) axes {
+func axesOf(verdicts []*verdict.Verdict) axes {
 	return axes{
 		goroutines: distinct(verdicts, func(c bench.Cell) int { return c.Goroutines }),
 		cores:      distinct(verdicts, func(c bench.Cell) int { return c.Cores }),
@@ -49,9 +50,9 @@ func axesOf(verdicts []*Verdict) axes {
 	}
 }
 
-func scenarioOf(v *Verdict) string { return Scenario(v.Cell) }
+func scenarioOf(v *verdict.Verdict) string { return Scenario(v.Cell) }
 
-func distinct(verdicts []*Verdict, count func(bench.Cell) int) []int {
+func distinct(verdicts []*verdict.Verdict, count func(bench.Cell) int) []int {
 	counts := make([]int, len(verdicts))
 	for i, v := range verdicts {
 		counts[i] = count(v.Cell)
@@ -60,9 +61,9 @@ func distinct(verdicts []*Verdict, count func(bench.Cell) int) []int {
 	return slices.Compact(counts)
 }
 
-// Describe words some of the workload's loads, a line for each scenario.
+// Describe names some of a workload's loads, with one line for each scenario.
 // It names the scenario only if the workload has several.
-func (a *Advice) Describe(verdicts []*Verdict) []string {
+func Describe(a *verdict.Advice, verdicts []*verdict.Verdict) []string {
 	all := axesOf(a.Verdicts)
 	var lines []string
 	for _, scenario := range group.By(verdicts, scenarioOf) {
@@ -82,12 +83,12 @@ func (a *Advice) Describe(verdicts []*Verdict) []string {
 }
 
 // counts gives "4–64 goroutines on 1–2 cores; 16 goroutines on 4 cores".
-func (a axes) counts(verdicts []*Verdict) string {
-	goroutines := func(verdicts []*Verdict) string {
+func (a axes) counts(verdicts []*verdict.Verdict) string {
+	goroutines := func(verdicts []*verdict.Verdict) string {
 		return spans(distinct(verdicts, func(c bench.Cell) int { return c.Goroutines }), a.goroutines, "goroutine")
 	}
-	byCores := group.By(verdicts, func(v *Verdict) int { return v.Cell.Cores })
-	slices.SortFunc(byCores, func(v, w []*Verdict) int { return cmp.Compare(v[0].Cell.Cores, w[0].Cell.Cores) })
+	byCores := group.By(verdicts, func(v *verdict.Verdict) int { return v.Cell.Cores })
+	slices.SortFunc(byCores, func(v, w []*verdict.Verdict) int { return cmp.Compare(v[0].Cell.Cores, w[0].Cell.Cores) })
 	var parts []string
 	for _, alike := range group.By(byCores, goroutines) {
 		cores := distinct(slices.Concat(alike...), func(c bench.Cell) int { return c.Cores })
