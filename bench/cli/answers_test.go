@@ -53,7 +53,7 @@ func TestHistoryWarnsOfAStepBetweenStates(t *testing.T) {
 
 func TestARunOfTheReleaseGetsAnswers(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "sweep")
-	if err := os.CopyFS(dir, os.DirFS(filepath.Join("testdata", "released", "results", "sweep"))); err != nil {
+	if err := os.CopyFS(dir, os.DirFS(inTestdata(t, "released", "results", "sweep"))); err != nil {
 		t.Fatal(err)
 	}
 	wantExit(t, exit.OK, "", "report", dir)

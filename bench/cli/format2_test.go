@@ -4,7 +4,6 @@ import (
 	"html"
 	"math"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -15,12 +14,12 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
-const releasedFormat2 = "testdata/released/format2"
+const releasedFormat2 = "released/format2"
 
 func TestFormat2RunsOpenWhole(t *testing.T) {
 	t.Parallel()
 	for name, samples := range map[string]int{"sweep": 18, "check": 32, "bisect": 32, "locks": 0, "swap": 20} {
-		run, err := results.Open(filepath.Join(releasedFormat2, name), nil)
+		run, err := results.Open(inTestdata(t, releasedFormat2, name), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -39,7 +38,7 @@ func TestFormat2RunsOpenWhole(t *testing.T) {
 func TestFormat2ChecksKeepTheirVerdicts(t *testing.T) {
 	t.Parallel()
 	for _, name := range []string{"check", "bisect"} {
-		run, err := results.Open(filepath.Join(releasedFormat2, name), nil)
+		run, err := results.Open(inTestdata(t, releasedFormat2, name), nil)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -58,7 +57,7 @@ func TestFormat2ChecksKeepTheirVerdicts(t *testing.T) {
 
 func TestFormat2SwapKeepsItsGains(t *testing.T) {
 	t.Parallel()
-	run, err := results.Open(filepath.Join(releasedFormat2, "swap"), nil)
+	run, err := results.Open(inTestdata(t, releasedFormat2, "swap"), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -100,7 +99,7 @@ func TestReportOfFormat2Runs(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			dir := results.Dir(t.TempDir(), name)
-			if err := os.CopyFS(dir, os.DirFS(filepath.Join(releasedFormat2, name))); err != nil {
+			if err := os.CopyFS(dir, os.DirFS(inTestdata(t, releasedFormat2, name))); err != nil {
 				t.Fatal(err)
 			}
 			wantExit(t, exit.OK, "", "report", dir)

@@ -72,10 +72,7 @@ var goldenCases = map[string]string{
 }
 
 func TestGolden(t *testing.T) {
-	testdata, err := filepath.Abs("testdata")
-	if err != nil {
-		t.Fatal(err)
-	}
+	testdata := inTestdata(t)
 	for name, script := range goldenCases {
 		t.Run(name, func(t *testing.T) {
 			t.Chdir(t.TempDir())

@@ -38,7 +38,7 @@ func inOwnProgram(t *testing.T) {
 	t.Helper()
 	root := t.TempDir()
 	dir, versions := filepath.Join(root, "own program"), filepath.Join(root, "proxy", "example.com", "dependency", "@v")
-	must(t, os.CopyFS(dir, os.DirFS("testdata/ownprogram")), os.MkdirAll(versions, 0o777))
+	must(t, os.CopyFS(dir, os.DirFS(inTestdata(t, "ownprogram"))), os.MkdirAll(versions, 0o777))
 	file, err := os.Create(filepath.Join(versions, "v1.0.0.zip"))
 	must(t, err)
 	archive := zip.NewWriter(file)

@@ -48,7 +48,7 @@ func Shared(tb testing.TB) string {
 	return dir
 }
 
-// Nested returns a top folder that has its own go.mod, and so is in a clone but not in the module's zip.
+// Nested returns a folder of the project that has its own go.mod, and so is in a clone but not in the module's zip.
 func Nested(tb testing.TB, name string) string {
 	tb.Helper()
 	dir := filepath.Join(Root(tb), name)
