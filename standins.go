@@ -1,6 +1,6 @@
-// Package lockbench carries the library's source inside benchrun, which builds it
-// into a user's program. The library itself is package locks, and the command is
-// package cli.
+// Package lockbench exports nothing. The library is package locks, and the command is
+// package cli. This package embeds the library's source in the command, so that
+// benchrun swap can copy a lock into a user's program.
 package lockbench
 
 import (
@@ -22,12 +22,10 @@ const (
 	libraryGo = "go1.24"
 )
 
-// StandIns returns the contenders of benchrun swap. It is of use only to package cli.
-//
-// Their order is that of preference among level ones: first those that need only the
-// standard library, then the library's defaults, and last the one that can starve.
-func StandIns() swap.StandIns {
-	return swap.StandIns{
+// The order of the stand-ins breaks ties between equally fast ones: first those that need
+// only the standard library, then the library's defaults, and last the one that can starve.
+func init() {
+	swap.BuiltIn = swap.StandIns{
 		Source: excerpt.Module{
 			Path: "github.com/lockbench/lockbench", Files: source,
 			Substitutes: map[string]string{"locks/park": standIns + "park"},

@@ -12,7 +12,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"github.com/lockbench/lockbench"
+	_ "github.com/lockbench/lockbench" // sets swap.BuiltIn
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/census"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
@@ -122,7 +122,7 @@ func (a *app) swapCommand() *cobra.Command {
 		Long:    swapHelp,
 		Example: "  " + programName() + " swap cache.Table.mu --bench Get ./cache",
 	}
-	job, set := swap.Job{StandIns: lockbench.StandIns()}, cmd.Flags()
+	job, set := swap.Job{StandIns: swap.BuiltIn}, cmd.Flags()
 	shared, out := a.addPlanFlags(cmd), a.addOutFlags(cmd)
 	unused := []string{"goroutines", "workload", "impl", "set", "rate", "preset", "count"}
 	for _, name := range unused {

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/lockbench/lockbench"
+	_ "github.com/lockbench/lockbench" // sets swap.BuiltIn
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/measure/swap"
@@ -77,7 +77,7 @@ func (m module) swap(lock, standIn string) (*program.Replacement, *program.Chang
 	if err != nil {
 		m.Fatal(err)
 	}
-	standIns := lockbench.StandIns()
+	standIns := swap.BuiltIn
 	in := standIns.All[slices.IndexFunc(standIns.All, func(in swap.StandIn) bool { return in.Name == standIn })]
 	code, err := standIns.Excerpt(in)
 	if err != nil {
