@@ -11,40 +11,27 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"time"
 
-	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/bench/cli"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/sys/host"
 	"github.com/lockbench/lockbench/internal/sys/process"
+	"github.com/lockbench/lockbench/scripts/internal/busycore"
 )
 
-// The program plays two more roles, each in a process of its own.
-const (
-	roleKey  = "ANSWERTRIAL_ROLE"
-	benchrun = "benchrun" // for the catalogue of planted contenders
-	hog      = "hog"      // another program, which keeps a core busy
-)
+// plantedKey is the environment variable that makes this program act as benchrun,
+// with the catalogue of planted contenders.
+const plantedKey = "ANSWERTRIAL_PLANTED"
 
 func main() {
-	switch os.Getenv(roleKey) {
-	case benchrun:
+	busycore.RunIfChild()
+	if os.Getenv(plantedKey) != "" {
 		cli.Main(planted())
-	case hog:
-		go func() {
-			_, _ = io.Copy(io.Discard, os.Stdin) // It ends with its parent.
-			os.Exit(0)
-		}()
-		for {
-			bench.Calibrate()
-		}
 	}
 	out := flag.String("out", "", "`folder` for the runs")
 	only := flag.String("parts", "bare,bound,twins,slower,cores", "the `parts` to measure")
@@ -129,20 +116,15 @@ func (t trial) measure(s *sweep) error {
 		return err
 	}
 	if s.loaded {
-		other := exec.Command(self)
-		other.Env = append(other.Environ(), roleKey+"="+hog)
-		stdin, err := other.StdinPipe()
+		stop, err := busycore.Start()
 		if err != nil {
 			return err
 		}
-		if err := other.Start(); err != nil {
-			return err
-		}
-		defer func() { _ = errors.Join(stdin.Close(), other.Wait()) }()
+		defer stop()
 	}
 	program, env := t.program, []string(nil)
 	if s.planted {
-		program, env = self, []string{roleKey + "=" + benchrun}
+		program, env = self, []string{plantedKey + "=1"}
 	}
 	fmt.Fprintln(os.Stderr, "measuring", s.name)
 	start, load := time.Now(), host.NewLoadMeter()

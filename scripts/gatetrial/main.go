@@ -17,10 +17,8 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
-	"os/exec"
 	"os/signal"
 	"slices"
 	"strings"
@@ -28,6 +26,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/scripts/internal/busycore"
 )
 
 var (
@@ -49,9 +48,7 @@ type outcome struct {
 }
 
 func main() {
-	if os.Getenv(beLoad) != "" {
-		spin()
-	}
+	busycore.RunIfChild()
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	err := run(ctx)
@@ -161,31 +158,4 @@ func appendLog(o outcome) error {
 		return err
 	}
 	return errors.Join(json.NewEncoder(f).Encode(o), f.Close())
-}
-
-// beLoad marks the copy of this program that keeps one core busy.
-const beLoad = "GATETRIAL_LOAD"
-
-func startLoad() (stop func(), err error) {
-	self, err := os.Executable()
-	if err != nil {
-		return nil, err
-	}
-	cmd := exec.Command(self)
-	cmd.Env = append(os.Environ(), beLoad+"=1")
-	stdin, err := cmd.StdinPipe()
-	if err != nil {
-		return nil, err
-	}
-	return func() { _ = errors.Join(stdin.Close(), cmd.Wait()) }, cmd.Start()
-}
-
-// spin never returns. It exits when its parent closes standard input, or dies.
-func spin() {
-	go func() {
-		_, _ = io.Copy(io.Discard, os.Stdin)
-		os.Exit(0)
-	}()
-	for { //nolint:staticcheck // Burning the core is the job.
-	}
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/sys/host"
 	"github.com/lockbench/lockbench/internal/sys/process"
+	"github.com/lockbench/lockbench/scripts/internal/busycore"
 )
 
 //go:embed testdata
@@ -111,7 +112,7 @@ func (r *repository) try(ctx context.Context, a arm, run int) (o outcome, err er
 		return o, err
 	}
 	if a.loaded {
-		stop, err := startLoad()
+		stop, err := busycore.Start()
 		if err != nil {
 			return o, err
 		}
