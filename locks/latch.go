@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/lockbench/lockbench/locks/aqs"
+	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
 // A CountDownLatch holds goroutines back until its count reaches zero, and is
@@ -13,7 +13,7 @@ import (
 // Each CountDown that lowers the count happens before any await succeeds.
 // The zero CountDownLatch is open.
 type CountDownLatch struct {
-	gate aqs.Gate // The state is the count. Racing calls may take it below zero.
+	gate wait.Gate // The state is the count. Racing calls may take it below zero.
 }
 
 const latchKind = "CountDownLatch"
@@ -31,7 +31,8 @@ func NewCountDownLatch(n int) *CountDownLatch {
 
 // CountDown lowers the count by one, unless it is zero. It never waits.
 func (l *CountDownLatch) CountDown() {
-	if l.hooks().TryReleaseShared(1) {
+	// Unlike a compare-and-swap, an add never has to retry when many cores count down.
+	if l.gate.State() > 0 && l.gate.AddState(-1) == 0 {
 		l.gate.Wake()
 	}
 }
@@ -80,11 +81,6 @@ type latchHooks CountDownLatch
 func (l *CountDownLatch) hooks() *latchHooks { return (*latchHooks)(l) }
 
 func (h *latchHooks) TryAcquireShared(int64) bool { return h.gate.State() <= 0 }
-
-func (h *latchHooks) TryReleaseShared(int64) bool {
-	// An add never has to retry, as a swap would with many cores counting down.
-	return h.gate.State() > 0 && h.gate.AddState(-1) == 0
-}
 
 func (h *latchHooks) Kind() string { return latchKind }
 

@@ -135,7 +135,7 @@ func (m *Mutex) Unlock() {
 func (m *Mutex) unlockSlow() {
 	if m.watch != 0 {
 		if m.watch--; m.watch == 0 {
-			m.contention().queue.CheckProgress()
+			wait.CheckProgress(&m.contention().queue)
 		} else if m.state.CompareAndSwap(mutexLocked, 0) {
 			return
 		}

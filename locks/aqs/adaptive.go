@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/locks/internal/seam"
+	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
 // The Adaptive policy has four remedies for a long wait. Each costs more
@@ -18,7 +19,7 @@ import (
 //     barging until it has acquired.
 //  3. A first waiter that has been woken cannot be beaten until it runs. That takes
 //     milliseconds if the system has put its thread on the barger's own CPU. So a
-//     standstill stops barging too: see [Sync.CheckProgress].
+//     standstill stops barging too: see checkProgress.
 //  4. When a waiter acquires that has waited long, barging stops for those behind it
 //     that have too: a sweep. Those who are turned away meanwhile are not included,
 //     and the next sweep must wait. Otherwise a queue that is slow to drain would keep
@@ -64,10 +65,14 @@ func (p *pacer) turnIsOver() bool {
 	return still > stall || still > stint && seam.SameStack(seam.StackPlace(), p.waker.Load())
 }
 
-// CheckProgress judges the first waiter overdue if the policy is Adaptive, there is
+func init() {
+	wait.CheckProgress = func(q wait.Queue) { q.(*Sync).checkProgress() }
+}
+
+// checkProgress judges the first waiter overdue if the policy is Adaptive, there is
 // another core for it to run on, and nobody has left the queue for a while. It reads the
 // clock. A fast path that passes waiters may call it now and then, while it holds the state.
-func (s *Sync) CheckProgress() {
+func (s *Sync) checkProgress() {
 	p := s.pacer
 	if p == nil || !s.HasWaiters() {
 		return

@@ -8,6 +8,7 @@ import (
 	"github.com/lockbench/lockbench/locks/aqs"
 	"github.com/lockbench/lockbench/locks/internal/bubble"
 	"github.com/lockbench/lockbench/locks/internal/seam"
+	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
 // A turnstile is a user's lock, held while its state is 1.
@@ -23,11 +24,11 @@ func TestA2_StandstillStopsBargingUntilTheHeadAcquires(t *testing.T) {
 		l.SetPolicy(aqs.Adaptive)
 		l.Acquire(l, 0)
 		head := bubble.Block(t, func() { l.Acquire(l, 0) })
-		l.CheckProgress()
+		wait.CheckProgress(&l.Sync)
 		bubble.Equal(t, "MayBarge past a new waiter", l.MayBarge(), true)
 
 		time.Sleep(300 * time.Microsecond)
-		l.CheckProgress()
+		wait.CheckProgress(&l.Sync)
 		bubble.Equal(t, "MayBarge after a standstill", l.MayBarge(), !seam.Multicore())
 		l.Wake()
 		synctest.Wait()

@@ -1,7 +1,6 @@
 package aqs
 
 import (
-	"bytes"
 	"errors"
 	"strconv"
 	"strings"
@@ -45,23 +44,15 @@ func (p Policy) MarshalText() ([]byte, error) {
 	return []byte(p.String()), nil
 }
 
-// UnmarshalText reads a policy's name, in any case, or its number.
+// UnmarshalText reads a policy's name, in upper or lower case.
 func (p *Policy) UnmarshalText(text []byte) error {
 	for known := range Adaptive + 1 {
-		if strings.EqualFold(string(text), known.String()) || string(text) == strconv.Itoa(int(known)) {
+		if strings.EqualFold(string(text), known.String()) {
 			*p = known
 			return nil
 		}
 	}
 	return errors.New("locks: unknown policy " + strconv.Quote(string(text)) + ": use nonfair, fair or adaptive")
-}
-
-// UnmarshalJSON is UnmarshalText, for a JSON string or number.
-func (p *Policy) UnmarshalJSON(value []byte) error {
-	if string(value) == "null" {
-		return nil
-	}
-	return p.UnmarshalText(bytes.Trim(value, `"`))
 }
 
 // Set is UnmarshalText, so that a *Policy is a [flag.Value].

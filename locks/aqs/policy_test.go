@@ -15,7 +15,7 @@ func TestPolicyAsText(t *testing.T) {
 	if want := `["nonfair","fair","adaptive"]`; string(text) != want {
 		t.Errorf("got %s (%v), want %s", text, err, want)
 	}
-	for _, text := range []string{string(text), `["NonFair", "FAIR", "2"]`, `[null, 1, 2]`} {
+	for _, text := range []string{string(text), `["NonFair", "FAIR", "Adaptive"]`, `[null, "fair", "adaptive"]`} {
 		var got []aqs.Policy
 		if err := json.Unmarshal([]byte(text), &got); err != nil || !slices.Equal(got, policies) {
 			t.Errorf("%s gives %v (%v)", text, got, err)

@@ -105,7 +105,7 @@ var faults = []fault{
 	},
 	{
 		"gate skips a waiter on its way in", "TestLatchCountDownsRaceAwaits",
-		"aqs/gate.go", "s.waiters.Add(1) < 0", "OLD && !FAULT",
+		"internal/wait/gate.go", "s.waiters.Add(1) < 0", "OLD && !FAULT",
 	},
 	{
 		"drain wakes nobody", "TestSemaphoreDrainOfADebtWakes",

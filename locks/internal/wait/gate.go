@@ -1,4 +1,4 @@
-package aqs
+package wait
 
 import (
 	"context"
@@ -7,23 +7,27 @@ import (
 
 	"github.com/lockbench/lockbench/locks/internal/observe"
 	"github.com/lockbench/lockbench/locks/internal/seam"
-	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
-// A Gate is the shared mode of a [Sync], for a state that opens once: after
-// TryReleaseShared has reported true, TryAcquireShared always succeeds.
+// A GateHook reports whether the state of a [Gate] means that it is open.
+// Once it has reported true, it must always do so.
+type GateHook interface {
+	TryAcquireShared(arg int64) bool
+}
+
+// A Gate holds the state and the waiters of a CountDownLatch, which opens once and stays open.
 //
-// Order among such waiters means nothing, so they have no nodes. The release
-// wakes them all in one pass, where a Sync has each wake the next. The methods mean what they do on a Sync.
+// The order of those waiters does not matter, so they need no queue nodes. Wake wakes
+// them all in one pass, whereas in an aqs.Sync each waiter wakes the next.
 //
 // A Gate that may have to wait needs Init. It must not be copied after first use.
 type Gate struct {
 	state   seam.Int64
 	waiters seam.Int32 // negative once the gate is open
 
-	// The first few waiters sleep on the Cond, if they cannot give up. The others
-	// use a channel, which the first of them makes.
-	closers  seam.Int32 // not 0 once somebody has taken it on to close the channel
+	// The first few waiters that have no context or timeout sleep on the Cond. All
+	// other waiters sleep on the channel, which the first of them makes.
+	closers  seam.Int32 // not 0 once a goroutine has claimed the job of closing the channel
 	opened   seam.Pointer[seam.Chan]
 	sleepers seam.Cond
 }
@@ -40,43 +44,29 @@ func (g *Gate) State() int64 { return g.state.Load() }
 // AddState adds delta to the state and returns the sum. It wakes nobody.
 func (g *Gate) AddState(delta int64) int64 { return g.state.Add(delta) }
 
-// CompareAndSwapState sets the state to next if it is old, and reports whether
-// it was. It wakes nobody.
-func (g *Gate) CompareAndSwapState(old, next int64) bool { return g.state.CompareAndSwap(old, next) }
-
 // AcquireShared waits until the gate is open.
-func (g *Gate) AcquireShared(h Shared, arg int64) { g.acquire(h, arg, nil) }
+func (g *Gate) AcquireShared(h GateHook, arg int64) { g.acquire(h, arg, nil) }
 
 // AcquireSharedContext is AcquireShared, but returns ctx.Err() if ctx is done,
 // or ends first.
-func (g *Gate) AcquireSharedContext(ctx context.Context, h Shared, arg int64) error {
+func (g *Gate) AcquireSharedContext(ctx context.Context, h GateHook, arg int64) error {
 	if err := seam.Err(ctx); err != nil {
 		return err
 	}
-	g.acquire(h, arg, wait.Context(ctx))
+	g.acquire(h, arg, Context(ctx))
 	return seam.Err(ctx) // Even if the gate is open: it may have opened after ctx ended.
 }
 
 // TryAcquireSharedFor is AcquireShared, but reports false if d passes first.
-func (g *Gate) TryAcquireSharedFor(h Shared, arg int64, d time.Duration) bool {
-	limit := wait.For(d)
+func (g *Gate) TryAcquireSharedFor(h GateHook, arg int64, d time.Duration) bool {
+	limit := For(d)
 	defer limit.Stop()
 	return g.acquire(h, arg, limit)
 }
 
-// ReleaseShared returns h.TryReleaseShared(arg), and opens the gate if that is true.
-func (g *Gate) ReleaseShared(h Shared, arg int64) bool {
-	if !h.TryReleaseShared(arg) {
-		return false
-	}
-	g.Wake()
-	return true
-}
-
-// Wake opens the gate. A fast path that opens the state without calling
-// ReleaseShared calls it afterwards.
+// Wake wakes every waiter. Call it after the change of state that opens the gate.
 func (g *Gate) Wake() {
-	// Far enough below zero that late arrivals and leavers cannot cross it.
+	// The count goes so far below zero that goroutines that arrive or leave late cannot change its sign.
 	if g.waiters.Swap(math.MinInt32/2) > 0 {
 		g.sleepers.Broadcast()
 	}
@@ -91,15 +81,15 @@ func (g *Gate) Done() <-chan struct{} { return g.channel().Receiver() }
 // QueueLength returns the number of goroutines that wait.
 func (g *Gate) QueueLength() int { return int(max(g.waiters.Load(), 0)) }
 
-func (g *Gate) acquire(h Shared, arg int64, limit *wait.Limit) bool {
+func (g *Gate) acquire(h GateHook, arg int64, limit *Limit) bool {
 	switch {
 	case h.TryAcquireShared(arg):
 		return true
 	case limit.Immediate():
 		return false
 	case g.sleepers.L == nil:
-		panic("aqs: Gate: wait on a Gate with no Init")
-	case limit.Plain() && g.waiters.Load() < wait.Crowd:
+		panic("locks: Gate: wait on a Gate with no Init")
+	case limit.Plain() && g.waiters.Load() < Crowd:
 		g.sleepers.Wait()
 		return true
 	}
@@ -132,16 +122,16 @@ func (g *Gate) closeOnce(c seam.Chan) {
 	}
 }
 
-// A gateSleeper stands where a Cond wants a lock, since a gate needs none.
+// A gateSleeper is the Locker that a Cond requires. It locks nothing, because a gate needs no lock.
 type gateSleeper Gate
 
-// Unlock is called once the Cond will pass a broadcast on to the caller. If the
-// opener's came too soon, the caller makes its own.
+// The Cond calls Unlock after it has registered the caller as a waiter. If the gate
+// opened before that, the caller missed the broadcast, and so broadcasts again.
 func (s *gateSleeper) Unlock() {
 	if s.waiters.Add(1) < 0 {
 		s.sleepers.Broadcast()
 	}
 }
 
-// Lock is called after the wake-up. Its load shows the race detector the edge from the opener.
+// The Cond calls Lock after the wake-up. The load shows the race detector that Wake happened before.
 func (s *gateSleeper) Lock() { s.waiters.Load() }
