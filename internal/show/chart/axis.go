@@ -24,7 +24,7 @@ type Tick struct {
 
 const (
 	// logAbove is the spread, largest over smallest, past which a linear axis
-	// would press the small values flat.
+	// would make the small values look equal.
 	logAbove = 12
 	// minSpan keeps a flat line from filling the panel with its noise, and
 	// keeps ticks of three digits apart. It is relative to the values.
@@ -33,7 +33,7 @@ const (
 )
 
 // Measured returns an axis for values in a unit. It is logarithmic if they
-// spread widely, and otherwise starts at zero, so that heights compare.
+// spread widely, and otherwise starts at zero, so that heights can be compared.
 func Measured(label, unit string, values []float64) Axis {
 	switch lo, hi := extent(values); {
 	case lo < 0:
@@ -57,7 +57,7 @@ func Ratios(label string, values []float64) Axis {
 	return a
 }
 
-// Close returns a linear axis that hugs the values, to show small changes.
+// Close returns a linear axis that spans little more than the values, to show small changes.
 func Close(label, unit string, values []float64) Axis {
 	lo, hi := extent(values)
 	if lo == 0 && hi == 0 {
@@ -88,8 +88,8 @@ func ticked(label, unit string, lo, hi float64, log bool) Axis {
 	return a
 }
 
-// Stepped returns an axis with a tick at each value that a sweep visited, of
-// which there must be one. It is logarithmic if that spaces them more evenly.
+// Stepped returns an axis with the given ticks, such as the core counts of a sweep.
+// There must be at least one. The axis is logarithmic if that spaces them more evenly.
 func Stepped(label string, ticks []Tick) Axis {
 	ticks = slices.SortedStableFunc(slices.Values(ticks), func(a, b Tick) int { return cmp.Compare(a.Value, b.Value) })
 	ticks = slices.CompactFunc(ticks, func(a, b Tick) bool { return a.Value == b.Value })
@@ -103,7 +103,7 @@ func Stepped(label string, ticks []Tick) Axis {
 	return a
 }
 
-// caption owns up to a logarithmic scale, which round ticks could hide.
+// caption returns the label, and says if the scale is logarithmic, since the ticks may not show it.
 func (a Axis) caption() string {
 	if a.log {
 		return a.Label + ", log scale"
@@ -111,15 +111,15 @@ func (a Axis) caption() string {
 	return a.Label
 }
 
-// A scale lays an axis over a renderer's coordinates, whole pixels or points.
+// A scale maps an axis to a renderer's coordinates, which are whole pixels or points.
 type scale[T ~int | ~float64] struct {
 	Axis
 	from, to T // the frame
 	inset    T // keeps the first and last values off the frame
 }
 
-// at returns the coordinate of a value. One outside the axis lands on its end,
-// and an infinite one on the frame.
+// at returns the coordinate of a value. A value outside the axis maps to the
+// nearer end, and an infinite value to the frame.
 func (s scale[T]) at(v float64) T {
 	switch {
 	case math.IsInf(v, -1):
@@ -144,8 +144,8 @@ type label[T any] struct {
 	at, middle T
 }
 
-// labels returns the ticks whose texts fit side by side, a gap apart and short
-// of the edge. It goes from the right, so that the last is among them.
+// labels returns the ticks whose texts fit side by side, gap apart and left of
+// edge. It works from right to left, so that the last tick always has a label.
 func (s scale[T]) labels(width func(string) T, gap, edge T) []label[T] {
 	var kept []label[T]
 	for i, t := range slices.Backward(s.ticks) {

@@ -1,9 +1,9 @@
-// Package chart is the one model of a line chart, and draws it in two ways.
+// Package chart draws line charts, for the report's page and for plot files.
 //
-// A [Panel] is a pair of axes with lines and marks on them. Whoever builds it
-// chooses its axes and styles, so a renderer has only to place them.
-// [Panel.HTML] makes markup for the report's page. [Figure.Save] sets a grid of
-// panels under a title and a legend, and writes SVG and PNG through gonum/plot.
+// It takes a [Panel]: a pair of axes with lines and marks on them. The caller
+// chooses the axes and styles. [Panel.HTML] gives inline SVG for the page.
+// [Figure.Save] lays out a grid of panels under a title and a legend, and writes
+// SVG and PNG files through gonum/plot.
 package chart
 
 import (
@@ -11,7 +11,7 @@ import (
 	"math"
 )
 
-// A Figure is one picture.
+// A Figure is the content of one plot file.
 type Figure struct {
 	Title, Subtitle string
 	Notes           []string // under the panels
@@ -21,7 +21,7 @@ type Figure struct {
 
 // A Panel is one pair of axes and what is drawn on them.
 type Panel struct {
-	Title   string // on the page, only for a reader who cannot see the panel
+	Title   string // the page gives it only to screen readers
 	Finding string // what the panel shows; the page puts it in a caption of its own
 	X, Y    Axis
 	Lines   []Line
@@ -33,7 +33,7 @@ type Line struct {
 	Style  *Style
 	Kind   Kind
 	Points []Point
-	Faint  bool // so that the leaders stand out
+	Faint  bool // drawn paler, so that the other lines stand out
 }
 
 // A Kind says which parts of a line are drawn.
@@ -51,7 +51,7 @@ const (
 type Point struct {
 	X, Y, Low, High float64
 	Hollow          bool
-	Beyond          Direction // in which the truth lies, if the value is only a bound
+	Beyond          Direction // if the value is only a bound, the side on which the true value lies
 	Tip             string    // the page shows it on hover, and gives a point without one no marker
 }
 
@@ -71,8 +71,8 @@ func (d Direction) arrow(length int) [][2]int {
 	return [][2]int{at(barb, 0), at(length, 0), at(length-barb, barb), at(length, 0), at(length-barb, -barb)}
 }
 
-// A Mark shades a span of the x axis, or rules a line at From if To is not
-// above it. A span with an infinite end reaches the frame.
+// A Mark shades a span of the x axis. If To is not above From, it is a vertical
+// line at From. A span with an infinite end reaches the frame.
 type Mark struct {
 	From, To float64
 	Label    string
@@ -80,10 +80,10 @@ type Mark struct {
 
 func (m Mark) span() bool { return m.To > m.From }
 
-// drawable leaves out NaN, and magnitudes whose range would overflow.
+// drawable is false for NaN, and for magnitudes at which the arithmetic of an axis would overflow.
 func drawable(v float64) bool { return v == 0 || math.Abs(v) < 1e150 && math.Abs(v) > 1e-150 }
 
-// drawn yields the points that can be drawn. Each has an interval, if only one of no height.
+// drawn yields the points that can be drawn. A point with no usable interval gets Low and High equal to Y.
 func (l Line) drawn() iter.Seq[Point] {
 	return func(yield func(Point) bool) {
 		for _, p := range l.Points {

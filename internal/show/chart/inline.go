@@ -19,8 +19,8 @@ const (
 	top, bottom               = 48, inlineHeight - 76
 	// charWidth is the most room that a character of a label takes, on a phone.
 	charWidth = 14
-	// A tag has smaller letters, and at most so many.
-	tagCharWidth, tagHeight, tagChars = 13, 23, 18
+	// The names of lines have smaller letters, and are cut to nameChars.
+	nameCharWidth, nameHeight, nameChars = 13, 23, 18
 )
 
 // HTML returns the panel as an svg element for the page to style. It carries
@@ -28,9 +28,9 @@ const (
 // choice of contenders: for the style with Index N, the page colours class "sN"
 // and defines marker "#mN". All of its text is escaped.
 func (p Panel) HTML() template.HTML {
-	tagged, right := p.tagged(), inlineWidth-20
-	for _, l := range tagged {
-		right = min(right, inlineWidth-4-tagCharWidth*utf8.RuneCountInString(shortName(l)))
+	named, right := p.named(), inlineWidth-20
+	for _, l := range named {
+		right = min(right, inlineWidth-4-nameCharWidth*utf8.RuneCountInString(shortName(l)))
 	}
 	c := inline{x: scale[int]{p.X, left, right, 22}, y: scale[int]{p.Y, bottom, top, 0}}
 	c.printf(`<svg class="plot" viewBox="0 0 %d %d" role="img" aria-label="%s">`, inlineWidth, inlineHeight, escape(p.Title))
@@ -38,17 +38,17 @@ func (p Panel) HTML() template.HTML {
 		c.mark(m)
 	}
 	c.axes()
-	tagAt := make(map[*Style]tag[int])
-	for _, t := range tagsOf(tagged, c.y, tagHeight) {
-		tagAt[t.Style] = t
+	nameOf := make(map[*Style]lineName[int])
+	for _, t := range placeNames(named, c.y, nameHeight) {
+		nameOf[t.Style] = t
 	}
 	for i, l := range leadersLast(p.Lines) {
-		// Intervals at one x would hide each other, so they fan out under the markers.
+		// Intervals at one x would hide each other, so each line's are shifted a little.
 		const markerRadius = 7
 		c.printf(`<g class="series s%d%s">`, l.Style.Index, map[bool]string{true: " faint"}[l.Faint])
 		c.line(l, (2*i+1-len(p.Lines))*markerRadius/max(len(p.Lines), 4))
-		if t, ok := tagAt[l.Style]; ok {
-			if max(t.y-t.end, t.end-t.y) > tagHeight/2 {
+		if t, ok := nameOf[l.Style]; ok {
+			if max(t.y-t.end, t.end-t.y) > nameHeight/2 {
 				c.printf(`<path class="leader" d="M%d %dL%d %d"/>`, right-14, t.end, right-2, t.y)
 			}
 			c.text(right, t.y+6, "", shortName(l))
@@ -60,9 +60,9 @@ func (p Panel) HTML() template.HTML {
 }
 
 func shortName(l Line) string {
-	if name := []rune(l.Style.Name); len(name) > tagChars {
+	if name := []rune(l.Style.Name); len(name) > nameChars {
 		// Names of one family tend to differ at their ends.
-		return string(name[:tagChars/2-1]) + "…" + string(name[len(name)-tagChars/2:])
+		return string(name[:nameChars/2-1]) + "…" + string(name[len(name)-nameChars/2:])
 	}
 	return l.Style.Name
 }
@@ -108,7 +108,7 @@ func (c *inline) axes() {
 	c.text(2, 22, "name start", c.y.caption())
 }
 
-// mark stands its label on end, where near marks and the lines leave it room.
+// mark writes its label vertically, so that it collides less with other marks and with the lines.
 func (c *inline) mark(m Mark) {
 	from := c.x.at(m.From)
 	if m.span() {
@@ -121,7 +121,7 @@ func (c *inline) mark(m Mark) {
 	}
 }
 
-func (c *inline) line(l Line, fan int) {
+func (c *inline) line(l Line, offset int) {
 	var path, whiskers, arrows []byte
 	for p := range l.drawn() {
 		x := c.x.at(p.X)
@@ -132,7 +132,7 @@ func (c *inline) line(l Line, fan int) {
 				arrows = fmt.Appendf(arrows, "%d %d ", x+d[0], c.y.at(p.Y)-d[1])
 			}
 		} else if low, high := c.y.at(p.Low), c.y.at(p.High); low-high > 8 {
-			whiskers = fmt.Appendf(whiskers, "M%d %dV%d", x+fan, low, high)
+			whiskers = fmt.Appendf(whiskers, "M%d %dV%d", x+offset, low, high)
 		}
 	}
 	if whiskers != nil {

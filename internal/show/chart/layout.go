@@ -37,11 +37,11 @@ func (f Figure) Save(stem string) error {
 	return errors.Join(files.Write(stem+".svg", l.writeSVG), files.Write(stem+".png", l.writePNG))
 }
 
-// A layout is a figure with its text broken into lines and its size known.
+// A layout is a figure whose text has been wrapped and whose size has been computed.
 type layout struct {
 	Figure
 	size, panel            vg.Point
-	tagWidth               vg.Length // of a panel, for the names of its lines
+	nameWidth              vg.Length // of a panel, for the names of its lines
 	title, subtitle, notes []string
 	legend                 [][]Line // rows
 }
@@ -59,11 +59,11 @@ func (f Figure) layOut() *layout {
 	}
 	if l.Columns <= 3 {
 		for _, p := range f.Panels {
-			for _, line := range p.tagged() {
-				l.tagWidth = max(l.tagWidth, subheading.Width(fit(subheading, line.Style.Name, maxNameWidth/2))+1)
+			for _, line := range p.named() {
+				l.nameWidth = max(l.nameWidth, subheading.Width(fit(subheading, line.Style.Name, maxNameWidth/2))+1)
 			}
 		}
-		l.panel.X += l.tagWidth * vg.Length(l.Columns) / 3
+		l.panel.X += l.nameWidth * vg.Length(l.Columns) / 3
 	}
 	width := vg.Length(l.Columns)*(l.panel.X+gutter) - gutter
 	l.title = wrap(heading, f.Title, width, 2)
@@ -141,7 +141,7 @@ func (l *layout) draw(c draw.Canvas) {
 		}
 		for i, p := range row {
 			corner := vg.Point{X: margin + vg.Length(i)*(l.panel.X+gutter), Y: y}
-			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}}, headingLines, l.tagWidth)
+			p.draw(draw.Canvas{Canvas: c.Canvas, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(l.panel)}}, headingLines, l.nameWidth)
 		}
 	}
 	y -= 4
@@ -167,7 +167,7 @@ func textStyle(size vg.Length, weight xfont.Weight, c color.Color) text.Style {
 	}
 }
 
-// maxRunes bounds the work of measuring a line. No picture is wider.
+// maxRunes bounds the work of measuring a line. No picture is wide enough for more.
 const maxRunes = 400
 
 // fit makes s safe to draw, and cuts it to the width. All text passes through here.

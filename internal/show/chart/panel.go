@@ -12,7 +12,7 @@ import (
 
 const (
 	yAxisWidth   vg.Length = 38 // the same in all panels, so that they line up
-	labelHeight  vg.Length = 10 // of a mark's
+	labelHeight  vg.Length = 10 // of a mark's label
 	maxLabelRows int       = 3
 )
 
@@ -35,12 +35,13 @@ func (p Panel) heading(width vg.Length) (title, finding []string) {
 	return wrap(subheading, p.Title, width, 2), wrap(body, p.Finding, width, 2)
 }
 
-// draw keeps so many lines for the heading, so that a row of panels lines up, and tagWidth for the names of the lines.
-func (p Panel) draw(c draw.Canvas, headingLines int, tagWidth vg.Length) {
+// draw draws the panel. It reserves headingLines for the heading, so that the panels
+// of a row line up, and nameWidth on the right for the names of the lines.
+func (p Panel) draw(c draw.Canvas, headingLines int, nameWidth vg.Length) {
 	if len(p.Lines) == 0 && p.Title == "" {
 		return
 	}
-	// The y axis is labelled from above, where it reads without a turn of the head.
+	// The y axis is labelled from above, so that the label can be horizontal.
 	width := c.Size().X
 	title, finding := p.heading(width)
 	for i, line := range append(title, finding...) {
@@ -55,19 +56,19 @@ func (p Panel) draw(c draw.Canvas, headingLines int, tagWidth vg.Length) {
 
 	labels := len(slices.DeleteFunc(slices.Clone(p.Marks), func(m Mark) bool { return m.Label == "" }))
 	rows := min(labels, maxLabelRows)
-	c = draw.Crop(c, yAxisWidth, -tagWidth, 2*lineHeight+2, -lineHeight-6-vg.Length(rows)*labelHeight)
+	c = draw.Crop(c, yAxisWidth, -nameWidth, 2*lineHeight+2, -lineHeight-6-vg.Length(rows)*labelHeight)
 	f := frame{c, scale[vg.Length]{p.X, c.Min.X, c.Max.X, padding * c.Size().X}, scale[vg.Length]{p.Y, c.Min.Y, c.Max.Y, 0}}
 	f.shades(p.Marks)
 	f.axes()
 	f.rules(p.Marks, rows)
 	f.lines(leadersLast(p.Lines))
-	if tagWidth > 0 {
-		f.tags(p.tagged(), tagWidth)
+	if nameWidth > 0 {
+		f.names(p.named(), nameWidth)
 	}
 }
 
-func (f frame) tags(lines []Line, width vg.Length) {
-	for _, t := range tagsOf(lines, f.y, labelHeight) {
+func (f frame) names(lines []Line, width vg.Length) {
+	for _, t := range placeNames(lines, f.y, labelHeight) {
 		style := subheading
 		if t.Faint {
 			style = small
@@ -105,15 +106,15 @@ func (f frame) shades(marks []Mark) {
 		if m.span() {
 			area := f.Rectangle
 			area.Min.X = f.x.at(m.From)
-			area.Max.X = max(f.x.at(m.To), area.Min.X+3) // One step in a thousand must still show.
+			area.Max.X = max(f.x.at(m.To), area.Min.X+3) // Even the narrowest span must be visible.
 			fill(f.Canvas, shade, area.Path())
 		}
 	}
 }
 
-// rules draws the rules, and all marks' labels in the rows above the frame. The
-// labels step down from left to right, so that no rule crosses one. A label
-// with no room is left out.
+// rules draws the marks that are vertical lines,
+// and the labels of all marks in rows above the frame. The labels step down from left to
+// right, so that no line crosses a label. A label that has no room is left out.
 func (f frame) rules(marks []Mark, rows int) {
 	free := slices.Repeat([]vg.Length{vg.Length(math.Inf(-1))}, rows)
 	labelled := 0

@@ -19,9 +19,9 @@ import (
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
-// writePNG draws the figure with a palette, in a third of the bytes of full colour.
+// writePNG draws the figure with a palette, which takes about a third of the bytes of full colour.
 func (l *layout) writePNG(w io.Writer) error {
-	// A small figure is one to put in a page, so it is the sharper.
+	// A small figure is likely to be pasted into a document, so it gets more pixels.
 	dpi := 96
 	if len(l.Panels) <= 2 {
 		dpi = 144
@@ -34,8 +34,8 @@ func (l *layout) writePNG(w io.Writer) error {
 	return png.Encode(w, reduce(canvas.Image().(*image.RGBA), l.inks()))
 }
 
-// A pngCanvas sets text on whole pixels. gonum's resamples every glyph, which
-// is slow, blurs it, and leaves no two alike for the compressor.
+// A pngCanvas sets text on whole pixels. gonum's own canvas resamples every glyph.
+// That is slow, blurs the text, and compresses badly because no two glyphs are alike.
 // It ignores rotation, which no figure uses.
 type pngCanvas struct {
 	*vgimg.Canvas
@@ -90,8 +90,8 @@ func pixelAt(src *image.RGBA, i int) pixel { return pixel(binary.LittleEndian.Ui
 
 func (p pixel) color() color.Color { return color.RGBA{uint8(p), uint8(p >> 8), uint8(p >> 16), 0xff} }
 
-// areaColors returns the colours that fill the most area. Those of edges are
-// many, and each would cost bytes that no eye would miss.
+// areaColors returns the colours that fill the most area. It ignores the colours of
+// smoothed edges, which are many and would enlarge the file with no visible gain.
 func areaColors(src *image.RGBA) color.Palette {
 	area := make(map[pixel]int)
 	width, white := src.Rect.Dx(), pixelAt(src, 0)

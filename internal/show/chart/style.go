@@ -16,7 +16,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 )
 
-// A Style tells the lines of one name from the others, by colour and by shape.
+// A Style is the colour and marker of all the lines that have one name.
 type Style struct {
 	Name  string // a style with none stays out of the legend
 	Index int    // among those that [Styles] returned
@@ -27,7 +27,8 @@ type Style struct {
 // An ink is a colour as "#0072b2", for a white page and for a dark one.
 type ink struct{ Color, Dark string }
 
-// The spare inks are from Okabe and Ito's palette for colour-blind readers,
+// inks are for the names that bring no colour of their own. They are from
+// Okabe and Ito's palette for colour-blind readers,
 // and from Paul Tol's muted one.
 var inks = []ink{
 	{"#0072b2", "#3d9be0"}, // blue
@@ -44,10 +45,10 @@ var inks = []ink{
 	{"#888888", "#999999"}, // grey
 }
 
-// Traits come from a run's file, and the page's style sheet takes a colour as it is.
+// validColor guards the page's style sheet, which holds colours unescaped. They come from a run's file.
 var validColor = regexp.MustCompile(`^#[0-9a-fA-F]{6}$`)
 
-// styleOf returns a style with as much as the traits say, and say well.
+// styleOf returns a style with the colour and marker of the traits, where those are set and valid.
 func styleOf(name string, index int, t bench.Traits) *Style {
 	s := &Style{Name: name, Index: index}
 	if validColor.MatchString(t.Color) {
@@ -59,18 +60,18 @@ func styleOf(name string, index int, t bench.Traits) *Style {
 	return s
 }
 
-// Styles returns a style for each of some distinct names. What a name's traits
-// leave open is the least used colour or marker; to keep those the same in
-// every picture, pass all of a run's names.
+// Styles returns a style for each of some distinct names. A name whose traits lack
+// a colour or a marker gets the least used one. To keep those the same in every
+// picture, pass all of a run's names.
 func Styles(names []string, traits map[string]bench.Traits) []*Style {
-	type look struct {
+	type appearance struct {
 		color  string
 		marker *marker
 	}
-	// uses counts each look, and each colour and marker by itself.
-	uses := make(map[look]int)
+	// uses counts each combination, and each colour and marker by itself.
+	uses := make(map[appearance]int)
 	use := func(s *Style) {
-		for _, l := range []look{{s.Color, s.marker}, {color: s.Color}, {marker: s.marker}} {
+		for _, l := range []appearance{{s.Color, s.marker}, {color: s.Color}, {marker: s.marker}} {
 			uses[l]++
 		}
 	}
@@ -84,10 +85,10 @@ func Styles(names []string, traits map[string]bench.Traits) []*Style {
 		}
 	}
 	slices.SortFunc(lacking, func(a, b *Style) int { return strings.Compare(a.Name, b.Name) })
-	// No spare passes for a contender that only this run lacks.
+	// Avoid the appearance of any known contender, even one that is not in this run.
 	for name, t := range traits {
 		if s := styleOf(name, 0, t); s.Color != "" && s.marker != nil {
-			uses[look{s.Color, s.marker}]++
+			uses[appearance{s.Color, s.marker}]++
 		}
 	}
 	for _, s := range lacking {
@@ -102,7 +103,7 @@ func Styles(names []string, traits map[string]bench.Traits) []*Style {
 		least := math.MaxInt
 		for _, ink := range colors {
 			for _, m := range shapes {
-				if cost := 3*len(names)*uses[look{ink.Color, m}] + 2*uses[look{color: ink.Color}] + uses[look{marker: m}]; cost < least {
+				if cost := 3*len(names)*uses[appearance{ink.Color, m}] + 2*uses[appearance{color: ink.Color}] + uses[appearance{marker: m}]; cost < least {
 					s.ink, s.marker, least = ink, m, cost
 				}
 			}
@@ -123,7 +124,7 @@ type marker struct {
 	corners []vg.Point // about the origin, with y upwards; a circle has none
 }
 
-// The radii give the shapes about equal weight.
+// The radii give the shapes about equal areas.
 var markers = []*marker{
 	{"circle", nil},
 	{"square", polygon(4, 45, 1.25)},

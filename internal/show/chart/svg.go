@@ -25,7 +25,7 @@ func (l *layout) writeSVG(w io.Writer) error {
 		return err
 	}
 
-	// The font is named once, with two of the same metrics to fall back on.
+	// The font is named once, with fallbacks that have the same metrics.
 	_, drawing, _ := strings.Cut(document.String(), "<g ")
 	_, err := fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%[1]gpt" height="%[2]gpt" viewBox="0 0 %[1]g %[2]g"`+
 		` font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round"><title>%s</title>`+"\n<g %s",
@@ -40,8 +40,8 @@ var svgDefaults = strings.NewReplacer(
 	"\n\tstyle=\"font-family:Liberation Sans;font-variant:normal;font-weight:bold;font-style:normal;", ` style="font-weight:bold;`,
 )
 
-// An svgCanvas rounds to a tenth of a point, which no eye can see and which
-// takes a third off the file.
+// An svgCanvas rounds to a tenth of a point, which makes no visible difference
+// and takes a third off the file.
 type svgCanvas struct{ *vgsvg.Canvas }
 
 func (c svgCanvas) Stroke(path vg.Path) { c.Canvas.Stroke(roundPath(path)) }

@@ -11,11 +11,11 @@ import (
 const (
 	maxMarked              = 60 // points; more markers would hide the line
 	markerRadius vg.Length = 2.9
-	// The bands share this much opacity, so that many together hide no line.
+	// The bands share this much opacity, so that many overlapping bands still hide no line.
 	bandsAlpha = 0x80
 )
 
-// A trace is a line with its place on a picture.
+// A trace is a line, with the function that maps its values to the canvas.
 type trace struct {
 	Line
 	bandAlpha uint8
@@ -25,7 +25,7 @@ type trace struct {
 func (f frame) lines(lines []Line) {
 	traces := make([]trace, len(lines))
 	bandAlpha := uint8(bandsAlpha / min(max(len(lines), 4), 12))
-	// Lone points would hide each other's intervals, so they stand side by side.
+	// If every line has a single point, the points are spread out so that their intervals do not overlap.
 	lone := !slices.ContainsFunc(lines, func(l Line) bool { return len(l.Points) > 1 })
 	for i, line := range lines {
 		var shift vg.Length
