@@ -85,7 +85,7 @@ func (a *app) addLineFlags(cmd *cobra.Command, less ...string) *measureFlags {
 }
 
 // line reads a range of commits and the packages after it.
-func (f *measureFlags) line(policy gate.Policy, args []string) (*check.Line, error) {
+func (f *measureFlags) line(policy gate.Policy, args []string) (*check.Range, error) {
 	if err := refuse(f.cmd, "does not go with "+f.cmd.Name()+", which measures Go benchmarks along a range of commits", f.unused); err != nil {
 		return nil, err
 	}
@@ -99,5 +99,5 @@ func (f *measureFlags) line(policy gate.Policy, args []string) (*check.Line, err
 	if err != nil {
 		return nil, err
 	}
-	return check.NewLine(f.cmd.Context(), f.opts, spec, args[0])
+	return check.NewRange(f.cmd.Context(), f.opts, spec, args[0])
 }

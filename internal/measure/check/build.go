@@ -9,8 +9,6 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
@@ -23,7 +21,7 @@ import (
 type program struct {
 	pkg     string // import path, on the newer side that has it
 	test    bool   // a test binary, not a command
-	index   int    // tells its files from other programs'
+	index   int    // makes its binaries' paths unique
 	sides   [2]recipe
 	layouts int // built so far
 }
@@ -38,15 +36,15 @@ type recipe struct {
 // ErrNoBuild marks the error of a side that does not compile.
 var ErrNoBuild = errors.New("does not build")
 
-// binary returns a path that is equally long for both sides: the length moves
-// the process's first stack, and with it some timings.
-func (s *session) binary(p *program, side, layout int) string {
+// binary returns the path of one build. It is equally long on both sides, because its length shifts the
+// process's first stack, and that changes some timings.
+func (s *checker) binary(p *program, side, layout int) string {
 	return gocmd.BinaryPath(filepath.Join(s.scratch, "bin", fmt.Sprintf("%d-%d-%03d", p.index, side, layout)), p.pkg, p.test)
 }
 
-// build links what is lacking for the programs to have this many layouts, on
-// each side where they exist. The programs must all have had as many before.
-func (s *session) build(ctx context.Context, end int, programs ...*program) error {
+// build links each program's missing layouts, up to end, on each side that has the program. All the
+// programs must have the same number of layouts so far.
+func (s *checker) build(ctx context.Context, end int, programs ...*program) error {
 	if len(programs) == 0 || programs[0].layouts >= end {
 		return nil
 	}
@@ -54,7 +52,7 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 	for _, p := range programs {
 		p.layouts = end
 	}
-	if s.goVersion == "" {
+	if s.linker.GoVersion == "" {
 		if err := s.findGoVersion(ctx); err != nil {
 			return err
 		}
@@ -69,24 +67,17 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 			what = human.Count(end-first, "more layout") + " of " + what
 		}
 		s.meter.Printf("building %s", what)
-		links, ctx := errgroup.WithContext(ctx)
-		links.SetLimit(s.host.CPUs)
 		broken := make([]error, len(programs))
-		for i, p := range programs {
-			for layout := first; layout < end; layout++ {
-				links.Go(func() error {
-					err := s.link(ctx, p, side, layout)
-					if side == oldSide && layout == 0 && ctx.Err() == nil {
-						broken[i], err = err, nil
-					}
-					return err
-				})
+		err := gotest.LinkAll(ctx, len(programs), first, end, func(ctx context.Context, i, layout int) error {
+			err := s.link(ctx, programs[i], side, layout)
+			if side == oldSide && layout == 0 && ctx.Err() == nil {
+				broken[i], err = err, nil
 			}
-		}
-		err := links.Wait()
+			return err
+		})
 		for i, p := range programs {
 			if broken[i] != nil {
-				s.baseIsBroken(p.pkg, broken[i])
+				s.noteBrokenBase(p.pkg, broken[i])
 				p.sides[oldSide] = recipe{}
 			}
 		}
@@ -94,8 +85,9 @@ func (s *session) build(ctx context.Context, end int, programs ...*program) erro
 	})
 }
 
-// baseIsBroken lists what does not build in the base. The change that mends it must not be refused for that.
-func (s *session) baseIsBroken(name string, err error) {
+// noteBrokenBase records that something does not build in the base. That is no error, or the change that
+// fixes the build would be refused.
+func (s *checker) noteBrokenBase(name string, err error) {
 	_, output, _ := strings.Cut(err.Error(), "\n")
 	s.check.BaseBroken = true
 	s.check.Unmeasured = append(s.check.Unmeasured, results.Entry{
@@ -103,8 +95,8 @@ func (s *session) baseIsBroken(name string, err error) {
 	})
 }
 
-// findGoVersion records each side's toolchain, and takes the older.
-func (s *session) findGoVersion(ctx context.Context) error {
+// findGoVersion records each side's toolchain, and chooses linker flags that the older one accepts.
+func (s *checker) findGoVersion(ctx context.Context) error {
 	oldest := "go1.999" // A development version counts as new.
 	err := s.eachSide(func(side int) error {
 		tool, err := s.tool(ctx, side)
@@ -117,32 +109,29 @@ func (s *session) findGoVersion(ctx context.Context) error {
 		}
 		return nil
 	})
-	if s.goVersion = oldest; gotest.Layout(oldest, 0, 0) == "" && s.Layouts > 1 {
+	if !gotest.CanShuffle(oldest) && s.Layouts > 1 {
 		s.Layouts = 1
 		s.check.Notef("%s cannot shuffle code layouts, so each side ran in one, which may favour either", oldest)
 	}
+	s.linker = gotest.Layouts{GoVersion: oldest, Shuffle: s.Layouts > 1, Seed: s.Seed}
 	return err
 }
 
 // builder returns the function that gives a program's loads more layouts.
-func (s *session) builder(p *program) func(context.Context, int) error {
+func (s *checker) builder(p *program) func(context.Context, int) error {
 	return func(ctx context.Context, layouts int) error { return s.build(ctx, layouts, p) }
 }
 
-func (s *session) link(ctx context.Context, p *program, side, layout int) error {
-	ldflags := gotest.LinkFlags(s.goVersion)
-	if s.Layouts > 1 {
-		ldflags += gotest.Layout(s.goVersion, s.Seed, layout)
-	}
+func (s *checker) link(ctx context.Context, p *program, side, layout int) error {
 	r := p.sides[side]
-	build := gocmd.Build{Package: r.pkg, Test: p.test, Output: s.binary(p, side, layout), Overlay: r.overlay, LDFlags: ldflags}
+	build := gocmd.Build{Package: r.pkg, Test: p.test, Output: s.binary(p, side, layout), Overlay: r.overlay, LDFlags: s.linker.Flags(layout)}
 	if err := s.tools[side].In(cmp.Or(r.from, s.dir())).Build(ctx, build); err != nil {
 		return fmt.Errorf("%s %w in %s:\n%w%s", r.pkg, ErrNoBuild, s.label(side), err, s.buildHint())
 	}
 	return nil
 }
 
-func (s *session) buildHint() string {
+func (s *checker) buildHint() string {
 	if s.trees != nil && s.Setup == "" {
 		return "\nif it needs files that git ignores, make them with --setup"
 	}
@@ -150,7 +139,7 @@ func (s *session) buildHint() string {
 }
 
 // skipIdentical reports whether the program is the same on both sides, and if so lists it.
-func (s *session) skipIdentical(p *program) (bool, error) {
+func (s *checker) skipIdentical(p *program) (bool, error) {
 	if s.MeasureIdentical || p.sides[oldSide].dir == "" || p.sides[newSide].dir == "" {
 		return false, nil
 	}

@@ -21,7 +21,7 @@ type Sweep struct {
 
 // Catalogue judges a sweep's cells in the working tree against those at opts.Base.
 func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, error) {
-	return run(ctx, opts, func(s *session) ([]*load, error) {
+	return run(ctx, opts, func(s *checker) ([]*load, error) {
 		if err := s.checkOut(ctx); err != nil {
 			return nil, err
 		}
@@ -59,15 +59,15 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 		if err := s.build(ctx, s.Layouts, &main); err != nil {
 			return nil, err
 		}
-		kind, err := s.newCellKind(plan, func(side, layout int) string { return s.binary(&main, side, layout) })
+		sampler, err := s.newCellSampler(plan, func(side, layout int) string { return s.binary(&main, side, layout) })
 		if err != nil {
 			return nil, err
 		}
 		var loads []*load
 		for _, cell := range plan.Cells {
 			changed := workloads[oldSide][cell.Workload] != workloads[newSide][cell.Workload]
-			l := kind.fit(new(load).add(series.ID{Name: cell.String()}, cell, kind, changed), s.builder(&main))
-			l.profile, loads = kind.profiler(l, &main), append(loads, l)
+			l := sampler.configure(new(load).add(series.ID{Name: cell.String()}, cell, sampler, changed), s.builder(&main))
+			l.profile, loads = sampler.profiler(l, &main), append(loads, l)
 		}
 		return loads, nil
 	})
@@ -75,7 +75,7 @@ func Catalogue(ctx context.Context, opts Options, spec Sweep) (*results.Run, err
 
 // findMain records where the command is on the side in use, and returns the
 // fingerprint of each workload that its module declares.
-func (s *session) findMain(ctx context.Context, pattern string, main *program, side int) (map[string]string, error) {
+func (s *checker) findMain(ctx context.Context, pattern string, main *program, side int) (map[string]string, error) {
 	listed, err := s.list(ctx, side, "", []string{"-deps"}, pattern)
 	if err == nil && len(listed) == 0 {
 		err = errors.New("it matches no package")
@@ -107,7 +107,7 @@ func (s *session) findMain(ctx context.Context, pattern string, main *program, s
 
 // jointPlan returns the cells that either side plans, so that a cell which one
 // side lacks is listed as new or missing.
-func (s *session) jointPlan(ctx context.Context, main *program, flags []string) (results.Plan, error) {
+func (s *checker) jointPlan(ctx context.Context, main *program, flags []string) (results.Plan, error) {
 	after, errAfter := s.askPlan(ctx, s.binary(main, newSide, 0), flags)
 	before, errBefore := s.askPlan(ctx, s.binary(main, oldSide, 0), flags)
 	switch {
@@ -132,7 +132,7 @@ func (s *session) jointPlan(ctx context.Context, main *program, flags []string) 
 }
 
 // askPlan has a binary plan the sweep: only it knows its catalogue.
-func (s *session) askPlan(ctx context.Context, binary string, flags []string) (plan results.Plan, err error) {
+func (s *checker) askPlan(ctx context.Context, binary string, flags []string) (plan results.Plan, err error) {
 	out, err := process.Output(ctx, s.dir(), s.env(), binary, append([]string{"--dry-run", "--json"}, flags...)...)
 	if err != nil {
 		return plan, err

@@ -18,8 +18,8 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/git"
 )
 
-// A Line is a range of commits along first parents, and the Go benchmarks to check between them.
-type Line struct {
+// A Range is a range of commits along first parents, and the Go benchmarks to check between them.
+type Range struct {
 	Options
 	GoTest
 	Commits []bisect.Commit // the first is the base
@@ -27,8 +27,8 @@ type Line struct {
 	measure func(context.Context, Options, GoTest) (*results.Run, error) // one commit against another
 }
 
-// NewLine lists the commits of a range A..B. With no B it ends at HEAD.
-func NewLine(ctx context.Context, opts Options, spec GoTest, commits string) (*Line, error) {
+// NewRange lists the commits of a range A..B. With no B it ends at HEAD.
+func NewRange(ctx context.Context, opts Options, spec GoTest, commits string) (*Range, error) {
 	from, to, isRange := strings.Cut(commits, "..")
 	if !isRange || from == "" || strings.HasPrefix(to, ".") {
 		return nil, fmt.Errorf("%q: must be a range of commits, such as v1.2.0..main", commits)
@@ -43,7 +43,7 @@ func NewLine(ctx context.Context, opts Options, spec GoTest, commits string) (*L
 	if fork, _ := git.Output(ctx, opts.Dir, nil, "merge-base", ends[0], ends[1]); fork != ends[0] || ends[0] == ends[1] {
 		return nil, fmt.Errorf("%s: the first must be an earlier commit on the way to the second, and a shallow clone must hold all between", commits)
 	}
-	l := &Line{Options: opts, GoTest: spec, measure: Benchmarks}
+	r := &Range{Options: opts, GoTest: spec, measure: Benchmarks}
 	for _, which := range [][]string{{"--max-count=1", ends[0]}, {"--reverse", "--first-parent", ends[0] + ".." + ends[1]}} {
 		listing, err := git.Output(ctx, opts.Dir, nil, slices.Concat([]string{"log", "--no-show-signature", "--format=%H %s"}, which, []string{"--"})...)
 		if err != nil {
@@ -51,58 +51,60 @@ func NewLine(ctx context.Context, opts Options, spec GoTest, commits string) (*L
 		}
 		for line := range strings.Lines(listing) {
 			hash, subject, _ := strings.Cut(line, " ")
-			l.Commits = append(l.Commits, bisect.Commit{Hash: strings.TrimSpace(hash), Subject: human.Printable(subject)})
+			r.Commits = append(r.Commits, bisect.Commit{Hash: strings.TrimSpace(hash), Subject: human.Printable(subject)})
 		}
 	}
-	return l, nil
+	return r, nil
 }
 
 // between checks one commit against another, and says in one line what it found.
-func (l *Line) between(ctx context.Context, from, to bisect.Commit, opts Options, spec GoTest) (run *results.Run, report *gate.Report, err error) {
+func (r *Range) between(ctx context.Context, from, to bisect.Commit, opts Options, spec GoTest) (run *results.Run, report *gate.Report, err error) {
 	opts.Base, opts.Head, opts.Out, opts.Log = from.Hash, to.Hash, "", io.Discard
-	fmt.Fprintf(l.Log, "%s..%s: ", results.AtCommit(from.Hash), results.AtCommit(to.Hash))
-	if run, err = l.measure(ctx, opts, spec); err == nil {
+	fmt.Fprintf(r.Log, "%s..%s: ", results.AtCommit(from.Hash), results.AtCommit(to.Hash))
+	if run, err = r.measure(ctx, opts, spec); err == nil {
 		report, err = gate.OfRun(run)
 	}
 	if ctx.Err() != nil {
-		fmt.Fprintln(l.Log)
+		fmt.Fprintln(r.Log)
 		return nil, nil, ctx.Err()
 	}
 	if err != nil {
 		first, _, _ := strings.Cut(err.Error(), "\n")
-		fmt.Fprintln(l.Log, human.Printable(strings.TrimSuffix(first, ":")))
+		fmt.Fprintln(r.Log, human.Printable(strings.TrimSuffix(first, ":")))
 		return nil, nil, err
 	}
-	fmt.Fprintln(l.Log, report.Summary)
+	fmt.Fprintln(r.Log, report.Summary)
 	return run, report, nil
 }
 
 func unusable(err error) bool { return errors.Is(err, ErrNoBuild) || errors.Is(err, ErrNoMatch) }
 
-// halfBudget is what a search gives each check but that of the ends, unless the user has set a budget for them all.
-const halfBudget = 10 * time.Second
+// stepBudget is the budget of each check inside the range, unless the user has set one for the whole
+// search. Such a check measures only the benchmarks that changed between the range's ends.
+const stepBudget = 10 * time.Second
 
-// Bisect searches the line. It also returns the run of the first step, or else of the ends.
-// That run is in memory: the caller saves it, once it has given the answer.
-func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error) {
-	runs, left := make(map[*gate.Report]*results.Run), l.Budget
-	var loans []loan
-	result, err := bisect.Search(l.Commits, func(q bisect.Question) (*gate.Report, error) {
-		opts, spec := l.Options, l.GoTest
+// Bisect finds the commits at which benchmarks changed. It also returns the run that shows the first
+// change, or else the run of the range's two ends. That run is only in memory: the caller saves it after
+// giving the answer.
+func (r *Range) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error) {
+	runs, left := make(map[*gate.Report]*results.Run), r.Budget
+	var backports []sharedBackport
+	result, err := bisect.Search(r.Commits, func(q bisect.Question) (*gate.Report, error) {
+		opts, spec := r.Options, r.GoTest
 		opts.Explain, spec.Only = q.Adjacent, q.Only
-		if spec.borrowed = loans; q.Only == nil && !q.Again {
-			spec.lend = func(lent loan) { loans = append(loans, lent) }
+		if spec.backports = backports; q.Only == nil && !q.Again {
+			spec.onBackport = func(b sharedBackport) { backports = append(backports, b) }
 		}
-		if budgeted := l.PerCell == 0; budgeted {
+		if budgeted := r.PerCell == 0; budgeted {
 			opts.parts = 2*q.Depth + 2
 			opts.Budget = max(left/time.Duration(opts.parts), 1)
 		} else if q.Only != nil {
-			opts.Budget = halfBudget
+			opts.Budget = stepBudget
 		}
 		if q.Again {
 			opts.Budget, opts.Seed = 2*opts.Budget, opts.Seed+1
 		}
-		run, report, err := l.between(ctx, q.From, q.To, opts, spec)
+		run, report, err := r.between(ctx, q.From, q.To, opts, spec)
 		if unusable(err) && q.Only != nil {
 			return nil, fmt.Errorf("%s %w: %w", q.To, bisect.ErrUnusable, err)
 		}
@@ -125,11 +127,11 @@ func (l *Line) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error)
 }
 
 // EachCommit checks every commit against the last one before it that could be measured.
-func (l *Line) EachCommit(ctx context.Context, record func(*gate.Report) error) error {
-	from, recorded := l.Commits[0], false
+func (r *Range) EachCommit(ctx context.Context, record func(*gate.Report) error) error {
+	from, recorded := r.Commits[0], false
 	var failure error
-	for _, to := range l.Commits[1:] {
-		_, report, err := l.between(ctx, from, to, l.Options, l.GoTest)
+	for _, to := range r.Commits[1:] {
+		_, report, err := r.between(ctx, from, to, r.Options, r.GoTest)
 		if failure = err; unusable(err) {
 			continue
 		}

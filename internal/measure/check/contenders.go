@@ -28,17 +28,17 @@ type Rivals struct {
 
 // Contenders judges contenders of the working tree against each other.
 func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, error) {
-	return run(ctx, opts, func(s *session) ([]*load, error) {
+	return run(ctx, opts, func(s *checker) ([]*load, error) {
 		s.check.Old.Label, s.check.New.Label = spec.Against, strings.Join(spec.Impls, ",")
-		kind, build, err := s.buildRivals(ctx, spec)
+		sampler, build, err := s.buildRivals(ctx, spec)
 		if err != nil {
 			return nil, err
 		}
-		s.check.Catalogue.Windowed = kind.windowed // Only arms that share a binary can alternate in one process.
+		s.check.Catalogue.Windowed = sampler.windowed // Only arms that share a binary can alternate in one process.
 		var loads []*load
 		for _, cells := range s.check.Catalogue.Comparisons() {
-			if l := kind.rivals(cells, spec); len(l.planned) > 0 {
-				loads = append(loads, kind.fit(l, build))
+			if l := sampler.rivals(cells, spec); len(l.planned) > 0 {
+				loads = append(loads, sampler.configure(l, build))
 			}
 		}
 		if len(loads) == 0 {
@@ -49,7 +49,7 @@ func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, e
 }
 
 // buildRivals builds the command where it is. Both sides share each layout.
-func (s *session) buildRivals(ctx context.Context, spec Rivals) (kind *cellKind, more func(context.Context, int) error, err error) {
+func (s *checker) buildRivals(ctx context.Context, spec Rivals) (sampler *cellSampler, more func(context.Context, int) error, err error) {
 	if spec.Main == "" {
 		self, err := child.Self()
 		if err != nil {
@@ -57,8 +57,8 @@ func (s *session) buildRivals(ctx context.Context, spec Rivals) (kind *cellKind,
 		}
 		s.Layouts = 1
 		s.check.Notef("both contenders ran in one code layout, which may favour either; to rotate several, run in the catalogue's module or give --main")
-		kind, err = s.newCellKind(spec.Plan, func(int, int) string { return self.Path })
-		return kind, nil, err
+		sampler, err = s.newCellSampler(spec.Plan, func(int, int) string { return self.Path })
+		return sampler, nil, err
 	}
 	var main program
 	path := func(_, layout int) string { return s.binary(&main, newSide, layout) }
@@ -75,24 +75,24 @@ func (s *session) buildRivals(ctx context.Context, spec Rivals) (kind *cellKind,
 	if err := s.build(ctx, s.Layouts, &main); err != nil {
 		return nil, nil, err
 	}
-	kind, err = s.newCellKind(plan, path)
-	return kind, s.builder(&main), err
+	sampler, err = s.newCellSampler(plan, path)
+	return sampler, s.builder(&main), err
 }
 
 // rivals returns the load in which each chosen contender meets the one that it is judged against.
-func (k *cellKind) rivals(cells []bench.Cell, spec Rivals) *load {
-	l := &load{Load: race.Load{Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return k })}}
-	base := slices.IndexFunc(cells, func(c bench.Cell) bool { return c.Impl == spec.Against })
+func (c *cellSampler) rivals(cells []bench.Cell, spec Rivals) *load {
+	l := &load{Load: race.Load{Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return c })}}
+	base := slices.IndexFunc(cells, func(cell bench.Cell) bool { return cell.Impl == spec.Against })
 	for _, arm := range l.Arms {
 		switch {
 		case !slices.Contains(spec.Impls, arm.Of.Impl):
 		case base < 0:
-			k.check.Notef("%s is not judged in %s, where %s does not run", arm.Of.Impl, arm.Of.Workload, spec.Against)
+			c.check.Notef("%s is not judged in %s, where %s does not run", arm.Of.Impl, arm.Of.Workload, spec.Against)
 		default:
 			old := l.Arms[base].Arm
 			if old == arm.Arm { // A contender against itself shows the machine's noise, and needs an arm for each side.
 				old.Side = results.Sides[oldSide]
-				l.Arms = append(l.Arms, race.Arm{Arm: old, Of: arm.Of, Sampler: k})
+				l.Arms = append(l.Arms, race.Arm{Arm: old, Of: arm.Of, Sampler: c})
 			}
 			l.planned = append(l.planned, results.Contest{ID: series.ID{Name: arm.Cell}, Old: old, New: arm.Arm, Cores: arm.Of.Cores})
 		}

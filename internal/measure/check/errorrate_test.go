@@ -34,7 +34,7 @@ func simulatedCheck(ctx context.Context, w *racetest.World, opts Options, only [
 		l.Lengthens = func(race.Arm, time.Duration) bool { return true }
 		loads = append(loads, l)
 	}
-	return newSimulatedSession(opts).measure(ctx, loads)
+	return newSimulatedChecker(opts).measure(ctx, loads)
 }
 
 func TestErrorRateOfACheck(t *testing.T) {
@@ -60,7 +60,7 @@ func TestErrorRateOfACheck(t *testing.T) {
 func TestErrorRateOfABisect(t *testing.T) {
 	racetest.Run(t, func(t *testing.T, w *racetest.World) racetest.Claim {
 		const guilty = "6"
-		line := &Line{Options: Options{Budget: 20 * time.Second, PerCell: time.Second, Seed: w.Seed, Log: io.Discard}}
+		line := &Range{Options: Options{Budget: 20 * time.Second, PerCell: time.Second, Seed: w.Seed, Log: io.Discard}}
 		for i := range 9 {
 			line.Commits = append(line.Commits, bisect.Commit{Hash: strconv.Itoa(i)})
 		}

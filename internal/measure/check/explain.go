@@ -48,7 +48,7 @@ type regression struct {
 }
 
 // regressions returns the rows that fail the check so far and can be profiled, the largest first.
-func (s *session) regressions(w *results.Writer, loads []*load) (all []regression) {
+func (s *checker) regressions(w *results.Writer, loads []*load) (all []regression) {
 	profilers := make(map[series.ID]profiler)
 	for _, l := range loads {
 		for _, c := range l.planned {
@@ -71,7 +71,7 @@ func (s *session) regressions(w *results.Writer, loads []*load) (all []regressio
 }
 
 // explain profiles both sides of the largest regressions. The first is profiled even if the budget is spent.
-func (s *session) explain(ctx context.Context, all []regression) error {
+func (s *checker) explain(ctx context.Context, all []regression) error {
 	for i, r := range all {
 		length := min((s.Budget-s.spent)/time.Duration(2*min(len(all)-i, max(mostCauses-i, 1))), profileTime)
 		if i == mostCauses || i > 0 && s.Budget-s.spent < 2*shortestProfile {
@@ -88,7 +88,7 @@ func (s *session) explain(ctx context.Context, all []regression) error {
 	return nil
 }
 
-func (s *session) findCause(ctx context.Context, row regression, length time.Duration) error {
+func (s *checker) findCause(ctx context.Context, row regression, length time.Duration) error {
 	var profiles [2]cause.Profile
 	for side := range profiles {
 		p, err := row.profile(ctx, row.ID(), side, row.Unit != "sec/op", length)
@@ -109,7 +109,7 @@ func (s *session) findCause(ctx context.Context, row regression, length time.Dur
 }
 
 // stacks places a profile's frames in the repository, under the new side's names.
-func (s *session) stacks(p *sideProfile, side int, unit string) (out cause.Profile) {
+func (s *checker) stacks(p *sideProfile, side int, unit string) (out cause.Profile) {
 	touched := make(map[string][][2]int)
 	out.Timed = float64(p.Timed) / float64(p.Whole)
 	if unit != "sec/op" {
@@ -161,12 +161,12 @@ func isProfiling(f cause.Frame) bool {
 
 // touchedLines returns the first and last line of each function, in a file of
 // the new tree, that the old tree's folder does not hold in the same form.
-func (s *session) touchedLines(file string) (spans [][2]int) {
+func (s *checker) touchedLines(file string) (spans [][2]int) {
 	if !slices.Contains(s.changed, file) {
 		return nil
 	}
 	dir := filepath.Join(s.trees.Tree(oldSide), path.Dir(file))
-	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is sound.
+	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is conforming.
 	before := readSource(os.ReadFile, dir, names)
 
 	text, _ := os.ReadFile(filepath.Join(s.trees.Tree(newSide), file))

@@ -14,20 +14,20 @@ import (
 
 // changedData returns the changed files, other than its source, that a package's benchmarks
 // may read: those in testdata at or above it, and those that its test files name.
-func (s *benchmarkSession) changedData(p *testPackage) []string {
+func (s *benchmarkChecker) changedData(p *testPackage) []string {
 	dir, _ := s.trees.Rel(p.sides[newSide].dir)
 	return slices.DeleteFunc(slices.Clone(s.changed), func(file string) bool {
 		if owner, _, isData := strings.Cut("/"+file, "/testdata/"); isData && strings.HasPrefix("/"+dir+"/", owner+"/") {
 			return false
 		}
 		folder := path.Dir(file)
-		named := p.sources[newSide].spells(path.Base(file)) || folder != dir && folder != "." && p.sources[newSide].spells(path.Base(folder))
+		named := p.sources[newSide].hasStringWith(path.Base(file)) || folder != dir && folder != "." && p.sources[newSide].hasStringWith(path.Base(folder))
 		return !named || path.Ext(file) == ".go"
 	})
 }
 
 // listUnreached lists the changed packages and modules on which no benchmark of the check depends.
-func (s *benchmarkSession) listUnreached(ctx context.Context, packages []*testPackage) error {
+func (s *benchmarkChecker) listUnreached(ctx context.Context, packages []*testPackage) error {
 	if err := s.use(newSide); err != nil {
 		return err
 	}
@@ -64,9 +64,9 @@ func (s *benchmarkSession) listUnreached(ctx context.Context, packages []*testPa
 	}
 	var gaps []results.Entry
 	for _, dir := range changed {
-		gap := results.Entry{Name: s.spelled(dir), Reason: "this package changed, but no benchmark of this check reaches it"}
+		gap := results.Entry{Name: s.asPattern(dir), Reason: "this package changed, but no benchmark of this check reaches it"}
 		if module := s.trees.ModuleOf(dir); module != "" && !slices.Contains(modules, module) {
-			gap = results.Entry{Name: s.spelled(module), Reason: "this module changed, but was left out; name it, as in " + s.spelled(module) + "/..."}
+			gap = results.Entry{Name: s.asPattern(module), Reason: "this module changed, but was left out; name it, as in " + s.asPattern(module) + "/..."}
 		}
 		gaps = append(gaps, gap)
 	}
@@ -74,8 +74,8 @@ func (s *benchmarkSession) listUnreached(ctx context.Context, packages []*testPa
 	return nil
 }
 
-// spelled returns a folder of the tree as the user would name it to the go command.
-func (s *benchmarkSession) spelled(dir string) string {
+// asPattern returns a folder of the tree as the user would name it to the go command.
+func (s *benchmarkChecker) asPattern(dir string) string {
 	rel, _ := filepath.Rel(s.dir(), dir) // Both are absolute.
 	if rel = filepath.ToSlash(rel); strings.HasPrefix(rel, ".") {
 		return rel

@@ -26,7 +26,7 @@ type goPackage struct {
 func (p goPackage) absent() bool { return len(p.GoFiles)+len(p.TestGoFiles)+len(p.XTestGoFiles) == 0 }
 
 // list runs go list, in the folder from or else the user's, on a side that is in use.
-func (s *session) list(ctx context.Context, side int, from string, flags []string, patterns ...string) ([]goPackage, error) {
+func (s *checker) list(ctx context.Context, side int, from string, flags []string, patterns ...string) ([]goPackage, error) {
 	tool, err := s.tool(ctx, side)
 	if err != nil {
 		return nil, err

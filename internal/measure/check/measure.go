@@ -46,7 +46,7 @@ func sideOf(arm race.Arm) int {
 }
 
 // measure samples the loads until each contest is clear or the budget is spent.
-func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, error) {
+func (s *checker) measure(ctx context.Context, loads []*load) (*results.Run, error) {
 	for _, l := range loads {
 		s.check.Contests = append(s.check.Contests, l.planned...)
 	}
@@ -74,7 +74,7 @@ func (s *session) measure(ctx context.Context, loads []*load) (*results.Run, err
 }
 
 // race takes the short samples, and then checks each verdict in long ones.
-func (s *session) race(ctx context.Context, w *results.Writer, loads []*load) error {
+func (s *checker) race(ctx context.Context, w *results.Writer, loads []*load) error {
 	var judge *gate.Judge
 	var all []*race.Load
 	for _, l := range loads {

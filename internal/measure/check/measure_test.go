@@ -70,10 +70,10 @@ func (k *modelKind) Sample(_ context.Context, turn race.Turn, arms []race.Arm) (
 	})
 }
 
-func newSimulatedSession(opts Options) *session {
+func newSimulatedChecker(opts Options) *checker {
 	opts.Policy, opts.Layouts, opts.Log = gate.DefaultPolicy(), testLayouts, io.Discard
 	opts.Header.Machines = []results.Machine{{Host: resultstest.Host(1)}}
-	return &session{
+	return &checker{
 		Options: opts, meter: progress.New(io.Discard),
 		check: &results.Check{Old: results.Side{Label: "old", Commit: "a"}, New: results.Side{Label: "new", Commit: "b"}},
 	}
@@ -87,7 +87,7 @@ func simulate(t *testing.T, seed uint64, budget time.Duration, models ...model) 
 	for i, m := range models {
 		loads = append(loads, m.load(fmt.Sprint("M", i), random))
 	}
-	run, err := newSimulatedSession(Options{Budget: budget, Seed: seed}).measure(t.Context(), loads)
+	run, err := newSimulatedChecker(Options{Budget: budget, Seed: seed}).measure(t.Context(), loads)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -29,7 +29,7 @@ type testPackage struct {
 
 // findPackages returns the packages whose source has a matching Benchmark function.
 // The user's own are paired by their folder, so that a module may change its path.
-func (s *benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, error) {
+func (s *benchmarkChecker) findPackages(ctx context.Context) ([]*testPackage, error) {
 	byPlace := make(map[string]*testPackage)
 	absences := make(map[string]int)
 	err := s.eachSide(func(side int) error {
@@ -44,13 +44,13 @@ func (s *benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, er
 			listed, err := s.listIn(ctx, side, from, alike)
 			switch {
 			case err != nil && side == oldSide && ctx.Err() == nil:
-				s.baseIsBroken(strings.Join(alike, " "), fmt.Errorf("go list:\n%w", err))
+				s.noteBrokenBase(strings.Join(alike, " "), fmt.Errorf("go list:\n%w", err))
 			case err != nil:
 				return fmt.Errorf("the module %w in %s:\n%w", ErrNoBuild, s.label(side), err)
 			}
 			for _, l := range listed {
 				if !l.absent() || l.Error.Err == "" {
-					s.admit(byPlace, l, side, from)
+					s.addPackage(byPlace, l, side, from)
 					continue
 				}
 				// On one side only, it is a new or a deleted package. On both, a typing mistake.
@@ -64,7 +64,7 @@ func (s *benchmarkSession) findPackages(ctx context.Context) ([]*testPackage, er
 	return slices.SortedFunc(maps.Values(byPlace), func(a, b *testPackage) int { return strings.Compare(a.pkg, b.pkg) }), err
 }
 
-func (s *benchmarkSession) admit(byPlace map[string]*testPackage, l goPackage, side int, from string) {
+func (s *benchmarkChecker) addPackage(byPlace map[string]*testPackage, l goPackage, side int, from string) {
 	src := readSource(s.tools[side].ReadFile, l.Dir, slices.Concat(l.TestGoFiles, l.XTestGoFiles))
 	src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool {
 		return s.pattern.Within(name) == "" || !s.spec.wants(strings.TrimPrefix(name, "Benchmark"))
@@ -101,7 +101,7 @@ func benchmarksParse(texts map[string][]byte) bool {
 
 // otherModule returns the folder of the module that a pattern points into, if
 // the go command would not look there from the user's folder.
-func (s *benchmarkSession) otherModule(pattern string) string {
+func (s *benchmarkChecker) otherModule(pattern string) string {
 	if s.trees.GoWork != "off" || !build.IsLocalImport(filepath.ToSlash(pattern)) && !filepath.IsAbs(pattern) {
 		return ""
 	}
@@ -112,14 +112,14 @@ func (s *benchmarkSession) otherModule(pattern string) string {
 }
 
 // absolute returns a pattern of folders as it is in the tree in use.
-func (s *benchmarkSession) absolute(pattern string) string {
+func (s *benchmarkChecker) absolute(pattern string) string {
 	if filepath.IsAbs(pattern) {
 		return s.trees.Locate(pattern)
 	}
 	return filepath.Join(s.dir(), pattern)
 }
 
-func (s *benchmarkSession) listIn(ctx context.Context, side int, module string, patterns []string) ([]goPackage, error) {
+func (s *benchmarkChecker) listIn(ctx context.Context, side int, module string, patterns []string) ([]goPackage, error) {
 	if module != "" {
 		if err := s.trees.KeepModule(module); err != nil {
 			return nil, err
@@ -139,7 +139,7 @@ func modulePath(dir string) string {
 }
 
 // pace has one side of a package built with these test files, and their benchmarks paced.
-func (s *benchmarkSession) pace(p *testPackage, side int, testFiles map[string][]byte) (err error) {
+func (s *benchmarkChecker) pace(p *testPackage, side int, testFiles map[string][]byte) (err error) {
 	if p.modules[side].Dir != "" {
 		p.sides[side].overlay, err = s.tools[side].WriteOverlay(gotest.Paced(p.modules[side], testFiles))
 	}

@@ -137,8 +137,8 @@ func (src source) fingerprint(name string) string {
 	return strings.Join(text, " ")
 }
 
-// spells reports whether any string in the source holds the word.
-func (src source) spells(word string) bool {
+// hasStringWith reports whether any string in the source holds the word.
+func (src source) hasStringWith(word string) bool {
 	for _, tokens := range src.decls {
 		if slices.ContainsFunc(tokens, func(t string) bool { return strings.ContainsAny(t[:1], "\"`") && strings.Contains(t, word) }) {
 			return true

@@ -17,68 +17,70 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/plan"
 )
 
-// loadsOf surveys each function of a package. It returns the loads of what both sides have, and lists the rest.
-func (s *benchmarkSession) loadsOf(ctx context.Context, p *testPackage) (loads []*load, err error) {
+// loadsOf surveys each function of a package. It returns the loads of the benchmarks that both sides have,
+// and lists the others as added, missing or failed.
+func (s *benchmarkChecker) loadsOf(ctx context.Context, p *testPackage) (loads []*load, err error) {
 	has := [2][]string{p.sources[oldSide].benchmarks, p.sources[newSide].benchmarks}
 	if p.sides[oldSide].dir == "" {
 		has[oldSide] = nil
 	}
-	// Only the old side's own benchmarks can show that one has gone missing.
-	var kinds []*testKind
-	former := make(map[*testKind]*gotest.Survey)
+	// A backport replaces the old side's benchmarks. Survey them first, to see later which have gone missing.
+	var functions []*benchmarkFunc
+	former := make(map[*benchmarkFunc]*gotest.Survey)
 	for _, function := range p.functions() {
 		for _, cores := range s.spec.Cores {
-			k := s.newKind(p, function, cores)
-			if kinds = append(kinds, k); p.wantsGraft() && p.edited(function) && slices.Contains(has[oldSide], function) {
-				glance := s.newKind(p, function, cores)
-				glance.function.Benchtime = plan.Benchtime{N: 1}
-				if former[k], err = glance.survey(ctx, oldSide, s.left()/4); err != nil {
+			f := s.newFunction(p, function, cores)
+			if functions = append(functions, f); p.needsBackport() && p.edited(function) && slices.Contains(has[oldSide], function) {
+				original := s.newFunction(p, function, cores)
+				original.sampler.Benchtime = plan.Benchtime{N: 1}
+				if former[f], err = original.survey(ctx, oldSide, s.left()/4); err != nil {
 					return nil, err
 				}
 			}
 		}
 	}
-	if p.wantsGraft() {
-		if has[oldSide], err = s.graft(ctx, p); err != nil {
+	if p.needsBackport() {
+		if has[oldSide], err = s.backport(ctx, p); err != nil {
 			return nil, err
 		}
 	}
-	for _, k := range kinds {
-		whole, err := k.surveyBoth(ctx, has)
+	for _, f := range functions {
+		whole, err := f.surveyBoth(ctx, has)
 		if err != nil {
 			return nil, err
 		}
 		if !whole {
 			continue
 		}
-		if names := k.sharedNames(cmp.Or(former[k], k.function.Surveys[oldSide])); len(names) > 0 {
-			loads, s.found = append(loads, k.load(names)), s.found+len(names)
-			s.check.RoundSeconds += (k.function.Surveys[oldSide].Cost() + k.function.Surveys[newSide].Cost()).Seconds()
+		if names := f.sharedNames(cmp.Or(former[f], f.sampler.Surveys[oldSide])); len(names) > 0 {
+			loads, s.found = append(loads, f.load(names)), s.found+len(names)
+			s.check.RoundSeconds += (f.sampler.Surveys[oldSide].Cost() + f.sampler.Surveys[newSide].Cost()).Seconds()
 		}
 	}
 	return loads, nil
 }
 
 // left returns what remains of the budget, for the benchmarks found so far.
-func (s *benchmarkSession) left() time.Duration {
+func (s *benchmarkChecker) left() time.Duration {
 	return max(s.Budget, time.Duration(s.found)*s.PerCell) - s.spent
 }
 
-func (k *testKind) id() series.ID {
-	return series.ID{Pkg: k.pkg.pkg, Name: strings.TrimPrefix(k.name, "Benchmark")}
+func (f *benchmarkFunc) id() series.ID {
+	return series.ID{Pkg: f.pkg.pkg, Name: strings.TrimPrefix(f.name, "Benchmark")}
 }
 
-// surveyBoth reports whether the budget let it finish. One slow function leaves the others half of it.
-func (k *testKind) surveyBoth(ctx context.Context, has [2][]string) (whole bool, err error) {
-	limit, start := k.left(), k.spent
-	if k.toSurvey--; k.toSurvey > 0 {
+// surveyBoth surveys the function on each side that has it, and reports whether the budget let it finish.
+// Unless the function is the last, it may use only half of the budget that is left.
+func (f *benchmarkFunc) surveyBoth(ctx context.Context, has [2][]string) (whole bool, err error) {
+	limit, start := f.left(), f.spent
+	if f.toSurvey--; f.toSurvey > 0 {
 		limit /= 2
 	}
 	for _, side := range []int{newSide, oldSide} {
-		if !slices.Contains(has[side], k.name) {
+		if !slices.Contains(has[side], f.name) {
 			continue
 		}
-		survey, err := k.survey(ctx, side, limit-(k.spent-start))
+		survey, err := f.survey(ctx, side, limit-(f.spent-start))
 		if err != nil {
 			return false, err
 		}
@@ -86,59 +88,59 @@ func (k *testKind) surveyBoth(ctx context.Context, has [2][]string) (whole bool,
 			break // The other side could add nothing.
 		}
 		if survey.Cut {
-			k.check.Notef("%s: the budget ended before it had run once on both sides, so it may need more than is said below", k.id())
-			k.check.RoundSeconds += 3 * (k.spent - start).Seconds()
-			k.unsurveyed = append(k.unsurveyed, new(load).add(k.id(), bench.Cell{Cores: k.function.Cores}, k, false).planned...)
+			f.check.Notef("%s: the budget ended before it had run once on both sides, so it may need more than is said below", f.id())
+			f.check.RoundSeconds += 3 * (f.spent - start).Seconds()
+			f.unsurveyed = append(f.unsurveyed, new(load).add(f.id(), bench.Cell{Cores: f.sampler.Cores}, f.sampler, false).planned...)
 			return false, nil
 		}
 	}
 	return true, nil
 }
 
-func (k *testKind) survey(ctx context.Context, side int, limit time.Duration) (*gotest.Survey, error) {
+func (f *benchmarkFunc) survey(ctx context.Context, side int, limit time.Duration) (*gotest.Survey, error) {
 	if limit <= 0 {
 		return &gotest.Survey{Cut: true}, nil
 	}
 	start := time.Now()
-	survey, err := k.function.Survey(ctx, side, k.command(side, 0), start.Add(limit))
+	survey, err := f.sampler.Survey(ctx, side, f.command(side, 0), start.Add(limit))
 	if err != nil {
-		return nil, fmt.Errorf("run the benchmarks of %s: %w", k.pkg.pkg, err)
+		return nil, fmt.Errorf("run the benchmarks of %s: %w", f.pkg.pkg, err)
 	}
-	if survey.Hung() && !k.hung { // Its wait would leave nothing for the others.
-		k.hung = true
+	if survey.Hung() && !f.hung { // The first hang is not charged, or it would use up the other benchmarks' budget.
+		f.hung = true
 	} else {
-		k.spent += time.Since(start)
+		f.spent += time.Since(start)
 	}
-	if why := k.function.Unpaced; why != "" {
-		k.check.Notef("%s fails when it is called twice in a process, so it ran as go test runs it: %s", k.id(), why)
+	if why := f.sampler.Unpaced; why != "" {
+		f.check.Notef("%s fails when it is called twice in a process, so it ran as go test runs it: %s", f.id(), why)
 	}
 	return survey, nil
 }
 
 // sharedNames returns the function's benchmarks that ran on both sides, and lists the others.
 // former is the survey of the old side's own form of the function, if it has one.
-func (k *testKind) sharedNames(former *gotest.Survey) (shared []string) {
-	r, none := k.check, new(gotest.Survey)
-	before, after := cmp.Or(k.function.Surveys[oldSide], none), cmp.Or(k.function.Surveys[newSide], none)
+func (f *benchmarkFunc) sharedNames(former *gotest.Survey) (shared []string) {
+	r, none := f.check, new(gotest.Survey)
+	before, after := cmp.Or(f.sampler.Surveys[oldSide], none), cmp.Or(f.sampler.Surveys[newSide], none)
 	entry := func(name, reason string) results.Entry {
-		return results.Entry{Package: k.pkg.pkg, Name: name, Reason: reason}
+		return results.Entry{Package: f.pkg.pkg, Name: name, Reason: reason}
 	}
-	if f := after.Failure; f != nil {
-		r.Failed = append(r.Failed, results.Entry{Package: k.pkg.pkg, Name: k.id().Name, Reason: "in " + k.label(newSide) + ": " + f.Message, Output: f.Dump})
+	if failure := after.Failure; failure != nil {
+		r.Failed = append(r.Failed, results.Entry{Package: f.pkg.pkg, Name: f.id().Name, Reason: "in " + f.label(newSide) + ": " + failure.Message, Output: failure.Dump})
 	} else if before.Failure != nil {
-		// The change that mends a benchmark must not be refused for it.
-		r.Notef("%s fails in %s, but not in %s: %s", k.id(), k.label(oldSide), k.label(newSide), before.Failure.Message)
+		// This is only a note, or the change that fixes a benchmark would be refused.
+		r.Notef("%s fails in %s, but not in %s: %s", f.id(), f.label(oldSide), f.label(newSide), before.Failure.Message)
 	}
 	for _, name := range after.Names {
 		if !before.Has(name) {
 			r.Added = append(r.Added, entry(name, ""))
-		} else if k.spec.wants(name) {
+		} else if f.spec.wants(name) {
 			shared = append(shared, name)
 		}
 	}
 	for _, name := range cmp.Or(former, none).Names {
 		if !after.Has(name) && after.Failure == nil {
-			r.Missing = append(r.Missing, entry(name, "it ran in "+k.label(oldSide)+", but not in "+k.label(newSide)))
+			r.Missing = append(r.Missing, entry(name, "it ran in "+f.label(oldSide)+", but not in "+f.label(newSide)))
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(after.Skipped)) {
@@ -146,9 +148,9 @@ func (k *testKind) sharedNames(former *gotest.Survey) (shared []string) {
 			r.Unmeasured = append(r.Unmeasured, entry(name, human.Join(": ", "it skipped itself", after.Skipped[name])))
 		}
 	}
-	// A pattern of sub-benchmarks leaves most functions with none.
-	if after != none && after.Failure == nil && len(after.Names)+len(after.Skipped) == 0 && (!after.Began || !strings.Contains(k.function.Pattern, "/")) {
-		r.Unmeasured = append(r.Unmeasured, entry(k.id().Name, "its test binary gave no result for it"))
+	// With a pattern for sub-benchmarks, it is normal for a function to give no result.
+	if after != none && after.Failure == nil && len(after.Names)+len(after.Skipped) == 0 && (!after.Began || !strings.Contains(f.sampler.Pattern, "/")) {
+		r.Unmeasured = append(r.Unmeasured, entry(f.id().Name, "its test binary gave no result for it"))
 	}
 	return shared
 }

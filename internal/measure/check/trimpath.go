@@ -13,7 +13,7 @@ type packageDirs map[string]string
 
 // packageDirs lists the packages that one side of a program is built from. Only the go command
 // knows their folders, since nested modules, go.work, replace and vendor all move them.
-func (s *session) packageDirs(ctx context.Context, p *program, side int) (packageDirs, error) {
+func (s *checker) packageDirs(ctx context.Context, p *program, side int) (packageDirs, error) {
 	if err := s.use(side); err != nil {
 		return nil, err
 	}

@@ -20,8 +20,8 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
-// A binary is a test binary under way. Between steps it is frozen, so that
-// goroutines left running by a benchmark cannot slow the other side.
+// A binary is a running test binary. Between calls it is frozen, so that goroutines left running by a
+// benchmark cannot slow the other side.
 type binary struct {
 	*Function
 	command  Command
@@ -33,17 +33,17 @@ type binary struct {
 	reports chan paced.Report
 	ordered time.Time // when it got its latest order
 
-	at     string // the benchmark that waits for an order; "" once there will be none
-	hung   bool
-	cut    bool  // by the deadline
-	exited error // what its exit status says
-	err    error // ours, which ends the check
+	waiting string // the benchmark that waits for an order; "" once none will
+	hung    bool
+	cut     bool  // the deadline stopped it
+	exited  error // its exit status
+	err     error // an error of our own, which ends the command
 }
 
 // A call is one run of a benchmark's function.
 type call struct {
 	paced.Report
-	wall time.Duration // with what is not timed, and the collection before the next call
+	wall time.Duration // includes the untimed parts, and the garbage collection before the next call
 }
 
 // start runs the function up to its first call. benchtime is for benchmarks that are not paced.
@@ -62,7 +62,7 @@ func (p *binary) launch(benchtime string) (err error) {
 	if err := p.command.Use(); err != nil {
 		return err
 	}
-	// A pipe would wake this process during a window, and a benchmark may print without end.
+	// The output goes to a file. A pipe would wake this process during a window, and the output may be huge.
 	if p.log, err = os.Create(p.command.Log); err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func (p *binary) launch(benchtime string) (err error) {
 	defer theirReports.Close()
 	go p.listen(reports)
 
-	// Of the two results of a benchmark that is not paced, the first may be cold.
+	// A benchmark that is not paced runs twice if it can, so that the first run warms it up.
 	cores, count := strconv.Itoa(p.Cores), "2"
 	if p.Unpaced != "" {
 		count = "1"
@@ -96,7 +96,7 @@ func (p *binary) launch(benchtime string) (err error) {
 	return err
 }
 
-// listen passes on reports until all who hold the pipe have gone.
+// listen forwards reports until every process has closed the pipe.
 func (p *binary) listen(reports *os.File) {
 	defer reports.Close()
 	defer close(p.reports)
@@ -109,12 +109,12 @@ func (p *binary) listen(reports *os.File) {
 	}
 }
 
-// step gives the waiting benchmark an order, and lets the binary run until
-// another waits. It returns the call, which has no Event unless it has ended.
-func (p *binary) step(ctx context.Context, n int) call { return p.give(ctx, paced.Order{N: n}) }
+// step orders n iterations of the waiting benchmark, and lets the binary run until it waits again. The
+// call that it returns has no Event unless it has ended.
+func (p *binary) step(ctx context.Context, n int) call { return p.run(ctx, paced.Order{N: n}) }
 
-func (p *binary) give(ctx context.Context, order paced.Order) call {
-	if p.order(order); p.at != "" {
+func (p *binary) run(ctx context.Context, order paced.Order) call {
+	if p.order(order); p.waiting != "" {
 		p.running.Thaw()
 	}
 	return p.outcome(ctx)
@@ -126,17 +126,17 @@ func (p *binary) order(order paced.Order) {
 		p.err = p.command.Use()
 	}
 	if p.cut || p.err != nil {
-		p.at = ""
+		p.waiting = ""
 		return
 	}
-	order.On, order.PreviousN, order.PreviousTime = p.processor, p.previous[p.at].N, p.previous[p.at].Timed
+	order.On, order.PreviousN, order.PreviousTime = p.processor, p.previous[p.waiting].N, p.previous[p.waiting].Timed
 	p.ordered = time.Now()
 	_ = json.NewEncoder(p.orders).Encode(order) // If the binary has gone, await will find out why.
 }
 
 // outcome waits for the call that was ordered.
 func (p *binary) outcome(ctx context.Context) call {
-	name := p.at
+	name := p.waiting
 	if name == "" {
 		return call{}
 	}
@@ -149,9 +149,10 @@ func (p *binary) outcome(ctx context.Context) call {
 	return call{}
 }
 
-// await returns the calls that end before the next one waits.
+// await lets the binary run until a benchmark waits, and returns the reports of the calls that ended
+// meanwhile.
 func (p *binary) await(ctx context.Context) (ended []paced.Report) {
-	p.at = ""
+	p.waiting = ""
 	patience := time.NewTimer(p.Patience)
 	defer patience.Stop()
 	for reports := p.reports; ; {
@@ -164,11 +165,11 @@ func (p *binary) await(ctx context.Context) (ended []paced.Report) {
 				ended = append(ended, r)
 			default:
 				p.running.Freeze()
-				p.at = r.Name
+				p.waiting = r.Name
 				return ended
 			}
 		case <-p.running.Exited():
-			p.running.Kill() // What it started may hold the pipe.
+			p.running.Kill() // A process that it started may hold the pipe open.
 			p.exited = p.running.Wait()
 			return append(ended, p.lastReports()...)
 		case <-patience.C:
@@ -181,7 +182,7 @@ func (p *binary) await(ctx context.Context) (ended []paced.Report) {
 	}
 }
 
-// lastReports returns those that were still on their way when the binary ended.
+// lastReports returns the reports that were still in the pipe when the binary ended.
 func (p *binary) lastReports() (reports []paced.Report) {
 	for late := time.After(time.Second); ; {
 		select {
@@ -219,7 +220,7 @@ func (p *binary) printed() (*series.Set, error) {
 // failure says why the binary ended badly, or returns nil if it did not.
 func (p *binary) failure() *bench.Failure {
 	if p.hung {
-		return &bench.Failure{Kind: bench.Hung, Message: fmt.Sprintf("hung, or one call needs more than %v (see --budget)", p.Patience), Dump: p.ending()}
+		return &bench.Failure{Kind: bench.Hung, Message: fmt.Sprintf("hung, or one call needs more than %v (see --budget)", p.Patience), Dump: p.logTail()}
 	}
 	if p.exited == nil {
 		return nil
@@ -230,11 +231,11 @@ func (p *binary) failure() *bench.Failure {
 		failure.Pkg = ""
 		message = cmp.Or(failure.String(), message)
 	}
-	return &bench.Failure{Kind: bench.Crashed, Message: message, Dump: p.ending()}
+	return &bench.Failure{Kind: bench.Crashed, Message: message, Dump: p.logTail()}
 }
 
 // ending returns the last lines of the log.
-func (p *binary) ending() string {
+func (p *binary) logTail() string {
 	end, _ := p.log.Seek(0, io.SeekEnd)
 	buf := make([]byte, min(end, gate.MaxOutput))
 	n, _ := p.log.ReadAt(buf, end-int64(len(buf))) // What could be read is still worth showing.

@@ -54,15 +54,21 @@ func (s shape) at(n float64, a, b point) float64 {
 	return atN
 }
 
-// leastSpan is how many times longer one of two calls must be, for a line through them to be of use.
-const leastSpan = 4
+// mayBeAmortized reports whether a figure is an amount per iteration, and large enough to matter.
+// Times are left alone: a window's length, and the long samples, already allow for set-up that is timed.
+func mayBeAmortized(unit string, value float64) bool {
+	return strings.HasSuffix(unit, "/op") && !strings.HasSuffix(series.TidyUnit(unit), "sec/op") && value > series.Slack(unit)/2
+}
+
+// minSpread is how many times longer one of two calls must be, for a line through them to be of use.
+const minSpread = 4
 
 // findShapes returns the figures of a benchmark that depend on b.N. It is given the
 // survey's warm calls, shortest first. It reports false if a further call does not end well.
 func findShapes(calls []call, settledN float64, run func(n int) (call, bool)) (shapes map[string]shape, ok bool) {
 	last, shorter := calls[len(calls)-1], calls[0]
 	for _, c := range calls {
-		if c.N*leastSpan <= last.N {
+		if c.N*minSpread <= last.N {
 			shorter = c
 		}
 	}
@@ -77,14 +83,13 @@ func findShapes(calls []call, settledN float64, run func(n int) (call, bool)) (s
 		switch {
 		case !okA || !okB || math.Abs(a.value-b.value) <= negligible*b.value || unit == bench.UnitTime || unit == unitRate:
 		case strings.HasSuffix(unit, "/op"):
-			// A window's length already makes up for set-up that is timed.
-			if !strings.HasSuffix(series.TidyUnit(unit), "sec/op") && b.value > series.Slack(unit)/2 {
+			if mayBeAmortized(unit, b.value) {
 				shapes[unit] = amortized
 			}
 		case b.value > a.value:
-			// Noise rises as often as it falls, and a rate or a maximum levels off. Only a total stays on the line.
+			// The figure rose, but it may be noise, a rate or a maximum. Only a total stays on the line in a still longer call.
 			if longer.Event != paced.Ran {
-				if longer, ok = run(int(min(max(min(leastSpan*leastSpan*b.n, settledN), 2*b.n), maxN))); !ok {
+				if longer, ok = run(int(min(max(min(minSpread*minSpread*b.n, settledN), 2*b.n), maxN))); !ok {
 					return nil, false
 				}
 			}
@@ -125,13 +130,13 @@ func settledNOf(calls []call) (n float64) {
 	return min(max(n, 1), maxN)
 }
 
-// secondLength returns the iterations of the further call of a sample that took so many windows of n.
-// It is as long as they are together, or short if they were long.
+// secondLength returns the b.N of the extra call, for a sample that took so many windows of n iterations.
+// The call is as long as those windows together, or short if they were long.
 func (f *Function) secondLength(name string, side *Survey, n, windows int) int {
-	if short := f.iterations(name, side, 0); short*leastSpan <= n {
+	if short := f.iterations(name, side, 0); short*minSpread <= n {
 		return short
 	}
-	return int(min(float64(n)*float64(max(windows, leastSpan)), maxN))
+	return int(min(float64(n)*float64(max(windows, minSpread)), maxN))
 }
 
 // extrapolate replaces the figures that depend on b.N with those of a call of n iterations.

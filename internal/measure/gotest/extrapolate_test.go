@@ -31,7 +31,7 @@ func reported(t *testing.T, unit string, figure func(n float64) float64) (got, w
 	survey := &Survey{sizes: map[string]size{"A": s}}
 	f.Surveys = []*Survey{survey, survey}
 	window, _ := run(s.n)
-	second, _ := run(f.secondLength("A", survey, s.n, shortWindows))
+	second, _ := run(f.secondLength("A", survey, s.n, minWindows))
 	values := window.values()
 	extrapolate(values, f.shapesOf("A"), s.n, second, f.settledN("A"))
 	return values[unit], figure(1e6)

@@ -1,9 +1,13 @@
-// Package gotest measures ordinary Go benchmarks in several builds of their package.
+// Package gotest measures ordinary Go benchmarks in several builds of their package. Each build is called
+// a side. The package takes test binaries, and gives samples to the race.
 //
-// A sample is one process for each build. They run the same Benchmark
-// function, and take turns in short windows, so that a drifting machine favours
-// none. Sub-benchmarks share the process, as they do under go test: a
-// fixture is built once for all of them, and each sees what the earlier ones left.
+// [Paced] rewrites the test files, so that each benchmark waits for our order before every call.
+// [Function.Survey] runs a Benchmark function once, to learn its sub-benchmarks and their cost. A
+// [Sampler] then takes rounds of samples.
+//
+// A round starts one process for each side. They take turns in short windows, so that a drifting machine
+// favours none. A window is one call of the benchmark. Sub-benchmarks share the process, as they do under
+// go test: a fixture is built once, and each sees what the earlier ones left.
 package gotest
 
 import (
@@ -25,25 +29,30 @@ type Function struct {
 	Benchtime plan.Benchtime
 	Args      []string      // for the test binary
 	Patience  time.Duration // a call that takes longer has hung
-	Duets     bool          // two sides may run at the same moment: they read the same files
+	// MayOverlap lets two sides run at the same moment. They must then need the same data files,
+	// because only one side's checkout is in place at a time.
+	MayOverlap bool
 
-	// Surveys holds what [Function.Survey] found in each build, or nil if the build lacks the function.
+	// Surveys holds what [Function.Survey] found on each side, or nil if the side lacks the function.
 	Surveys []*Survey
 
-	// Apart says why the sides run one after the other, and Unpaced why they run untouched, if they do.
-	Apart, Unpaced string
+	// WhySequential is set if the function fails while both sides' processes are alive. It holds that failure.
+	WhySequential string
+	// Unpaced is set if the function fails when it is called twice, and holds that failure.
+	// Package testing then chooses b.N itself, and we read the results that it prints.
+	Unpaced string
 
-	shared    bool            // the sides have had a round together
-	clashed   bool            // a duet ended badly
-	previous  map[string]call // the latest of each benchmark
-	processor int             // where the latest call ended, and so the next begins
+	ranTogether   bool            // the sides have had a round together
+	overlapFailed bool            // a benchmark failed while the sides shared one CPU
+	previous      map[string]call // the latest call of each benchmark
+	processor     int             // the CPU on which the latest call ended, and so the next begins
 }
 
 // A Command is one build of a package's test binary.
 type Command struct {
 	gocmd.TestBinary
 	Log string       // a file for what it prints
-	Use func() error // called before it runs, each time
+	Use func() error // puts its side's files in place; it is called each time before the binary runs
 }
 
 // IgnoresN flags the sample of a benchmark whose time does not depend on b.N. Its operation is one call.

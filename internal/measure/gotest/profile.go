@@ -18,12 +18,14 @@ type Profile struct {
 	Ops, Allocs  float64       // its iterations, and the allocations that it counted in all of them
 }
 
-// Profile takes a CPU profile of the round's one benchmark, or with allocs one
-// of every allocation. It returns nil if the benchmark is not paced, or its call does not end well.
-func (f *Function) Profile(ctx context.Context, r Round, side int, allocs bool) (_ *Profile, err error) {
-	name, path := r.Names[0], r.Commands[side].Log+".pprof"
-	// With as many iterations on both sides, what a call does once weighs the same in both.
-	n := min(f.iterations(name, f.Surveys[0], r.Long), f.iterations(name, f.Surveys[1], r.Long))
+// Profile profiles one benchmark on one side: its CPU time over a window of the given length, or with
+// allocs its every allocation. It returns nil if the benchmark is not paced, or its call does not end well.
+func (s *Sampler) Profile(ctx context.Context, name string, side int, allocs bool, length time.Duration) (_ *Profile, err error) {
+	r := Round{Commands: make([]Command, len(s.Surveys)), Names: []string{name}, Long: length, Deadline: time.Now().Add(s.Patience)}
+	r.Commands[side] = s.Command(side, 0)
+	path := r.Commands[side].Log + ".pprof"
+	// Both sides get the same b.N, so that one-time set-up weighs the same in both profiles.
+	n := min(s.iterations(name, s.Surveys[0], length), s.iterations(name, s.Surveys[1], length))
 	order := paced.Order{N: n, CPU: path}
 	if allocs {
 		order = paced.Order{N: n, Allocs: path}
@@ -31,18 +33,18 @@ func (f *Function) Profile(ctx context.Context, r Round, side int, allocs bool) 
 	if n == 0 {
 		return nil, nil
 	}
-	p := f.newPlayer(ctx, r, side)
+	p := s.newRunner(ctx, r, side)
 	defer func() { err = cmp.Or(p.close(), err) }()
-	if !p.seek(ctx) {
+	if !p.advance(ctx) {
 		return nil, nil
 	}
-	p.met[name] = true
+	p.visited[name] = true
 	if p.survey.sizes[name].warmUp && p.step(ctx, 1).Event != paced.Ran {
 		return nil, nil
 	}
-	c := p.give(ctx, order)
-	delete(p.owed, name)
-	p.seek(ctx) // It lets the binary clean up.
+	c := p.run(ctx, order)
+	delete(p.pending, name)
+	p.advance(ctx) // It lets the binary clean up.
 	if c.Event != paced.Ran {
 		return nil, nil
 	}

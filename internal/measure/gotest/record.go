@@ -11,7 +11,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
-	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
 )
 
@@ -20,38 +19,6 @@ const (
 	unitRate  = "MB/s"
 	unitBytes = "B/op"
 )
-
-// dropStolen takes out of each round of windows the time for which the host ran something
-// else, if no side's call ever waited. One that did is judged by the clock, and so are its rivals.
-func dropStolen(calls [][]call) {
-	for w := range calls[0] {
-		if !slices.ContainsFunc(calls, func(side []call) bool { return w >= len(side) || side[w].Ran == 0 }) {
-			for _, side := range calls {
-				side[w].Timed = min(side[w].Timed, side[w].Ran)
-			}
-		}
-	}
-}
-
-// dropOutliers keeps the middle half of the pairs of windows, by their ratio.
-// Those in which another process held up one side go; long samples show the costs that come seldom.
-func dropOutliers(calls [][]call) {
-	if len(calls) != 2 || len(calls[0]) != len(calls[1]) {
-		return
-	}
-	ratio := func(i int) float64 { return float64(calls[1][i].Timed) / float64(calls[0][i].Timed) }
-	order := make([]int, len(calls[0]))
-	for i := range order {
-		order[i] = i
-	}
-	slices.SortFunc(order, func(i, j int) int { return cmp.Compare(ratio(i), ratio(j)) })
-	for side, all := range calls {
-		calls[side] = nil
-		for _, i := range stats.MiddleHalf(order) {
-			calls[side] = append(calls[side], all[i])
-		}
-	}
-}
 
 // meanValues returns the mean of each figure over some windows.
 func meanValues(calls []call) map[string]float64 {
@@ -102,19 +69,6 @@ func (c call) values() map[string]float64 {
 		}
 	}
 	return values
-}
-
-// recordOfPrinted returns the last result that a benchmark printed.
-func recordOfPrinted(s *series.Series) (r results.Record) {
-	for _, m := range s.Metrics {
-		if values := s.Values(m.Written); len(values) > 0 {
-			r.Measures = append(r.Measures, bench.Measure{Unit: m.Written, Value: values[len(values)-1]})
-		} else {
-			r.Dropped = append(r.Dropped, m.Written)
-		}
-	}
-	r.Flags = []bench.Flag{results.Rounded}
-	return r
 }
 
 // failure describes a call that failed or skipped.

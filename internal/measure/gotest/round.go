@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -18,51 +17,54 @@ import (
 )
 
 const (
-	// sampleTime is what a sample's windows last together, unless its process is dear to start.
+	// sampleTime is how long one side's windows last together in a sample, unless its process is slow
+	// to start. Confidence intervals count processes, so beyond this a new process gains more.
 	sampleTime = 20 * time.Millisecond
-	// A short window is one of at least this many, since some will be spoiled.
-	shortWindows = 6
-	maxWindows   = 32
+	// minWindows is the fewest short windows in a sample. [dropOutliers] needs several to choose from.
+	minWindows = 6
+	// maxWindows bounds a sample whose process is very slow to start.
+	maxWindows = 32
 )
 
-// A Round asks for one sample of some benchmarks, in each of some builds.
+// A Round asks for one sample of some benchmarks, on each of some sides.
 type Round struct {
-	Commands []Command // by side; one with no Path sits this round out
-	Names    []string
-	Long     time.Duration // if set, each sample is one window of this length
-	Close    bool          // many samples have not settled it, so this one gets more windows for the price of its processes
-	Seed     uint64
-	Deadline time.Time
+	Commands    []Command // by side; a side whose command has no Path does not run
+	Names       []string
+	Long        time.Duration // if set, each sample is one window of this length
+	MoreWindows bool          // take twice the windows, to amortize the cost of starting a process
+	Seed        uint64
+	Deadline    time.Time
 }
 
-// A player is one side's part in a round.
-type player struct {
+// A runner is one side's process in a round, and what it has measured so far. Its maps are keyed by result name.
+type runner struct {
 	*binary
 	survey  *Survey
-	owed    map[string]bool
-	met     map[string]bool
+	pending map[string]bool // the round wants a sample of these, and has none yet
+	visited map[string]bool // the process has reached these, and they are paced
 	records map[string]results.Record
 }
 
-// Sample takes the round, and returns each side's samples by name. It returns none if the deadline came first.
-func (f *Function) Sample(ctx context.Context, r Round) ([]map[string]results.Record, error) {
-	// Windows cannot move the folder in which a process runs, and the two trees share a path.
-	if f.Apart != "" || runtime.GOOS == "windows" {
+// takeRound returns each side's samples by name. It returns nil if the deadline came first.
+// If a benchmark fails only because the sides run together, it separates them and tries again.
+func (f *Function) takeRound(ctx context.Context, r Round) ([]map[string]results.Record, error) {
+	// The two checkouts take turns at one path, and Windows cannot move a folder in which a process runs.
+	if f.WhySequential != "" || runtime.GOOS == "windows" {
 		return f.sample(ctx, r, 1)
 	}
 	samples, err := f.sample(ctx, r, len(r.Commands))
-	if f.Duets && f.clashed && firstFailure(samples) != nil {
-		f.Duets = false
-		return f.Sample(ctx, r)
+	if f.MayOverlap && f.overlapFailed && firstFailure(samples) != nil {
+		f.MayOverlap = false
+		return f.takeRound(ctx, r)
 	}
-	failure, first := firstFailure(samples), !f.shared
-	if f.shared = true; failure == nil || !first {
+	failure, first := firstFailure(samples), !f.ranTogether
+	if f.ranTogether = true; failure == nil || !first {
 		return samples, err
 	}
-	// Each ran well alone in its survey. They may want the same port or lock.
+	// Each side ran well alone in its survey, so they may be competing for a port or a lock.
 	r.Deadline = time.Now().Add(f.Patience)
 	if samples, err = f.sample(ctx, r, 1); firstFailure(samples) == nil {
-		f.Apart = failure.Message
+		f.WhySequential = failure.Message
 	}
 	return samples, err
 }
@@ -78,21 +80,21 @@ func firstFailure(samples []map[string]results.Record) *bench.Failure {
 	return nil
 }
 
-// sample runs so many of the sides at once.
+// sample runs the round, with at most together sides alive at once.
 func (f *Function) sample(ctx context.Context, r Round, together int) (samples []map[string]results.Record, err error) {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
 	samples = make([]map[string]results.Record, len(r.Commands))
-	playing := slices.DeleteFunc(random.Perm(len(r.Commands)), func(side int) bool { return r.Commands[side].Path == "" })
-	for sides := range slices.Chunk(playing, together) {
-		var players []*player
+	order := slices.DeleteFunc(random.Perm(len(r.Commands)), func(side int) bool { return r.Commands[side].Path == "" })
+	for sides := range slices.Chunk(order, together) {
+		var runners []*runner
 		for _, side := range sides {
-			p := f.newPlayer(ctx, r, side)
-			players, samples[side] = append(players, p), p.records
+			p := f.newRunner(ctx, r, side)
+			runners, samples[side] = append(runners, p), p.records
 		}
-		f.play(ctx, r, players, random)
+		f.measureAll(ctx, r, runners, random)
 		cut := false
-		for _, p := range players {
-			cut = p.settle() || cut
+		for _, p := range runners {
+			cut = p.finishPending() || cut
 			err = errors.Join(err, p.close())
 		}
 		if cut || err != nil {
@@ -102,128 +104,63 @@ func (f *Function) sample(ctx context.Context, r Round, together int) (samples [
 	return samples, nil
 }
 
-func (f *Function) newPlayer(ctx context.Context, r Round, side int) *player {
-	p := &player{survey: f.Surveys[side], owed: make(map[string]bool), met: make(map[string]bool), records: make(map[string]results.Record)}
+func (f *Function) newRunner(ctx context.Context, r Round, side int) *runner {
+	p := &runner{survey: f.Surveys[side], pending: make(map[string]bool), visited: make(map[string]bool), records: make(map[string]results.Record)}
 	for _, name := range r.Names {
-		p.owed[name] = true
+		p.pending[name] = true
 	}
 	p.binary = f.start(ctx, r.Commands[side], f.unpacedTime(r), r.Deadline)
 	return p
 }
 
-func (f *Function) unpacedTime(r Round) string {
-	if f.Benchtime.N > 0 {
-		return fmt.Sprint(f.Benchtime.N, "x")
-	}
-	return cmp.Or(r.Long, f.Benchtime.Time, 2*shortWindow).String()
-}
-
-// play takes the players through their benchmarks, in step where they meet them in the same order.
-func (f *Function) play(ctx context.Context, r Round, players []*player, random *rand.Rand) {
+// measureAll takes the runners through their benchmarks. Those that wait at the same benchmark take turns
+// at it.
+func (f *Function) measureAll(ctx context.Context, r Round, runners []*runner, random *rand.Rand) {
 	for {
-		players = slices.DeleteFunc(slices.Clone(players), func(p *player) bool { return !p.seek(ctx) })
-		if len(players) == 0 {
+		runners = slices.DeleteFunc(slices.Clone(runners), func(p *runner) bool { return !p.advance(ctx) })
+		if len(runners) == 0 {
 			return
 		}
-		at := players[0].at
-		ready := slices.DeleteFunc(slices.Clone(players), func(p *player) bool { return p.at != at })
+		at := runners[0].waiting
+		ready := slices.DeleteFunc(slices.Clone(runners), func(p *runner) bool { return p.waiting != at })
 		random.Shuffle(len(ready), func(i, j int) { ready[i], ready[j] = ready[j], ready[i] })
-		f.alternate(ctx, r, f.resultName(at), ready)
+		t := turns{Function: f, round: r, runners: ready, fullName: at, name: f.resultName(at)}
+		t.measure(ctx)
 	}
 }
 
-// seek runs the binary up to the next benchmark that is owed, and reports whether there is one.
-func (p *player) seek(ctx context.Context) bool {
-	for p.at != "" {
-		name := p.resultName(p.at)
+// advance runs the binary up to the next pending benchmark, and reports whether there is one.
+func (p *runner) advance(ctx context.Context) bool {
+	for p.waiting != "" {
+		name := p.resultName(p.waiting)
 		_, known := p.survey.sizes[name]
 		order := paced.Leave
 		switch {
-		case p.met[name] || len(p.owed) == 0:
-		case known && p.owed[name]:
+		case p.visited[name] || len(p.pending) == 0:
+		case known && p.pending[name]:
 			return true
 		case known:
-			order = p.iterations(name, p.survey, 0) // A later one may need what it leaves.
+			order = p.iterations(name, p.survey, 0) // A later benchmark may need this one's side effects.
 		case p.survey.parents[name]:
 			order = paced.Pass
 		}
-		p.met[name] = true
+		p.visited[name] = true
 		p.step(ctx, order)
 	}
 	return false
 }
 
-// alternate takes the windows of one benchmark, in the order ABBA.
-func (f *Function) alternate(ctx context.Context, r Round, name string, players []*player) {
-	at, calls := players[0].at, make([][]call, len(players))
-	run := func(p *player, n int) call {
-		if p.at != at || !p.owed[name] {
-			return call{}
-		}
-		c := p.step(ctx, n)
-		p.survey.solitary[name] = p.survey.solitary[name] || c.solitary()
-		if c.Event == paced.Failed || c.Event == paced.Skipped {
-			p.deliver(name, results.Record{Sample: bench.Sample{Failure: c.failure()}})
-		}
-		return c
-	}
-	for _, p := range players {
-		f.resizeIfHeldUp(name, p.survey, func(n int) call { return run(p, n) })
-	}
-	ns, growth := make([]int, len(players)), 0.0
-	for i, p := range players {
-		p.met[name] = true
-		ns[i] = f.iterations(name, p.survey, r.Long)
-		switch size := p.survey.sizes[name]; {
-		case r.Long > 0 && size.perOp > 0:
-			// The warm-up shows whether the cost grows with the iterations, before that can take minutes.
-			growth = max(growth, float64(run(p, ns[i]/10+1).Timed)/(size.perOp*float64(ns[i]/10+1)))
-		case size.warmUp:
-			run(p, ns[i])
-		}
-	}
-	for i, p := range players {
-		if growth > 2 { // It may grow as much again.
-			ns[i] = max(f.iterations(name, p.survey, 0), int(float64(ns[i])/(growth*growth)))
-		}
-	}
-	windows := f.windows(name, r)
-	if r.Long == 0 && f.canDuet(name, players) {
-		if together := f.duet(ctx, name, players, ns, windows); together != nil {
-			calls, windows = together, 0
-		}
-	}
-	for w := range windows {
-		for i := range players {
-			i = (i + w) % len(players)
-			if c := run(players[i], ns[i]); c.Event == paced.Ran {
-				calls[i] = append(calls[i], c)
-			}
-		}
-	}
-	windows = len(calls[0])
-	dropStolen(calls)
-	dropOutliers(calls)
-	shapes := f.shapesOf(name)
-	for i, p := range players {
-		values := meanValues(calls[i])
-		if len(shapes) > 0 {
-			extrapolate(values, shapes, ns[i], run(p, f.secondLength(name, p.survey, ns[i], windows)), f.settledN(name))
-		}
-		if p.owed[name] && len(calls[i]) > 0 && p.at == at {
-			p.deliver(name, recordOf(calls[i], values, p.survey.sizes[name].ignoresN))
-		}
-	}
-}
-
-func (p *player) deliver(name string, r results.Record) {
+// finish stores the runner's sample of a benchmark.
+func (p *runner) finish(name string, r results.Record) {
 	p.records[name] = r
-	delete(p.owed, name)
+	delete(p.pending, name)
 }
 
-// iterations returns those of a window on one side; any beyond the second share the first's survey.
-// An operation's cost may depend on their number, so the sides get the same, unless one is so much
-// slower that this would take it over ten windows.
+// iterations returns the b.N of one side's window: a short one, or else one of the length long.
+//
+// An operation's cost may depend on b.N, so all sides get the same. The exception is a side so much slower
+// that its window would last over ten times as long. Only the first two surveys count, since any further
+// sides share them.
 func (f *Function) iterations(name string, side *Survey, long time.Duration) int {
 	of := func(s *Survey) float64 {
 		size := s.sizes[name]
@@ -244,29 +181,30 @@ func (f *Function) iterations(name string, side *Survey, long time.Duration) int
 	}
 }
 
-// windows returns how many a side takes of one benchmark.
+// windows returns how many windows each side takes of one benchmark in a round.
 func (f *Function) windows(name string, r Round) int {
 	if r.Long > 0 || f.Benchtime != (plan.Benchtime{}) {
 		return 1
 	}
 	a, b := f.Surveys[0], f.Surveys[1]
-	fixtures := min(a.Fixtures, b.Fixtures) / time.Duration(len(r.Names))
+	fixtures := min(a.SetUpTime, b.SetUpTime) / time.Duration(len(r.Names))
 	wall := func(s *Survey) time.Duration {
 		size := s.sizes[name]
 		return size.wall + time.Duration(size.perOp*float64(f.iterations(name, s, 0)-size.n))
 	}
 	each := max(wall(a), wall(b))
 	if each < sampleTime {
-		each = min(each, sampleTime/(shortWindows-1))
+		each = min(each, sampleTime/(minWindows-1))
 	}
-	if r.Close {
+	if r.MoreWindows {
 		each /= 2
 	}
 	return int(min(1+max(sampleTime, fixtures)/max(each, 1), maxWindows))
 }
 
-// Lengthens reports whether a long window of a benchmark could show what its usual ones do not.
-func (f *Function) Lengthens(name string, long time.Duration) bool {
+// lengthens reports whether a window of this length is at least four times a benchmark's usual one. Only
+// then could it show something new.
+func (f *Function) lengthens(name string, long time.Duration) bool {
 	if f.Benchtime.N > 0 {
 		return false
 	}
@@ -279,21 +217,25 @@ func (f *Function) Lengthens(name string, long time.Duration) bool {
 	})
 }
 
-// settle accounts for what is still owed when the binary has ended, unless the deadline cut it short.
-func (p *player) settle() (cut bool) {
-	if len(p.owed) == 0 || p.cut || p.err != nil {
-		return len(p.owed) > 0
+// finishPending is called when the binary has ended. It gives each pending benchmark the result that the
+// binary printed, or else a failure. It reports whether the round was cut short instead.
+func (p *runner) finishPending() (cut bool) {
+	if len(p.pending) == 0 || p.cut || p.err != nil {
+		return len(p.pending) > 0
 	}
 	if printed, err := p.printed(); err == nil {
+		iterations := p.printedIterations()
 		for _, result := range printed.Series {
-			if p.owed[result.Name] && !p.met[result.Name] {
-				p.deliver(result.Name, recordOfPrinted(result))
+			if p.pending[result.Name] && !p.visited[result.Name] {
+				r := recordOfPrinted(result)
+				r.Ops = iterations[result.Name]
+				p.finish(result.Name, r)
 			}
 		}
 	}
-	failure := cmp.Or(p.failure(), &bench.Failure{Kind: bench.Crashed, Message: "it gave no result this time", Dump: p.ending()})
-	for name := range p.owed {
-		p.deliver(name, results.Record{Sample: bench.Sample{Failure: failure}})
+	failure := cmp.Or(p.failure(), &bench.Failure{Kind: bench.Crashed, Message: "it gave no result this time", Dump: p.logTail()})
+	for name := range p.pending {
+		p.finish(name, results.Record{Sample: bench.Sample{Failure: failure}})
 	}
 	return false
 }

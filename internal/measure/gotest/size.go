@@ -8,34 +8,35 @@ import (
 )
 
 const (
-	// shortWindow is short because a shared machine's noise comes in bursts that
-	// a longer window does not average out, and that both sides should meet alike.
+	// shortWindow is the usual length of a window. A shared machine's noise comes in bursts that a
+	// longer window does not average out. With short turns, both sides meet the same burst.
 	shortWindow = 3 * time.Millisecond
-	// Settled is how long go test runs a benchmark. What it shows then is the truth.
+	// Settled is go test's default -benchtime. We aim to report what a run of that length would.
 	Settled = time.Second
 
-	maxN = 1e9 // as in package testing
+	maxN = 1e9 // the limit of b.N in package testing
 
-	// slowCall is what a call may take for it to be repeated without need.
+	// slowCall is the wall time above which a survey does not repeat a call merely to be sure of it.
 	slowCall = 100 * time.Millisecond
-	// negligible is the share of a window that may be set-up which the benchmark times.
+	// negligible is the share of a figure that may come from one-time set-up. It is below the gate's default threshold.
 	negligible = 1.0 / 50
-	// untimed is how many times its timed part a window may last, if the benchmark stops its timer.
-	untimed = 10
+	// maxWallRatio bounds a window's wall time, over its timed part, for a benchmark that stops its timer.
+	maxWallRatio = 10
 
-	// A window that could hold several collections of a small heap within gcWindow is made to.
-	// With one or none, the side that allocates a little more would pay a lot more.
-	gcBytes  = 16 << 20
+	// A window is lengthened to allocate gcBytes, if that takes under gcWindow. The runtime collects a
+	// small heap every 4 MiB, so such a window holds four collections. With one or none, the side that
+	// allocates a little more could pay a lot more.
+	gcBytes  = 4 * (4 << 20)
 	gcWindow = 50 * time.Millisecond
 )
 
 // A size is what a survey learned of a benchmark's cost.
 type size struct {
-	n        int           // iterations in a window
-	wall     time.Duration // of a window
-	perOp    float64       // nanoseconds of wall time
-	warmUp   bool          // a process's first window must not count
-	ignoresN bool
+	n        int              // iterations in a window
+	wall     time.Duration    // of a window
+	perOp    float64          // nanoseconds of wall time
+	warmUp   bool             // a process's first window must not count
+	ignoresN bool             // its time does not depend on b.N
 	resized  bool             // it has been surveyed twice
 	settledN float64          // iterations that go test would run
 	shapes   map[string]shape // by unit, of the figures that depend on b.N
@@ -59,7 +60,7 @@ func sizeOf(cold call, want time.Duration, run func(n int) (call, bool)) (s size
 			return s, false
 		}
 		fit := fitCalls(&one, many, n, want)
-		if fit.enough && many.wall < slowCall { // Another process may have held it up.
+		if fit.enough && many.wall < slowCall { // Another process may have delayed it, so take the quicker of two.
 			again, ok := run(n)
 			if !ok {
 				return s, false
@@ -78,7 +79,7 @@ func sizeOf(cold call, want time.Duration, run func(n int) (call, bool)) (s size
 		}
 		// As in package testing, it grows a hundredfold at most: the cost may not be linear.
 		most := 100 * float64(n)
-		if one.wall >= slowCall && fit.timedPerOp > 0 { // Each step costs a fixture.
+		if one.wall >= slowCall && fit.timedPerOp > 0 { // Each call pays for slow set-up, so take a larger step.
 			most = max(most, 2*float64(shortWindow)/fit.timedPerOp)
 		}
 		n = int(min(max(fit.n, 2*float64(n)), most, maxN))
@@ -93,7 +94,8 @@ type fit struct {
 	enough bool    // the longer call was long enough to trust that
 }
 
-// fitCalls also lowers the cost of one iteration to that of many, if they took less.
+// fitCalls fits a line through a call of one iteration and a call of n. If the longer call took less time,
+// the first was delayed, and fitCalls lowers its times.
 func fitCalls(one *call, many call, n int, want time.Duration) fit {
 	one.Timed, one.wall = min(one.Timed, many.Timed), min(one.wall, many.wall)
 	timed, wall := float64(many.Timed-one.Timed), float64(many.wall-one.wall)
@@ -102,7 +104,7 @@ func fitCalls(one *call, many call, n int, want time.Duration) fit {
 
 	window := float64(want)
 	if want == 0 {
-		window = max(float64(shortWindow), f.fixedWall/2) // A slow fixture is put to use.
+		window = max(float64(shortWindow), f.fixedWall/2) // A longer window amortizes slow set-up.
 		if fixed := float64(one.Timed) - f.timedPerOp; fixed > f.timedPerOp {
 			window = max(window, fixed/negligible)
 		}
@@ -111,15 +113,15 @@ func fitCalls(one *call, many call, n int, want time.Duration) fit {
 		}
 		window = min(window, float64(Settled))
 	}
-	f.n = min(window/f.timedPerOp, untimed*window/f.wallPerOp)
+	f.n = min(window/f.timedPerOp, maxWallRatio*window/f.wallPerOp)
 	clear := timed >= max(float64(shortWindow), float64(one.Timed)/negligible) && f.n <= 100*float64(n)
-	f.enough = clear || timed >= window/2 || wall >= untimed*window/2
+	f.enough = clear || timed >= window/2 || wall >= maxWallRatio*window/2
 	return f
 }
 
-// resizeIfHeldUp surveys a benchmark again, once, on a side that seems too slow to run as many iterations as its
-// rival. Other work on the host may have held up its survey, and sides of unequal iterations can differ by that alone.
-func (f *Function) resizeIfHeldUp(name string, side *Survey, run func(n int) call) {
+// resurveyIfDelayed surveys a benchmark again, once, on a side that seems too slow for the other's b.N.
+// Other work on the host may have delayed its survey, and unequal b.N alone can make two sides differ.
+func (f *Function) resurveyIfDelayed(name string, side *Survey, run func(n int) call) {
 	s := side.sizes[name]
 	if s.resized || s.wall >= slowCall || f.iterations(name, side, 0) >= max(f.Surveys[0].sizes[name].n, f.Surveys[1].sizes[name].n) {
 		return

@@ -99,7 +99,7 @@ func TestASurveyThatWasHeldUpIsRepeatedOnce(t *testing.T) {
 		f := Function{Surveys: []*Survey{{sizes: map[string]size{"A": {n: 3, perOp: 1e6}}}, {sizes: map[string]size{"A": {n: 3000, perOp: 1e3}}}}}
 		var calls [2]int
 		for attempt := range calls {
-			f.resizeIfHeldUp("A", f.Surveys[0], func(n int) call {
+			f.resurveyIfDelayed("A", f.Surveys[0], func(n int) call {
 				calls[attempt]++
 				return call{paced.Report{Event: paced.Ran, N: n, Timed: op * time.Duration(n)}, op * time.Duration(n)}
 			})

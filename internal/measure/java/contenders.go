@@ -72,18 +72,18 @@ func Spelled(w bench.Workload, cell bench.Cell) bench.Cell {
 	return cell
 }
 
-// A Kind measures cells on a JVM.
-type Kind struct {
+// A Sampler measures cells on a JVM.
+type Sampler struct {
 	JVM        *JVM
 	Catalogue  bench.Catalogue // gives the parameters' defaults
 	LoopsPerNs float64         // the run's calibration on a JVM
 }
 
 // Sample implements [race.Sampler].
-func (k *Kind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+func (s *Sampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, err error) {
-		w, _ := k.Catalogue.Workload(arm.Of.Workload)
-		r.Sample, err = k.JVM.Sample(ctx, child.Ask(Spelled(w, arm.Of), turn, k.LoopsPerNs), turn.CPUs)
+		w, _ := s.Catalogue.Workload(arm.Of.Workload)
+		r.Sample, err = s.JVM.Sample(ctx, child.Ask(Spelled(w, arm.Of), turn, s.LoopsPerNs), turn.CPUs)
 		return r, err
 	})
 }

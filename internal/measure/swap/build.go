@@ -5,10 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"path"
-	"runtime"
 	"slices"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
@@ -20,21 +17,23 @@ import (
 // StandIns are the types that can take a lock's place.
 type StandIns struct {
 	Source excerpt.Module
-	All    []StandIn // of those that are level, the first is recommended
+	All    []StandIn // in order of preference, which breaks a tie
 }
 
-// A StandIn is a type whose name is Kind, whose zero value is a lock, and whose size is a multiple of 8.
+// A StandIn is a type that can replace sync.Mutex or sync.RWMutex. It has the same name as that type,
+// which Kind gives. Its zero value must be an unlocked lock, and its size a multiple of 8 bytes.
 type StandIn struct {
 	Name, Doc, Kind string
 	Folder          string // of its package, in the source
-	Go              string // the oldest toolchain that builds it, unless any does
+	Go              string // the oldest toolchain that builds it, or "" for any
 	Caveat          string // a sentence on what the program must not do with it, if sync's type allows that
 
 	CanStarve  bool // it may pass over a waiter for ever, which sync's locks never do
 	AlignedTo8 bool // even on 32 bits, where sync's locks are aligned to 4 bytes
 }
 
-// layouts is how many builds each contender takes turns among at first, so that none keeps one lucky order of functions.
+// layouts is how many orders of functions each build starts with, as in a check. The race asks for more if
+// they disagree.
 const layouts = 8
 
 // buildAll builds the original and each stand-in that fits, and leaves out those that do not compile.
@@ -115,8 +114,7 @@ func (s *swap) build(ctx context.Context, build results.Build, change *program.C
 	side := len(s.record.Builds)
 	s.overlays = append(s.overlays[:side], overlay)
 	for root := range s.roots {
-		s.linked[[2]int{root, side}] = 0 // A build that failed may have had this place.
-		if err := s.linkBuild(ctx, root, side, 1); err != nil {
+		if err := s.link(ctx, root, side, 0); err != nil {
 			return fmt.Errorf("it does not build:\n%w", err)
 		}
 	}
@@ -124,26 +122,18 @@ func (s *swap) build(ctx context.Context, build results.Build, change *program.C
 	return nil
 }
 
-// link gives every build of a package so many layouts.
-func (s *swap) link(ctx context.Context, root, layouts int) error {
-	for side := range s.record.Builds {
-		if err := s.linkBuild(ctx, root, side, layouts); err != nil {
-			return err
-		}
-	}
-	return nil
+// addLayouts links a package's missing layouts, up to end, for every side. [swap.build] has linked the first.
+func (s *swap) addLayouts(ctx context.Context, root, end int) error {
+	first := max(s.linked[root], 1)
+	s.linked[root] = max(first, end)
+	return gotest.LinkAll(ctx, len(s.changes), first, end, func(ctx context.Context, side, layout int) error {
+		return s.link(ctx, root, side, layout)
+	})
 }
 
-func (s *swap) linkBuild(ctx context.Context, root, side, layouts int) error {
-	links, ctx := errgroup.WithContext(ctx)
-	links.SetLimit(runtime.GOMAXPROCS(0))
-	for key := [2]int{root, side}; s.linked[key] < layouts; s.linked[key]++ {
-		layout := s.linked[key]
-		links.Go(func() error {
-			return s.Build(ctx, s.roots[root], s.binary(root, side, layout), s.overlays[side], gotest.LinkFlags(s.Go.Version)+gotest.Layout(s.Go.Version, s.Seed, layout))
-		})
-	}
-	return links.Wait()
+func (s *swap) link(ctx context.Context, root, side, layout int) error {
+	flags := gotest.Layouts{GoVersion: s.Go.Version, Shuffle: true, Seed: s.Seed}.Flags(layout)
+	return s.Build(ctx, s.roots[root], s.binary(root, side, layout), s.overlays[side], flags)
 }
 
 // sideNamed returns the index of a build.

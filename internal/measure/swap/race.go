@@ -23,21 +23,40 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// window is longer than a check's: goroutines that contend take some milliseconds to spread over the cores.
+// window is the default length of a short sample. It is longer than a check's, because goroutines that
+// contend take some milliseconds to spread over the cores.
 const window = 30 * time.Millisecond
 
-// A function is one Benchmark function at one number of cores. It is the sampler of its own arms.
+// A function is one Benchmark function of a package, at one number of cores.
 type function struct {
 	*swap
-	*gotest.Function
-	root  int
+	*gotest.Sampler
+	root  int // an index of swap.roots
 	cells []bench.Cell
-	names map[string]string // by cell, the benchmark's own name
+}
+
+func (s *swap) newFunction(root int, name string, cores int) *function {
+	f := &function{swap: s, root: root}
+	f.Sampler = &gotest.Sampler{
+		Function: gotest.Function{
+			Pattern: s.pattern.Within(name), Cores: cores, CPUs: s.Header.Machines[0].Host.Place(s.Pin, cores), Benchtime: s.Benchtime,
+			Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.changes)),
+		},
+		Names: make(map[string]string), Command: f.command, Amend: addThroughput,
+		Side: func(arm race.Arm) int { return s.sideNamed(arm.Of.Impl) },
+	}
+	return f
+}
+
+func addThroughput(r *results.Record) {
+	if ns, _ := r.Value(bench.UnitTime); ns > 0 {
+		r.Measures = append(r.Measures, bench.Measure{Unit: bench.UnitThroughput, Value: 1e9 / ns})
+	}
 }
 
 // survey runs each function once, and plans the cells.
 func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
-	start, machine := time.Now(), s.Header.Machines[0].Host
+	start := time.Now()
 	if s.Benchtime == (plan.Benchtime{}) {
 		s.Benchtime.Time = window
 	}
@@ -45,10 +64,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 	for i, root := range s.roots {
 		for _, name := range s.functionsOf(root) {
 			for _, cores := range s.Cores {
-				f := &function{swap: s, root: i, names: make(map[string]string), Function: &gotest.Function{
-					Pattern: s.pattern.Within(name), Cores: cores, CPUs: machine.Place(s.Pin, cores), Benchtime: s.Benchtime,
-					Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.record.Builds)),
-				}}
+				f := s.newFunction(i, name, cores)
 				survey, err := f.Survey(ctx, 0, f.command(0, 0), start.Add(s.Budget/2))
 				switch {
 				case err != nil:
@@ -76,17 +92,18 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 	return functions, nil
 }
 
-// plan makes a cell of each benchmark and contender. A name that another package has taken gets its own package's.
+// plan makes a cell for each benchmark and build. If another package has a benchmark of the same name, it
+// adds the package to the name.
 func (f *function) plan(names []string, taken map[string]bool) {
 	for _, name := range names {
-		load := bench.Cell{Workload: f.BareName(name), Cores: f.Cores}
+		load := bench.Cell{Workload: f.BareName(name), Cores: f.Function.Cores}
 		for taken[load.String()] {
 			load.Workload += "/pkg=" + path.Base(f.roots[f.root].Path)
 		}
 		taken[load.String()] = true
 		for _, build := range f.record.Builds {
 			load.Impl = build.Name
-			f.cells, f.names[load.String()] = append(f.cells, load), name
+			f.cells, f.Names[load.String()] = append(f.cells, load), name
 		}
 	}
 }
@@ -98,42 +115,14 @@ func (f *function) command(side, layout int) gotest.Command {
 	}
 }
 
-func (f *function) sideOf(arm race.Arm) int { return f.sideNamed(arm.Of.Impl) }
-
-// Sample implements [race.Sampler].
-func (f *function) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	round := gotest.Round{Commands: make([]gotest.Command, len(f.Surveys)), Seed: turn.Seed, Deadline: time.Now().Add(turn.Left)}
-	if turn.Pass == results.PassLong {
-		round.Long = turn.Benchtime
-	}
-	for _, arm := range arms {
-		round.Commands[f.sideOf(arm)] = f.command(f.sideOf(arm), turn.Layout)
-	}
-	round.Names = group.Keys(arms, func(arm race.Arm) string { return f.names[arm.Cell] })
-	samples, err := f.Function.Sample(ctx, round)
-	if samples == nil {
-		return nil, err
-	}
-	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
-		r := samples[f.sideOf(arm)][f.names[arm.Cell]]
-		if ns, _ := r.Value(bench.UnitTime); ns > 0 {
-			r.Measures = append(r.Measures, bench.Measure{Unit: bench.UnitThroughput, Value: 1e9 / ns})
-		}
-		return r, nil
-	})
-}
-
-// load returns the function's benchmarks as one load, since they share a process.
+// load returns the function's benchmarks as one load, with an arm for each cell.
 func (f *function) load() *race.Load {
-	probed := f.Header.Machines[0].Host.Spans(f.Cores)
-	return &race.Load{
-		Arms: race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f }), CPUs: f.CPUs, Probe: probed, MeetStates: probed,
-		Size: func(turn race.Turn, _ int) race.Step {
-			return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
-		},
-		Lengthens: func(arm race.Arm, length time.Duration) bool { return f.Lengthens(f.names[arm.Cell], length) },
-		Build:     func(ctx context.Context, layouts int) error { return f.link(ctx, f.root, layouts) },
+	l := f.Load(f.Header.Machines[0].Host, func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) })
+	l.Arms, l.MeetStates = race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Sampler }), l.Probe
+	l.Size = func(turn race.Turn, _ int) race.Step {
+		return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Function.Benchtime.Time)}
 	}
+	return &l
 }
 
 // race takes the short samples, and then checks each build in long ones.

@@ -50,7 +50,7 @@ type swap struct {
 	replacement *program.Replacement
 	changes     []*program.Change // for each build; nil for the original
 	overlays    []string          // for each build
-	linked      map[[2]int]int    // layouts so far, by root and build
+	linked      map[int]int       // layouts so far, by index of roots
 	pattern     gotest.Pattern
 	roots       []*program.Root // those with tests
 	meter       *progress.Meter
@@ -60,7 +60,7 @@ type swap struct {
 
 // Run takes the run, and keeps it in memory. If the race was finished, it returns the run even with an error.
 func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
-	s := &swap{Job: j, meter: progress.New(j.Log), linked: make(map[[2]int]int)}
+	s := &swap{Job: j, meter: progress.New(j.Log), linked: make(map[int]int)}
 	defer func() { s.meter.Clear() }()
 	if s.pattern, err = gotest.ParsePattern(j.Bench); err != nil {
 		return nil, plan.BadFlag("bench", j.Bench, err)
@@ -110,11 +110,11 @@ func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return run, s.vet(ctx, run, functions)
+	return run, s.checkLeaders(ctx, run, functions)
 }
 
-// vet runs the tests with the leaders, and times the waits of the one that passes. It notes both in s.record, which the run shares.
-func (s *swap) vet(ctx context.Context, run *results.Run, functions []*function) error {
+// checkLeaders runs the tests with the leaders, and times the waits of the one that passes. It notes both in s.record, which the run shares.
+func (s *swap) checkLeaders(ctx context.Context, run *results.Run, functions []*function) error {
 	if err := s.testLeaders(ctx, run); err != nil {
 		return err
 	}

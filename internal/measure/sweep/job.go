@@ -71,7 +71,7 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	if err != nil {
 		return nil, err
 	}
-	jvm := new(java.Kind)
+	jvm := new(java.Sampler)
 	if i := slices.IndexFunc(cells, onJVM); i >= 0 {
 		if jvm.JVM, err = java.Start(ctx); err != nil {
 			return nil, plan.BadFlag("impl", cells[i].Impl, err)
@@ -100,7 +100,7 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	j.announce(w, len(cells), duration)
 
 	machine = w.Meta.Machines[0] // A resumed run keeps its calibration.
-	children := &child.Kind{Command: self, Machine: machine}
+	children := &child.Sampler{Command: self, Machine: machine}
 	jvm.Catalogue, jvm.LoopsPerNs = j.Catalogue, machine.JavaLoopsPerNs
 	err = measure(ctx, w, j.Catalogue, func(cell bench.Cell) race.Sampler {
 		if onJVM(cell) {

@@ -39,7 +39,7 @@ type sweep struct {
 	sampler   func(bench.Cell) race.Sampler
 	schedule  plan.Schedule
 	meter     *progress.Meter
-	others    *loadWatch
+	others    *busyWatch
 }
 
 // measure takes every sample that the run still lacks, and marks it finished.
@@ -53,10 +53,10 @@ func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, samp
 	if s.schedule, err = plan.NewSchedule(s.plan, slices.Concat(s.loads...), s.host().CPUs); err != nil {
 		return err
 	}
-	s.others = newLoadWatch(s.host().CPUs, s.meter)
+	s.others = newBusyWatch(s.host().CPUs, s.meter)
 	defer s.meter.Clear()
 	defer func() { run.Meta.Warnings = append(run.Meta.Warnings, s.others.warnings()...) }()
-	for _, pass := range []func(context.Context) error{s.conform, s.timeLoads, s.checkByLong, s.screen} {
+	for _, pass := range []func(context.Context) error{s.conform, s.timeLoads, s.checkInLongSamples, s.screen} {
 		if err := pass(ctx); err != nil {
 			return err
 		}
@@ -124,8 +124,8 @@ func (s *sweep) checkBudget() race.Budget {
 	return budget
 }
 
-// checkByLong puts the picks to the test of long samples.
-func (s *sweep) checkByLong(ctx context.Context) error {
+// checkInLongSamples puts the picks to the test of long samples.
+func (s *sweep) checkInLongSamples(ctx context.Context) error {
 	if !s.plan.Race && !s.plan.Confirm {
 		return nil
 	}
@@ -182,8 +182,8 @@ func (s *sweep) holds(passes ...bench.Pass) bool {
 func (s *sweep) watch(doing func(race.Status) string) {
 	total := s.schedule.Total() - s.schedule.Publish
 	s.race.Watch = func(st race.Status) {
-		s.tell(st.Taken)
-		s.others.look()
+		s.printFailures(st.Taken)
+		s.others.poll()
 		s.meter.Set(s.race.Spent.Seconds()/total.Seconds(), doing(st))
 	}
 }
@@ -218,7 +218,7 @@ func (s *sweep) place(cells []bench.Cell) []int {
 func onJVM(cell bench.Cell) bool { return java.IsContender(cell.Impl) }
 
 // tell prints the failures of a round. The cells of a failed conformance check share one.
-func (s *sweep) tell(round []results.Record) {
+func (s *sweep) printFailures(round []results.Record) {
 	for i, r := range round {
 		switch f := r.Failure; {
 		case f == nil, r.Pass == bench.PassConform && i > 0:

@@ -172,11 +172,11 @@ func TestWarnsWhenTheHostGetsBusyPartWay(t *testing.T) {
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			var log strings.Builder
-			watch := newLoadWatch(2, progress.New(&log))
+			watch := newBusyWatch(2, progress.New(&log))
 			for _, load := range test.loads {
 				watch.others = func() (float64, bool) { return load, true }
-				time.Sleep(loadWindow)
-				watch.look()
+				time.Sleep(busyWindow)
+				watch.poll()
 			}
 			if got := fmt.Sprint(watch.warnings()); got != test.want || (log.Len() > 0) != (got != "[]") {
 				t.Errorf("%v: recorded %s and printed %q", test.loads, got, &log)

@@ -4,16 +4,15 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"slices"
-	"strings"
-
-	"golang.org/x/mod/module"
-
 	"go/ast"
 	"go/parser"
 	"go/token"
 	"go/types"
 	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/mod/module"
 )
 
 // edited reports whether a Benchmark function is new, is gone, or has other source than it had.
@@ -21,15 +20,19 @@ func (p *testPackage) edited(function string) bool {
 	return p.sources[oldSide].fingerprint(function) != p.sources[newSide].fingerprint(function)
 }
 
-// wantsGraft reports whether the old code could run a benchmark in a form that only the new side has.
-func (p *testPackage) wantsGraft() bool {
+// needsBackport reports whether the new side has a new or edited benchmark that the old code might be able
+// to run.
+func (p *testPackage) needsBackport() bool {
 	return p.modules[oldSide].Dir != "" && p.sides[oldSide].dir != "" && slices.ContainsFunc(p.sources[newSide].benchmarks, p.edited)
 }
 
-// graft builds the old code with the new benchmarks, and returns the functions
-// that the old side then has. If tests that need the new code share their files,
-// it leaves those out; and then the benchmarks that the old side never had.
-func (s *benchmarkSession) graft(ctx context.Context, p *testPackage) ([]string, error) {
+// backport builds the old code with the new side's benchmarks, so that both sides run the same ones. It
+// returns the Benchmark functions that the old side then has.
+//
+// It first tries the new test files whole. Tests in them may need the new code, so it next keeps only what
+// the benchmarks use, and then only the benchmarks that the old side had too. If none of those builds, the
+// old side keeps its own files.
+func (s *benchmarkChecker) backport(ctx context.Context, p *testPackage) ([]string, error) {
 	before, after := p.sources[oldSide], p.sources[newSide]
 	shared := slices.DeleteFunc(slices.Clone(after.benchmarks), func(f string) bool { return !slices.Contains(before.benchmarks, f) })
 	if err := s.use(oldSide); err != nil {
@@ -54,8 +57,8 @@ func (s *benchmarkSession) graft(ctx context.Context, p *testPackage) ([]string,
 		}
 		if err := s.link(ctx, &p.program, oldSide, 0); err == nil {
 			s.check.Notef("%s: the benchmarks' source changed, so the new benchmarks ran on the old code too", p.pkg)
-			s.noteLoan(p, files)
-			return functions, s.lendData(p)
+			s.shareBackport(p, files)
+			return functions, s.copyNewData(p)
 		}
 	}
 	if slices.ContainsFunc(shared, p.edited) {
@@ -64,8 +67,8 @@ func (s *benchmarkSession) graft(ctx context.Context, p *testPackage) ([]string,
 	return before.benchmarks, cmp.Or(ctx.Err(), s.pace(p, oldSide, before.texts))
 }
 
-// lendData gives the old tree the new files that a package's benchmarks may read.
-func (s *benchmarkSession) lendData(p *testPackage) error {
+// copyNewData gives the old tree the new files that a package's benchmarks may read.
+func (s *benchmarkChecker) copyNewData(p *testPackage) error {
 	for _, file := range s.changedData(p) {
 		if err := s.trees.Lend(file); err != nil {
 			return err
@@ -85,8 +88,8 @@ func rename(text []byte, from, to string) []byte {
 	return text
 }
 
-// prune blanks the declarations that are not wanted, and the imports that only they used.
-// It returns nil if none is wanted, since nothing then uses a dot import.
+// prune blanks the declarations that are not wanted, and the imports that only they used. If none is
+// wanted it returns nil, which removes the file: an unused dot import would not compile.
 func prune(text []byte, wanted map[string]bool) []byte {
 	fset := token.NewFileSet()
 	file, err := parser.ParseFile(fset, "", text, parser.SkipObjectResolution|parser.ParseComments)

@@ -9,13 +9,13 @@ import (
 )
 
 const (
-	loadWindow = time.Second
+	busyWindow = time.Second
 	// worthAWarning is longer than one window, so that a blip passes in silence.
 	worthAWarning = 2 * time.Second
 )
 
-// A loadWatch notices other work on the host during a sweep.
-type loadWatch struct {
+// A busyWatch notices other work on the host during a sweep.
+type busyWatch struct {
 	others func() (cpus float64, ok bool)
 	meter  *progress.Meter
 	limit  float64 // CPUs of other work that make a window busy
@@ -26,19 +26,19 @@ type loadWatch struct {
 	peak        float64
 }
 
-func newLoadWatch(cpus int, meter *progress.Meter) *loadWatch {
+func newBusyWatch(cpus int, meter *progress.Meter) *busyWatch {
 	now := time.Now()
-	return &loadWatch{
+	return &busyWatch{
 		others: host.NewLoadMeter().Others, meter: meter,
 		limit: max(0.4, 0.05*float64(cpus)), start: now, last: now,
 	}
 }
 
 // look takes a reading if one is due. Call it between samples.
-func (w *loadWatch) look() {
+func (w *busyWatch) poll() {
 	now := time.Now()
 	window := now.Sub(w.last)
-	if window < loadWindow {
+	if window < busyWindow {
 		return
 	}
 	if cpus, ok := w.others(); ok && cpus > w.limit {
@@ -54,7 +54,7 @@ func (w *loadWatch) look() {
 }
 
 // warnings returns what the run should record.
-func (w *loadWatch) warnings() []string {
+func (w *busyWatch) warnings() []string {
 	if w.busy < worthAWarning {
 		return nil
 	}

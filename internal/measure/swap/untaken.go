@@ -12,18 +12,18 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
-//go:embed witness.go.tmpl
-var witness []byte
+//go:embed untaken.go.tmpl
+var exitOnLockSource []byte
 
-// witnessTime is how long each benchmark gets to take the lock.
-const witnessTime = 200 * time.Millisecond
+// lockCheckTime is how long each benchmark gets to take the lock.
+const lockCheckTime = 200 * time.Millisecond
 
 // neverTaken reports whether the benchmarks run to their end without taking the lock. The
 // builds could then differ only by chance. Whatever goes wrong here leaves the question open.
 func (s *swap) neverTaken(ctx context.Context) bool {
 	s.meter.Printf("checking that the benchmarks take the lock")
-	change, err := s.replacement.Change("benchrun_witness", func(importPath string) (map[string][]byte, error) {
-		return map[string][]byte{"lock.go": bytes.ReplaceAll(witness, []byte("PACKAGE"), []byte(path.Base(importPath)))}, nil
+	change, err := s.replacement.Change("benchrun_untaken", func(importPath string) (map[string][]byte, error) {
+		return map[string][]byte{"lock.go": bytes.ReplaceAll(exitOnLockSource, []byte("PACKAGE"), []byte(path.Base(importPath)))}, nil
 	})
 	if err != nil {
 		return false
@@ -36,8 +36,8 @@ func (s *swap) neverTaken(ctx context.Context) bool {
 		if len(s.functionsOf(root)) == 0 {
 			continue
 		}
-		binary := s.Binary(root, "witness")
-		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(s.benchFlags(s.Bench, witnessTime, slices.Max(s.Cores))...)
+		binary := s.Binary(root, "untaken")
+		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(s.benchFlags(s.Bench, lockCheckTime, slices.Max(s.Cores))...)
 		if s.Build(ctx, root, binary, overlay, "") != nil {
 			return false
 		}

@@ -17,19 +17,20 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
-// A cellKind measures the cells of a catalogue, in the build of each side and layout.
-type cellKind struct {
-	*session
+// A cellSampler measures the cells of a catalogue, in the build of each side and layout.
+type cellSampler struct {
+	*checker
 	path       func(side, layout int) string
 	needsWaits bool
 	windowed   bool // the user left the length of samples to each load
-	children   child.Kind
+	children   child.Sampler
 	checked    map[results.Arm]*bench.Failure // by side and subject: the outcome of the conformance checks
 }
 
-// newCellKind makes p the run's.
-func (s *session) newCellKind(p results.Plan, path func(side, layout int) string) (*cellKind, error) {
-	if slices.ContainsFunc(p.Cells, func(c bench.Cell) bool { return java.IsContender(c.Impl) }) {
+// newCellSampler stores p as the run's plan, and returns the sampler of its cells. path gives the binary
+// of each side and layout.
+func (s *checker) newCellSampler(p results.Plan, path func(side, layout int) string) (*cellSampler, error) {
+	if slices.ContainsFunc(p.Cells, func(cell bench.Cell) bool { return java.IsContender(cell.Impl) }) {
 		return nil, errors.New("--impl: check judges Go contenders only; race Java in a sweep")
 	}
 	for _, line := range p.LeftOut {
@@ -40,43 +41,43 @@ func (s *session) newCellKind(p results.Plan, path func(side, layout int) string
 		return !slices.ContainsFunc(timed, func(unit string) bool { return series.TidyUnit(unit) == series.TidyUnit(chosen) })
 	})
 	s.check.Catalogue = results.Plan{Preset: p.Preset, Benchtime: p.Benchtime, Pin: p.Pin, LeftOut: p.LeftOut, Cells: p.Cells}
-	return &cellKind{s, path, needsWaits, p.Windowed, child.Kind{Machine: s.Header.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
+	return &cellSampler{s, path, needsWaits, p.Windowed, child.Sampler{Machine: s.Header.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
 }
 
-// fit gives a load of cells what the plan says of its samples.
-func (k *cellKind) fit(l *load, build func(context.Context, int) error) *load {
-	p, cell := &k.check.Catalogue, l.Arms[0].Of
-	l.CPUs, l.Build = k.host.Place(p.Pin, cell.Cores), build
+// configure gives a load of cells its CPUs and the size of its windows, as the plan says.
+func (c *cellSampler) configure(l *load, build func(context.Context, int) error) *load {
+	p, cell := &c.check.Catalogue, l.Arms[0].Of
+	l.CPUs, l.Build = c.host.Place(p.Pin, cell.Cores), build
 	l.Size = func(turn race.Turn, arms int) race.Step { return plan.Step(*p, cell, turn.Pass, arms, turn.Round) }
 	l.Lengthens = func(race.Arm, time.Duration) bool { return plan.Lengthens(*p, cell) }
 	return l
 }
 
 // Sample implements [race.Sampler]. The arms of one binary share a process, and alternate in it.
-func (k *cellKind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+func (c *cellSampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	taken := make(map[results.Arm]results.Record)
-	for _, together := range group.By(arms, func(arm race.Arm) string { return k.path(sideOf(arm), turn.Layout) }) {
+	for _, together := range group.By(arms, func(arm race.Arm) string { return c.path(sideOf(arm), turn.Layout) }) {
 		side := sideOf(together[0])
-		if err := k.use(side); err != nil {
+		if err := c.use(side); err != nil {
 			return nil, err
 		}
-		k.children.Command = child.Command{Path: k.path(side, turn.Layout), Dir: k.dir()}
-		var sound []race.Arm
+		c.children.Command = child.Command{Path: c.path(side, turn.Layout), Dir: c.dir()}
+		var conforming []race.Arm
 		for _, arm := range together {
-			failure, err := k.conform(ctx, turn, arm)
+			failure, err := c.conform(ctx, turn, arm)
 			if err != nil {
 				return nil, err
 			}
 			if taken[arm.Arm] = (results.Record{Sample: bench.Sample{Failure: failure}}); failure == nil {
-				sound = append(sound, arm)
+				conforming = append(conforming, arm)
 			}
 		}
-		records, err := k.children.Sample(ctx, turn, sound)
+		records, err := c.children.Sample(ctx, turn, conforming)
 		if err != nil {
 			return nil, err
 		}
-		for i, arm := range sound {
-			if taken[arm.Arm], err = k.withWaits(ctx, turn, arm, records[i]); err != nil {
+		for i, arm := range conforming {
+			if taken[arm.Arm], err = c.withWaits(ctx, turn, arm, records[i]); err != nil {
 				return nil, err
 			}
 		}
@@ -85,11 +86,11 @@ func (k *cellKind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) 
 }
 
 // withWaits adds a sample of an arm's waits to its timed one, if the policy judges waits.
-func (k *cellKind) withWaits(ctx context.Context, turn race.Turn, arm race.Arm, r results.Record) (results.Record, error) {
-	if r.Failure != nil || !k.needsWaits || arm.Of.Rate > 0 || turn.Pass != bench.PassTime {
+func (c *cellSampler) withWaits(ctx context.Context, turn race.Turn, arm race.Arm, r results.Record) (results.Record, error) {
+	if r.Failure != nil || !c.needsWaits || arm.Of.Rate > 0 || turn.Pass != bench.PassTime {
 		return r, nil
 	}
-	waits, err := k.ask(ctx, turn, bench.PassWaits, arm.Of, turn.CPUs)
+	waits, err := c.ask(ctx, turn, bench.PassWaits, arm.Of, turn.CPUs)
 	if waits.Failure != nil {
 		return results.Record{Sample: waits}, err
 	}
@@ -103,22 +104,22 @@ func (k *cellKind) withWaits(ctx context.Context, turn race.Turn, arm race.Arm, 
 }
 
 // ask takes one sample of a cell in another pass than the turn's.
-func (k *cellKind) ask(ctx context.Context, turn race.Turn, pass bench.Pass, cell bench.Cell, cpus []int) (bench.Sample, error) {
-	turn.Pass, turn.Step = pass, race.Step{Benchtime: k.check.Catalogue.Benchtime}
-	return k.children.Command.Sample(ctx, child.Request{Request: child.Ask(cell, turn, k.children.Machine.LoopsPerNs)}, cpus)
+func (c *cellSampler) ask(ctx context.Context, turn race.Turn, pass bench.Pass, cell bench.Cell, cpus []int) (bench.Sample, error) {
+	turn.Pass, turn.Step = pass, race.Step{Benchtime: c.check.Catalogue.Benchtime}
+	return c.children.Command.Sample(ctx, child.Request{Request: child.Ask(cell, turn, c.children.Machine.LoopsPerNs)}, cpus)
 }
 
 // conform runs a contender's conformance checks before its first sample on each side.
-func (k *cellKind) conform(ctx context.Context, turn race.Turn, arm race.Arm) (*bench.Failure, error) {
+func (c *cellSampler) conform(ctx context.Context, turn race.Turn, arm race.Arm) (*bench.Failure, error) {
 	subject := results.Arm{Cell: child.Subject(arm.Of), Side: arm.Side}
-	if f, ok := k.checked[subject]; ok {
+	if f, ok := c.checked[subject]; ok {
 		return f, nil
 	}
-	alike := slices.DeleteFunc(slices.Clone(k.check.Catalogue.Cells), func(c bench.Cell) bool { return child.Subject(c) != subject.Cell })
-	sample, err := k.ask(ctx, turn, bench.PassConform, child.Hardest(alike, k.host.CPUs), nil)
+	alike := slices.DeleteFunc(slices.Clone(c.check.Catalogue.Cells), func(cell bench.Cell) bool { return child.Subject(cell) != subject.Cell })
+	sample, err := c.ask(ctx, turn, bench.PassConform, child.Hardest(alike, c.host.CPUs), nil)
 	if f := sample.Failure; f != nil && f.Kind == bench.Unknown {
-		return nil, fmt.Errorf("the catalogue of %s is built with lockbench's first release, whose contenders this one cannot measure; choose a later --base", k.label(sideOf(arm)))
+		return nil, fmt.Errorf("the catalogue of %s is built with lockbench's first release, whose contenders this one cannot measure; choose a later --base", c.label(sideOf(arm)))
 	}
-	k.checked[subject] = sample.Failure
+	c.checked[subject] = sample.Failure
 	return sample.Failure, err
 }

@@ -13,47 +13,47 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
-// A Kind measures cells with this program's own children. The arms of a round
+// A Sampler measures cells with this program's own children. The arms of a round
 // share one, and alternate in it, so that they meet the host in the same state.
-type Kind struct {
+type Sampler struct {
 	Command Command
 	Machine results.Machine
 
-	apart map[results.Arm]bool // such an arm gets a process to itself
+	isolated map[results.Arm]bool // such an arm gets a process to itself
 }
 
 // Sample implements [race.Sampler]. If an arm fails or leaves goroutines behind,
 // the others start again without it.
-func (k *Kind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	if k.apart == nil {
-		k.apart = make(map[results.Arm]bool)
+func (s *Sampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	if s.isolated == nil {
+		s.isolated = make(map[results.Arm]bool)
 	}
 	taken := make(map[results.Arm]results.Record)
 	var notes []string
 	for len(taken) < len(arms) {
 		todo := slices.DeleteFunc(slices.Clone(arms), func(a race.Arm) bool { _, done := taken[a.Arm]; return done })
 		order := alternate(todo, turn.Windows)
-		if i := slices.IndexFunc(todo, func(a race.Arm) bool { return k.apart[a.Arm] }); i >= 0 {
+		if i := slices.IndexFunc(todo, func(a race.Arm) bool { return s.isolated[a.Arm] }); i >= 0 {
 			order = todo[i : i+1]
 		}
-		req := Request{Request: Ask(order[0].Of, turn, k.Machine.LoopsPerNs), Across: k.Machine.Host.Spans(order[0].Of.Cores)}
+		req := Request{Request: Ask(order[0].Of, turn, s.Machine.LoopsPerNs), Across: s.Machine.Host.Spans(order[0].Of.Cores)}
 		for _, arm := range order[1:] {
 			req.Then = append(req.Then, arm.Of)
 		}
-		replies, err := k.Command.ask(ctx, req, turn.CPUs)
+		replies, err := s.Command.ask(ctx, req, turn.CPUs)
 		if err != nil {
 			return nil, err
 		}
 		switch end, arm := last(replies), order[len(replies)-1].Arm; {
-		case end.Failure != nil && len(todo) > 1 && len(replies) > 1 && mayBeAnothers(end.Failure):
+		case end.Failure != nil && len(todo) > 1 && len(replies) > 1 && mayBeAnotherArmsFault(end.Failure):
 			notes = append(notes, "a process that it shared died, so it now has its own: "+end.Failure.Message)
 			for _, arm := range todo {
-				k.apart[arm.Arm] = true
+				s.isolated[arm.Arm] = true
 			}
 		case end.Failure != nil:
 			taken[arm] = results.Record{Sample: end.Sample}
 		case end.Leaked:
-			k.apart[arm] = true
+			s.isolated[arm] = true
 		default:
 			windows := make(map[results.Arm][]reply)
 			for i, r := range replies {
@@ -71,8 +71,8 @@ func (k *Kind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]r
 	})
 }
 
-// mayBeAnothers reports a crash outside the window's own goroutines. An earlier window's timer or finalizer may be to blame.
-func mayBeAnothers(f *bench.Failure) bool {
+// mayBeAnotherArmsFault reports a crash outside the window's own goroutines. An earlier window's timer or finalizer may be to blame.
+func mayBeAnotherArmsFault(f *bench.Failure) bool {
 	_, stacks, _ := strings.Cut("\n"+f.Dump, "\ngoroutine ")
 	first, _, _ := strings.Cut(stacks, "\n\n")
 	return f.Kind == bench.Crashed && !strings.Contains(first, reflect.TypeFor[bench.Trial]().PkgPath()+".")

@@ -1,18 +1,16 @@
 package gotest
 
 import (
-	"os"
 	"path/filepath"
 	"runtime"
 	"testing"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
 )
 
-func TestOnlyACallThatIsAllProcessorTimeIsSolitary(t *testing.T) {
+func TestOnlyACallThatIsAllCPUTimeIsCPUBound(t *testing.T) {
 	const ms = time.Millisecond
 	for name, test := range map[string]struct {
 		paced.Report
@@ -25,13 +23,13 @@ func TestOnlyACallThatIsAllProcessorTimeIsSolitary(t *testing.T) {
 		"long enough to yield": {paced.Report{Timed: 50 * ms, Ran: 50 * ms, Whole: 50 * ms}, false},
 		"a rate of its own":    {paced.Report{Timed: 3 * ms, Ran: 3 * ms, Whole: 3 * ms, Metrics: map[string]uint64{"ops/s": 1}}, false},
 	} {
-		if test.Event = paced.Ran; (call{Report: test.Report}).solitary() != test.want {
-			t.Errorf("%s: solitary is not %v", name, test.want)
+		if test.Event = paced.Ran; (call{Report: test.Report}).cpuBound() != test.want {
+			t.Errorf("%s: cpuBound is not %v", name, test.want)
 		}
 	}
 }
 
-const duetBenchmarks = `package x
+const overlapBenchmarks = `package x
 
 import (
 	"math/bits"
@@ -57,29 +55,13 @@ func BenchmarkMindsCompany(b *testing.B) {
 }
 `
 
-func TestADuetHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
+func TestSharingOneCPUHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
 	if runtime.NumCPU() == 1 {
-		t.Skip("with one processor, a duet looks like any other window")
+		t.Skip("with one processor, sharing it looks like any other window")
 	}
-	dir := t.TempDir()
-	texts := Paced(Module{"x", dir}, map[string][]byte{filepath.Join(dir, "x_test.go"): []byte(duetBenchmarks)})
-	if err := os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module x\n"), 0o666); err != nil {
-		t.Fatal(err)
-	}
-	tool, err := gocmd.Open(t.Context(), gocmd.Config{Dir: dir, Scratch: t.TempDir()})
-	if err != nil {
-		t.Fatal(err)
-	}
-	overlay, err := tool.WriteOverlay(texts)
-	if err != nil {
-		t.Fatal(err)
-	}
-	binary := tool.TestBinary(gocmd.BinaryPath(dir, "x", true), dir)
-	if err := tool.Build(t.Context(), gocmd.Build{Package: "x", Test: true, Output: binary.Path, Overlay: overlay}); err != nil {
-		t.Fatal(err)
-	}
+	binary := buildPaced(t, overlapBenchmarks)
 	for name, goOn := range map[string]bool{"Sleeps": true, "MindsCompany": false} {
-		f := &Function{Pattern: name, Cores: 1, Patience: time.Minute, Duets: true, Surveys: make([]*Survey, 2)}
+		f := &Function{Pattern: name, Cores: 1, Patience: time.Minute, MayOverlap: true, Surveys: make([]*Survey, 2)}
 		round := Round{Names: []string{name}, Deadline: time.Now().Add(time.Minute)}
 		for side := range f.Surveys {
 			command := Command{TestBinary: binary, Log: filepath.Join(t.TempDir(), "log"), Use: func() error { return nil }}
@@ -87,10 +69,10 @@ func TestADuetHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			survey.solitary[name] = true // As if it had only now begun to misbehave.
+			survey.cpuBound[name] = true // As if it had only now begun to misbehave.
 			round.Commands = append(round.Commands, command)
 		}
-		samples, err := f.Sample(t.Context(), round)
+		samples, err := f.takeRound(t.Context(), round)
 		if err != nil || len(samples) != 2 {
 			t.Fatal(samples, err)
 		}
@@ -100,8 +82,8 @@ func TestADuetHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
 				t.Errorf("%s: a sleep of 1 ms took %v ns, with failure %v", name, ns, record.Failure)
 			}
 		}
-		if f.Duets != goOn || f.Apart != "" {
-			t.Errorf("%s: Duets is %v, and Apart %q", name, f.Duets, f.Apart)
+		if f.MayOverlap != goOn || f.WhySequential != "" {
+			t.Errorf("%s: MayOverlap is %v, and WhySequential %q", name, f.MayOverlap, f.WhySequential)
 		}
 	}
 }

@@ -16,7 +16,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
-	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // GoTest chooses ordinary Go benchmarks.
@@ -27,19 +26,22 @@ type GoTest struct {
 	Only     []string // if any, the names of the only benchmarks to judge
 	plan.GoTest
 
-	// The check of a search's ends lends, and the others borrow.
-	lend     func(loan)
-	borrowed []loan
+	// Bisect runs the newest commit's benchmarks on every commit. Its first check passes
+	// them to onBackport, and its later checks get them in backports.
+	onBackport func(sharedBackport)
+	backports  []sharedBackport
 }
 
-type benchmarkSession struct {
-	*session
+// A benchmarkChecker is a checker of Go benchmarks.
+type benchmarkChecker struct {
+	*checker
 	spec     GoTest
 	pattern  gotest.Pattern
-	patience time.Duration
+	patience time.Duration // a call that takes longer has hung
 
-	found, toSurvey int  // benchmarks so far, and functions still to come
-	hung            bool // one of them has
+	found    int  // benchmarks so far
+	toSurvey int  // functions still to come
+	hung     bool // some benchmark has hung
 }
 
 // ErrNoMatch marks the error of a check that has no benchmark to run.
@@ -54,18 +56,18 @@ func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*results.Run, e
 	if err := gotest.CheckArgs(spec.Args); err != nil {
 		return nil, err
 	}
-	return run(ctx, opts, func(s *session) ([]*load, error) {
+	return run(ctx, opts, func(s *checker) ([]*load, error) {
 		// A call that outlasts the whole budget could never be judged.
-		b := &benchmarkSession{session: s, spec: spec, pattern: p, patience: max(s.Budget, 10*time.Second)}
+		b := &benchmarkChecker{checker: s, spec: spec, pattern: p, patience: max(s.Budget, 10*time.Second)}
 		return b.prepare(ctx)
 	})
 }
 
-func (s *benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
+func (s *benchmarkChecker) prepare(ctx context.Context) ([]*load, error) {
 	if err := s.checkOut(ctx); err != nil {
 		return nil, err
 	}
-	if err := s.eachSide(s.borrow); err != nil {
+	if err := s.eachSide(s.installBackports); err != nil {
 		return nil, err
 	}
 	packages, err := s.findPackages(ctx)
@@ -100,7 +102,7 @@ func (s *benchmarkSession) prepare(ctx context.Context) ([]*load, error) {
 }
 
 // buildDiffering builds one layout of each package, and returns those whose results could differ.
-func (s *benchmarkSession) buildDiffering(ctx context.Context, packages []*testPackage) (differing []*testPackage, err error) {
+func (s *benchmarkChecker) buildDiffering(ctx context.Context, packages []*testPackage) (differing []*testPackage, err error) {
 	var all []*program
 	for _, p := range packages {
 		all = append(all, &p.program)
@@ -113,7 +115,7 @@ func (s *benchmarkSession) buildDiffering(ctx context.Context, packages []*testP
 	}
 	for _, p := range packages {
 		for side, tooNew := range p.tooNew {
-			if tooNew != nil && p.sides[side].dir != "" { // It has compiled, so the fault is ours.
+			if tooNew != nil && p.sides[side].dir != "" { // The go command accepted the file, so our own parser is too old.
 				return nil, tooNew
 			}
 		}
@@ -136,7 +138,7 @@ func (p *testPackage) functions() []string {
 	return group.Distinct(slices.Concat(p.sources[newSide].benchmarks, p.sources[oldSide].benchmarks))
 }
 
-func (s *benchmarkSession) noMatch() error {
+func (s *benchmarkChecker) noMatch() error {
 	lines := []string{strings.Join(s.spec.Packages, " ")}
 	for _, e := range s.check.Unmeasured {
 		lines = append(lines, human.Printable(e.ID().String()+": "+e.Reason))
@@ -144,78 +146,60 @@ func (s *benchmarkSession) noMatch() error {
 	return plan.BadFlag("bench", s.spec.Bench, fmt.Errorf("%w in %s", ErrNoMatch, strings.Join(lines, "\n")))
 }
 
-// A testKind measures the benchmarks of one function.
-type testKind struct {
-	*benchmarkSession
-	pkg      *testPackage
-	name     string // the function's
-	function *gotest.Function
-	names    map[string]string // its benchmarks', by the cell of their arms
+// A benchmarkFunc is one Benchmark function of a package, at one number of cores.
+type benchmarkFunc struct {
+	*benchmarkChecker
+	pkg     *testPackage
+	name    string
+	sampler *gotest.Sampler
 }
 
-func (s *benchmarkSession) newKind(p *testPackage, function string, cores int) *testKind {
-	return &testKind{s, p, function, &gotest.Function{
-		Pattern: s.pattern.Within(function), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
-		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, Duets: len(s.changedData(p)) == 0,
-		Surveys: make([]*gotest.Survey, len(results.Sides)),
-	}, make(map[string]string)}
+func (s *benchmarkChecker) newFunction(p *testPackage, name string, cores int) *benchmarkFunc {
+	f := &benchmarkFunc{benchmarkChecker: s, pkg: p, name: name}
+	f.sampler = &gotest.Sampler{
+		Function: gotest.Function{
+			Pattern: s.pattern.Within(name), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
+			Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, MayOverlap: len(s.changedData(p)) == 0,
+			Surveys: make([]*gotest.Survey, len(results.Sides)),
+		},
+		Names: make(map[string]string), Side: sideOf, Command: f.command, Amend: f.noteSample,
+	}
+	return f
 }
 
 // command runs a side's binary in its package's folder, as go test does.
-func (k *testKind) command(side, layout int) gotest.Command {
-	tmp := k.tmp(side) // The two sides are alive at once.
-	binary := k.tools[side].TestBinary(k.binary(&k.pkg.program, side, layout), k.pkg.sides[side].dir)
+func (f *benchmarkFunc) command(side, layout int) gotest.Command {
+	tmp := f.tmp(side) // Each side has its own, since both are alive at once.
+	binary := f.tools[side].TestBinary(f.binary(&f.pkg.program, side, layout), f.pkg.sides[side].dir)
 	return gotest.Command{
-		TestBinary: binary.WithEnv(k.env()...).WithEnv("TMPDIR="+tmp, "TMP="+tmp),
-		Log:        filepath.Join(k.scratch, fmt.Sprint("output-", side)), Use: func() error { return k.use(side) },
+		TestBinary: binary.WithEnv(f.env()...).WithEnv("TMPDIR="+tmp, "TMP="+tmp),
+		Log:        filepath.Join(f.scratch, fmt.Sprint("output-", side)), Use: func() error { return f.use(side) },
 	}
 }
 
-func (k *testKind) round(layout int, long, left time.Duration, names ...string) gotest.Round {
-	return gotest.Round{
-		Commands: []gotest.Command{k.command(oldSide, layout), k.command(newSide, layout)},
-		Names:    names, Long: long, Deadline: time.Now().Add(left),
+// noteSample records the direction of a sample's units, and whether its sides had to be separated.
+func (f *benchmarkFunc) noteSample(r *results.Record) {
+	if why := f.sampler.WhySequential; why != "" {
+		f.check.Notef("%s failed with both sides running, so they ran one after the other: %s", f.id(), why)
+	}
+	for _, m := range r.Measures {
+		f.check.Better[m.Unit] = f.sampler.Surveys[newSide].Units.Better(series.TidyUnit(m.Unit))
 	}
 }
 
-// quickRounds settle most benchmarks.
-const quickRounds = 12
-
-// Sample implements [race.Sampler].
-func (k *testKind) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	round := k.round(turn.Layout, turn.Benchtime, turn.Left, group.Keys(arms, func(arm race.Arm) string { return k.names[arm.Cell] })...)
-	round.Seed, round.Close = turn.Seed, turn.Round >= quickRounds
-	samples, err := k.function.Sample(ctx, round)
-	if why := k.function.Apart; why != "" {
-		k.check.Notef("%s failed with both sides running, so they ran one after the other: %s", k.id(), why)
-	}
-	if samples == nil {
-		return nil, err
-	}
-	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
-		r := samples[sideOf(arm)][k.names[arm.Cell]]
-		for _, m := range r.Measures {
-			k.check.Better[m.Unit] = k.function.Surveys[newSide].Units.Better(series.TidyUnit(m.Unit))
-		}
-		return r, nil
-	})
-}
-
-// load returns the load of the benchmarks that both sides have.
-func (k *testKind) load(names []string) *load {
-	l := &load{profile: k.profile, Load: race.Load{
-		CPUs: k.function.CPUs, Build: k.builder(&k.pkg.program), Probe: k.host.Spans(k.function.Cores),
-		Lengthens: func(arm race.Arm, length time.Duration) bool { return k.function.Lengthens(k.names[arm.Cell], length) },
-	}}
+// load returns the load of the named benchmarks, which both sides have.
+func (f *benchmarkFunc) load(names []string) *load {
+	l := &load{Load: f.sampler.Load(f.host, f.builder(&f.pkg.program)), profile: f.profile}
 	for _, name := range names {
-		id := series.ID{Pkg: k.pkg.pkg, Name: name}
-		k.names[id.String()] = name
-		l.add(id, bench.Cell{Cores: k.function.Cores}, k, k.pkg.edited(k.name))
+		id := series.ID{Pkg: f.pkg.pkg, Name: name}
+		f.sampler.Names[id.String()] = name
+		l.add(id, bench.Cell{Cores: f.sampler.Cores}, f.sampler, f.pkg.edited(f.name))
 	}
 	return l
 }
 
-// wants reports whether a benchmark, or a function less its prefix, is or holds one of those to judge.
+// wants reports whether spec.Only selects a benchmark, or one of its sub-benchmarks. The name has no
+// "Benchmark" prefix.
 func (spec GoTest) wants(name string) bool {
 	return spec.Only == nil || slices.ContainsFunc(spec.Only, func(only string) bool {
 		bare, _ := series.SplitProcs(only)

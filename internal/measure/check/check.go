@@ -1,6 +1,12 @@
-// Package check builds the two sides of a check and measures them into a run, in
-// interleaved pairs: Go benchmarks ([Benchmarks]), a catalogue at two
-// commits ([Catalogue]), or two contenders of one catalogue ([Contenders]).
+// Package check measures whether new code is slower than old code. It takes a repository and the options
+// of a check, builds the old and the new side, races them, and gives a run for package gate to judge.
+//
+// The sides are Go benchmarks at two commits ([Benchmarks]), a catalogue at two commits ([Catalogue]), or
+// two contenders of one catalogue ([Contenders]). A [Range] repeats the first kind of check over many
+// commits.
+//
+// The two checkouts take turns at one path, so that they build to the same bytes. The side whose checkout
+// is at that path is said to be in use.
 package check
 
 import (
@@ -19,6 +25,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/checkout"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -55,8 +62,8 @@ const (
 	newSide
 )
 
-// A session is one check, with the scratch folder that holds all that it makes.
-type session struct {
+// A checker holds the state of one check. All that it makes goes into its scratch folder.
+type checker struct {
 	Options
 	check   *results.Check
 	host    host.Info
@@ -65,22 +72,22 @@ type session struct {
 	trees   *checkout.Pair // nil if both sides are built in Dir
 	changed []string       // files, from the repository's root
 
-	tools     [2]*gocmd.Tool // each side's go command, once it has been needed
-	goVersion string         // set by the first build
-	spent     time.Duration  // of the budget
+	tools  [2]*gocmd.Tool // each side's go command, once it has been needed
+	linker gotest.Layouts // set by the first build
+	spent  time.Duration  // of the budget
 
 	// unsurveyed holds the benchmarks that the budget did not let run even once.
 	unsurveyed []results.Contest
 }
 
 // run calls prepare to build the sides, and then measures its loads.
-func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, error)) (*results.Run, error) {
+func run(ctx context.Context, opts Options, prepare func(*checker) ([]*load, error)) (*results.Run, error) {
 	scratch, err := files.NewScratch()
 	if err != nil {
 		return nil, err
 	}
 	defer files.RemoveScratch(scratch, opts.Log)
-	s := &session{Options: opts, host: host.Detect(), meter: progress.New(opts.Log), scratch: scratch}
+	s := &checker{Options: opts, host: host.Detect(), meter: progress.New(opts.Log), scratch: scratch}
 	s.check = &results.Check{Better: make(map[string]series.Direction)}
 	if err := errors.Join(os.MkdirAll(s.tmp(oldSide), 0o777), os.MkdirAll(s.tmp(newSide), 0o777)); err != nil {
 		return nil, err
@@ -98,7 +105,7 @@ func run(ctx context.Context, opts Options, prepare func(*session) ([]*load, err
 }
 
 // checkOut copies both trees and sets each up.
-func (s *session) checkOut(ctx context.Context) (err error) {
+func (s *checker) checkOut(ctx context.Context) (err error) {
 	if s.trees, err = checkout.New(ctx, s.Dir, s.Base, s.Head, s.scratch); err != nil {
 		return err
 	}
@@ -140,9 +147,8 @@ type setupError struct{ error }
 
 func (setupError) Is(target error) bool { return target == ErrNoBuild }
 
-// eachSide calls f with each tree in place: the working tree first, since a
-// mistake is likelier there.
-func (s *session) eachSide(f func(side int) error) error {
+// eachSide calls f with each side in use. The new side goes first, since an error is likelier there.
+func (s *checker) eachSide(f func(side int) error) error {
 	for _, side := range []int{newSide, oldSide} {
 		if err := s.use(side); err != nil {
 			return err
@@ -154,7 +160,7 @@ func (s *session) eachSide(f func(side int) error) error {
 	return nil
 }
 
-func (s *session) use(side int) error {
+func (s *checker) use(side int) error {
 	if s.trees == nil {
 		return nil
 	}
@@ -162,7 +168,7 @@ func (s *session) use(side int) error {
 }
 
 // dir returns the user's folder, on the side in use.
-func (s *session) dir() string {
+func (s *checker) dir() string {
 	if s.trees == nil {
 		return s.Dir
 	}
@@ -170,7 +176,7 @@ func (s *session) dir() string {
 }
 
 // tool returns the go command of a side, which must be in use. The sides may ask for different toolchains.
-func (s *session) tool(ctx context.Context, side int) (_ *gocmd.Tool, err error) {
+func (s *checker) tool(ctx context.Context, side int) (_ *gocmd.Tool, err error) {
 	if s.tools[side] == nil {
 		config := gocmd.Config{Dir: s.Dir, Scratch: s.scratch, Tags: s.Tags, LDFlags: s.LDFlags}
 		if s.trees != nil {
@@ -183,7 +189,7 @@ func (s *session) tool(ctx context.Context, side int) (_ *gocmd.Tool, err error)
 
 // env is for the user's own programs. It sends temporary files to the scratch
 // folder, where those of a killed program are removed with the rest.
-func (s *session) env() []string {
+func (s *checker) env() []string {
 	env := gocmd.TempEnv(filepath.Join(s.scratch, "tmp"))
 	if s.trees != nil {
 		env = append(env, "GOWORK="+s.trees.GoWork)
@@ -192,8 +198,8 @@ func (s *session) env() []string {
 }
 
 // tmp returns the folder for the temporary files of one side's benchmarks.
-func (s *session) tmp(side int) string { return filepath.Join(s.scratch, "tmp", results.Sides[side]) }
+func (s *checker) tmp(side int) string { return filepath.Join(s.scratch, "tmp", results.Sides[side]) }
 
-func (s *session) label(side int) string {
+func (s *checker) label(side int) string {
 	return [2]results.Side{s.check.Old, s.check.New}[side].Phrase()
 }
