@@ -39,5 +39,8 @@ func (t *Tool) adoptModFile() error {
 	return nil
 }
 
-// ReplacementsFile returns the go.work or go.mod whose replace directives have the last word in our builds.
-func (t *Tool) ReplacementsFile() string { return cmp.Or(t.GoWork, t.flags.last("modfile"), t.GoMod) }
+// ReplacementsFile returns the go.work or go.mod whose replace directives take precedence in our builds.
+// It is a go.work if t.GoWork is set.
+func (t *Tool) ReplacementsFile() string {
+	return cmp.Or(t.workCopy, t.GoWork, t.flags.last("modfile"), t.GoMod)
+}

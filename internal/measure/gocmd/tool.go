@@ -10,6 +10,7 @@
 package gocmd
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -47,10 +48,11 @@ type Tool struct {
 	// GoMod is the module's go.mod, or the file that -modfile names. GoWork is "" outside a workspace.
 	GoMod, GoWork string
 
-	config  Config
-	dir     string
-	flags   goFlags           // the user's, as our commands get them
-	overlay map[string][]byte // the user's own
+	config   Config
+	dir      string
+	flags    goFlags           // the user's, as our commands get them
+	overlay  map[string][]byte // the user's own
+	workCopy string            // the copy of GoWork that our commands get, if any
 }
 
 // Open returns the go command of a folder.
@@ -76,6 +78,9 @@ func Open(ctx context.Context, config Config) (*Tool, error) {
 	}
 	if err := t.adoptModFile(); err != nil {
 		return nil, fmt.Errorf("-mod or -modfile in GOFLAGS: %w", err)
+	}
+	if err := t.adoptWorkFile(); err != nil {
+		return nil, fmt.Errorf("copy the workspace's go.work: %w", cmp.Or(t.TooNew(), err))
 	}
 	return t, nil
 }
@@ -129,6 +134,9 @@ func (t *Tool) In(dir string) *Tool {
 // env returns what the go command needs on top of our own environment.
 func (t *Tool) env(flags goFlags) []string {
 	env := slices.Concat(TempEnv(t.temp()), t.workspaceEnv(), []string{"GOFLAGS=" + flags.String()})
+	if t.workCopy != "" { // Not for test binaries, which see the user's own GOWORK as under go test.
+		env = append(env, "GOWORK="+t.workCopy)
+	}
 	if t.config.Offline {
 		env = append(env, "GOPROXY=off")
 	}

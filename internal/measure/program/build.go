@@ -113,7 +113,7 @@ func (p *Program) withReplacements(path string, dirs map[string]string) ([]byte,
 		Cleanup()
 	}
 	var syntax *modfile.FileSyntax
-	if path != p.Go.GoWork {
+	if p.Go.GoWork == "" {
 		mod, err := modfile.Parse(path, text, nil)
 		if err != nil {
 			return nil, err
