@@ -64,3 +64,31 @@ func BenchmarkX(b *testing.B) {
 		}
 	}
 }
+
+func TestALinkThatIsTooLargeToCopyNeverGivesAPass(t *testing.T) {
+	repo := slowedRepo(t)
+	corpus := filepath.Join(filepath.Dir(repo.Dir), "corpus")
+	// Without the corpus this benchmark neither fails nor skips, and is as fast on both sides.
+	repo.Write(map[string]string{"../corpus/huge": "", "x_test.go": `package x
+
+import (
+	"path/filepath"
+	"testing"
+)
+
+func BenchmarkX(b *testing.B) {
+	inputs, _ := filepath.Glob("testdata/*")
+	b.ReportMetric(float64(1+Speed*len(inputs)), "MB/s")
+}
+`})
+	must(t, os.Truncate(filepath.Join(corpus, "huge"), 1<<30), os.Symlink(corpus, filepath.Join(repo.Dir, "testdata"))) // A hole, which takes no space.
+	repo.Commit("Link")
+	repo.Write(map[string]string{"x.go": "package x\n\nconst Speed = 50\n"})
+	repo.Commit("Slow down")
+	t.Chdir(repo.Dir)
+
+	check, setup := append([]string{"check", "--base", "HEAD^"}, quickSpeedCheck...), "ln -s "+corpus+" testdata"
+	wantExit(t, exit.BadInput, "--setup '"+setup+"'", check...)
+	wantExit(t, exit.BadInput, "too large to copy", append([]string{"bisect", "HEAD^..HEAD", "--setup", "true"}, quickSpeedCheck...)...)
+	wantExit(t, exit.Regression, "", append(check, "--setup", setup)...)
+}

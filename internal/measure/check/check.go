@@ -117,15 +117,15 @@ func (s *checker) checkOut(ctx context.Context) (err error) {
 	if s.trees.Astray {
 		s.check.Notef("warning: %s is not an ancestor of HEAD, so what it has gained since they parted counts against this change; --base %[1]s... compares with where they parted", s.Base)
 	}
-	for _, link := range s.trees.LeftOut {
-		s.check.Notef("warning: the link %s was left out, because %s is too large to copy; if the benchmarks need it, make the link with --setup", link.Path, link.Target)
-	}
 	if s.Header.Commit = s.trees.Head; s.trees.Dirty {
 		s.Header.Commit += "-dirty"
 	}
 	return s.eachSide(func(side int) error {
-		if err := os.MkdirAll(s.dir(), 0o777); err != nil || s.Setup == "" {
+		if err := os.MkdirAll(s.dir(), 0o777); err != nil {
 			return err
+		}
+		if s.Setup == "" {
+			return s.trees.CheckLinks()
 		}
 		s.meter.Printf("setting up %s", s.label(side))
 		cmd := exec.Command("sh", "-c", s.Setup)
@@ -138,7 +138,7 @@ func (s *checker) checkOut(ctx context.Context) (err error) {
 		if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
 			return setupError{fmt.Errorf("--setup %s: failed in %s: %w\nit runs with no terminal, so it cannot ask for a password", s.Setup, s.label(side), err)}
 		}
-		return nil
+		return s.trees.CheckLinks()
 	})
 }
 

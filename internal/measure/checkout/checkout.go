@@ -28,12 +28,11 @@ type Pair struct {
 	Dirty  bool   // the working tree differs from Head
 	Astray bool   // Base is not an ancestor of Head
 	GoWork string // the value of GOWORK in either tree
-	// LeftOut holds the links that lead to something outside the repository that is too large to copy.
-	LeftOut []Link
 
 	prefix  string // from Root to the user's folder
 	scratch string
-	current int // the tree that is at path
+	current int       // the tree that is at path
+	leftOut [2][]Link // of each tree: the links whose targets are too large to copy
 }
 
 // New copies the revision base, and the working tree that holds dir, into the

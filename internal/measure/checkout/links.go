@@ -6,7 +6,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 )
 
@@ -64,9 +63,7 @@ func (p *Pair) confineLinks(ctx context.Context, side int) error {
 			return fmt.Errorf("the link %s: %w", link.Path, err)
 		}
 		if !fits {
-			if !slices.Contains(p.LeftOut, link) {
-				p.LeftOut = append(p.LeftOut, link)
-			}
+			p.leftOut[side] = append(p.leftOut[side], link)
 			link.Target = ""
 		}
 		resolved = append(resolved, link)
@@ -133,9 +130,9 @@ func (c *confiner) source(path string) string {
 	return path
 }
 
-// place returns where the tree has, or would have, its copy of path.
-func (c *confiner) place(path string) string {
-	if rel, inside := relativeTo(c.Root, path); inside {
+// place returns where a tree has, or would have, its copy of path.
+func (p *Pair) place(path string) string {
+	if rel, inside := relativeTo(p.Root, path); inside {
 		return rel
 	}
 	return outsidePlace(path)

@@ -198,8 +198,8 @@ func TestALinkToSomethingHugeIsLeftOutAndADeviceIsKept(t *testing.T) {
 	symlinks(t, repo, map[string]string{"corpus": "../out", "log": os.DevNull})
 	repo.Commit("Link")
 	p := newPair(t, repo.Dir)
-	if want := []Link{{filepath.Join(p.Root, "corpus"), filepath.Join(p.Root, "../out")}}; !slices.Equal(p.LeftOut, want) {
-		t.Errorf("left out %v, want %v", p.LeftOut, want)
+	if want := []Link{{filepath.Join(p.Root, "corpus"), filepath.Join(p.Root, "../out")}}; !slices.Equal(p.leftOut[0], want) || !slices.Equal(p.leftOut[1], want) {
+		t.Errorf("left out %v, want %v", p.leftOut, want)
 	}
 	for side := range 2 {
 		if _, err := os.Lstat(filepath.Join(p.Tree(side), "corpus")); err == nil {
@@ -207,6 +207,23 @@ func TestALinkToSomethingHugeIsLeftOutAndADeviceIsKept(t *testing.T) {
 		}
 		if target, err := os.Readlink(filepath.Join(p.Tree(side), "log")); target != os.DevNull {
 			t.Errorf("side %d: the device's link leads to %q, %v", side, target, err)
+		}
+	}
+}
+
+func TestWhatGitIgnoresIsNotCopiedThroughALink(t *testing.T) {
+	repo := gitrepo.New(t, map[string]string{".gitignore": "/corpus\n/small\n/build\n", "../out/huge": "", "../small/file": "", "build/file": ""})
+	must(t, os.Truncate(filepath.Join(repo.Dir, "../out/huge"), maxOutsideBytes+1))
+	symlinks(t, repo, map[string]string{"corpus": "../out", "small": "../small", "tracked": "build", "indirect": "small"})
+	repo.Commit("Link")
+	p := newPair(t, repo.Dir)
+	for side := range 2 {
+		must(t, p.Use(side))
+		must(t, p.CheckLinks())
+		for _, name := range []string{outsideDir, "corpus", "small", "build"} {
+			if _, err := os.Lstat(filepath.Join(p.Tree(side), name)); err == nil {
+				t.Errorf("side %d has %s", side, name)
+			}
 		}
 	}
 }

@@ -3,10 +3,13 @@ package checkout
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/data/human"
 )
 
 // outsideDir is the folder of a tree that holds what its links lead to outside the
@@ -21,6 +24,25 @@ const (
 )
 
 var errTooLarge = errors.New("too large to copy")
+
+// CheckLinks fails if a link was left out of the tree in use, and nothing has taken its place since.
+// Call it after the user's set-up command. A warning would not be enough: a benchmark that loops
+// over the files of a missing folder does no work on either side, and so would pass.
+func (p *Pair) CheckLinks() error {
+	var faults []error
+	for _, link := range p.leftOut[p.current] {
+		path := filepath.Join(p.path(), p.place(link.Path))
+		if _, err := os.Lstat(path); err == nil {
+			continue
+		}
+		name, _ := filepath.Rel(p.Dir(), path) // Both are in the tree.
+		faults = append(faults, fmt.Errorf("the link %s leads to %s, which is %w (over %d MiB or %s files)\n"+
+			"to use it where it is, and let the benchmarks write to it, add: %s\nif no benchmark reads it, add: %s",
+			link.Path, link.Target, errTooLarge, maxOutsideBytes>>20, human.Integer(maxOutsideFiles),
+			human.Command("--setup", human.Command("ln", "-s", link.Target, name)), human.Command("--setup", human.Command("touch", name))))
+	}
+	return errors.Join(faults...)
+}
 
 // An outsideFile is a file, folder or link to be copied into a tree.
 type outsideFile struct {
