@@ -41,24 +41,12 @@ func handOver(w io.Writer, run *results.Run, patch string) error {
 	if _, err := os.Stat(programs.PatchPath(run)); run.Dir != "" && err == nil {
 		return programs.WriteApplying(w, swap, programs.PatchPath(run))
 	}
-	path, err := writeTemporary(patch)
+	path, err := files.HandOver(".patch", patch)
 	if err != nil {
 		fmt.Fprintf(w, "The patch could not be saved, so here is all of it:\n\n%s", patch)
 		return fmt.Errorf("save the patch: %w", err)
 	}
 	return programs.WriteApplying(w, swap, path)
-}
-
-func writeTemporary(patch string) (path string, err error) {
-	f, err := os.CreateTemp("", "swap-*.patch")
-	if err != nil {
-		return "", err
-	}
-	_, err = f.WriteString(patch)
-	if err = errors.Join(err, f.Close()); err != nil {
-		return "", errors.Join(err, os.Remove(f.Name()))
-	}
-	return f.Name(), nil
 }
 
 // writePatch keeps the recommended patch, if there is one, in the run's folder.
