@@ -52,7 +52,7 @@ func (a *app) bisectCommand() *cobra.Command {
 			verdict = exit.Errorf(result.ExitCode, "bisect: %s", checks.Blame(result))
 		}
 		// The answer comes before the files, and its exit code outranks their errors.
-		printErr := writeReport(f, result, checks.WriteBisectText, checks.WriteJSON, checks.WriteBisectMarkdown)
+		printErr := writeReport(f, result, checks.WriteBisectText, checks.WriteBisectJSON, checks.WriteBisectMarkdown)
 		return errors.Join(printErr, keepSearch(cmd.ErrOrStderr(), run, line.Out), verdict)
 	}
 	return cmd
@@ -99,5 +99,5 @@ func (f *measureFlags) line(policy gate.Policy, args []string) (*check.Range, er
 	if err != nil {
 		return nil, err
 	}
-	return check.NewRange(f.cmd.Context(), f.opts, spec, args[0])
+	return check.NewRange(f.cmd.Context(), f.opts, spec, args[0], check.Wording{Summary: checks.Summary, WriteJSON: checks.WriteBisectJSON})
 }

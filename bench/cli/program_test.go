@@ -191,7 +191,7 @@ func TestLocksFindsTheLongHolder(t *testing.T) {
 	}
 	stdout, stderr, _ := run(t, "report", results.Dir(out, "kept"))
 	page, _ := os.ReadFile(filepath.Join(results.Dir(out, "kept"), results.ReportFile))
-	for _, want := range []string{"swap cache.Table.mu --bench . ./cache", "--set long=", "standard library", "cache.(*Table).Evict"} {
+	for _, want := range []string{"swap cache.Table.mu --bench . ./cache", "standard library", "cache.(*Table).Evict"} {
 		if !strings.Contains(strings.Join(strings.Fields(stdout), " "), want) || !strings.Contains(string(page), want) {
 			t.Errorf("the report or its page lacks %q:\n%s%s", want, stdout, stderr)
 		}

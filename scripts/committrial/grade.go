@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/show/checks"
 )
 
 // A truth is what go test shows of one unit of one benchmark.
@@ -72,7 +73,7 @@ func (c commit) try(ctx context.Context, reversed bool) (row, grade string, err 
 	if reversed {
 		name += " reversed"
 	}
-	return fmt.Sprintf("| %s | %s | %s: %s | %s |", name, strings.Join(settled, "; "), report.Summary, strings.Join(said, "; "), grade), grade, nil
+	return fmt.Sprintf("| %s | %s | %s: %s | %s |", name, strings.Join(settled, "; "), checks.Summary(report), strings.Join(said, "; "), grade), grade, nil
 }
 
 func rowOf(r *gate.Report, t truth) *gate.Row {

@@ -26,6 +26,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/scripts/internal/busycore"
 )
 
@@ -130,7 +131,7 @@ func runArms(ctx context.Context, todo []arm) error {
 			return err
 		}
 		done[o.Arm] = append(done[o.Arm], o)
-		fmt.Fprintf(os.Stderr, "%s %d, %.1f s: %s\n", o.Arm, len(done[o.Arm]), o.Seconds, o.Report.Summary)
+		fmt.Fprintf(os.Stderr, "%s %d, %.1f s: %s\n", o.Arm, len(done[o.Arm]), o.Seconds, checks.Summary(o.Report))
 	}
 	return nil
 }

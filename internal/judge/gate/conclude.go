@@ -2,7 +2,6 @@ package gate
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -14,34 +13,32 @@ import (
 // Conclude sets the verdict. It returns an error if nothing was comparable.
 func (r *Report) Conclude() error {
 	r.noteIdleRules()
-	r.Failed, r.Missing = r.unmuted(r.Failed, "failed"), r.unmuted(r.Missing, "is missing")
+	r.Failed, r.Missing = r.unmuted(r.Failed, MutedFailure), r.unmuted(r.Missing, MutedAbsence)
 	alarming := false
 	for _, row := range r.Rows {
 		if row.alarming && !row.Muted {
 			alarming = true
-			// Each row's note is new, and Notef's search for a repeat would be quadratic.
-			r.Notes = append(r.Notes, fmt.Sprintf("%s could not be judged, but its %s looks over %s worse: measure it again with more samples",
-				row.ID(), row.Unit, human.Percent(max(alarmingChange, row.Threshold))))
+			r.caution(Caveat{Kind: LooksFarWorse, Benchmark: row.ID(), Unit: row.Unit, Limit: max(alarmingChange, row.Threshold)})
 		}
 	}
-	t := r.tally()
+	t := r.Tally()
 	broken := len(r.blocking()) > 0
 	if len(r.Rows) == 0 && len(r.Skipped) == 0 && !broken && (!r.Paired || len(r.Added)+len(r.Missing) == 0) {
-		return errors.New(strings.Join(append([]string{"nothing to compare: " + r.whyNoRows()}, r.Notes...), "\n"))
+		lines := append([]string{"nothing to compare: " + r.whyNoRows()}, r.Notes...)
+		return &NothingToCompare{errors.New(strings.Join(lines, "\n")), r.Caveats}
 	}
 	switch {
-	case t.count(regressed) > 0:
+	case len(t.Regressed) > 0:
 		r.Verdict, r.ExitCode = Regressed, exit.Regression
 	case broken:
 		r.Verdict, r.ExitCode = Broken, exit.Failed
-	case alarming || t.count(unjudged) > t.count(accepted, undecided, improved, unchanged) || r.policy.Strict && t.count(unjudged, undecided) > 0:
+	case alarming || len(t.Unjudged) > t.cleared()+len(t.Undecided) || r.policy.Strict && t.unclear() > 0:
 		r.Verdict, r.ExitCode = Inconclusive, exit.Failed
 	case !r.clearsAnything(t):
 		r.Verdict, r.ExitCode = Uncleared, exit.OK
 	default:
 		r.Verdict, r.ExitCode = Passed, exit.OK
 	}
-	r.Summary = r.summarize(t)
 	if r.Advisory {
 		r.ExitCode = exit.OK
 	}
@@ -60,11 +57,11 @@ func (r *Report) noteIdleRules() {
 	}
 	for _, o := range r.policy.Overrides {
 		if idle(o) {
-			r.Notef("warning: the configuration's rule for %s matches no result", o)
+			r.caution(Caveat{Kind: IdleRule, Subject: o.pattern(), Unit: o.Unit})
 		}
 	}
 	if accept := r.policy.Accept; accept != nil && idle(override{Benchmark: accept}) {
-		r.Notef("warning: --accept %s matches no benchmark", accept)
+		r.caution(Caveat{Kind: IdleAccept, Subject: accept.String()})
 	}
 }
 
@@ -75,11 +72,12 @@ func (r *Report) whyNoRows() string {
 	return "no benchmark has a unit with a known direction on both sides"
 }
 
-func (r *Report) unmuted(entries []results.Entry, what string) []results.Entry {
+// unmuted drops the entries that the policy mutes, and adds a caveat of the given kind for each.
+func (r *Report) unmuted(entries []results.Entry, kind CaveatKind) []results.Entry {
 	return slices.DeleteFunc(entries, func(e results.Entry) bool {
 		_, muted := r.policy.limit(e.ID(), "")
 		if muted {
-			r.Notef("%s %s, but is muted", e.ID(), what)
+			r.caution(Caveat{Kind: kind, Benchmark: e.ID()})
 		}
 		return muted
 	})
@@ -107,7 +105,7 @@ func (r *Report) Err() error {
 			names = append(names, e.ID().String())
 		}
 	}
-	return exit.Errorf(r.ExitCode, "check %s %s", what, firstFew(slices.Compact(names)))
+	return exit.Errorf(r.ExitCode, "check %s %s", what, human.FirstFew(slices.Compact(names)))
 }
 
 // blocking returns the failed and missing benchmarks that fail the check.

@@ -113,7 +113,7 @@ func OfRun(run *results.Run) (*Report, error) {
 		before, after := run.Of(c.Old), run.Of(c.New)
 		j.recordLoss(c.ID, before, after)
 		for _, t := range j.judgeContest(c, before, after, run.States[0]) {
-			t.SourceChanged, t.Note = c.SourceChanged, human.Join("; ", append(j.flagsOf(c, before, after), t.Note)...)
+			t.SourceChanged, t.Flags = c.SourceChanged, j.flagsOf(c, before, after)
 			for i := range t.before {
 				t.Pairs = append(t.Pairs, [2]float64{t.before[i], t.after[i]})
 			}
@@ -122,16 +122,16 @@ func OfRun(run *results.Run) (*Report, error) {
 			case t.Verdict == TooFew:
 				budget = max(budget, j.budgetFor(t))
 			case t.Verdict == Noisy && !t.negative():
-				r.Notef("too noisy to judge in the time given: raise --budget, or that benchmark's threshold in %s", ConfigFile)
+				r.caution(Caveat{Kind: TooNoisy})
 			}
 		}
 	}
 	if budget > 0 {
 		advised := time.Duration(math.Ceil(human.Significant(budget*float64(max(j.check.Parts, 1)), 2))) * time.Second
-		r.Notef("too few samples: a verdict needs at least %d pairs of each benchmark; try --budget %v, or choose fewer benchmarks", stats.FewestPairs, advised)
+		r.caution(Caveat{Kind: TooFewPairs, Samples: stats.FewestPairs, Budget: advised})
 	}
 	if !run.Finished {
-		r.Notef("the check was interrupted")
+		r.caution(Caveat{Kind: Interrupted})
 	}
 	return r, r.Conclude()
 }
@@ -152,7 +152,7 @@ func (j *Judge) judgeContest(c results.Contest, before, after *results.Series, s
 		if before != nil && after != nil {
 			pairs = compare.PairsOf(before, after, results.Unit{Name: t.Unit, Better: t.Better}, states)
 			if len(pairs.Short) < min(len(before.Pass(bench.PassTime)), len(after.Pass(bench.PassTime))) {
-				j.report.Notef("%s: pairs with no finite %s (NaN, Inf or absent) were left out", c.ID, t.Unit)
+				j.report.caution(Caveat{Kind: NotFinite, Benchmark: c.ID, Unit: t.Unit})
 			}
 			if before.Flagged(results.Rounded) || after.Flagged(results.Rounded) {
 				t.roundedIn(before.Series, after.Series)
@@ -194,17 +194,16 @@ func (j *Judge) judgePairs(t *trial, pairs compare.Pairs) {
 		t.before, t.after = compare.Values(pairs.Long)
 	}
 	t.judge(newOverOld(r.Interval), stats.FewestPairs, r.WithinSlack, j.report.policy)
-	short := 100 * (newOverOld(r.Short).Center - 1)
 	switch {
 	case r.Check == compare.LongOverrules:
-		t.Note = fmt.Sprintf("by long samples; short ones showed %+.1f%%", short)
+		t.Note = Note{LongDecided, newOverOld(r.Short).Center}
 	case r.Check == compare.LongDisputes:
 		long := newOverOld(r.Long)
-		t.Note = fmt.Sprintf("long samples showed %+.1f%%, but are too few to decide", 100*(long.Center-1))
+		t.Note = Note{LongDisputed, long.Center}
 		// One long pair may have been held up by the host.
 		t.alarming = t.alarming || long.N > 1 && t.alarmedBy(long, j.report.policy)
 	case r.HeldByLayouts && t.Verdict.Unclear():
-		t.Note = fmt.Sprintf("varies among its %d code layouts", t.layouts)
+		t.Note = Note{LayoutsVary, float64(t.layouts)}
 	}
 }
 

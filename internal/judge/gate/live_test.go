@@ -3,7 +3,6 @@ package gate_test
 import (
 	"encoding/json"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
@@ -27,8 +26,8 @@ func TestAdvisedBudgetIsForTheWholeSearch(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !slices.ContainsFunc(r.Notes, func(note string) bool { return strings.Contains(note, "--budget "+want.String()) }) {
-			t.Errorf("%d parts: the notes %q do not advise %v", parts, r.Notes, want)
+		if !slices.ContainsFunc(r.Caveats, func(c gate.Caveat) bool { return c.Kind == gate.TooFewPairs && c.Budget == want }) {
+			t.Errorf("%d parts: the caveats %v do not advise %v", parts, r.Caveats, want)
 		}
 	}
 }

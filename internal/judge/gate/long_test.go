@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
@@ -56,20 +55,20 @@ func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
 		noise, short float64
 		long         []float64
 		verdict      gate.Verdict
-		note         string
+		note         gate.NoteKind
 		code         int
 	}{
-		"they agree":                   {0.01, 1.2, []float64{1.5}, gate.Regression, "", 1},
-		"a cost that comes seldom":     {0.01, 1, six(1.3), gate.Regression, "by long samples", 1},
-		"a cost that is paid once":     {0.01, 5, six(0.5), gate.Improvement, "by long samples", 0},
-		"too few to decide":            {0.01, 1, []float64{1.3}, gate.Noisy, "too few to decide", 3},
-		"too few to uphold":            {0.01, 1.3, []float64{1}, gate.Noisy, "too few to decide", 3},
-		"within the noise of the host": {0.3, 1.1, []float64{0.95}, gate.Regression, "", 1},
-		"one that strayed":             {0.01, 1, []float64{1.3, 1, 1, 1, 1}, gate.OK, "", 0},
+		"they agree":                   {0.01, 1.2, []float64{1.5}, gate.Regression, gate.NoNote, 1},
+		"a cost that comes seldom":     {0.01, 1, six(1.3), gate.Regression, gate.LongDecided, 1},
+		"a cost that is paid once":     {0.01, 5, six(0.5), gate.Improvement, gate.LongDecided, 0},
+		"too few to decide":            {0.01, 1, []float64{1.3}, gate.Noisy, gate.LongDisputed, 3},
+		"too few to uphold":            {0.01, 1.3, []float64{1}, gate.Noisy, gate.LongDisputed, 3},
+		"within the noise of the host": {0.3, 1.1, []float64{0.95}, gate.Regression, gate.NoNote, 1},
+		"one that strayed":             {0.01, 1, []float64{1.3, 1, 1, 1, 1}, gate.OK, gate.NoNote, 0},
 	} {
 		r := judgeLong(t, test.noise, test.short, test.long...)
-		if row := r.Rows[0]; row.Verdict != test.verdict || !strings.Contains(row.Note, test.note) || (row.Note == "") != (test.note == "") || r.ExitCode != test.code {
-			t.Errorf("%s: %s (%s) and exit %d, want %s (%s) and %d", name, row.Verdict, row.Note, r.ExitCode, test.verdict, test.note, test.code)
+		if row := r.Rows[0]; row.Verdict != test.verdict || row.Note.Kind != test.note || r.ExitCode != test.code {
+			t.Errorf("%s: %s (%v) and exit %d, want %s (%v) and %d", name, row.Verdict, row.Note, r.ExitCode, test.verdict, test.note, test.code)
 		}
 	}
 }

@@ -32,7 +32,7 @@ func (j *Judge) recordLoss(id series.ID, before, after *results.Series) {
 	}
 	switch {
 	case f.Kind == bench.Unfit:
-		r.Notef("left out: %s: %s", id, f.Message)
+		r.caution(Caveat{Kind: LeftOut, Benchmark: id, Subject: f.Message})
 	case f.Kind == bench.Unknown:
 		*absent = append(*absent, results.NewEntry(id, "in "+side.Phrase()+": "+f.Message))
 	case failureOf(after) == nil && before.Records[0].Failure != nil && j.ofCatalogue() && j.meta.OfCommits():

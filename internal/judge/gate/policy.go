@@ -41,15 +41,12 @@ func (o override) applies(id series.ID, unit string) bool {
 	return (o.Unit == "" || o.Unit == unit) && (o.Benchmark == nil || matches(o.Benchmark, id))
 }
 
-func (o override) String() string {
-	var parts []string
-	if o.Benchmark != nil {
-		parts = append(parts, "benchmark "+o.Benchmark.String())
+// pattern returns the expression that selects the benchmarks, or "" if the override is for all.
+func (o override) pattern() string {
+	if o.Benchmark == nil {
+		return ""
 	}
-	if o.Unit != "" {
-		parts = append(parts, "unit "+o.Unit)
-	}
-	return strings.Join(parts, " and ")
+	return o.Benchmark.String()
 }
 
 // limit returns a row's threshold and whether it is muted.

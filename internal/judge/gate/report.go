@@ -5,23 +5,25 @@ import "github.com/lockbench/lockbench/internal/data/results"
 // reportVersion is the version of the JSON report.
 const reportVersion = 1
 
-// A Report is the result of one check. Its JSON form is a public format.
+// A Report is the result of one check. Its JSON form is a public format,
+// to which package show/checks adds the summary and the notes in words.
 type Report struct {
-	Version   int          `json:"version"`
-	Paired    bool         `json:"paired"`
-	Verdict   Outcome      `json:"verdict"`
-	ExitCode  int          `json:"exit_code"`
-	Summary   string       `json:"summary"`
-	Advisory  bool         `json:"advisory"`
-	Alpha     float64      `json:"alpha"`
-	Threshold float64      `json:"threshold"` // of the rows that have none of their own
-	Seconds   float64      `json:"seconds,omitempty"`
-	Old       results.Side `json:"old"`
-	New       results.Side `json:"new"`
-	Rows      []Row        `json:"rows"`
-	results.Findings
+	Version          int          `json:"version"`
+	Paired           bool         `json:"paired"`
+	Verdict          Outcome      `json:"verdict"`
+	ExitCode         int          `json:"exit_code"`
+	Advisory         bool         `json:"advisory"`
+	Alpha            float64      `json:"alpha"`
+	Threshold        float64      `json:"threshold"` // of the rows that have none of their own
+	Seconds          float64      `json:"seconds,omitempty"`
+	Old              results.Side `json:"old"`
+	New              results.Side `json:"new"`
+	Rows             []Row        `json:"rows"`
+	results.Findings              // its notes are those that were recorded with the samples
+	Caveats          []Caveat     `json:"-"`
 
-	policy Policy
+	policy    Policy
+	cautioned map[Caveat]bool // the set of Caveats
 }
 
 // An Outcome is the verdict on a whole report.
@@ -41,6 +43,6 @@ func NewReport(policy Policy, before, after results.Side) *Report {
 	return &Report{
 		Version: reportVersion, Advisory: policy.Advisory, Alpha: policy.Alpha, Threshold: policy.Threshold,
 		Old: before, New: after,
-		Rows: []Row{}, Findings: results.Findings{}.Clone(), policy: policy,
+		Rows: []Row{}, Findings: results.Findings{}.Clone(), policy: policy, cautioned: make(map[Caveat]bool),
 	}
 }

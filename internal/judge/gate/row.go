@@ -20,19 +20,41 @@ type Row struct {
 	Threshold float64 `json:"threshold"`
 	// Detectable is the smallest worsening that an interval this wide would
 	// have shown as a regression.
-	Detectable    Number  `json:"detectable"`
-	OldSamples    int     `json:"old_samples"`
-	NewSamples    int     `json:"new_samples"`
-	Verdict       Verdict `json:"verdict"`
-	Muted         bool    `json:"muted"`
-	Accepted      bool    `json:"accepted"` // a regression that was intended
-	SourceChanged bool    `json:"source_changed"`
-	Note          string  `json:"note,omitempty"`
+	Detectable    Number   `json:"detectable"`
+	OldSamples    int      `json:"old_samples"`
+	NewSamples    int      `json:"new_samples"`
+	Verdict       Verdict  `json:"verdict"`
+	Muted         bool     `json:"muted"`
+	Accepted      bool     `json:"accepted"` // a regression that was intended
+	SourceChanged bool     `json:"source_changed"`
+	Note          Note     `json:"-"`
+	Flags         []string `json:"-"` // that most of its samples carry, and "oversubscribed"
 	// Pairs holds the old and new value of each pair, if they were measured now.
 	Pairs [][2]float64 `json:"pairs,omitempty"`
 
 	alarming bool // it could not be judged, but looks far worse
 }
+
+// A Note qualifies the verdict on a row. Its kind says what its amount means.
+type Note struct {
+	Kind   NoteKind
+	Amount float64
+}
+
+// A NoteKind says what a [Note] is about.
+type NoteKind int
+
+// The kinds of note.
+const (
+	NoNote               NoteKind = iota
+	Negative                      // a sample is below zero, so there is no ratio
+	WithinRounding                // the sides differ by no more than go test's rounding
+	WithinSlack                   // the sides differ by less than Amount, in the row's unit
+	WorseWithinThreshold          // the row is surely worse, but its estimate is within the threshold
+	LongDecided                   // long samples decided; the short ones had the ratio Amount
+	LongDisputed                  // long samples had the ratio Amount, but are too few to decide
+	LayoutsVary                   // the Amount code layouts disagree, which keeps the interval wide
+)
 
 // A Verdict is what a row's interval shows, for a threshold t.
 type Verdict string

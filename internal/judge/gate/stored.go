@@ -27,13 +27,14 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 		return nil, err
 	}
 	if before.Run != nil && after.Run != nil {
-		if shift := host.Shift(host.Typical(before.Run.Readings(0)), host.Typical(after.Run.Readings(0))); shift != "" {
-			r.Notef("warning: %s", shift)
+		states := [2]host.Reading{host.Typical(before.Run.Readings(0)), host.Typical(after.Run.Readings(0))}
+		if host.Shift(states[0], states[1]) != "" {
+			r.caution(Caveat{Kind: HostShifted, Host: states})
 		}
 		for _, was := range before.Run.Machines {
 			for _, is := range after.Run.Machines {
 				for _, setting := range was.SettingsChanged(is) {
-					r.Notef("warning: the runs differ in %s, which may explain any change", setting)
+					r.caution(Caveat{Kind: OtherSetting, Subject: setting})
 				}
 			}
 		}
@@ -46,7 +47,7 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 	if err := r.Conclude(); err != nil {
 		return nil, err
 	}
-	r.Notef("these results are unpaired, so they cannot rule out drift of the machine between the two runs; check --base can")
+	r.caution(Caveat{Kind: Unpaired})
 	return r, nil
 }
 
@@ -105,13 +106,10 @@ func (r *Report) match(before, after *series.Set) ([]benchmarkPair, error) {
 			r.Added = append(r.Added, results.NewEntry(b.ID, ""))
 		}
 	}
-	hint := nearMiss(r.Missing, r.Added)
+	r.noteNearMiss()
 	if len(pairs) == 0 && len(r.Failed) == 0 {
-		hint = cmp.Or(hint, fmt.Sprintf("one has %s and the other %s", before.Series[0].ID, after.Series[0].ID))
-		return nil, fmt.Errorf("nothing to compare: %s and %s have no benchmark in common: %s", before.Name, after.Name, hint)
-	}
-	if hint != "" {
-		r.Notef("%s", hint)
+		return nil, &NothingToCompare{fmt.Errorf("nothing to compare: %s and %s have no benchmark in common: one has %s and the other %s",
+			before.Name, after.Name, before.Series[0].ID, after.Series[0].ID), r.Caveats}
 	}
 	return pairs, nil
 }
@@ -121,23 +119,24 @@ func withoutProcs(id series.ID) series.ID {
 	return id
 }
 
-// nearMiss explains a missing benchmark that is present under almost its name.
-func nearMiss(missing, added []results.Entry) string {
+// noteNearMiss adds a caveat for the first missing benchmark that is present under almost its name.
+func (r *Report) noteNearMiss() {
 	byBareID, byName := make(map[series.ID]results.Entry), make(map[string]results.Entry)
-	for _, e := range added {
+	for _, e := range r.Added {
 		byBareID[e.ID()], byBareID[withoutProcs(e.ID())], byName[e.Name] = e, e, e
 	}
-	for _, e := range missing {
+	for _, e := range r.Missing {
 		for _, id := range []series.ID{e.ID(), withoutProcs(e.ID())} {
 			if twin, ok := byBareID[id]; ok {
-				return fmt.Sprintf("%s and %s differ in their GOMAXPROCS suffix, and results at different GOMAXPROCS are not comparable: run both with one -cpu value", e.Name, twin.Name)
+				r.caution(Caveat{Kind: OtherProcs, Benchmark: e.ID(), Twin: twin.ID()})
+				return
 			}
 		}
 		if twin, ok := byName[e.Name]; ok {
-			return fmt.Sprintf("%s is in package %q on one side and %q on the other", e.Name, e.Package, twin.Package)
+			r.caution(Caveat{Kind: OtherPackage, Benchmark: e.ID(), Twin: twin.ID()})
+			return
 		}
 	}
-	return ""
 }
 
 func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.Units) {
@@ -170,7 +169,7 @@ func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.
 		t.judge(ratio, fewest, math.Abs(stats.Median(t.after)-stats.Median(t.before)) < t.slack(), r.policy)
 		r.Rows = append(r.Rows, t.Row)
 		if t.Verdict == TooFew && !t.Muted {
-			r.Notef("too few samples: this report needs at least %d a side; measure with --count %[1]d or more (go test: -count %[1]d, JMH: -f %[1]d)", fewest)
+			r.caution(Caveat{Kind: TooFewSamples, Samples: fewest})
 		}
 	}
 }
@@ -184,7 +183,7 @@ func (t *trial) steady() bool {
 func (r *Report) noteHosts(p benchmarkPair) {
 	for _, key := range []string{"goos", "goarch", "cpu"} {
 		if a, b := p.before.Config.Get(key), p.after.Config.Get(key); a != b && a != "" && b != "" {
-			r.Notef("the runs differ in %s (%s, then %s), which may explain any change", key, a, b)
+			r.caution(Caveat{Kind: OtherMachine, Subject: key, Old: a, New: b})
 		}
 	}
 }
@@ -217,7 +216,7 @@ func (r *Report) noteOneSided(unit string, inNew, sweep bool) {
 		side = r.New
 	}
 	if r.policy.judges(unit, sweep) {
-		r.Notef("%s is not judged where only %s has it", unit, side.Label)
+		r.caution(Caveat{Kind: OneSidedUnit, Unit: unit, Subject: side.Label})
 	}
 }
 
@@ -228,7 +227,7 @@ func isSweep(b *series.Series) bool {
 
 func (r *Report) independent(m *series.Metric) []float64 {
 	if m.OneProcess() {
-		r.Notef("results from one JMH fork are judged by its iterations, which hide the variation between JVMs: use more forks")
+		r.caution(Caveat{Kind: OneFork})
 	}
 	return m.Independent()
 }

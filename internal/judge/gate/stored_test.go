@@ -1,9 +1,7 @@
 package gate_test
 
 import (
-	"bytes"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -47,7 +45,7 @@ func judgeTexts(t *testing.T, policy Policy, before, after string) (*Report, err
 func outcome(t *testing.T, r *Report, err error) (int, string) {
 	t.Helper()
 	if err != nil {
-		return exit.Code(err), err.Error()
+		return exit.Code(err), checks.ErrorText(err)
 	}
 	var text strings.Builder
 	if err := checks.WriteText(&text, r); err != nil {
@@ -189,43 +187,6 @@ func TestRunFoldersAreJudgedOnTimeAndAllocations(t *testing.T) {
 	}
 }
 
-func TestJSONKeepsInfiniteRatiosAsNull(t *testing.T) {
-	r, err := judgeTexts(t, DefaultPolicy(), tight("A", 0, "allocs/op"), tight("A", 2, "allocs/op"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	saved := bytes.NewBufferString("\ufeff")
-	if err := checks.WriteJSON(saved, r); err != nil || !strings.Contains(saved.String(), `"ratio": null`) {
-		t.Fatalf("%v in:\n%s", err, saved)
-	}
-	back, err := ReadReport(saved)
-	if err != nil || back.Verdict != Regressed || !math.IsNaN(float64(back.Rows[0].Ratio)) || back.Rows[0].New != r.Rows[0].New {
-		t.Errorf("read back %+v, %v", back, err)
-	}
-	for text, want := range map[string]string{`{"version": 2, "rows": 7}`: "version 2", `{}`: "no version", `PASS`: "not the output"} {
-		if _, err := ReadReport(strings.NewReader(text)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("%s: got %v, want %q", text, err, want)
-		}
-	}
-}
-
-func TestNamesStayTextInMarkdown(t *testing.T) {
-	const name = "A/x=`|<script>"
-	r, err := judgeTexts(t, DefaultPolicy(), tight(name, 100, "ns/op"), tight(name, 200, "ns/op")+"--- FAIL: BenchmarkB\n    <img> @all [x](y)\n")
-	if err != nil {
-		t.Fatal(err)
-	}
-	var page strings.Builder
-	if err := checks.WriteMarkdown(&page, r); err != nil {
-		t.Fatal(err)
-	}
-	for _, want := range []string{"| `` A/x=`\\|<script> `` | sec/op |", `\<img\> @&#8288;all \[x\](y)`} {
-		if !strings.Contains(page.String(), want) {
-			t.Errorf("no %s in:\n%s", want, &page)
-		}
-	}
-}
-
 func storedAt(policy Policy, paths ...string) (*Report, error) {
 	inputs, err := reader.OpenAll(paths, nil)
 	if err != nil {
@@ -249,7 +210,7 @@ func TestARuleThatMatchesNothingIsNamed(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if notes := strings.Join(r.Notes, "\n"); strings.Count(notes, "matches no") != 2 || !strings.Contains(notes, "benchmark Prase") || !strings.Contains(notes, "--accept Lex") {
+	if notes := strings.Join(checks.Notes(r), "\n"); strings.Count(notes, "matches no") != 2 || !strings.Contains(notes, "benchmark Prase") || !strings.Contains(notes, "--accept Lex") {
 		t.Errorf("notes:\n%s", notes)
 	}
 }

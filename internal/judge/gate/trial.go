@@ -2,7 +2,6 @@ package gate
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -32,7 +31,7 @@ func (r *Report) newTrial(id series.ID, unit string, better series.Direction, sw
 	}
 	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.Directions[unit], better)}}
 	if t.Better == "" {
-		r.Notef("%s is not judged: nothing says whether higher or lower is better (set better for it in %s)", unit, ConfigFile)
+		r.caution(Caveat{Kind: NoDirection, Unit: unit})
 		return nil
 	}
 	t.Threshold, t.Muted = r.policy.limit(id, unit)
@@ -79,18 +78,18 @@ func (t *trial) judge(ratio stats.Interval, fewest int, withinSlack bool, policy
 	change, limit := t.Change(), t.Threshold
 	switch t.Verdict = verdictOn(change, limit); {
 	case t.negative():
-		t.Verdict, t.Note = Noisy, "a negative value has no ratio"
+		t.Verdict, t.Note = Noisy, Note{Kind: Negative}
 		nan := Number(math.NaN())
 		t.Ratio, t.Low, t.High, t.Detectable = nan, nan, nan, nan
 	case !ratio.Bounded() && min(t.OldSamples, t.NewSamples) < fewest:
 		t.Verdict = TooFew
 	case withinSlack && (!change.AtMost(limit) || change.Low < 1-limit):
-		t.Verdict, t.Note = OK, "within the rounding of go test's output"
+		t.Verdict, t.Note = OK, Note{Kind: WithinRounding}
 		if slack := series.Slack(t.Unit); math.Abs(float64(t.New-t.Old)) < slack {
-			t.Note = fmt.Sprintf("within %g %s", slack, t.Unit)
+			t.Note = Note{WithinSlack, slack}
 		}
 	case t.Verdict == OK && change.Above(limit/2):
-		t.Note = "worse, but within the threshold"
+		t.Note = Note{Kind: WorseWithinThreshold}
 	}
 	t.Accepted = t.Verdict == Regression && policy.accepts(t.ID())
 	t.alarming = !withinSlack && t.alarmedBy(ratio, policy)

@@ -1,9 +1,9 @@
 package check
 
 import (
+	"bytes"
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -24,11 +24,18 @@ type Range struct {
 	GoTest
 	Commits []bisect.Commit // the first is the base
 
+	words   Wording
 	measure func(context.Context, Options, GoTest) (*results.Run, error) // one commit against another
 }
 
+// Wording is how the caller puts results into words, for the log and for a stored search.
+type Wording struct {
+	Summary   func(*gate.Report) string
+	WriteJSON func(io.Writer, *bisect.Result) error
+}
+
 // NewRange lists the commits of a range A..B. With no B it ends at HEAD.
-func NewRange(ctx context.Context, opts Options, spec GoTest, commits string) (*Range, error) {
+func NewRange(ctx context.Context, opts Options, spec GoTest, commits string, words Wording) (*Range, error) {
 	from, to, isRange := strings.Cut(commits, "..")
 	if !isRange || from == "" || strings.HasPrefix(to, ".") {
 		return nil, fmt.Errorf("%q: must be a range of commits, such as v1.2.0..main", commits)
@@ -43,7 +50,7 @@ func NewRange(ctx context.Context, opts Options, spec GoTest, commits string) (*
 	if fork, _ := git.Output(ctx, opts.Dir, nil, "merge-base", ends[0], ends[1]); fork != ends[0] || ends[0] == ends[1] {
 		return nil, fmt.Errorf("%s: the first must be an earlier commit on the way to the second, and a shallow clone must hold all between", commits)
 	}
-	r := &Range{Options: opts, GoTest: spec, measure: Benchmarks}
+	r := &Range{Options: opts, GoTest: spec, words: words, measure: Benchmarks}
 	for _, which := range [][]string{{"--max-count=1", ends[0]}, {"--reverse", "--first-parent", ends[0] + ".." + ends[1]}} {
 		listing, err := git.Output(ctx, opts.Dir, nil, slices.Concat([]string{"log", "--no-show-signature", "--format=%H %s"}, which, []string{"--"})...)
 		if err != nil {
@@ -73,7 +80,7 @@ func (r *Range) between(ctx context.Context, from, to bisect.Commit, opts Option
 		fmt.Fprintln(r.Log, human.Printable(strings.TrimSuffix(first, ":")))
 		return nil, nil, err
 	}
-	fmt.Fprintln(r.Log, report.Summary)
+	fmt.Fprintln(r.Log, r.words.Summary(report))
 	return run, report, nil
 }
 
@@ -121,8 +128,9 @@ func (r *Range) Bisect(ctx context.Context) (*bisect.Result, *results.Run, error
 		shown = runs[result.Steps[0].Check]
 	}
 	check, _ := shown.Check()
-	search, err := json.Marshal(result)
-	shown.Kind = &results.Bisect{Check: check, Search: search}
+	var search bytes.Buffer
+	err = r.words.WriteJSON(&search, result)
+	shown.Kind = &results.Bisect{Check: check, Search: search.Bytes()}
 	return result, shown, err
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/measure/race/racetest"
+	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
@@ -61,6 +62,7 @@ func TestErrorRateOfABisect(t *testing.T) {
 	racetest.Run(t, func(t *testing.T, w *racetest.World) racetest.Claim {
 		const guilty = "6"
 		line := &Range{Options: Options{Budget: 20 * time.Second, PerCell: time.Second, Seed: w.Seed, Log: io.Discard}}
+		line.words = Wording{checks.Summary, checks.WriteBisectJSON}
 		for i := range 9 {
 			line.Commits = append(line.Commits, bisect.Commit{Hash: strconv.Itoa(i)})
 		}

@@ -1,68 +1,45 @@
 package checks
 
 import (
-	"bufio"
-	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/judge/bisect"
 	"github.com/lockbench/lockbench/internal/judge/gate"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // mostSuspects bounds the commits that are listed for one step.
 const mostSuspects = 10
 
-// WriteBisectText writes a search for a terminal. The commits to blame are its last line.
+// WriteBisectText writes a search for a terminal, after the check of its two ends. The commits to blame are its last line.
 func WriteBisectText(w io.Writer, r *bisect.Result) error {
-	if err := WriteText(w, r.Ends); err != nil {
-		return err
-	}
-	out := bufio.NewWriter(w)
-	for _, step := range r.Steps {
-		fmt.Fprintf(out, "\n%s:\n", stepTitle(step))
-		for _, c := range suspects(step) {
-			fmt.Fprintln(out, "   ", c)
-		}
-		if step.Inferred() {
-			fmt.Fprintln(out, InferredText)
-		}
-		writeRows(out, step.Check, step.Rows)
-		writeCauses(out, step.Causes)
-	}
-	fmt.Fprintln(out)
-	for _, c := range r.Unusable {
-		fmt.Fprintln(out, "stepped over, as it does not build or run the benchmarks:", c)
-	}
-	fmt.Fprintln(out, Blame(r))
-	return out.Flush()
+	verdict := doc.Doc{doc.Sentence(Summary(r.Ends)), doc.Gap{}}
+	return slices.Concat(Document(r.Ends), verdict, BisectDocument(r), doc.Doc{doc.Sentence(Blame(r))}).Terminal(w, doc.Unwrapped)
 }
 
-// WriteBisectMarkdown writes a search for a job summary or an issue.
+// WriteBisectMarkdown writes a search for a job summary or an issue, and then the check of its two ends.
 func WriteBisectMarkdown(w io.Writer, r *bisect.Result) error {
-	out := bufio.NewWriter(w)
-	fmt.Fprintf(out, "### Bisect, %s\n", Blame(r))
+	return slices.Concat(doc.Doc{doc.Heading("Bisect, " + Blame(r))}, BisectDocument(r), doc.Doc{title(r.Ends)}, Document(r.Ends)).Markdown(w)
+}
+
+// BisectDocument returns the steps that a search found, and the commits that it could not use.
+func BisectDocument(r *bisect.Result) (d doc.Doc) {
 	for _, step := range r.Steps {
-		fmt.Fprintf(out, "\n%s:\n", stepTitle(step))
-		var items []string
-		for _, c := range suspects(step) {
-			items = append(items, escape(c))
-		}
-		markdownList(out, items)
+		d.Add(doc.Sentence(stepTitle(step)+":"), doc.Notes("", suspects(step)...))
 		if step.Inferred() {
-			fmt.Fprintf(out, "\n%s\n", InferredText)
+			d.Add(doc.Sentence(InferredText))
 		}
-		markdownTable(step.Check, out, step.Rows)
-		markdownCauses(out, step.Causes)
+		// Every check of a search has the same policy, and a stored step has no report of its own.
+		d.Add(doc.Gap{}, table(r.Ends, step.Rows))
+		d.Add(causes(step.Causes)...)
+		d.Add(doc.Gap{})
 	}
-	var items []string
-	for _, c := range r.Unusable {
-		items = append(items, "Stepped over: "+escape(c.String()))
-	}
-	markdownList(out, items)
-	fmt.Fprintln(out)
-	return errors.Join(out.Flush(), WriteMarkdown(w, r.Ends))
+	d.Add(doc.Notes("stepped over, as it does not build or run the benchmarks", group.Keys(r.Unusable, bisect.Commit.String)...))
+	return d
 }
 
 // InferredText explains the blame of a step whose own rows do not show it.

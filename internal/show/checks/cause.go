@@ -2,33 +2,25 @@ package checks
 
 import (
 	"fmt"
-	"io"
 	"path"
 	"regexp"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-func writeCauses(out io.Writer, causes []results.Cause) {
-	for _, c := range causes {
-		fmt.Fprintf(out, "where: %s: %s\n", human.Printable(c.String()+" "+c.Unit), FindingText(c))
+// causes says where each regression lies, by the profiles of both sides.
+func causes(all []results.Cause) (d doc.Doc) {
+	for _, c := range all {
+		var functions doc.List
 		for _, g := range c.Functions {
-			fmt.Fprintln(out, "   ", GrowthText(c, g, human.Printable))
+			functions.Items = append(functions.Items, doc.Item{Text: Growth(c, g)})
 		}
+		d.Add(doc.Paragraph(doc.Plain("where: ").Code(c.String()).Plain(" "+c.Unit+": "+FindingText(c))), functions)
 	}
-}
-
-func markdownCauses(out io.Writer, causes []results.Cause) {
-	for _, c := range causes {
-		fmt.Fprintf(out, "\n**Where** %s, %s: %s.\n", code(c.String()), escape(c.Unit), FindingText(c))
-		var items []string
-		for _, g := range c.Functions {
-			items = append(items, GrowthText(c, g, code))
-		}
-		markdownList(out, items)
-	}
+	return d
 }
 
 // FindingText says what the profiles of a regression show.
@@ -46,20 +38,21 @@ func FindingText(c results.Cause) string {
 	return "the growth is spread thin: no function stands out from the profiles' noise"
 }
 
-// GrowthText says what a function has come to cost, and where it is. Each name goes through quote.
-func GrowthText(c results.Cause, g results.Growth, quote func(string) string) string {
-	at := func(p results.Place) string {
-		if p.File == "" {
-			return quote(FunctionName(p.Function))
+// Growth says what a function has come to cost, and where it is.
+func Growth(c results.Cause, g results.Growth) doc.Text {
+	at := func(text doc.Text, p results.Place) doc.Text {
+		if text = text.Code(FunctionName(p.Function)); p.File == "" {
+			return text
 		}
-		return quote(FunctionName(p.Function)) + " at " + quote(fmt.Sprintf("%s:%d", p.File, p.Line))
+		return text.Plain(" at ").Code(fmt.Sprintf("%s:%d", p.File, p.Line))
 	}
-	text := fmt.Sprintf("+%s (%s to %s) in %s", human.Value(g.New-g.Old, c.Unit), human.Value(g.Old, c.Unit), human.Value(g.New, c.Unit), at(g.Place))
+	amounts := fmt.Sprintf("+%s (%s to %s) in ", human.Value(g.New-g.Old, c.Unit), human.Value(g.Old, c.Unit), human.Value(g.New, c.Unit))
+	text := at(doc.Plain(amounts), g.Place)
 	if g.Caller != nil {
-		text += ", under " + at(*g.Caller)
+		text = at(text.Plain(", under "), *g.Caller)
 	}
 	if g.Touched || g.Caller != nil {
-		text += ", which the change touched"
+		text = text.Plain(", which the change touched")
 	}
 	return text
 }

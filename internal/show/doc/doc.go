@@ -92,6 +92,8 @@ type Column struct {
 
 // A Row is one line of a table.
 type Row struct {
+	// Group names what a run of rows has in common. It is shown above the first of them.
+	Group string
 	Class string // in HTML
 	Cells []Cell
 	Notes []string // remarks on this row alone
@@ -107,6 +109,14 @@ type Cell struct {
 
 // Add appends a row.
 func (t *Table) Add(cells ...Cell) { t.Rows = append(t.Rows, Row{Cells: cells}) }
+
+// startsGroup reports whether the group of row i must be named above it.
+func (t Table) startsGroup(i int) bool {
+	if i == 0 {
+		return t.Rows[0].Group != ""
+	}
+	return t.Rows[i].Group != t.Rows[i-1].Group
+}
 
 // TextCell returns a cell that sorts by its text.
 func TextCell(text string) Cell { return Cell{Text: text, Class: "text"} }

@@ -79,7 +79,10 @@ func (t Table) html(w *strings.Builder) {
 	}
 	w.WriteString("</tr></thead>\n<tbody>")
 	// The end tags of cells and rows are optional, and a page may have many thousands.
-	for _, row := range t.Rows {
+	for i, row := range t.Rows {
+		if t.startsGroup(i) {
+			fmt.Fprintf(w, `<tr><td class="text" colspan="%d">%s`, len(t.Columns), html.EscapeString(row.Group))
+		}
 		fmt.Fprintf(w, "<tr%s>", attribute("class", row.Class))
 		for _, cell := range row.Cells {
 			fmt.Fprintf(w, "<td%s%s%s>%s", attribute("class", cell.Class), attribute("data-key", cell.Key), attribute("title", cell.Tip), html.EscapeString(cell.Text))

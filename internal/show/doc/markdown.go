@@ -80,7 +80,10 @@ func (t Table) markdown(w *strings.Builder) {
 		}
 	}
 	w.WriteString("|\n")
-	for _, row := range t.Rows[:min(len(t.Rows), maxMarkdownRows)] {
+	for i, row := range t.Rows[:min(len(t.Rows), maxMarkdownRows)] {
+		if t.startsGroup(i) {
+			Row{Cells: []Cell{{Text: row.Group, Code: true}}}.markdown(w)
+		}
 		row.markdown(w)
 	}
 	countRest(w, len(t.Rows)-maxMarkdownRows)

@@ -87,37 +87,45 @@ func (v Verbatim) terminal(w *strings.Builder, l layout) {
 }
 
 func (t Table) terminal(w *strings.Builder, l layout) {
-	if len(t.Rows) == 0 {
-		return
-	}
-	rows := t.Rows
-	if slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Title != "" }) {
-		rows = slices.Concat([]Row{t.header()}, rows)
-	}
+	header := t.header()
 	widths := make([]int, len(t.Columns))
-	for _, row := range rows {
+	for _, row := range append([]Row{header}, t.Rows...) {
 		for i, cell := range row.Cells {
 			widths[i] = max(widths[i], utf8.RuneCountInString(human.Printable(cell.Text)))
 		}
 	}
-	for _, row := range rows {
-		var start, last string // Only a last column of text can wrap.
-		for i, cell := range row.Cells {
-			text := human.Printable(cell.Text)
-			padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(text))
-			switch {
-			case t.Columns[i].Numeric:
-				start += padding + text + "  "
-			case i < len(t.Columns)-1:
-				start += text + padding + "  "
-			default:
-				last = text
+	titled := slices.ContainsFunc(t.Columns, func(c Column) bool { return c.Title != "" })
+	for i, row := range t.Rows {
+		if t.startsGroup(i) {
+			if i > 0 {
+				w.WriteString("\n")
 			}
+			Sentence(row.Group).terminal(w, l)
 		}
-		l.line(w, start, last)
-		for _, note := range row.Notes {
-			l.line(w, strings.Repeat(" ", widths[0])+"  - ", human.Printable(note))
+		if titled && (i == 0 || t.startsGroup(i)) {
+			t.terminalRow(w, l, header, widths)
 		}
+		t.terminalRow(w, l, row, widths)
+	}
+}
+
+func (t Table) terminalRow(w *strings.Builder, l layout, row Row, widths []int) {
+	var start, last string // Only a last column of text can wrap.
+	for i, cell := range row.Cells {
+		text := human.Printable(cell.Text)
+		padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(text))
+		switch {
+		case t.Columns[i].Numeric:
+			start += padding + text + "  "
+		case i < len(t.Columns)-1:
+			start += text + padding + "  "
+		default:
+			last = text
+		}
+	}
+	l.line(w, start, last)
+	for _, note := range row.Notes {
+		l.line(w, strings.Repeat(" ", widths[0])+"  - ", human.Printable(note))
 	}
 }
 

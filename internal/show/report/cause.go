@@ -13,7 +13,7 @@ import (
 func causeBlock(c results.Cause) *block {
 	b := &block{Title: "Where " + c.Name + " grew, in " + c.Unit, Sublead: "By the profiles of both sides, " + checks.FindingText(c) + "."}
 	for _, g := range c.Functions {
-		b.Items = append(b.Items, checks.GrowthText(c, g, human.Printable))
+		b.Items = append(b.Items, human.Printable(checks.Growth(c, g).String()))
 	}
 	root := new(breakdown.Frame)
 	for _, s := range c.Stacks {

@@ -28,7 +28,7 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 	p.Opening = append([]*block{b}, p.Opening...)
 	judged, warning := gate.Stored(policy, before, after)
 	if warning != nil {
-		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %v.", before.Name, after.Name, warning)}
+		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %s.", before.Name, after.Name, checks.ErrorText(warning))}
 	} else {
 		labels := labelsOf(before, after)
 		judged.Old.Label, judged.New.Label = labels[0], labels[1]
@@ -55,9 +55,9 @@ const notesShown = 8
 const everyChange = "the output of benchrun check, as text or with --json"
 
 func describeChanges(b *block, r *gate.Report) {
-	_, tally, _ := strings.Cut(r.Summary, ": ")
+	tally, allNotes := checks.Counts(r), checks.Notes(r)
 	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
-	notes := r.Notes[:min(len(r.Notes), notesShown)]
+	notes := allNotes[:min(len(allNotes), notesShown)]
 	for _, note := range notes {
 		b.Alerts = append(b.Alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
 	}
@@ -107,7 +107,7 @@ func describeChanges(b *block, r *gate.Report) {
 		}
 		b.add(foldedList(list.title, items))
 	}
-	b.add(foldedList("More notes", r.Notes[len(notes):]))
+	b.add(foldedList("More notes", allNotes[len(notes):]))
 }
 
 // foldedList returns a list from a check's report, or nil if it is empty.
