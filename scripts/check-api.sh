@@ -44,7 +44,8 @@ forbidden() {
 	while read -r change; do
 		# "- ./locks/aqs.(*Sync).Wake: removed" is about aqs.Sync.Wake.
 		name=$(sed -E 's/^- (package )?//; s/[:,].*//; s/[(*)]//g; s|.*/||' <<<"$change")
-		if [ -z "$change" ] || grep -qF "\`$name\`" "$work/steps"; then
+		# The scripts are commands, which no program can import.
+		if [[ -z $change || $change == */scripts/* ]] || grep -qF "\`$name\`" "$work/steps"; then
 			continue
 		fi
 		if [[ " ${undocumented[*]} " != *" $name "* ]] || grep -qwF "${name##*.}" "$work/docs"; then
