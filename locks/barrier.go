@@ -11,8 +11,8 @@ import (
 	"github.com/lockbench/lockbench/locks/park"
 )
 
-// A CyclicBarrier has a fixed number of goroutines, the parties, wait for each
-// other. The last to arrive frees them all, and the next round begins.
+// A CyclicBarrier makes a fixed number of goroutines, the parties, wait for each other. The
+// last to arrive releases them all, and the next round begins.
 //
 // A round completes for every party or for none. If one gives up, the barrier is
 // broken: every await returns [ErrBrokenBarrier] until Reset.
@@ -24,29 +24,32 @@ type CyclicBarrier struct {
 	action  func()
 
 	// Guarded by guard.
-	broken  bool
-	era     *era
-	waiting int            // parties in the current round
-	watched []watchedParty // those of them that have a context
-	actor   seam.Int64     // the goroutine that is running the action, or 0
+	broken       bool
+	generation   *generation
+	waiting      int            // parties in the current round
+	watched      []watchedParty // those of them that have a context
+	actionRunner seam.Int64     // the goroutine that is running the action, or 0
 
-	// Every change wakes all, who then look at what it was. A few parties that
-	// cannot give up sleep on the Cond. Others use a channel, which the first of them makes.
+	// Every change wakes all waiters, which then check what changed. If there are few parties,
+	// those with no context or timeout sleep on the Cond. All other waiters sleep on the
+	// channel, which the first of them makes.
 	sleepers seam.Cond
 	wakeups  seam.Chan
 }
 
-// An era is a run of rounds that complete, up to one that does not. A party can
-// tell from it how its round ended, however late it wakes, and with no lock.
-type era struct {
+// A generation is a series of rounds that complete, ending with one that fails. From its
+// generation, a party can tell how its round ended without taking the lock, however late it
+// wakes.
+type generation struct {
 	completed seam.Int64
 	failed    seam.Bool
 	quitter   int // the index of the party that gave up, or 0; set before failed
 }
 
-// A round is one of an era's, by how many completed before it.
+// A round is identified by its generation, and by how many rounds of that generation completed
+// before it.
 type round struct {
-	*era
+	*generation
 	number int64
 }
 
@@ -78,7 +81,7 @@ func NewCyclicBarrier(parties int, action func()) *CyclicBarrier {
 	if parties < 1 {
 		panic(misuse(barrierKind, "fewer than one party"))
 	}
-	b := &CyclicBarrier{parties: parties, action: action, era: new(era)}
+	b := &CyclicBarrier{parties: parties, action: action, generation: new(generation)}
 	b.guard.guards = barrierState
 	b.guard.Init(Nonfair) // A round ends only when all have had their turn.
 	b.sleepers.L = (*barrierSubject)(b)
@@ -89,14 +92,14 @@ func NewCyclicBarrier(parties int, action func()) *CyclicBarrier {
 // parties-1 for the first to arrive, 0 for the last, and -1 with an error.
 func (b *CyclicBarrier) Await() (index int, err error) { return b.await(nil) }
 
-// AwaitContext is Await, but breaks the barrier and returns ctx.Err() if ctx is
+// AwaitContext is like Await, but breaks the barrier and returns ctx.Err() if ctx is
 // done, or ends before the round does.
 func (b *CyclicBarrier) AwaitContext(ctx context.Context) (index int, err error) {
 	_ = ctx.Done // A nil context must panic here, or it would count as a time-out.
 	return b.await(wait.Context(ctx))
 }
 
-// AwaitFor is Await, but breaks the barrier if d passes before the round ends.
+// AwaitFor is like Await, but breaks the barrier if d passes before the round ends.
 // It reports whether the round completed. If not, the barrier broke or was reset.
 func (b *CyclicBarrier) AwaitFor(d time.Duration) (index int, ok bool) {
 	limit := wait.For(d)
@@ -105,11 +108,12 @@ func (b *CyclicBarrier) AwaitFor(d time.Duration) (index int, ok bool) {
 	return index, index >= 0
 }
 
-// Reset gives the parties that wait [ErrBrokenBarrier], and leaves the barrier
-// as new. If another goroutine is running the action, Reset waits for that first.
+// Reset returns the barrier to its initial state. The parties that are waiting get
+// [ErrBrokenBarrier]. If another goroutine is running the action, Reset first waits for it to
+// finish.
 func (b *CyclicBarrier) Reset() {
 	b.guard.Lock()
-	for b.anotherActs() {
+	for b.actionRunsElsewhere() {
 		b.unlockAndSleep(nil, observe.Exclusive)
 		b.guard.Lock()
 	}
@@ -152,28 +156,28 @@ func (b *CyclicBarrier) await(limit *wait.Limit) (index int, err error) {
 	if ctx := limit.Context(); ctx != nil {
 		b.watched = append(b.watched, watchedParty{index, ctx})
 	}
-	mine := round{b.era, b.era.completed.Load()}
-	for patience := limit; !mine.hasEnded(); {
+	mine := round{b.generation, b.generation.completed.Load()}
+	for activeLimit := limit; !mine.hasEnded(); {
 		woken := true
-		switch plain := patience.Plain(); {
-		case plain && b.parties < wait.Crowd:
+		switch plain := activeLimit.Plain(); {
+		case plain && b.parties < wait.ManyWaiters:
 			b.sleepers.Wait()
 		case plain:
 			b.unlockForSleep().Recv()
 		default:
-			woken = b.unlockAndSleep(patience, observe.Barrier)
+			woken = b.unlockAndSleep(activeLimit, observe.Barrier)
 		}
 		if mine.hasEnded() {
 			return mine.outcome(index, limit)
 		}
 		b.guard.Lock()
-		if !woken && !mine.hasEnded() && b.actor.Load() == 0 {
+		if !woken && !mine.hasEnded() && b.actionRunner.Load() == 0 {
 			mine.quitter = index
 			b.breakAndUnlock()
 			return mine.outcome(index, limit)
 		}
 		if !woken {
-			patience = nil // Once the action has begun it is too late to give up.
+			activeLimit = nil // Once the action has begun it is too late to give up.
 		}
 	}
 	b.guard.Unlock()
@@ -189,56 +193,58 @@ func (b *CyclicBarrier) enter(limit *wait.Limit) error {
 			b.guard.Unlock()
 			return ErrBrokenBarrier
 		case !inTime || limit.Err() != nil:
-			if !b.anotherActs() && b.findQuitter() {
+			if !b.actionRunsElsewhere() && b.findQuitter() {
 				b.breakAndUnlock()
 				return ErrBrokenBarrier
 			}
 			b.breakAndUnlock()
 			return cmp.Or(limit.Err(), errNoWait)
-		case !b.anotherActs():
+		case !b.actionRunsElsewhere():
 			return nil
 		}
 	}
 }
 
-// completeAndUnlock is the part of the last party.
+// completeAndUnlock ends the round. The last party to arrive calls it.
 func (b *CyclicBarrier) completeAndUnlock() (index int, err error) {
 	if b.findQuitter() {
 		b.breakAndUnlock()
 		return -1, ErrBrokenBarrier
 	}
-	if e := b.era; b.action != nil {
-		if b.runAction(); e != b.era { // The action itself called Reset.
+	if e := b.generation; b.action != nil {
+		if b.runAction(); e != b.generation { // The action itself called Reset.
 			b.unlockAndWake()
 			return -1, ErrBrokenBarrier
 		}
 	}
-	b.era.completed.Add(1)
+	b.generation.completed.Add(1)
 	b.emptyRound()
 	b.unlockAndWake()
 	return 0, nil
 }
 
-// findQuitter reports whether a waiting party's context has ended. It has then given
-// up, though it has not yet run, and is the one to get its context's error.
+// findQuitter reports whether the context of a waiting party has ended. Such a party has given
+// up, even if it has not run since. It gets its context's error, and the others get
+// ErrBrokenBarrier.
 func (b *CyclicBarrier) findQuitter() bool {
 	for _, party := range b.watched {
 		if seam.Err(party.ctx) != nil {
-			b.era.quitter = party.index
+			b.generation.quitter = party.index
 			return true
 		}
 	}
 	return false
 }
 
-// runAction lets go of the guard meanwhile, so that the action may use the barrier
-// and an arrival can give up. If the action does not return, the guard stays free.
+// runAction releases the guard while the action runs, so that the action may use the barrier
+// and a new arrival can give up. If the action panics or calls Goexit, runAction breaks the
+// barrier and leaves the guard unlocked.
 func (b *CyclicBarrier) runAction() {
-	outer, returned := b.actor.Swap(park.GoroutineID()), false
+	outer, returned := b.actionRunner.Swap(park.GoroutineID()), false
 	b.guard.Unlock()
 	defer func() {
 		b.guard.Lock()
-		b.actor.Store(outer)
+		b.actionRunner.Store(outer)
 		if !returned {
 			b.breakAndUnlock()
 		}
@@ -247,25 +253,26 @@ func (b *CyclicBarrier) runAction() {
 	returned = true
 }
 
-func (b *CyclicBarrier) anotherActs() bool {
-	actor := b.actor.Load()
-	return actor != 0 && actor != park.GoroutineID()
+func (b *CyclicBarrier) actionRunsElsewhere() bool {
+	actionRunner := b.actionRunner.Load()
+	return actionRunner != 0 && actionRunner != park.GoroutineID()
 }
 
-// breakAndUnlock spares a round whose action is running: all its parties have arrived.
+// breakAndUnlock breaks the barrier. A round whose action is running still completes, because
+// all its parties have arrived.
 func (b *CyclicBarrier) breakAndUnlock() {
 	b.broken = true
-	if !b.anotherActs() {
+	if !b.actionRunsElsewhere() {
 		b.failRound()
 	}
 	b.unlockAndWake()
 }
 
 func (b *CyclicBarrier) failRound() {
-	if b.era != nil { // Or the barrier is a zero one.
-		b.era.failed.Store(true)
+	if b.generation != nil { // It is nil in a zero CyclicBarrier.
+		b.generation.failed.Store(true)
 	}
-	b.era = new(era)
+	b.generation = new(generation)
 	b.emptyRound()
 }
 
@@ -291,7 +298,7 @@ func (b *CyclicBarrier) unlockForSleep() seam.Chan {
 func (b *CyclicBarrier) unlockAndWake() {
 	wakeups := b.wakeups
 	b.wakeups = seam.Chan{}
-	b.guard.Unlock() // First, or the woken would arrive to find it held.
+	b.guard.Unlock() // Unlock first, so that the woken parties do not find the guard held.
 	if wakeups != (seam.Chan{}) {
 		wakeups.Close()
 	}
@@ -307,4 +314,4 @@ func (*barrierSubject) Lock() {} // A woken party seldom needs the guard again.
 
 func (*barrierSubject) Kind() string { return barrierKind }
 
-func (s *barrierSubject) Owners() (int64, []int64) { return s.actor.Load(), nil }
+func (s *barrierSubject) Owners() (int64, []int64) { return s.actionRunner.Load(), nil }

@@ -22,9 +22,10 @@
 // that is free, panics and leaves the synchronizer as it was. No synchronizer
 // may be copied after first use.
 //
-// All work inside a testing/synctest bubble, if made and used only there. One that
-// has had a waiter keeps its channel, so to share it between a bubble and anything
-// else, as a package-level lock would be, can be a fatal error.
+// Every synchronizer works inside a testing/synctest bubble, if it is made and used only
+// there. A synchronizer that has had a waiter keeps that waiter's channel. Sharing it between
+// a bubble and other code, as a package-level lock would be shared, can therefore be a fatal
+// error.
 //
 // Only a latch can join a select, and Go's mutex profile does not see these types.
 // Package lockdebug has a profile like it, and shows who waits for whom. Package aqs
@@ -32,17 +33,18 @@
 //
 // # Memory
 //
-// A Mutex or RWMutex allocates its queue when it is first contended, and an RWMutex
-// whose readers spread takes 2 KB for each CPU, up to 32 KB. After a burst, a lock,
-// semaphore or queue keeps a record for each waiter of its longest line, up to 1,024:
-// about 200 KB, and for a BlockingQueue room for an item in each. A BlockingQueue of
-// over 64 MB takes its memory as it fills.
+// A Mutex or RWMutex allocates its queue when it is first contended. An RWMutex whose readers
+// often overlap takes 2 KB more for each CPU, up to 32 KB. A lock, semaphore or queue keeps
+// its waiters' records for reuse, up to 1,024 of them or about 200 KB. In a BlockingQueue,
+// each record also has room for an item. A BlockingQueue of over 64 MB allocates its memory as
+// it fills.
 //
 // # From Java
 //
-// A context replaces the interrupt flag, and stays done after the call. So an
-// interruptible method is the Context form, an uninterruptible one the plain form, and
-// one with a time and a unit the For form. A getter loses its "get". The other names:
+// A context replaces the interrupt flag, and stays done after the call. Java's interruptible
+// methods become the Context form, its uninterruptible methods the plain form, and its methods
+// with a time and a unit the For form. Getters drop the prefix "get". The other names map as
+// follows:
 //
 //	isHeldByCurrentThread, isWriteLockedByCurrentThread  IsHeldByCaller
 //	isFair                                               Policy
@@ -59,8 +61,8 @@
 //
 // There is no reducePermits, and a queue has no peek, contains, remove, iterator or clear.
 //
-// These differ on purpose. Misuse panics, ahead of any cancellation. Awaits and parks
-// never wake spuriously. An upgrade from read to write panics where Java would wait on
-// itself, and so does an await with read holds. A permit belongs to a parker, not to a
-// thread. A queue takes nil, and can be closed.
+// Some behaviour differs from Java's on purpose. Misuse panics, even if the context is already
+// done. Awaits and parks never wake spuriously. An upgrade from read to write panics where
+// Java would deadlock, and so does an await by a goroutine that has read holds. A permit
+// belongs to a parker, not to a thread. A queue accepts nil, and can be closed.
 package locks

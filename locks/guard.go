@@ -9,7 +9,7 @@ type guarded uint8
 
 const (
 	usersData guarded = iota
-	mutexTurns
+	mutexWaiters
 	queueState
 	barrierState
 	listedReaders
@@ -19,7 +19,7 @@ const (
 func (g guarded) kind() string {
 	return [...]string{
 		usersData:     mutexKind,
-		mutexTurns:    mutexKind,
+		mutexWaiters:  mutexKind,
 		queueState:    queueKind,
 		barrierState:  barrierKind,
 		listedReaders: rwLockKind,

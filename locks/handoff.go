@@ -10,10 +10,10 @@ import (
 
 // How a BlockingQueue waits.
 //
-// A blocked call is finished for it: whoever makes room or brings an item moves
-// the waiter's item, and only then wakes it. So a woken waiter is never beaten,
-// and need not take the guard again. And producers wait only while the queue is
-// full, consumers only while it is empty, so no later call can overtake them.
+// Another goroutine completes a blocked call: the goroutine that makes room or brings an item
+// moves the waiter's item, and only then wakes the waiter. So a woken waiter never loses a
+// race, and need not take the guard again. Producers wait only while the queue is full and
+// consumers only while it is empty, so no later call can overtake them.
 
 // spare returns a waiter for the caller, who holds the guard. If the limit allows no
 // waiting, it unlocks and returns nil.
@@ -39,7 +39,7 @@ func (q *BlockingQueue[T]) park(w *waiter[T], limit *wait.Limit, mode observe.Mo
 	if !limit.Park(w.wakeups, q.guard.hooks(), mode) && w.giveUp(&q.guard) {
 		w.err = errNoWait
 	}
-	if w.err != nil { // A done context outranks ErrClosed too.
+	if w.err != nil { // The context's error takes precedence, even over ErrClosed.
 		w.err = cmp.Or(limit.Err(), w.err)
 	}
 }

@@ -43,19 +43,20 @@ func (l *CountDownLatch) Count() int { return int(max(l.gate.State(), 0)) }
 // Await waits until the count is zero.
 func (l *CountDownLatch) Await() { l.gate.AcquireShared(l.hooks(), 0) }
 
-// AwaitContext is Await, but returns ctx.Err() if ctx is done, or ends first.
+// AwaitContext is like Await, but returns ctx.Err() if ctx is done, or ends first.
 func (l *CountDownLatch) AwaitContext(ctx context.Context) error {
 	return l.gate.AcquireSharedContext(ctx, l.hooks(), 0)
 }
 
-// AwaitFor is Await, but reports false if d passes first.
+// AwaitFor is like Await, but reports false if d passes first.
 func (l *CountDownLatch) AwaitFor(d time.Duration) bool {
 	return l.gate.TryAcquireSharedFor(l.hooks(), 0, d)
 }
 
 // Done returns a channel that is closed once the count is zero, for use in a select.
-// Those who wait on it are not counted as waiters. A channel from an earlier call is
-// sure to be closed when the last CountDown returns, which may be after Count shows zero.
+// Goroutines that wait on the channel are not counted as waiters. A channel obtained earlier
+// is closed by the time the last CountDown returns, so Count may report zero shortly before
+// that.
 func (l *CountDownLatch) Done() <-chan struct{} {
 	if l.Count() == 0 {
 		return alreadyDone // The gate may be a few steps behind the count.

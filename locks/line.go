@@ -7,9 +7,10 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
-// A waiter is a blocked call that another will finish, and then wake with exactly one
-// token. It belongs to its line's guard while it is in line, then to whoever took it
-// out, and after the token to its own goroutine.
+// A waiter is a blocked call. Another goroutine completes the call, and then wakes it by
+// sending exactly one token. While the waiter is in a line, the line's guard protects it. It
+// then belongs to the goroutine that removed it, and after the token is sent, to its own
+// goroutine.
 type waiter[T any] struct {
 	item       T
 	err        error

@@ -13,9 +13,10 @@ import (
 // MaxHolds is how many holds of one kind a goroutine may have on one lock.
 const MaxHolds = 1<<16 - 1
 
-// A hold word is a goroutine's id, below a count of its holds after the first.
-// So one compare-and-swap with the bare id takes a lock and names its owner.
-// At a million new goroutines a second, ids would outgrow their bits in two years.
+// A hold word has a goroutine's id in its low bits, and the number of its holds after the
+// first in its high bits. So one compare-and-swap with the bare id both takes a lock and
+// records its owner. At a million new goroutines a second, ids would outgrow their bits in two
+// years.
 const (
 	idBits      = 46
 	anotherHold = 1 << idBits
@@ -54,19 +55,20 @@ func (l *ReentrantLock) Init(p Policy) { l.sync.SetPolicy(checkPolicy(lockKind, 
 func (l *ReentrantLock) Lock() {
 	// Asking FastIdentity first lets the compiler drop the fallback from this path.
 	if l.sync.HasWaiters() && l.mustAskQueue() || !park.FastIdentity() || !l.sync.CompareAndSwapState(0, park.GoroutineID()) {
-		// Not a function of its own: after a park, every return is mispredicted.
+		// This is not a separate function, because after a park the processor mispredicts
+		// every return.
 		if id := park.GoroutineID(); !l.reenter(id) {
 			l.sync.Acquire(l.hooks(), id)
 		}
 	}
 }
 
-// mustAskQueue reports whether a barge is forbidden, or has to be counted.
-// A busy Nonfair lock barges nearly every time, so that stays on the fast path.
+// mustAskQueue reports whether barging is forbidden, or an observer has to count it. A busy
+// Nonfair lock barges nearly every time, so other barges stay on the fast path.
 func (l *ReentrantLock) mustAskQueue() bool { return !l.sync.MayBarge() || observe.Current() != nil }
 
-// LockContext is Lock, but returns ctx.Err() with no hold added if ctx is done,
-// or ends first.
+// LockContext is like Lock, but if ctx is done before the lock is acquired, it returns
+// ctx.Err() and adds no hold.
 func (l *ReentrantLock) LockContext(ctx context.Context) error {
 	id := park.GoroutineID()
 	if l.Owner() != id {
@@ -79,7 +81,7 @@ func (l *ReentrantLock) LockContext(ctx context.Context) error {
 	return nil
 }
 
-// TryLock is Lock, but reports false if it would have to wait. It takes a free
+// TryLock is like Lock, but reports false if it would have to wait. It takes a free
 // lock even ahead of a Fair queue; TryLockFor(0) does not.
 func (l *ReentrantLock) TryLock() bool {
 	id := park.GoroutineID()
@@ -87,7 +89,7 @@ func (l *ReentrantLock) TryLock() bool {
 	return countBarge(barging, l.hooks().TryAcquire(id)) || l.reenter(id)
 }
 
-// TryLockFor is Lock, but gives up after d. It reports whether it added a hold.
+// TryLockFor is like Lock, but gives up after d. It reports whether it added a hold.
 func (l *ReentrantLock) TryLockFor(d time.Duration) bool {
 	id := park.GoroutineID()
 	return l.reenter(id) || l.sync.TryAcquireFor(l.hooks(), id, d)
@@ -162,7 +164,8 @@ type lockHooks ReentrantLock
 func (l *ReentrantLock) hooks() *lockHooks { return (*lockHooks)(l) }
 
 func (h *lockHooks) TryAcquire(word int64) bool {
-	// Look first: a spinner's failed swap would take the cache line from the owner.
+	// Load first: a spinner's failed compare-and-swap would take the cache line from the
+	// owner.
 	return h.sync.State() == 0 && h.sync.CompareAndSwapState(0, word)
 }
 

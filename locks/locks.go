@@ -18,14 +18,14 @@ const (
 	Nonfair = aqs.Nonfair
 	// Fair queues every arrival behind those who wait already.
 	Fair = aqs.Fair
-	// Adaptive is Nonfair while waits are short, and starves nobody: once the first
-	// waiter has waited a millisecond and been beaten, if not sooner, it is Fair
+	// Adaptive behaves as Nonfair while waits are short, but starves no waiter. At the latest
+	// when the first waiter has waited a millisecond and lost to a new arrival, barging stops
 	// until that waiter has acquired or given up.
 	Adaptive = aqs.Adaptive
 )
 
-// A Condition lets the holder of a lock wait until another holder signals.
-// [Mutex.NewCondition] and its namesakes make one; [aqs.Condition] lists the methods.
+// A Condition lets the holder of a lock wait until another holder signals. Make one with a
+// lock's NewCondition method, such as [Mutex.NewCondition]. [aqs.Condition] lists the methods.
 type Condition = aqs.Condition
 
 var (
@@ -55,8 +55,9 @@ func countBarge(hadWaiters, acquired bool) bool {
 	return acquired
 }
 
-// keepUnlessDone ends an acquire whose result so far is err. If it succeeded but ctx
-// is done, the release that it used may have begun after ctx ended. So it is undone.
+// keepUnlessDone finishes an acquire whose result so far is err. If the acquire succeeded but
+// ctx is done, keepUnlessDone releases again and returns ctx.Err(), because the release that
+// let the caller in may have begun after ctx ended.
 func keepUnlessDone(ctx context.Context, err error, release func()) error {
 	if err != nil {
 		return err

@@ -23,16 +23,17 @@ type Mutex struct {
 	//	flagged           slow    panics  an Unlock, while nobody may barge
 	//	locked | flagged  slow    slow    a waiter, before it parks
 	//
-	// The Unlock that wakes a waiter clears the flag. So while that waiter is on
-	// its way, those who run lock and unlock as if nobody were queued.
+	// The Unlock that wakes a waiter clears the flag. Until that waiter runs, other goroutines
+	// therefore lock and unlock on the fast paths, as if the queue were empty.
 	state  seam.Int32
 	policy storedPolicy
 	guards guarded
 
-	// That waiter may be long on its way, so an Adaptive Mutex checks on the queue after
-	// this many more unlocks, which take a short detour to count. Only the holder touches it.
-	// It is a hint, and hidden from the race detector: an Unlock need not be ordered after its Lock.
-	watch uint8
+	// The woken waiter may not run for a long time. So an Adaptive Mutex checks the queue's
+	// progress after this many more unlocks, which take the slow path to count down. Only the
+	// holder touches this field. It is only a hint, and is hidden from the race detector
+	// because an Unlock need not be ordered after its Lock.
+	untilCheck uint8
 
 	// On 32 bits this makes the size a multiple of 8, as sync.Mutex's is. An int64 that
 	// follows the Mutex in a struct then keeps the alignment that atomic operations need.
@@ -43,8 +44,8 @@ type Mutex struct {
 
 // mutexContention is the part of a Mutex that only waiters need.
 type mutexContention struct {
-	queue aqs.Sync // unless the Mutex is Fair
-	turns turns    // if it is Fair
+	queue aqs.Sync  // unless the Mutex is Fair
+	fair  fairQueue // if it is Fair
 }
 
 const (
@@ -69,7 +70,7 @@ func (m *Mutex) Init(p Policy) {
 	}
 }
 
-// Lock waits for the lock.
+// Lock locks m. If m is already locked, Lock blocks until it is available.
 func (m *Mutex) Lock() {
 	if !m.state.CompareAndSwap(0, mutexLocked) {
 		m.lockSlow()
@@ -81,22 +82,22 @@ func (m *Mutex) lockSlow() {
 	if m.Policy() != Fair {
 		c.queue.Acquire(m.hooks(), 0)
 	} else if observe.Current() != nil {
-		c.turns.await(m, nil)
-	} else if w := c.turns.join(m); w != nil {
+		c.fair.await(m, nil)
+	} else if w := c.fair.join(m); w != nil {
 		w.wakeups.Recv() // Here, and not in await: see wait.Limit.Plain.
-		c.turns.served.Store(w)
+		c.fair.served.Store(w)
 	}
 }
 
-// LockContext is Lock, but returns ctx.Err() with nothing taken if ctx is done,
-// or ends first.
+// LockContext is like Lock, but if ctx is done before m is acquired, it returns ctx.Err() and
+// does not lock m.
 func (m *Mutex) LockContext(ctx context.Context) error {
 	err := seam.Err(ctx)
 	switch {
 	case err != nil || m.state.CompareAndSwap(0, mutexLocked):
 	case m.Policy() != Fair:
 		err = m.contention().queue.AcquireContext(ctx, m.hooks(), 0)
-	case !m.contention().turns.await(m, wait.Context(ctx)):
+	case !m.contention().fair.await(m, wait.Context(ctx)):
 		err = seam.Err(ctx)
 	}
 	return keepUnlessDone(ctx, err, m.Unlock)
@@ -109,7 +110,7 @@ func (m *Mutex) TryLock() bool {
 	return countBarge(c != nil && c.queue.HasWaiters(), m.hooks().TryAcquire(0))
 }
 
-// TryLockFor is Lock, but gives up after d. It reports whether it locked.
+// TryLockFor is like Lock, but gives up after d. It reports whether it locked m.
 func (m *Mutex) TryLockFor(d time.Duration) bool {
 	switch {
 	case m.state.CompareAndSwap(0, mutexLocked):
@@ -119,22 +120,22 @@ func (m *Mutex) TryLockFor(d time.Duration) bool {
 	}
 	limit := wait.For(d)
 	defer limit.Stop()
-	return m.contention().turns.await(m, limit)
+	return m.contention().fair.await(m, limit)
 }
 
 // Unlock unlocks m. It panics if m is not locked.
 //
 //go:norace
 func (m *Mutex) Unlock() {
-	if m.watch != 0 || !m.state.CompareAndSwap(mutexLocked, 0) {
+	if m.untilCheck != 0 || !m.state.CompareAndSwap(mutexLocked, 0) {
 		m.unlockSlow()
 	}
 }
 
 //go:norace
 func (m *Mutex) unlockSlow() {
-	if m.watch != 0 {
-		if m.watch--; m.watch == 0 {
+	if m.untilCheck != 0 {
+		if m.untilCheck--; m.untilCheck == 0 {
 			wait.CheckProgress(&m.contention().queue)
 		} else if m.state.CompareAndSwap(mutexLocked, 0) {
 			return
@@ -145,7 +146,7 @@ func (m *Mutex) unlockSlow() {
 	}
 	c := m.contention()
 	if m.Policy() == Fair {
-		c.turns.pass(m)
+		c.fair.pass(m)
 		return
 	}
 	m.hooks().TryRelease(0)
@@ -165,7 +166,7 @@ func (m *Mutex) QueueLength() int {
 	case c == nil:
 		return 0
 	case m.Policy() == Fair:
-		return c.turns.len()
+		return c.fair.len()
 	default:
 		return c.queue.QueueLength()
 	}
@@ -187,8 +188,8 @@ func (m *Mutex) contention() *mutexContention {
 func (m *Mutex) makeContention() *mutexContention {
 	c := new(mutexContention)
 	c.queue.SetPolicy(m.Policy())
-	c.turns.guard.guards = mutexTurns
-	c.turns.guard.Init(Nonfair) // An arrival needs it once, and then sleeps.
+	c.fair.guard.guards = mutexWaiters
+	c.fair.guard.Init(Nonfair) // Each arrival takes the guard only once before it sleeps.
 	m.contended.CompareAndSwap(nil, c)
 	return m.contended.Load()
 }
@@ -204,9 +205,10 @@ func storePolicy(kind string, p Policy) storedPolicy {
 
 func (p storedPolicy) get() Policy { return Policy(p) ^ Adaptive }
 
-// staysFlagged reports whether a release must leave the fast paths of q's lock
-// shut: a barge is forbidden, or has to be counted. A Fair RWMutex never opens them
-// again, since a waiter could queue between this look and the release.
+// staysFlagged reports whether a release must leave the flag set, which keeps the lock off its
+// fast paths. That is so if barging is forbidden, or an observer has to count it. A Fair
+// RWMutex never clears the flag, because a waiter could join the queue between this check and
+// the release.
 func staysFlagged(q *aqs.Sync) bool {
 	return q.Policy() == Fair || !q.MayBarge() || observe.Current() != nil && q.HasWaiters()
 }
@@ -218,7 +220,8 @@ func (m *Mutex) hooks() *mutexHooks { return (*mutexHooks)(m) }
 
 func (h *mutexHooks) TryAcquire(int64) bool {
 	for {
-		// Look first: a spinner's failed swap would take the cache line from the holder.
+		// Load first: a spinner's failed compare-and-swap would take the cache line from the
+		// holder.
 		state := h.state.Load()
 		if state&mutexLocked != 0 {
 			return false
@@ -232,15 +235,15 @@ func (h *mutexHooks) TryAcquire(int64) bool {
 //go:norace
 func (h *mutexHooks) TryRelease(int64) bool {
 	q := &h.contended.Load().queue
-	if h.watch == 0 && q.Policy() == Adaptive && q.HasWaiters() {
-		h.watch = seam.WatchedUnlocks
+	if h.untilCheck == 0 && q.Policy() == Adaptive && q.HasWaiters() {
+		h.untilCheck = seam.UnlocksPerCheck
 	}
 	var free int32
 	if staysFlagged(q) {
 		free = mutexFlagged
 	}
 	if h.state.Swap(free)&mutexLocked == 0 { // Two unlocks raced for one hold.
-		q.Wake() // The flag may have gone.
+		q.Wake() // The swap may have cleared the flag.
 		panic(misuse(mutexKind, unlockOfUnlocked))
 	}
 	if free == 0 && !q.MayBarge() { // The first waiter has just become overdue.

@@ -6,31 +6,32 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/wait"
 )
 
-// A mutexCondition is the waiters of a Mutex's Condition. The Mutex guards it.
+// A mutexCondition holds the waiters of a Mutex's Condition. The Mutex guards it.
 //
-// Unless the Mutex is Fair, a signalled waiter is woken at once, and comes
-// back as a new caller. That sounds worse than a place in the queue. But there every
-// signal costs a goroutine switch, even if what the waiter wanted has gone by its
-// turn, while Go runs first the goroutine that it woke last, whose news is freshest.
+// Unless the Mutex is Fair, a signal wakes the waiter at once, and the waiter then competes
+// for the Mutex like a new caller. This is faster than moving the waiter to the queue. In the
+// queue, every signal costs a goroutine switch, even if what the waiter wanted is gone by its
+// turn. Go instead runs first the goroutine that it woke last, whose condition is the most
+// likely still to hold.
 type mutexCondition struct {
 	mutex  *Mutex
-	listed int // of both kinds
+	listed int // the sleepers and the waiters together
 
-	// Such a waiter, if it cannot give up, needs no more than a Cond, which is the
-	// cheapest way to park. They are counted as they come and go.
+	// Unless the Mutex is Fair, a waiter with no context or timeout sleeps on this Cond, which
+	// is the cheapest way to park. joined and woken count those waiters.
 	sleepers      seam.Cond
 	joined, woken int64
 
-	// The others. One that has given up stays until it has the lock again, or a
-	// signal passes over it.
+	// All other waiters. One that has given up stays listed until it has the lock again, or a
+	// signal skips it.
 	waiters line[turn]
-	idle    idlers
+	idle    idleWaiters
 }
 
-func (h *mutexHooks) NewWaitSet() (wait.Set, wait.Glance) {
+func (h *mutexHooks) NewWaitSet() (wait.Set, wait.SetView) {
 	c := &mutexCondition{mutex: (*Mutex)(h)}
 	c.sleepers.L = c.mutex
-	return c, wait.Glance{State: &h.state, Listed: &c.listed}
+	return c, wait.SetView{State: &h.state, Listed: &c.listed}
 }
 
 func (c *mutexCondition) Join() *seam.Cond {
@@ -55,7 +56,7 @@ func (c *mutexCondition) Await(limit wait.Limit) (signalled bool) {
 	if !signalled && w.item.decided.Swap(1) != 0 { // A signal came first, and must not be lost.
 		signalled = (*wait.Limit)(nil).Park(w.wakeups, c.mutex.hooks(), observe.Condition)
 	}
-	if !signalled || c.mutex.Policy() != Fair { // Or the lock came with the token.
+	if !signalled || c.mutex.Policy() != Fair { // Otherwise the waiter was handed the lock before it was woken.
 		c.mutex.Lock()
 	}
 	if w.line != nil {
@@ -88,7 +89,7 @@ func (c *mutexCondition) signal(w *waiter[turn]) bool {
 	case w.item.decided.Swap(1) != 0:
 		return false
 	case m.Policy() == Fair:
-		m.contended.Load().turns.admit(m, w)
+		m.contended.Load().fair.admit(m, w)
 	default:
 		w.wakeups.Send()
 	}

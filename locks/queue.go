@@ -49,7 +49,7 @@ func NewBlockingQueue[T any](capacity int, p Policy) *BlockingQueue[T] {
 		panic(misuse(queueKind, "capacity overflow: no memory could hold "+strconv.Itoa(capacity)+" items"))
 	}
 	q.guard.guards = queueState
-	if p == Nonfair { // Otherwise order is kept in the lines, and the guard need only starve nobody.
+	if p == Nonfair { // Under other policies the lines keep the order, so an Adaptive guard is enough.
 		q.guard.Init(Nonfair)
 	}
 	return q
@@ -58,7 +58,7 @@ func NewBlockingQueue[T any](capacity int, p Policy) *BlockingQueue[T] {
 // Put waits for room and adds v. It returns [ErrClosed] if the queue is closed.
 func (q *BlockingQueue[T]) Put(v T) error { return q.put(&v, nil) }
 
-// PutContext is Put, but returns ctx.Err() with nothing added if ctx is done, or
+// PutContext is like Put, but returns ctx.Err() with nothing added if ctx is done, or
 // ends first.
 func (q *BlockingQueue[T]) PutContext(ctx context.Context, v T) error {
 	if err := seam.Err(ctx); err != nil {
@@ -70,7 +70,7 @@ func (q *BlockingQueue[T]) PutContext(ctx context.Context, v T) error {
 // Offer adds v if the queue is open and has room, and reports whether it did.
 func (q *BlockingQueue[T]) Offer(v T) bool { return q.put(&v, wait.For(0)) == nil }
 
-// OfferFor is Offer, but waits up to d for room.
+// OfferFor is like Offer, but waits up to d for room.
 func (q *BlockingQueue[T]) OfferFor(v T, d time.Duration) bool {
 	limit := wait.For(d)
 	defer limit.Stop()
@@ -84,7 +84,7 @@ func (q *BlockingQueue[T]) Take() (v T, err error) {
 	return v, err
 }
 
-// TakeContext is Take, but returns ctx.Err() with nothing removed if ctx is
+// TakeContext is like Take, but returns ctx.Err() with nothing removed if ctx is
 // done, or ends first.
 func (q *BlockingQueue[T]) TakeContext(ctx context.Context) (v T, err error) {
 	if err = seam.Err(ctx); err == nil {
@@ -133,7 +133,7 @@ func (q *BlockingQueue[T]) Poll() (v T, ok bool) {
 	return v, ok
 }
 
-// PollFor is Poll, but waits up to d for an item.
+// PollFor is like Poll, but waits up to d for an item.
 func (q *BlockingQueue[T]) PollFor(d time.Duration) (v T, ok bool) {
 	limit := wait.For(d)
 	defer limit.Stop()
@@ -184,9 +184,9 @@ func (q *BlockingQueue[T]) Policy() Policy { return q.policy }
 // errNoWait ends a call that was not allowed to wait, or not for longer.
 var errNoWait = errors.New("locks: would have to wait")
 
-// put and take pass the item by pointer, so that a large one is copied no more than
-// it must be. They look at the context under the guard, so that no call that begins
-// after it has ended can serve them.
+// put and take pass the item by pointer, to avoid copying a large one. They check the context
+// while holding the guard, so that a call that begins after the context has ended cannot serve
+// them.
 func (q *BlockingQueue[T]) put(v *T, limit *wait.Limit) error {
 	q.guard.Lock()
 	if err := limit.Err(); err != nil || q.closed {
@@ -194,7 +194,7 @@ func (q *BlockingQueue[T]) put(v *T, limit *wait.Limit) error {
 		return cmp.Or(err, ErrClosed)
 	}
 	if w := q.consumers.popLive(); w != nil {
-		q.guard.Unlock() // First, because a wake-up takes far longer than all this.
+		q.guard.Unlock() // Unlock first, because a wake-up takes far longer than the critical section.
 		w.item = *v
 		w.wakeups.Send()
 		return nil

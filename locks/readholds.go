@@ -12,10 +12,10 @@ import (
 // probes is how many slots, from its home slot on, a goroutine may use.
 const probes = 4
 
-// readHolds counts the read holds of each goroutine. Only a goroutine itself
-// changes its count, so the usual case needs no lock: it claims a slot near its
-// home with one compare-and-swap. Running readers seldom outnumber the slots;
-// those that find none spill into a map, which is dropped when it empties.
+// readHolds counts the read holds of each goroutine. Only a goroutine itself changes its
+// count, so the usual case needs no lock: the goroutine claims a slot near its home slot with
+// one compare-and-swap. Running readers seldom outnumber the slots. Those that find no slot
+// are counted in a map, which is dropped when it empties.
 type readHolds struct {
 	slots []seam.Int64 // each 0 or a hold word
 

@@ -14,8 +14,8 @@ type ring[T any] struct {
 }
 
 const (
-	// eagerBytes is the most that a ring takes before it needs it. To ask the
-	// runtime for more than the machine has is fatal, and no panic.
+	// eagerBytes is the most memory that a ring allocates before it is needed. Asking the
+	// runtime for more than the machine has is a fatal error, which cannot be recovered.
 	eagerBytes = 64 << 20
 	// addressable is more than any Go heap can be.
 	addressable = min(1<<47, math.MaxInt)
@@ -56,7 +56,7 @@ func (r *ring[T]) pop(v *T) {
 	r.len--
 }
 
-// forget keeps a copy of an item from keeping anything alive.
+// forget zeroes v if it can hold pointers, so that a stale copy keeps no memory alive.
 func (r *ring[T]) forget(v *T) {
 	if r.pointers {
 		*v = *new(T)

@@ -57,8 +57,8 @@ func (l *ReentrantReadWriteLock) Lock() {
 	}
 }
 
-// LockContext is Lock, but returns ctx.Err() with no hold added if ctx is done,
-// or ends first.
+// LockContext is like Lock, but if ctx is done before the lock is acquired, it returns
+// ctx.Err() and adds no hold.
 func (l *ReentrantReadWriteLock) LockContext(ctx context.Context) error {
 	id := park.GoroutineID()
 	l.refuseUpgrade(id)
@@ -68,7 +68,7 @@ func (l *ReentrantReadWriteLock) LockContext(ctx context.Context) error {
 	return keepUnlessDone(ctx, l.sync.AcquireContext(ctx, l.hooks(), int64(writtenBy(id))), l.Unlock)
 }
 
-// TryLock is Lock, but reports false if it would have to wait or upgrade. It
+// TryLock is like Lock, but reports false if it would have to wait or upgrade. It
 // takes a free lock even ahead of a Fair queue; TryLockFor(0) does not.
 func (l *ReentrantReadWriteLock) TryLock() bool {
 	id := park.GoroutineID()
@@ -76,7 +76,7 @@ func (l *ReentrantReadWriteLock) TryLock() bool {
 	return countBarge(barging, l.hooks().TryAcquire(int64(writtenBy(id)))) || l.reenter(id)
 }
 
-// TryLockFor is Lock, but gives up after d, or at once if it would have to
+// TryLockFor is like Lock, but gives up after d, or at once if it would have to
 // upgrade. It reports whether it added a hold.
 func (l *ReentrantReadWriteLock) TryLockFor(d time.Duration) bool {
 	id := park.GoroutineID()
@@ -116,8 +116,8 @@ func (l *ReentrantReadWriteLock) RLock() {
 	}
 }
 
-// RLockContext is RLock, but returns ctx.Err() with no hold added if ctx is
-// done, or ends first.
+// RLockContext is like RLock, but if ctx is done before the lock is acquired, it returns
+// ctx.Err() and adds no hold.
 func (l *ReentrantReadWriteLock) RLockContext(ctx context.Context) error {
 	id := park.GoroutineID()
 	if err := seam.Err(ctx); err != nil || l.reenterRead(id) {
@@ -134,7 +134,7 @@ func (l *ReentrantReadWriteLock) TryRLock() bool {
 	return l.reenterRead(id) || countBarge(barging, l.addReadHold(id))
 }
 
-// TryRLockFor is RLock, but gives up after d. It reports whether it added a hold.
+// TryRLockFor is like RLock, but gives up after d. It reports whether it added a hold.
 func (l *ReentrantReadWriteLock) TryRLockFor(d time.Duration) bool {
 	id := park.GoroutineID()
 	return l.reenterRead(id) || l.sync.TryAcquireSharedFor(l.hooks(), id, d)
@@ -143,7 +143,7 @@ func (l *ReentrantReadWriteLock) TryRLockFor(d time.Duration) bool {
 // RUnlock drops one read hold. It panics if the caller has none.
 func (l *ReentrantReadWriteLock) RUnlock() {
 	id := park.GoroutineID()
-	if id <= maxSeatID && l.sync.CompareAndSwapState(int64(seatFor(id)), 0) || l.hooks().TryReleaseShared(id) {
+	if id <= maxInlineID && l.sync.CompareAndSwapState(int64(readInlineBy(id)), 0) || l.hooks().TryReleaseShared(id) {
 		l.sync.Wake()
 	}
 }
@@ -178,7 +178,7 @@ func (l *ReentrantReadWriteLock) ReadLockCount() int {
 	switch state := l.state(); {
 	case state.isWriting():
 		return l.readHoldsOf(state.writer(), state)
-	case state.seated() != 0:
+	case state.inlineReader() != 0:
 		return state.listed() + 1
 	default:
 		return state.listed()

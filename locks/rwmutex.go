@@ -12,9 +12,9 @@ import (
 // An RWMutex is a [sync.RWMutex] with contexts, time-outs and a choice of policy.
 // It has no owner: any goroutine may unlock it, and neither side is reentrant.
 //
-// A waiting writer stops new readers, so a goroutine must not read again while it
-// reads. Neither side can starve the other; for that reason Nonfair does here what
-// Adaptive does. While readers overlap and nobody writes, they count themselves in
+// A waiting writer blocks new readers, so a goroutine that holds the read lock must not call
+// RLock again. Neither readers nor writers can starve the other side; for that reason Nonfair
+// behaves as Adaptive here. While readers overlap and nobody writes, they count themselves in
 // separate cache lines, and so do not slow each other.
 //
 // An unlock happens before any lock that it allows.
@@ -56,8 +56,8 @@ func (rw *RWMutex) lockSlow() {
 	}
 }
 
-// LockContext is Lock, but returns ctx.Err() with nothing taken if ctx is done,
-// or ends first.
+// LockContext is like Lock, but if ctx is done before rw is acquired, it returns ctx.Err() and
+// does not lock rw.
 func (rw *RWMutex) LockContext(ctx context.Context) error {
 	err := seam.Err(ctx)
 	if err == nil && !rw.tryWrite(rwFlagged, 0) {
@@ -75,7 +75,7 @@ func (rw *RWMutex) TryLock() bool {
 	return countBarge(rw.HasWaiters(), rw.tryWrite(0, 0))
 }
 
-// TryLockFor is Lock, but gives up after d. It reports whether it locked.
+// TryLockFor is like Lock, but gives up after d. It reports whether it locked.
 func (rw *RWMutex) TryLockFor(d time.Duration) bool {
 	if rw.tryWrite(rwFlagged, 0) || rw.announceWriter().TryAcquireFor(rw.hooks(), rwWaitingWriter, d) {
 		return true
@@ -84,7 +84,7 @@ func (rw *RWMutex) TryLockFor(d time.Duration) bool {
 	return false
 }
 
-// Unlock ends the write. It panics if rw is not locked for writing.
+// Unlock unlocks rw for writing. It panics if rw is not locked for writing.
 func (rw *RWMutex) Unlock() {
 	if !rw.state.CompareAndSwap(rwWriting, 0) {
 		rw.unlockSlow()
@@ -104,8 +104,8 @@ func (rw *RWMutex) rlockSlow() {
 	}
 }
 
-// RLockContext is RLock, but returns ctx.Err() with nothing taken if ctx is done,
-// or ends first.
+// RLockContext is like RLock, but if ctx is done before rw is acquired, it returns ctx.Err()
+// and adds no read hold.
 func (rw *RWMutex) RLockContext(ctx context.Context) error {
 	err := seam.Err(ctx)
 	if err == nil && !rw.tryRead(rwWaitingWriters|rwFlagged) {
@@ -118,7 +118,7 @@ func (rw *RWMutex) RLockContext(ctx context.Context) error {
 // whether it did.
 func (rw *RWMutex) TryRLock() bool { return countBarge(rw.HasWaiters(), rw.tryRead(rwWaitingWriters)) }
 
-// TryRLockFor is RLock, but gives up after d. It reports whether it added a hold.
+// TryRLockFor is like RLock, but gives up after d. It reports whether it added a hold.
 func (rw *RWMutex) TryRLockFor(d time.Duration) bool {
 	return rw.tryRead(rwWaitingWriters|rwFlagged) || rw.contention().queue.TryAcquireSharedFor(rw.hooks(), 0, d)
 }

@@ -11,26 +11,26 @@ import (
 //
 //	state  layout, from the top bit down       changed by
 //	free   0                                   anyone
-//	read   0, seat (39 bits), listed (24)      any reader, old or new
+//	read   0, inline (39 bits), listed (24)    any reader, old or new
 //	write  1, alsoReads, hold word (62 bits)   the writer
 //
-// One read hold may sit in the seat, as its goroutine's id. So a reader that is
-// alone takes and drops the lock with one compare-and-swap each, as a writer
-// does. All other read holds are listed by goroutine in readHolds, and counted
-// here. Those of a writer are only listed, and counted when it downgrades.
+// One read hold can be stored inline, as its goroutine's id. A lone reader therefore takes and
+// drops the lock with one compare-and-swap each, as a writer does. All other read holds are
+// listed by goroutine in readHolds, and counted here. A writer's read holds are listed, but
+// not counted until it downgrades.
 type rwState int64
 
 const (
 	writing   rwState = math.MinInt64
 	alsoReads rwState = 1 << 62
 
-	listedBits = 24
-	maxListed  = 1<<listedBits - 1
-	maxSeatID  = 1<<(63-listedBits) - 1 // Later goroutines are always listed.
+	listedBits  = 24
+	maxListed   = 1<<listedBits - 1
+	maxInlineID = 1<<(63-listedBits) - 1 // Later goroutines are always listed.
 )
 
-func writtenBy(id int64) rwState { return writing | rwState(id) }
-func seatFor(id int64) rwState   { return rwState(id << listedBits) }
+func writtenBy(id int64) rwState    { return writing | rwState(id) }
+func readInlineBy(id int64) rwState { return rwState(id << listedBits) }
 
 func (s rwState) isWriting() bool { return s < 0 }
 
@@ -42,9 +42,9 @@ func (s rwState) writer() int64 {
 	return holder(int64(s))
 }
 
-// seated and listed have a meaning only if nobody is writing.
-func (s rwState) seated() int64 { return int64(s >> listedBits) }
-func (s rwState) listed() int   { return int(s & maxListed) }
+// inlineReader and listed have a meaning only if nobody is writing.
+func (s rwState) inlineReader() int64 { return int64(s >> listedBits) }
+func (s rwState) listed() int         { return int(s & maxListed) }
 
 // rwHooks is a ReentrantReadWriteLock as the queue and an observer see it. The
 // argument of an exclusive hook is a whole state.
@@ -75,8 +75,8 @@ func (h *rwHooks) TryAcquireShared(id int64) bool {
 func (h *rwHooks) TryReleaseShared(id int64) bool {
 	l := h.lock()
 	state := l.state()
-	if !state.isWriting() && state.seated() == id {
-		return h.sync.AddState(-int64(seatFor(id))) == 0
+	if !state.isWriting() && state.inlineReader() == id {
+		return h.sync.AddState(-int64(readInlineBy(id))) == 0
 	}
 	listed := l.listed.Load()
 	if !listed.drop(id) {
@@ -103,8 +103,8 @@ func (h *rwHooks) Kind() string { return rwLockKind }
 
 func (h *rwHooks) Owners() (int64, []int64) {
 	state, readers := h.lock().state(), h.listed.Load().holders()
-	if !state.isWriting() && state.seated() != 0 {
-		readers = append(readers, state.seated())
+	if !state.isWriting() && state.inlineReader() != 0 {
+		readers = append(readers, state.inlineReader())
 	}
 	slices.Sort(readers)
 	return state.writer(), slices.Compact(readers)
@@ -117,7 +117,7 @@ func (l *ReentrantReadWriteLock) readHoldsOf(id int64, state rwState) int {
 	count, anyListed := 0, state.listed() != 0
 	if state.isWriting() {
 		anyListed = state&alsoReads != 0
-	} else if state.seated() == id {
+	} else if state.inlineReader() == id {
 		count = 1
 	}
 	if anyListed {
@@ -126,9 +126,10 @@ func (l *ReentrantReadWriteLock) readHoldsOf(id int64, state rwState) int {
 	return count
 }
 
-// readAlone seats goroutine id if the lock is free, and reports whether it did.
+// readAlone stores goroutine id as the inline reader if the lock is free, and reports whether
+// it did.
 func (l *ReentrantReadWriteLock) readAlone(id int64) bool {
-	return id <= maxSeatID && l.sync.CompareAndSwapState(0, int64(seatFor(id)))
+	return id <= maxInlineID && l.sync.CompareAndSwapState(0, int64(readInlineBy(id)))
 }
 
 // addReadHold gives goroutine id a read hold unless somebody is writing, and
@@ -138,8 +139,8 @@ func (l *ReentrantReadWriteLock) addReadHold(id int64) bool {
 		switch state := l.state(); {
 		case state.isWriting():
 			return false
-		case state.seated() == 0 && id <= maxSeatID:
-			if l.sync.CompareAndSwapState(int64(state), int64(state|seatFor(id))) {
+		case state.inlineReader() == 0 && id <= maxInlineID:
+			if l.sync.CompareAndSwapState(int64(state), int64(state|readInlineBy(id))) {
 				return true
 			}
 		case state.listed() == maxListed:

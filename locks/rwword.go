@@ -8,19 +8,20 @@ import "github.com/lockbench/lockbench/locks/aqs"
 //	writing         1     a writer holds the lock
 //	flagged         1     as in a Mutex: a release must look at the queue
 //	spread          1     there are more read holds in the stripes: see stripes.go
-//	heat            12    how much readers have overlapped since the last write
+//	overlap         12    a score of how much readers have overlapped since the last write
 //	waitingWriters  22    writers that spin or are queued
 //	readers         26    read holds
 //
-// The fast paths serve only a state that has nothing in it but their own hold.
-// A waiting writer has gathered the stripes, and keeps readers from spreading again.
+// The fast paths succeed only if the state holds nothing but the caller's own hold. A waiting
+// writer has moved the stripes' counts into the state, and keeps readers from using the
+// stripes again.
 const (
 	rwReader         = 1
 	rwReaders        = rwWaitingWriter - 1
 	rwWaitingWriter  = 1 << 26
-	rwWaitingWriters = rwDegree - rwWaitingWriter
-	rwDegree         = 1 << 48
-	rwHeat           = rwSpread - rwDegree
+	rwWaitingWriters = rwOverlapPoint - rwWaitingWriter
+	rwOverlapPoint   = 1 << 48
+	rwOverlap        = rwSpread - rwOverlapPoint
 	rwSpread         = 1 << 60
 	rwFlagged        = 1 << 61
 	rwWriting        = 1 << 62
@@ -37,7 +38,7 @@ func (rw *RWMutex) tryWrite(unless, announced int64) bool {
 		if state&(rwWriting|rwReaders|rwSpread|unless) != 0 {
 			return false
 		}
-		if rw.state.CompareAndSwap(state, state&^rwHeat-announced+rwWriting) {
+		if rw.state.CompareAndSwap(state, state&^rwOverlap-announced+rwWriting) {
 			return true
 		}
 	}
@@ -63,9 +64,9 @@ func (rw *RWMutex) tryRead(unless int64) bool {
 		case state&rwReaders >= maxReaders:
 			panic(misuse(rwMutexKind, "read hold count overflow"))
 		}
-		next := warmed(state, collided || state&rwReaders != 0)
+		next := scoreRead(state, collided || state&rwReaders != 0)
 		if rw.state.CompareAndSwap(state, next+rwReader) {
-			if next&rwHeat >= spreadingHeat {
+			if next&rwOverlap >= spreadScore {
 				rw.spread()
 			}
 			return true
@@ -77,7 +78,7 @@ func (rw *RWMutex) runlockSlow() {
 	for {
 		state := rw.state.Load()
 		if state&rwSpread != 0 {
-			// One hold is as good as another, so the caller need not find the very one that it added.
+			// Holds are interchangeable, so the caller need not find the one that it added.
 			s := &rw.contended.Load().stripes
 			if s.dropOwn() || state&rwReaders == 0 && s.dropAny() {
 				return
@@ -89,7 +90,7 @@ func (rw *RWMutex) runlockSlow() {
 				return
 			}
 		case state&rwSpread != 0:
-			rw.gather() // A search can miss a hold that moves. The sum cannot.
+			rw.gather() // A search can miss a hold that moves between stripes, but their sum cannot.
 		default:
 			panic(misuse(rwMutexKind, "RUnlock of a lock that is not locked for reading"))
 		}

@@ -50,7 +50,7 @@ func (s *Semaphore) Acquire(n int) {
 	s.sync.AcquireShared(s.hooks(), want)
 }
 
-// AcquireContext is Acquire, but returns ctx.Err() with nothing taken if ctx is
+// AcquireContext is like Acquire, but returns ctx.Err() with nothing taken if ctx is
 // done, or ends first.
 func (s *Semaphore) AcquireContext(ctx context.Context, n int) error {
 	return keepUnlessDone(ctx, s.sync.AcquireSharedContext(ctx, s.hooks(), permits(n)), func() { s.Release(n) })
@@ -63,7 +63,7 @@ func (s *Semaphore) TryAcquire(n int) bool {
 	return countBarge(barging, s.hooks().TryAcquireShared(permits(n)))
 }
 
-// TryAcquireFor is Acquire, but gives up after d. It reports whether it took
+// TryAcquireFor is like Acquire, but gives up after d. It reports whether it took
 // the permits.
 func (s *Semaphore) TryAcquireFor(n int, d time.Duration) bool {
 	return s.sync.TryAcquireSharedFor(s.hooks(), permits(n), d)

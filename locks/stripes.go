@@ -7,12 +7,13 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
-// How the readers of an RWMutex spread, after BRAVO (Dice and Kogan, 2019).
+// How the readers of an RWMutex spread over several counters, called stripes. The design
+// follows BRAVO (Dice and Kogan, 2019).
 //
-// Readers that count themselves in one word take its cache line from each other.
-// So once they have overlapped often enough with no write between, each counts
-// itself in a stripe that its stack's address picks. The next writer closes the
-// stripes and moves their sum into the state, and then waits as it always does.
+// Readers that count themselves in one word take its cache line from each other. So once reads
+// have overlapped often enough with no write between, each reader counts itself in a stripe
+// that is chosen by the address of its stack. The next writer gathers the stripes: it closes
+// them and moves their sum into the state. It then waits for the readers as usual.
 
 const (
 	maxStripes  = 256
@@ -23,19 +24,20 @@ const (
 // stripeCount makes it rare for two cores to meet in one stripe.
 var stripeCount = seam.Stripes(min(maxStripes, 16<<bits.Len(uint(runtime.NumCPU()-1))))
 
-// A read that overlaps another adds overlapHeat degrees, and one that does not
-// takes one away. Readers spread once overlaps have cost more than a gathering will.
-const overlapHeat = 8 * rwDegree
+// A read that overlaps another adds overlapPoints to the state's overlap score, and any other
+// read subtracts one point. Readers spread at spreadScore, when the overlaps have cost more
+// than gathering the stripes will.
+const overlapPoints = 8 * rwOverlapPoint
 
-var spreadingHeat = int64(stripeCount) * overlapHeat
+var spreadScore = int64(stripeCount) * overlapPoints
 
-// warmed returns the state with its heat after one more read.
-func warmed(state int64, overlaps bool) int64 {
-	switch heat := state & rwHeat; {
-	case overlaps && heat < spreadingHeat:
-		return state + overlapHeat
-	case !overlaps && heat != 0:
-		return state - rwDegree
+// scoreRead returns the state with its overlap score updated for one more read.
+func scoreRead(state int64, overlaps bool) int64 {
+	switch score := state & rwOverlap; {
+	case overlaps && score < spreadScore:
+		return state + overlapPoints
+	case !overlaps && score != 0:
+		return state - rwOverlapPoint
 	}
 	return state
 }
@@ -58,7 +60,8 @@ func (s *stripes) add() bool {
 	return uint32(holds) < stripeLimit && own.holds.CompareAndSwap(holds, holds+1)
 }
 
-// dropOwn also tries where the caller would have been at a somewhat other depth of calls.
+// dropOwn drops a hold from the caller's stripe. It also tries the stripes of the neighbouring
+// stack addresses, because RLock may have been called at another depth.
 func (s *stripes) dropOwn() bool {
 	here := seam.StackPlace()
 	return s.at(here).drop() || s.at(here-seam.StackSpan).drop() || s.at(here+seam.StackSpan).drop()
@@ -89,10 +92,11 @@ func (rw *RWMutex) spread() {
 		s.counts = make([]stripe, stripeCount)
 	}
 	state := rw.state.Load()
-	if state&(rwWriting|rwWaitingWriters|rwSpread) != 0 || !rw.state.CompareAndSwap(state, state&^rwHeat|rwSpread) {
+	if state&(rwWriting|rwWaitingWriters|rwSpread) != 0 || !rw.state.CompareAndSwap(state, state&^rwOverlap|rwSpread) {
 		return
 	}
-	// Only now: a reader that saw the last spreading may still be about to add.
+	// Reopen the stripes only after setting the bit: a reader that saw the bit the previous
+	// time may still be about to add.
 	for i := range s.counts {
 		s.counts[i].holds.CompareAndSwap(closed, 0)
 	}
@@ -106,7 +110,8 @@ func (rw *RWMutex) gather() {
 	}
 }
 
-// tryGather does nothing if another caller has the guard, and so reads or is about to write.
+// tryGather is like gather, but does nothing if another goroutine holds the guard. That goroutine
+// is reading or about to write, so the lock is not free anyway.
 func (rw *RWMutex) tryGather() {
 	if rw.isSpread() && rw.contended.Load().stripes.guard.TryLock() {
 		rw.gatherAndUnlock()

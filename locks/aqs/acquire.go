@@ -15,11 +15,11 @@ type request struct {
 	shared    Shared
 	arg       int64
 	ctx       context.Context // or nil
-	spare     **node          // guarded by the state that is asked for: a place for the old head, or nil
+	spare     **node          // where to keep the old head for reuse, or nil; guarded by the lock being acquired
 
 	// What classify has found out about the hooks.
-	compact compact // or nil
-	foreign bool    // they are a user's own
+	compact   compact // or nil
+	userHooks bool    // the hooks come from outside package locks
 }
 
 // try fails once the context is done, so that a later release cannot serve it.
@@ -41,7 +41,8 @@ func (r *request) blocker() (any, observe.Mode) {
 	return r.exclusive, observe.Exclusive
 }
 
-// classify reports whether it had nothing to note. Then it never will, for this Sync's hooks.
+// classify records what kind of hooks r has, and reports whether they need no special
+// handling. The answer is the same for every request to one Sync.
 func (r *request) classify() (plain bool) {
 	switch hooks, _ := r.blocker(); hooks := hooks.(type) {
 	case compact:
@@ -49,7 +50,7 @@ func (r *request) classify() (plain bool) {
 	case observe.Subject:
 		return true
 	default:
-		r.foreign = true
+		r.userHooks = true
 	}
 	return false
 }
@@ -83,15 +84,16 @@ func (s *Sync) arrive(r *request, limit *wait.Limit) (n *node, acquired bool) {
 	status := parked
 	switch hasWaiters := s.HasWaiters(); {
 	case s.ordered.Load():
-		// A spinner would have no place in line. Queue at once, and spin there if first.
+		// Spinning outside the queue would lose our place in line. Join at once, and spin in
+		// the queue if we are first.
 		if !hasWaiters {
 			status = running
 		}
-	case hasWaiters && s.pacer != nil && s.pacer.turnIsOver():
+	case hasWaiters && s.pacer != nil && s.pacer.shouldPark():
 	default:
-		role := wait.Lone
+		role := wait.Alone
 		if hasWaiters {
-			role = wait.Extra
+			role = wait.Barger
 		}
 		if s.spinner.Spin(role, func() bool { return s.tryOnArrival(r) }) {
 			return nil, true
@@ -159,7 +161,7 @@ func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
 		if isFirst && s.tryAsFirst(n, r) {
 			acquired = true
 			s.advanceHead(n, r)
-			if r.compact != nil || r.foreign || r.shared != nil {
+			if r.compact != nil || r.userHooks || r.shared != nil {
 				s.passOn(r)
 			}
 			return true
@@ -179,23 +181,24 @@ func (s *Sync) acquire(n *node, r *request, limit *wait.Limit) (acquired bool) {
 // tryAsFirst tries r for n, the first waiter.
 func (s *Sync) tryAsFirst(n *node, r *request) bool {
 	if s.identify.Load() {
-		n.sign()
+		n.recordCaller()
 	}
-	if r.foreign && s.released.Load() {
+	if r.userHooks && s.released.Load() {
 		s.released.Store(false)
 	}
-	acquired := r.try() || s.persist(n, r)
+	acquired := r.try() || s.retryAsFirst(n, r)
 	if acquired && s.pacer != nil {
 		s.noteServed(n)
 	}
 	return acquired
 }
 
-// persist is what n, the first waiter, does between a failed try and a park.
-func (s *Sync) persist(n *node, r *request) bool {
-	// If the hook has just made the first call ever of HasPredecessors, n was
-	// unsigned and the hook was misled.
-	if s.identify.Load() && n.sign() && r.try() {
+// retryAsFirst makes the further tries of n, the first waiter, after a failed try and before
+// it parks.
+func (s *Sync) retryAsFirst(n *node, r *request) bool {
+	// If the hook has just called HasPredecessors for the first time, n did not yet hold our
+	// goroutine's id, so the hook got the wrong answer. Try again.
+	if s.identify.Load() && n.recordCaller() && r.try() {
 		return true
 	}
 	if n.status.Load() != running { // This was the last look before parking.
@@ -203,7 +206,7 @@ func (s *Sync) persist(n *node, r *request) bool {
 	}
 	role := wait.First
 	if s.ordered.Load() {
-		role = wait.Heir
+		role = wait.NextOwner
 	}
 	if s.spinner.Spin(role, r.try) { // n is not announced, so releases wake nobody.
 		return true
@@ -217,13 +220,13 @@ func (s *Sync) persist(n *node, r *request) bool {
 // passOn wakes the next waiter if the caller, who was first and has acquired, may
 // be the only one to know that it should try.
 //
-// A release that comes between the caller's try and its moving of the head spends
-// its wake-up on the caller. Such a release writes the state and s.released, then
-// reads the head. The caller has done the reverse. So one of us wakes the next.
+// A release that comes between the caller's try and its move of the head wakes the caller,
+// which does not need it. Such a release writes the state and s.released, then reads the head.
+// The caller does the reverse. So at least one of the two wakes the next waiter.
 func (s *Sync) passOn(r *request) {
 	switch {
 	case !s.HasWaiters():
-	case r.compact != nil && r.compact.FlagWaiters(), r.foreign && s.released.Load():
+	case r.compact != nil && r.compact.FlagWaiters(), r.userHooks && s.released.Load():
 		s.wakeFirst()
 	case r.shared != nil:
 		s.propagate(r.shared)

@@ -22,29 +22,29 @@ import (
 //	}
 //	l.Unlock()
 //
-// A signal wakes nobody. It moves the waiter to the lock's queue, where the
-// waiter sleeps on until the lock is free for it. But on a locks.Mutex that is not
-// Fair, it wakes the waiter, which then competes for the lock as a new caller would.
+// A signal does not wake the waiter. It moves the waiter to the lock's queue, where the waiter
+// sleeps until it can have the lock. The exception is a locks.Mutex that is not Fair: there a
+// signal wakes the waiter, which then competes for the lock like a new caller.
 type Condition struct {
 	_     noCopy
 	sync  *Sync
 	hooks Owned
 	check awaitChecker // hooks again, or nil
 
-	// If the lock keeps the waiters itself, these stand for all that follows.
-	own    wait.Set
-	glance wait.Glance
+	// These are set if the lock keeps the waiters itself. The fields below are then unused.
+	own  wait.Set
+	view wait.SetView
 
 	// The waiters, guarded by the lock. One that has given up stays listed until
 	// it has the lock again, or a signal passes over it.
 	oldest, newest *node
-	spare          *node // for the next of them, who then need not go to the shared free list
+	spare          *node // kept for the next waiter, to save it a trip to the shared free list
 }
 
 type awaitChecker interface{ CheckAwait() }
 
 type setMaker interface {
-	NewWaitSet() (wait.Set, wait.Glance)
+	NewWaitSet() (wait.Set, wait.SetView)
 }
 
 // noCopy makes go vet report a copy of the struct that holds it.
@@ -62,15 +62,16 @@ func (s *Sync) NewCondition(h Owned) *Condition {
 	c := &Condition{sync: s, hooks: h}
 	c.check, _ = h.(awaitChecker)
 	if maker, ok := h.(setMaker); ok {
-		c.own, c.glance = maker.NewWaitSet()
+		c.own, c.view = maker.NewWaitSet()
 	}
 	return c
 }
 
-// Await drops all the caller's holds, waits for a signal, and takes them again.
+// Await releases all the caller's holds on the lock, waits for a signal, and takes the holds
+// again before it returns.
 func (c *Condition) Await() { c.await("Await", nil) }
 
-// AwaitContext is Await, but returns ctx.Err() if ctx ends before a signal. It
+// AwaitContext is like Await, but returns ctx.Err() if ctx ends before a signal. It
 // returns with the lock either way. If ctx is already done, it never unlocks.
 func (c *Condition) AwaitContext(ctx context.Context) error {
 	if err := seam.Err(ctx); err != nil {
@@ -83,7 +84,7 @@ func (c *Condition) AwaitContext(ctx context.Context) error {
 	return nil
 }
 
-// AwaitFor is Await, but reports false if d passes before a signal. It unlocks
+// AwaitFor is like Await, but reports false if d passes before a signal. It unlocks
 // and locks again whatever d is.
 func (c *Condition) AwaitFor(d time.Duration) bool { return c.awaitFor("AwaitFor", d) }
 
@@ -98,9 +99,9 @@ func (c *Condition) Signal() {
 			c.panicNotHeld("Signal")
 		}
 		c.move(1)
-	case !c.glance.IsHeld():
+	case !c.view.IsHeld():
 		c.signal("Signal", 1)
-	case *c.glance.Listed != 0:
+	case *c.view.Listed != 0:
 		c.own.Signal(1)
 	}
 }
@@ -128,7 +129,7 @@ func (c *Condition) signal(method string, most int) {
 	c.move(most)
 }
 
-// move takes so many waiters that have not given up to the lock's queue.
+// move moves up to most waiters to the lock's queue. It skips those that have given up.
 func (c *Condition) move(most int) {
 	for most > 0 && c.oldest != nil {
 		if c.signalOldest() {
@@ -179,7 +180,7 @@ func (c *Condition) awaitFor(method string, d time.Duration) bool {
 
 // await reports whether it was signalled.
 func (c *Condition) await(method string, limit *wait.Limit) (signalled bool) {
-	if c.own != nil && c.glance.IsHeld() {
+	if c.own != nil && c.view.IsHeld() {
 		if limit.Plain() {
 			if sleepers := c.own.Join(); sleepers != nil {
 				sleepers.Wait()
@@ -242,8 +243,9 @@ func (c *Condition) signalOldest() bool {
 		return false
 	}
 	prev := c.sync.enqueue(n)
-	// Announce for the sleeper, then look for it, as acquire would. We hold the
-	// lock, so all that it can have missed is a predecessor giving up.
+	// The waiter is asleep, so we announce its park and look again on its behalf, as acquire
+	// would. We hold the lock, so the only event that it can have missed is a predecessor
+	// giving up.
 	n.status.Store(parked)
 	if prev.status.Load() == cancelled {
 		n.wake()

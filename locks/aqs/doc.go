@@ -17,10 +17,11 @@
 // goes on. Hooks that have a method Owner() int64, returning a
 // park.GoroutineID or zero, get their owner shown by package lockdebug.
 //
-// A try that fails must change nothing. Hooks need no fairness check: see
-// [Sync.SetPolicy]. With no owner, any goroutine may release. A Context method looks
-// at its context just before each try, and cannot undo one: to fail whenever the
-// context is done, look again afterwards and release.
+// A hook that fails to acquire must change nothing. Hooks need not check fairness, because the
+// Sync enforces it: see [Sync.SetPolicy]. If the hooks record no owner, any goroutine may
+// release. A Context method checks its context just before each call of the hook, and cannot
+// undo a call that succeeded. To fail whenever the context is done, check it again afterwards
+// and release.
 //
 // docs/queue.md in the repository explains how the queue works.
 package aqs

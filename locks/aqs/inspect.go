@@ -33,9 +33,9 @@ func (s *Sync) FirstIsExclusive() bool {
 	return first != nil && !first.shared.Load()
 }
 
-// sign marks n as the caller's, for HasPredecessors, and reports whether it was
-// unmarked. Synchronizers that never ask do not pay for goroutine identity.
-func (n *node) sign() bool {
+// recordCaller stores the caller's goroutine id in n for HasPredecessors, and reports whether
+// n had none. A synchronizer that never calls HasPredecessors does not pay for reading the id.
+func (n *node) recordCaller() bool {
 	if n.goroutine.Load() != 0 {
 		return false
 	}
@@ -43,8 +43,8 @@ func (n *node) sign() bool {
 	return true
 }
 
-// unsign removes the mark when the caller stops waiting on n.
-func (n *node) unsign() {
+// clearCaller removes the id when the caller stops waiting on n.
+func (n *node) clearCaller() {
 	if n.goroutine.Load() != 0 {
 		n.goroutine.Store(0)
 	}

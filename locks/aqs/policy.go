@@ -16,8 +16,8 @@ const (
 	Nonfair Policy = iota
 	// Fair queues every arrival behind those who wait already.
 	Fair
-	// Adaptive is Nonfair while waits are short, and starves nobody: once the first
-	// waiter has waited a millisecond and been beaten, if not sooner, it is Fair
+	// Adaptive behaves as Nonfair while waits are short, but starves no waiter. At the latest
+	// when the first waiter has waited a millisecond and lost to a new arrival, barging stops
 	// until that waiter has acquired or given up.
 	Adaptive
 )

@@ -15,10 +15,10 @@ import (
 //	[ ] <-prev- [first] <-prev- ... <- [last]
 //	    -next->         -next->
 //
-// The head is a placeholder: the node of the last waiter to acquire. A node joins
-// with one compare-and-swap of the tail. The prev links are the truth. A next link
-// is written later, but always before its target last looks and parks; so a waker
-// that finds it nil or out of date has nobody to wake.
+// The head is a placeholder: the node of the last waiter to acquire. A node joins with one
+// compare-and-swap of the tail. The prev links are always correct. A next link is written
+// later, but always before its target makes its last check and parks. So a waker that finds a
+// next link nil or out of date has nobody to wake.
 //
 // Only a node's own goroutine moves its prev link, and only the first waiter
 // moves the head. Nobody walks the queue to clean it: a waiter that gives up wakes
@@ -49,12 +49,12 @@ import (
 //	           not in the queue              running    its goroutine, giving up
 //	moving     signalled, and being linked   parked     that signaller
 //
-// Readers of older writing will know parked as JDK 8's SIGNAL, there set on the
-// predecessor, and awaiting as CONDITION. PROPAGATE has no part: see passOn.
+// In the terms of JDK 8, parked is SIGNAL (which the JDK sets on the predecessor), and
+// awaiting is CONDITION. There is no PROPAGATE: see passOn.
 //
-// One compare-and-swap leaves parked for running, so however many releases there
-// are, one wake-up is on its way. One leaves awaiting, so a waiter is either
-// signalled or gives up, never both.
+// Only one compare-and-swap can change parked to running, so a waiter gets one wake-up however
+// many releases there are. Only one can change awaiting, so a waiter is either signalled or
+// gives up, never both.
 const (
 	running int32 = iota
 	parked
@@ -71,8 +71,8 @@ type node struct {
 	prev    *node     // others read it only once the node is cancelled
 	wakeups seam.Chan // may hold a token from an earlier wait
 
-	arg       seam.Int64       // of a shared request, for the forecast
-	goroutine seam.Int64       // see sign
+	arg       seam.Int64       // of a shared request, for CouldAcquireShared
+	goroutine seam.Int64       // see recordCaller
 	queuedAt  time.Duration    // set only if the policy is Adaptive
 	account   *observe.Account // that counts this wait, or nil
 
@@ -88,7 +88,7 @@ func (s *Sync) ready(n *node, r *request, status int32) *node {
 			n = &node{wakeups: seam.MakeChan()}
 		}
 	}
-	// An atomic store is dear, and a reused node seldom needs these two.
+	// Atomic stores are expensive, and a reused node usually has these two values already.
 	shared := r.shared != nil
 	if n.shared.Load() != shared {
 		n.shared.Store(shared)
@@ -128,8 +128,8 @@ func (s *Sync) enqueue(n *node) *node {
 // first returns the node after the head, or nil. Somebody must have queued.
 func (s *Sync) first() *node { return s.head.Load().next.Load() }
 
-// wakeFirst runs in every unlock of a busy Nonfair lock, and nearly always finds a
-// wake-up on its way already.
+// wakeFirst wakes the first waiter. It runs in every unlock of a busy Nonfair lock, and nearly
+// always finds that the waiter has been woken already.
 func (s *Sync) wakeFirst() {
 	if !s.released.Load() {
 		s.released.Store(true)
@@ -145,7 +145,7 @@ func (s *Sync) wakeFirst() {
 	n.wake()
 }
 
-// wake has n look again, unless it is going to anyway.
+// wake makes n's goroutine check the state again, unless it is going to anyway.
 func (n *node) wake() {
 	if n.status.Load() == parked && n.status.CompareAndSwap(parked, running) {
 		n.wakeups.Send()
@@ -179,9 +179,9 @@ func (s *Sync) advanceHead(n *node, r *request) {
 	}
 }
 
-// stopCounting ends n's part in all that inspection and an observer can see.
+// stopCounting removes n from the queue's length and from the contention profile.
 func (s *Sync) stopCounting(n *node) {
-	n.unsign()
+	n.clearCaller()
 	s.queued.Add(-1)
 	n.account.Leave()
 }

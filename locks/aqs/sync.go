@@ -29,16 +29,16 @@ type Shared interface {
 	TryReleaseShared(arg int64) bool
 }
 
-// Owned is the hooks of an exclusive synchronizer that has conditions.
+// Owned is the set of hooks for an exclusive synchronizer that has conditions.
 type Owned interface {
 	Exclusive
 	// IsHeldExclusively reports whether the calling goroutine is the holder.
 	IsHeldExclusively() bool
 }
 
-// A forecaster is an addition to Shared hooks. It spares the next waiter a
-// wake-up that could only fail. It is not offered to users: it runs once the
-// caller has acquired, where a panic would lose the share and the wake-up.
+// A forecaster is an optional addition to the Shared hooks, which avoids waking a waiter that
+// could not acquire. It is not exported, because it runs after the caller has acquired, where
+// a panic would lose both the share and the wake-up.
 type forecaster interface {
 	// CouldAcquireShared reports whether TryAcquireShared(arg) might succeed
 	// now, for another goroutine. It changes nothing.
@@ -57,7 +57,7 @@ type Sync struct {
 	ordered seam.Bool  // barging is off: always if Fair; if Adaptive, see adaptive.go
 
 	policy   Policy
-	identify seam.Bool     // HasPredecessors is in use, so waiters must sign their nodes
+	identify seam.Bool     // HasPredecessors is in use, so waiters must record their goroutine ids
 	released seam.Bool     // there has been a release since a first waiter cleared this: see passOn
 	plain    seam.HintBool // see classify
 
@@ -69,7 +69,7 @@ type Sync struct {
 
 	ledger observe.Ledger
 
-	spinner wait.Spinner // Last, a cache line from the state, which the holder needs.
+	spinner wait.Spinner // last, to keep it off the state's cache line, which the holder needs
 }
 
 // State returns the state.
@@ -90,14 +90,14 @@ func (s *Sync) Acquire(h Exclusive, arg int64) {
 	s.acquire(nil, &request{exclusive: h, arg: arg}, nil)
 }
 
-// AcquireContext is Acquire, but returns ctx.Err() with nothing taken if ctx is
-// done, or ends first. It looks at ctx just before each try. It cannot undo a try,
-// so ctx may yet be done when it returns nil.
+// AcquireContext is like Acquire, but if ctx is done before the hook succeeds, it returns
+// ctx.Err() and acquires nothing. It checks ctx just before each call of the hook. It cannot
+// undo a call that succeeded, so it may return nil although ctx has just ended.
 func (s *Sync) AcquireContext(ctx context.Context, h Exclusive, arg int64) error {
 	return s.acquireContext(ctx, &request{exclusive: h, arg: arg})
 }
 
-// TryAcquireFor is Acquire, but gives up after d and reports whether it
+// TryAcquireFor is like Acquire, but gives up after d and reports whether it
 // acquired. If d is zero or less it tries once, if the policy allows.
 func (s *Sync) TryAcquireFor(h Exclusive, arg int64, d time.Duration) bool {
 	return s.acquireFor(&request{exclusive: h, arg: arg}, d)
@@ -117,13 +117,13 @@ func (s *Sync) AcquireShared(h Shared, arg int64) {
 	s.acquire(nil, &request{shared: h, arg: arg}, nil)
 }
 
-// AcquireSharedContext is AcquireShared, but returns ctx.Err() with nothing
+// AcquireSharedContext is like AcquireShared, but returns ctx.Err() with nothing
 // taken if ctx is done, or ends first.
 func (s *Sync) AcquireSharedContext(ctx context.Context, h Shared, arg int64) error {
 	return s.acquireContext(ctx, &request{shared: h, arg: arg})
 }
 
-// TryAcquireSharedFor is AcquireShared, but gives up after d and reports whether
+// TryAcquireSharedFor is like AcquireShared, but gives up after d and reports whether
 // it acquired. If d is zero or less it tries once, if the policy allows.
 func (s *Sync) TryAcquireSharedFor(h Shared, arg int64, d time.Duration) bool {
 	return s.acquireFor(&request{shared: h, arg: arg}, d)
@@ -139,8 +139,8 @@ func (s *Sync) ReleaseShared(h Shared, arg int64) bool {
 	return true
 }
 
-// Wake has the first waiter, if there is one, try again. A fast path that frees
-// the state without calling Release calls it afterwards.
+// Wake makes the first waiter, if there is one, try again. A fast path that frees the state
+// without calling Release must call Wake afterwards.
 func (s *Sync) Wake() {
 	if s.queued.Load() != 0 {
 		s.wakeFirst()

@@ -31,7 +31,7 @@ func (q *CondQueue[T]) Put(item T) error {
 	return q.pushAndUnlock(&item)
 }
 
-// PutContext is Put, but gives up when ctx ends.
+// PutContext is like Put, but gives up when ctx ends.
 func (q *CondQueue[T]) PutContext(ctx context.Context, item T) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -56,7 +56,7 @@ func (q *CondQueue[T]) Take() (item T, err error) {
 	return item, err
 }
 
-// TakeContext is Take, but gives up when ctx ends.
+// TakeContext is like Take, but gives up when ctx ends.
 func (q *CondQueue[T]) TakeContext(ctx context.Context) (item T, err error) {
 	if err = q.lockForTake(ctx); err == nil {
 		err = q.popAndUnlock(&item)
@@ -155,7 +155,7 @@ func (q ChanQueue[T]) Put(item T) error {
 	return nil
 }
 
-// PutContext is Put, but gives up when ctx ends.
+// PutContext is like Put, but gives up when ctx ends.
 func (q ChanQueue[T]) PutContext(ctx context.Context, item T) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -179,7 +179,7 @@ func (q ChanQueue[T]) Take() (T, error) {
 	return item, closedUnless(ok)
 }
 
-// TakeContext is Take, but gives up when ctx ends.
+// TakeContext is like Take, but gives up when ctx ends.
 func (q ChanQueue[T]) TakeContext(ctx context.Context) (item T, err error) {
 	done := ctx.Done()
 	if done == nil {

@@ -11,8 +11,8 @@ import (
 // A cycle is a list of waiters, each held up by the next and the last by the first.
 type cycle []*waiter
 
-// secondLook is how long a cycle must last. A cycle of owners is certain at
-// once, but a reader that seems to be behind a writer may be about to be woken.
+// secondLook is how long a cycle must last to be reported. A cycle of owners is certain at
+// once, but a reader that seems to be queued behind a writer may be about to be woken.
 const secondLook = 20 * time.Millisecond
 
 // findDeadlocks returns cycles that share no goroutine. Those that nothing can
@@ -46,10 +46,10 @@ func (d Dump) findDeadlocks() []cycle {
 // times out must still lock again before it returns.
 func (w *waiter) mayGiveUp() bool { return w.Bounded && w.Mode != observe.Condition }
 
-// blockingWriter returns a goroutine that waits to write, or zero. The order of
-// the queue is not known, so it prefers one that may give up: that claims less.
-// A signal queues a writer without waking it, so failing any other, the oldest
-// waiter on a condition is taken to have been signalled.
+// blockingWriter returns a goroutine that waits to write, or zero. The order of the queue is
+// not known, so it prefers a writer that may give up, which is the weaker claim of deadlock. A
+// signal queues a writer without waking it. So if there is no other writer, it assumes that
+// the oldest waiter on a condition has been signalled.
 func (t *target) blockingWriter() int64 {
 	var writer, awaiter int64
 	for _, w := range t.waiters {

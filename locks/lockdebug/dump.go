@@ -84,8 +84,8 @@ func readTargets() []*target {
 	return targets
 }
 
-// dropDeparted forgets a holder that unlocked and exited while the dump was
-// being taken, so that only one that exited with its hold is said to have.
+// dropDeparted forgets a holder that unlocked and exited while the dump was being taken. The
+// dump then reports an exited holder only if it exited without unlocking.
 func (d Dump) dropDeparted(t *target) {
 	now := newTarget(t.waiters[0].Blocker)
 	departed := func(id int64) bool {

@@ -229,15 +229,16 @@ func (newMonitor conditionSuite) hearsPromptSignal(t *trial) {
 			m.Unlock()
 		},
 		theirs: func() {
-			m.pounce()
+			m.lockWithoutSleeping()
 			m.Signal()
 			m.Unlock()
 		},
 	})
 }
 
-// pounce locks, without sleeping if it can: a sleeper would wake too late.
-func (m monitor) pounce() {
+// lockWithoutSleeping spins for the lock if it can, because a sleeping goroutine would wake
+// too late.
+func (m monitor) lockWithoutSleeping() {
 	if l, ok := m.Locker.(tryLocker); ok {
 		for range 1 << 12 {
 			if l.TryLock() {

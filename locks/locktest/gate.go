@@ -73,13 +73,14 @@ func (s gateSuite) wakes(t *trial) {
 	t.join(waiters...)
 }
 
-// wakesArrival aims between a waiter's last try and its sleep.
+// wakesArrival tries to release between a waiter's last try and its sleep.
 func (s gateSuite) wakesArrival(t *trial) {
 	var g gate
 	t.race(race{
 		name: s.method,
 		before: func() {
-			// A first wait may take a path of its own, but a new gate of a given size may be dear.
+			// A first wait may take a different path, so sometimes make a new gate. Do not if
+			// the size is fixed, which may make that expensive.
 			if g.shut == nil || t.opts.Size == 0 && rand.IntN(8) == 0 {
 				g = s.newGate(t)
 			} else {
@@ -201,7 +202,7 @@ func wakesBoth(t *trial, name string, wait, release func()) {
 	try := func(gap int) {
 		first, second := t.startBlocked(name, wait), t.startBlocked(name, wait)
 		release()
-		dawdle(gap)
+		spinFor(gap)
 		release()
 		t.join(first, second)
 	}

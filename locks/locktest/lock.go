@@ -116,7 +116,8 @@ func (newLock lockSuite) acceptsAnyone(t *trial) {
 	t.join(waiter)
 }
 
-// admitsOne aims between the look at a free lock and the write that takes it.
+// admitsOne tries to lock between another goroutine's check that the lock is free and its
+// write that takes it.
 func (newLock lockSuite) admitsOne(t *trial) {
 	l := newLock()
 	var r room

@@ -12,9 +12,9 @@
 // the non-blocking and timed methods that it finds under the names of package
 // locks, and whatever more [Options] promises.
 //
-// A loop of locks and unlocks hides a lost wake-up, since the next unlock makes it
-// good. So the checks also run races: two goroutines spin up to a start line, one is
-// held back at random, each makes one call, and nothing follows until both have returned.
+// A loop of locks and unlocks hides a lost wake-up, because the next unlock wakes the waiter
+// anyway. So the checks also run races: two goroutines spin until both are ready, one is
+// delayed at random, each makes one call, and nothing else happens until both have returned.
 //
 //	race                                           finds
 //	a last release or Close against a first wait   no second try before parking
@@ -66,9 +66,9 @@ type Options struct {
 	// or half a second if that is longer.
 	Timeout time.Duration
 
-	// Effort is how long each check that races or hammers goes on.
-	// Zero means 200 ms. A Check function has up to ten such checks. One that
-	// a busy machine keeps to a single core goes on for up to four times as long.
+	// Effort is how long each stress or race check runs. Zero means 200 ms. A Check function
+	// has up to ten such checks. If a busy machine confines a check to one core, it runs up to
+	// four times as long.
 	Effort time.Duration
 
 	// Size, if set, is the only capacity, number of permits or number of parties
@@ -79,7 +79,7 @@ type Options struct {
 	// semaphore or latch. It is at least 2. Checks that need more are left out.
 	Goroutines int
 
-	// SerialReaders excuses a read-write lock whose readers may wait for each other.
+	// SerialReaders allows the readers of a read-write lock to wait for each other.
 	SerialReaders bool
 }
 
@@ -119,13 +119,13 @@ func runChecks(opts Options, checks []check) error {
 		return fmt.Errorf("locktest: Goroutines is %d, but a check needs at least 2", opts.Goroutines)
 	}
 	opts.Timeout, opts.Effort = cmp.Or(opts.Timeout, defaultTimeout), cmp.Or(opts.Effort, defaultEffort)
-	crew := new(crew)
-	defer crew.disband()
+	pool := new(goroutinePool)
+	defer pool.stop()
 	for _, c := range checks {
 		if !c.applies {
 			continue
 		}
-		if err := runTrial(c.run, crew, opts); err != nil {
+		if err := runTrial(c.run, pool, opts); err != nil {
 			return fmt.Errorf("%s: %s: %w", c.rule, c.claim, err)
 		}
 	}

@@ -57,8 +57,9 @@ func yieldSometimes(round int) {
 
 // A race is two calls made at nearly the same instant, again and again.
 //
-// A hammer rarely shows a lost wake-up, as the next release makes it good. In a
-// race nothing follows until both calls have returned, so one loss is a deadlock.
+// A stress loop rarely shows a lost wake-up, because the next release wakes the waiter anyway.
+// In a race nothing else happens until both calls have returned, so one lost wake-up is a
+// deadlock.
 type race struct {
 	name          string // of the call that may get stuck
 	before, after func() // optional; in the check's goroutine
@@ -83,7 +84,7 @@ func (t *trial) race(r race) {
 			m.meet(1)
 		}
 	})
-	abreast := 0 // attempts in which each side had a core
+	inParallel := 0 // attempts in which each side had a core
 	attempt := func() {
 		t.awaiting.Store(&r.name)
 		if r.before != nil {
@@ -96,7 +97,7 @@ func (t *trial) race(r race) {
 		r.mine()
 		m.meet(0)
 		if ready && prompt {
-			abreast++
+			inParallel++
 		}
 		if r.after != nil {
 			r.after()
@@ -108,7 +109,7 @@ func (t *trial) race(r race) {
 	}
 	// On a busy machine the two may have taken turns on one core, which shows little.
 	enough := int(t.opts.Effort / (100 * time.Microsecond))
-	for m.spins && abreast < enough && time.Since(t.began)/overtime < t.opts.Effort {
+	for m.spins && inParallel < enough && time.Since(t.began)/overtime < t.opts.Effort {
 		attempt()
 	}
 	over = true
@@ -204,4 +205,4 @@ func (r *room) read(t *trial, stay func()) {
 }
 
 // linger outlasts a few cache misses, so that a second holder finds the first still inside.
-func linger() { dawdle(1000) }
+func linger() { spinFor(1000) }

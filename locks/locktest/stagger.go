@@ -23,7 +23,7 @@ func randomStagger(parallel bool) (s stagger) {
 	return s
 }
 
-// handlerTurns is about as long as a signal holds a thread up.
+// handlerTurns is about how long a signal handler delays a thread, in turns of spinFor.
 const handlerTurns = 1 << 13
 
 func (s stagger) await(side, otherThread int, delay *signalDelay) {
@@ -33,7 +33,7 @@ func (s stagger) await(side, otherThread int, delay *signalDelay) {
 	case s[1-side].interrupts:
 		delay.await()
 	}
-	dawdle(s[side].lag)
+	spinFor(s[side].lag)
 }
 
 // A signalDelay follows the median time that a signal takes to arrive, which
@@ -62,10 +62,10 @@ func randomLead() int {
 	return rand.IntN(2*scale) - scale
 }
 
-// dawdle spends about a processor cycle for each turn.
+// spinFor takes about one processor cycle for each turn.
 //
 //go:noinline
-func dawdle(turns int) {
+func spinFor(turns int) {
 	for range turns {
 	}
 }

@@ -12,7 +12,7 @@ import (
 // may call the synchronizer directly: a hang or a panic is still reported.
 type trial struct {
 	opts     Options
-	crew     *crew
+	pool     *goroutinePool
 	bubbled  bool
 	began    time.Time
 	verdict  chan error             // holds the first verdict; later ones are dropped
@@ -23,8 +23,8 @@ type trial struct {
 	moved atomic.Bool
 }
 
-func runTrial(run func(*trial), crew *crew, opts Options) error {
-	t := &trial{opts: opts, crew: crew, bubbled: bubbled(), began: time.Now(), verdict: make(chan error, 1)}
+func runTrial(run func(*trial), pool *goroutinePool, opts Options) error {
+	t := &trial{opts: opts, pool: pool, bubbled: bubbled(), began: time.Now(), verdict: make(chan error, 1)}
 	check := t.start("the check", func() { run(t) })
 
 	// Count ticks, not time, so that a suspended process does not seem hung.
@@ -42,7 +42,7 @@ func runTrial(run func(*trial), crew *crew, opts Options) error {
 		switch {
 		case t.moved.Swap(false):
 			idle, still = -1, 0
-		case !crew.deadlocked():
+		case !pool.deadlocked():
 			still = 0
 		default:
 			if still++; still >= ticks/10 && time.Duration(still)*tick >= time.Second/2 {
@@ -111,7 +111,7 @@ type call struct {
 
 // start returns once f is about to run.
 func (t *trial) start(name string, f func()) *call {
-	c := &call{name: name, member: t.crew.hire(), done: make(chan struct{})}
+	c := &call{name: name, member: t.pool.get(), done: make(chan struct{})}
 	started := make(chan struct{})
 	c.member.jobs <- func() {
 		defer close(c.done)
@@ -122,7 +122,7 @@ func (t *trial) start(name string, f func()) *call {
 		}()
 		close(started)
 		f()
-		t.crew.dismiss(c.member)
+		t.pool.put(c.member)
 	}
 	<-started
 	t.moved.Store(true)

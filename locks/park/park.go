@@ -1,5 +1,5 @@
-// Package park blocks and wakes goroutines with a permit, as Java's LockSupport
-// does threads, and tells a goroutine who it is.
+// Package park blocks and wakes goroutines with a permit, as Java's LockSupport does for
+// threads. It also gives the id of the calling goroutine.
 package park
 
 import (
@@ -27,7 +27,7 @@ type Parker struct {
 // what the goroutine waits for: [Parker.Blocker] and package lockdebug show it.
 func (p *Parker) Park(blocker any) { p.park(blocker, nil) }
 
-// ParkContext is Park, but returns ctx.Err() and leaves the permit alone if ctx
+// ParkContext is like Park, but returns ctx.Err() and leaves the permit alone if ctx
 // is done, or ends first.
 func (p *Parker) ParkContext(ctx context.Context, blocker any) error {
 	if err := seam.Err(ctx); err != nil {
@@ -43,14 +43,14 @@ func (p *Parker) ParkContext(ctx context.Context, blocker any) error {
 	return err
 }
 
-// ParkFor is Park, but gives up after d. It reports whether it took the permit.
+// ParkFor is like Park, but gives up after d. It reports whether it took the permit.
 func (p *Parker) ParkFor(blocker any, d time.Duration) bool {
 	limit := wait.For(d)
 	defer limit.Stop()
 	return p.park(blocker, limit)
 }
 
-// ParkUntil is Park, but gives up at t. It reports whether it took the permit.
+// ParkUntil is like Park, but gives up at t. It reports whether it took the permit.
 func (p *Parker) ParkUntil(blocker any, t time.Time) bool {
 	return p.ParkFor(blocker, seam.Until(t))
 }

@@ -6,8 +6,8 @@ import (
 	"time"
 )
 
-// A Biller is called on a goroutine that is waking a waiter, with the time that all
-// waiters have spent in that queue since the last such call.
+// A Biller records a sample of the contention profile. A goroutine calls it when it wakes a
+// waiter, with the time that all waiters have spent in that queue since the last such call.
 type Biller func(delay time.Duration)
 
 var biller atomic.Pointer[Biller]
@@ -21,7 +21,7 @@ func SetBiller(b Biller) {
 	biller.Store(&b)
 }
 
-// A Ledger is a queue's way to its Account, which it gets once there is a Biller.
+// A Ledger holds a queue's Account, which it allocates once a Biller is installed.
 type Ledger struct{ account atomic.Pointer[Account] }
 
 // Join counts a new waiter, and returns the account that it must leave. That is nil
@@ -64,8 +64,8 @@ func (a *Account) Leave() {
 	}
 }
 
-// add changes the number of waiters. When the last has left, nobody is to blame
-// for what has not been billed: it ended with no release.
+// add changes the number of waiters. When the last waiter leaves, any time that is still
+// unbilled is dropped, because no release ended it.
 func (a *Account) add(waiters int) {
 	a.mu.Lock()
 	defer a.mu.Unlock()

@@ -76,6 +76,6 @@ func Barge() {
 	}
 }
 
-// A Guard is a blocker that may only protect the insides of a synchronizer.
-// To overtake its waiters is then not to barge that synchronizer.
+// A Guard is a blocker that may be a lock inside another synchronizer. If IsGuard reports
+// true, overtaking its waiters does not count as barging.
 type Guard interface{ IsGuard() bool }

@@ -59,12 +59,12 @@ func TestAdaptiveOverdueHeadIsNotOvertaken(t *testing.T) { // A2, A3
 }
 
 // standStill is called with m held and a waiter queued. It wakes the waiter, and
-// then uses m for a whole watch without letting the waiter run.
+// then uses m up to the next check of progress without letting the waiter run.
 func standStill(m *locks.Mutex, d time.Duration) {
 	sched.InOrder(func() {
 		m.Unlock()
 		sched.Advance(d)
-		for range seam.WatchedUnlocks {
+		for range seam.UnlocksPerCheck {
 			under(m, func() {})()
 		}
 	})
@@ -97,7 +97,7 @@ func TestAdaptiveMutexStandstillRacesTheHeadGivingUp(t *testing.T) { // A3
 			lineUp(func() { got = lim.tryUnder(m, r.alone) })
 			sched.Advance(time.Millisecond)
 			m.Unlock()
-			for range seam.WatchedUnlocks + 1 {
+			for range seam.UnlocksPerCheck + 1 {
 				under(m, r.alone)()
 			}
 			sched.Join()

@@ -65,7 +65,7 @@ var faults = []fault{
 	},
 	{
 		"release by another goroutine is missed", "TestKitIsReleasedByAnotherBeforeAcquireReturns",
-		"aqs/acquire.go", "r.foreign && s.released.Load():", "!FAULT && OLD",
+		"aqs/acquire.go", "r.userHooks && s.released.Load():", "!FAULT && OLD",
 	},
 	{
 		"new holder of a Mutex leaves the fast paths open", "TestLockNeighboursGiveUpAheadOfAWaiter",
@@ -73,7 +73,7 @@ var faults = []fault{
 	},
 	{
 		"waiter of a Fair Mutex is reused too soon", "TestFairMutexIsUnlockedBeforeItsHolderParks",
-		"turns.go", "t.ledger.Bill()", "if FAULT { t.served.Store(w) }; OLD",
+		"fairqueue.go", "q.ledger.Bill()", "if FAULT { q.served.Store(w) }; OLD",
 	},
 	{
 		"waiter of a Fair RWMutex is counted before it is flagged", "TestFairRWMutexIsNotTakenAheadOfACountedWaiter",

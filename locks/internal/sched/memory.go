@@ -112,7 +112,7 @@ func (c *Chan) Recv() {
 	}))
 }
 
-// RecvBefore is Recv, but reports false if the alarm rings first. As in a
+// RecvBefore is like Recv, but reports false if the alarm rings first. As in a
 // select, it may do so even when there is a token.
 func (c *Chan) RecvBefore(a *Alarm) bool {
 	t := active.await(func() readiness {

@@ -109,8 +109,8 @@ func Until(t time.Time) time.Duration { return t.Sub(time.Time{}) }
 // Polls allows one turn, which can both succeed and fail, as a longer spin can.
 const Polls = 1
 
-// WatchedUnlocks allows one unlock that ends a watch, and one that does not.
-const WatchedUnlocks = 2
+// UnlocksPerCheck allows one unlock that checks the queue's progress, and one that does not.
+const UnlocksPerCheck = 2
 
 func Multicore() bool { return true }
 

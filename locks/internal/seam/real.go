@@ -40,7 +40,7 @@ func (c Chan) TryRecv() bool {
 	}
 }
 
-// RecvContext is Recv, but gives up and reports false once ctx is done.
+// RecvContext is like Recv, but gives up and reports false once ctx is done.
 func (c Chan) RecvContext(ctx context.Context) bool {
 	done := ctx.Done()
 	if done == nil {
@@ -55,7 +55,7 @@ func (c Chan) RecvContext(ctx context.Context) bool {
 	}
 }
 
-// RecvTimer is Recv, but gives up and reports false when t fires.
+// RecvTimer is like Recv, but gives up and reports false when t fires.
 // A timer that has ended one receive must not be used again.
 func (c Chan) RecvTimer(t *Timer) bool {
 	select {
@@ -93,8 +93,9 @@ func Until(t time.Time) time.Duration { return time.Until(t) }
 // Polls is the length of a spin, which a controlled scheduler needs to be short.
 const Polls = 32
 
-// WatchedUnlocks is how many unlocks of a contended Mutex share one reading of the clock.
-const WatchedUnlocks = 255
+// UnlocksPerCheck is how many times a contended Mutex is unlocked between checks of its
+// queue's progress, each of which reads the clock.
+const UnlocksPerCheck = 255
 
 // Multicore reports whether another core can run while this one spins.
 // It takes a lock in the runtime, so callers ask seldom.
@@ -126,9 +127,9 @@ func Spread(id int64) uint { return uint(id) }
 // Stripes returns n, which a controlled scheduler needs to be small.
 func Stripes(n int) int { return n }
 
-// StackPlace returns where the caller's stack is at present. Two calls on one
-// goroutine are mostly less than StackSpan apart, and calls on two goroutines more.
-// That is a hint which costs nothing, and no identity: a stack may move.
+// StackPlace returns an address in the caller's stack. Two results from one goroutine are
+// usually less than StackSpan apart, and results from two goroutines further apart. It is a
+// cheap hint and not an identity, because a stack may move.
 func StackPlace() int64 {
 	var here byte
 	return int64(uintptr(unsafe.Pointer(&here)))
@@ -140,5 +141,5 @@ func SameStack(a, b int64) bool { return max(a-b, b-a) < StackSpan }
 // Stripe hashes a StackPlace to one of 256 numbers.
 func Stripe(place int64) int { return int(uint64(place) / (2 * StackSpan) * 0x9e3779b97f4a7c15 >> 56) }
 
-// StackSpan is half of the least stack.
+// StackSpan is half the size of the smallest goroutine stack.
 const StackSpan = 1024

@@ -47,7 +47,7 @@ func (g *Gate) AddState(delta int64) int64 { return g.state.Add(delta) }
 // AcquireShared waits until the gate is open.
 func (g *Gate) AcquireShared(h GateHook, arg int64) { g.acquire(h, arg, nil) }
 
-// AcquireSharedContext is AcquireShared, but returns ctx.Err() if ctx is done,
+// AcquireSharedContext is like AcquireShared, but returns ctx.Err() if ctx is done,
 // or ends first.
 func (g *Gate) AcquireSharedContext(ctx context.Context, h GateHook, arg int64) error {
 	if err := seam.Err(ctx); err != nil {
@@ -57,7 +57,7 @@ func (g *Gate) AcquireSharedContext(ctx context.Context, h GateHook, arg int64) 
 	return seam.Err(ctx) // Even if the gate is open: it may have opened after ctx ended.
 }
 
-// TryAcquireSharedFor is AcquireShared, but reports false if d passes first.
+// TryAcquireSharedFor is like AcquireShared, but reports false if d passes first.
 func (g *Gate) TryAcquireSharedFor(h GateHook, arg int64, d time.Duration) bool {
 	limit := For(d)
 	defer limit.Stop()
@@ -89,7 +89,7 @@ func (g *Gate) acquire(h GateHook, arg int64, limit *Limit) bool {
 		return false
 	case g.sleepers.L == nil:
 		panic("locks: Gate: wait on a Gate with no Init")
-	case limit.Plain() && g.waiters.Load() < Crowd:
+	case limit.Plain() && g.waiters.Load() < ManyWaiters:
 		g.sleepers.Wait()
 		return true
 	}

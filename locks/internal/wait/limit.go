@@ -15,7 +15,7 @@ import (
 type Limit struct {
 	ctx     context.Context // nil if the limit is a timeout
 	timeout time.Duration
-	timer   *seam.Timer // started by the first park, so a beaten waiter keeps its deadline
+	timer   *seam.Timer // started by the first park, so a waiter that parks again keeps its deadline
 }
 
 // Context returns a limit that ends when ctx does.
@@ -63,9 +63,10 @@ func (l *Limit) Err() error {
 // return, so each frame on a parked stack costs about 10 ns.
 func (l *Limit) Plain() bool { return l == nil && observe.Current() == nil }
 
-// Crowd is the number of goroutines, all to be woken at once, from which a new channel
-// costs less than a seam.Cond. Its close runs the last to park first, whose stack is warm.
-const Crowd = 16
+// ManyWaiters is the number of goroutines from which it is cheaper to wake them all by closing
+// a new channel than by a seam.Cond. A close runs first the goroutine that parked last, whose
+// stack is still in the cache.
+const ManyWaiters = 16
 
 // Park waits for a token from c, and reports false if the limit ended first.
 // After that, the limit must not park again.

@@ -2,8 +2,8 @@ package wait
 
 import "github.com/lockbench/lockbench/locks/internal/seam"
 
-// A Set is the waiters of a condition, for a lock that keeps them itself. Every
-// method is called with the lock held, and returns so.
+// A Set holds the waiters of a condition, for a lock that keeps them itself. Every method is
+// called with the lock held, and returns with it held.
 type Set interface {
 	// Join adds a waiter that cannot give up, who must then Wait on the Cond. If it
 	// returns nil, it has added none.
@@ -17,11 +17,12 @@ type Set interface {
 	Count(most int) int
 }
 
-// A Glance is what a condition can tell of its Set with no call.
-type Glance struct {
+// A SetView points into a Set and its lock, so that a condition's fast paths can read them
+// without a call through the interface.
+type SetView struct {
 	State  *seam.Int32 // odd while the lock is held
 	Listed *int        // waiters, and perhaps some that have given up
 }
 
-// IsHeld reports whether the lock is.
-func (g *Glance) IsHeld() bool { return g.State.Load()&1 != 0 }
+// IsHeld reports whether the lock is held.
+func (g *SetView) IsHeld() bool { return g.State.Load()&1 != 0 }

@@ -4,9 +4,9 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
-// A spin is a count of polls, seam.Polls, and never a time: the clock stands still while a
-// goroutine spins in a synctest bubble. It lasts about as long as parking and
-// being woken on another core would take.
+// A spin lasts for seam.Polls polls, which take about as long as parking and being woken on
+// another core. It is counted, not timed, because the clock stands still while a goroutine
+// spins in a synctest bubble.
 const (
 	pollCycles = 200 // between polls
 
@@ -14,25 +14,26 @@ const (
 	// only take its cache line from the holder.
 	maxSpinners = 4
 
-	hotCycles = 6000 // for which a spinner leaves a hot synchronizer alone
+	hotCycles = 6000 // how long a spinner pauses before it polls a hot synchronizer
 
 	maxCredit = 4   // failed spins in a row that end spinning
-	shortRest = 64  // the most waits that then park at once; the first rests are shorter
-	longRest  = 256 // the same, with one core, or for an Heir
+	shortRest = 64  // the most waits that then park without spinning; the first rests are shorter
+	longRest  = 256 // the same, with one core or for a NextOwner
 )
 
-// A Role is a spinner's standing among those that want the synchronizer.
+// A Role is a spinner's position among the goroutines that want the synchronizer.
 type Role uint8
 
 const (
-	// Lone has just arrived, and nobody waits.
-	Lone Role = iota
-	// Extra would barge. The first waiter already stands ready to take over.
-	Extra
-	// First is first in line, and has been beaten by a barger.
+	// Alone has just arrived, and the queue is empty.
+	Alone Role = iota
+	// Barger has just arrived, and would overtake the waiters in the queue.
+	Barger
+	// First is first in the queue, and has lost to a barger.
 	First
-	// Heir is first, and nobody may barge. Its every delay idles the synchronizer.
-	Heir
+	// NextOwner is first in the queue while barging is off, so any delay of its own leaves the
+	// synchronizer idle.
+	NextOwner
 )
 
 // A Spinner decides whether the waiters of one synchronizer spin before they
@@ -49,11 +50,12 @@ type Spinner struct {
 	credit   seam.Int32
 	spinning seam.Int32
 	rest     seam.Int32 // the length of the last rest, unless a spin has won since
-	heat     thermometer
+	detector hotDetector
 }
 
-// IsHot reports whether the synchronizer is best left to one core at a time.
-func (s *Spinner) IsHot() bool { return s.heat.votes.Load() > quorum }
+// IsHot reports whether the synchronizer runs faster on one core than on several. See
+// hotDetector.
+func (s *Spinner) IsHot() bool { return s.detector.votes.Load() > quorum }
 
 // Spin polls try, if that is likely to pay, and reports whether it succeeded.
 func (s *Spinner) Spin(role Role, try func() bool) bool {
@@ -66,8 +68,8 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		s.credit.Store(-longRest)
 		return false
 	}
-	hot := role <= Extra && s.heat.vote()
-	if hot && role == Extra {
+	hot := role <= Barger && s.detector.vote()
+	if hot && role == Barger {
 		return false
 	}
 	defer s.spinning.Add(-1) // try may panic.
@@ -81,7 +83,7 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 		seam.Pause(pollCycles)
 		now := seam.Now() // Before the try, to keep it out of the critical section.
 		if try() {
-			s.heat.noteWin(now)
+			s.detector.noteWin(now)
 			if credit != maxCredit {
 				s.credit.Store(maxCredit)
 				s.rest.Store(0)
@@ -92,9 +94,9 @@ func (s *Spinner) Spin(role Role, try func() bool) bool {
 	switch {
 	case credit > 1:
 		s.credit.Store(credit - 1)
-	case role == Heir: // The holder is often waiting for this very core.
+	case role == NextOwner: // The holder is often waiting for this very core.
 		s.credit.Store(-longRest)
-	default: // A park may idle a core for far longer than a spin takes, so one mishap must cost few.
+	default: // A park may idle a core for far longer than a spin takes, so the first rests are short.
 		rest := min(2*s.rest.Load()+1, shortRest)
 		s.rest.Store(rest)
 		s.credit.Store(-rest)

@@ -7,9 +7,9 @@ import (
 	"sync"
 )
 
-// A crew is the goroutines of one Check function. They are used again and
-// again, so a synchronizer meets no more of them than are ever busy at once.
-type crew struct {
+// A goroutinePool holds the goroutines of one Check function. They are reused, so a
+// synchronizer sees no more goroutines than are ever busy at once.
+type goroutinePool struct {
 	mu        sync.Mutex
 	all, idle []*member
 	disbanded bool
@@ -20,15 +20,15 @@ type member struct {
 	jobs chan func()
 }
 
-func (c *crew) hire() *member {
-	c.mu.Lock()
-	if n := len(c.idle) - 1; n >= 0 {
-		defer c.mu.Unlock()
-		m := c.idle[n]
-		c.idle = c.idle[:n]
+func (p *goroutinePool) get() *member {
+	p.mu.Lock()
+	if n := len(p.idle) - 1; n >= 0 {
+		defer p.mu.Unlock()
+		m := p.idle[n]
+		p.idle = p.idle[:n]
 		return m
 	}
-	c.mu.Unlock()
+	p.mu.Unlock()
 
 	m, id := &member{jobs: make(chan func())}, make(chan string)
 	go func() {
@@ -38,44 +38,44 @@ func (c *crew) hire() *member {
 		}
 	}()
 	m.id = <-id
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.all = append(c.all, m)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.all = append(p.all, m)
 	return m
 }
 
-func (c *crew) dismiss(m *member) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.disbanded {
+func (p *goroutinePool) put(m *member) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.disbanded {
 		close(m.jobs)
 	} else {
-		c.idle = append(c.idle, m)
+		p.idle = append(p.idle, m)
 	}
 }
 
-// disband ends the idle goroutines now, and each of the others when its call returns.
-func (c *crew) disband() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, m := range c.idle {
+// stop ends the idle goroutines now, and each of the others when its call returns.
+func (p *goroutinePool) stop() {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, m := range p.idle {
 		close(m.jobs)
 	}
-	c.idle, c.disbanded = nil, true
+	p.idle, p.disbanded = nil, true
 }
 
-// deadlocked reports whether the whole crew is parked while nothing else in the
-// process wants to run. A busy machine cannot fake that, as it can fake a time-out.
-func (c *crew) deadlocked() bool {
+// deadlocked reports whether every goroutine of the pool is parked while nothing else in the
+// process is runnable. Unlike a timeout, that cannot be caused by a busy machine.
+func (p *goroutinePool) deadlocked() bool {
 	states, active := goroutineStates(), 0
 	for _, state := range states {
 		if strings.HasPrefix(state, "runn") { // Running or runnable.
 			active++
 		}
 	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	for _, m := range c.all {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for _, m := range p.all {
 		if !parked(states[m.id]) {
 			return false
 		}

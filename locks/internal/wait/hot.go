@@ -7,31 +7,34 @@ import (
 	"github.com/lockbench/lockbench/locks/internal/seam"
 )
 
-// A thermometer tells whether a synchronizer is hot: its users do so little between
-// holds that moving it to another core costs more than running side by side gains.
+// A hotDetector tells whether a synchronizer is hot. Hot means that goroutines do so little
+// work between holds that moving the synchronizer's cache lines to another core costs more
+// than running in parallel gains.
 //
-// The work between holds shows as the time from one goroutine's winning spin to the
-// next spin of another. The cost of a move depends on how far apart the cores are,
-// which differs between machines and changes on one. So it is measured too: a winning
-// try has to fetch the state from the core that released it.
-type thermometer struct {
-	wonAt  atomic.Int64 // a reading of seam.Now
-	winner atomic.Int64 // its seam.StackPlace
-	fetch  atomic.Int32 // nanoseconds: a running mean of some winning tries
-	votes  atomic.Int32 // from 0 to 2*quorum: recent spins that came soon, less those that did not
+// The work between holds is estimated as the time from one goroutine's successful spin to the
+// start of another's spin. The cost of a move depends on the distance between the cores, which
+// differs between machines and changes over time. So that is measured too, by timing a
+// successful try, which has to fetch the state from the core that released it.
+type hotDetector struct {
+	wonAt  atomic.Int64 // when a spin last succeeded, by seam.Now
+	winner atomic.Int64 // the seam.StackPlace of that spin
+	fetch  atomic.Int32 // the running mean of the nanoseconds that a successful try takes
+	votes  atomic.Int32 // from 0 to 2*quorum: up for a spin that began soon after wonAt, down for others
 }
 
 const (
-	// A move costs about this many fetches: of the state, twice, and of what it guards.
+	// A move costs about this many fetches: two of the state, and one of the data that it
+	// guards.
 	fetchesPerMove = 3
 	// The clock is read for one win in this many, as that happens in the critical section.
 	timedWins = 8
-	// To be called hot in error parks a goroutine that had a core. So it takes more than one spin.
+	// A false "hot" parks a goroutine that could have run, so it takes more than this many
+	// votes.
 	quorum = 4
 )
 
 // vote is called as a spin begins, and reports whether the synchronizer is hot.
-func (t *thermometer) vote() bool {
+func (t *hotDetector) vote() bool {
 	votes := t.votes.Load()
 	if !seam.SameStack(seam.StackPlace(), t.winner.Load()) {
 		vote := int32(-1)
@@ -47,7 +50,7 @@ func (t *thermometer) vote() bool {
 }
 
 // noteWin is called just after a try that began at start.
-func (t *thermometer) noteWin(start time.Duration) {
+func (t *hotDetector) noteWin(start time.Duration) {
 	t.wonAt.Store(int64(start))
 	t.winner.Store(seam.StackPlace())
 	const tick = 64 // A clock's lowest bits may never change.
