@@ -32,7 +32,7 @@ func init() {
 		},
 		All: []swap.StandIn{
 			{Name: "chan", Kind: program.Mutex, Doc: "a channel with room for one token", Folder: standIns + "chanlock"},
-			{Name: "aqs-adaptive", Kind: program.Mutex, Doc: "the zero locks.Mutex", Folder: "locks", Go: libraryGo},
+			{Name: "aqs-adaptive", Kind: program.Mutex, Doc: "locks.Mutex", Folder: "locks", Go: libraryGo},
 			{Name: "aqs-fair", Kind: program.Mutex, Doc: "a fair locks.Mutex", Folder: standIns + "fairlock", Go: libraryGo},
 			{Name: "aqs-nonfair", Kind: program.Mutex, Doc: "a nonfair locks.Mutex", Folder: standIns + "nonfairlock", Go: libraryGo, CanStarve: true},
 
@@ -40,7 +40,7 @@ func init() {
 				Name: "mutex", Kind: program.RWMutex, Doc: "a plain sync.Mutex", Folder: standIns + "plainlock", Go: "go1.18",
 				Caveat: "Its readers take turns, so a reader that read-locks again, or waits for another reader, deadlocks.",
 			},
-			{Name: "aqs-rwmutex", Kind: program.RWMutex, Doc: "the zero locks.RWMutex", Folder: "locks", Go: libraryGo, AlignedTo8: true},
+			{Name: "aqs-rwmutex", Kind: program.RWMutex, Doc: "locks.RWMutex", Folder: "locks", Go: libraryGo, AlignedTo8: true},
 		},
 	}
 }

@@ -10,13 +10,14 @@ type Catalogue struct {
 	Workloads []Workload
 	// Presets[0] is the default. A catalogue with none runs every workload.
 	Presets []Preset
-	// Floor is the cell of the empty contender, which measures the harness's
-	// own cost. It is zero if there is none.
+	// Floor is the cell of a contender that does nothing, which measures the harness's own
+	// overhead. It is zero if the catalogue has no such contender.
 	Floor Cell
-	// FloorWorkload holds the floor's contender, which no plan may name.
+	// FloorWorkload holds that contender. It is kept out of Workloads, so that no sweep can
+	// select it.
 	FloorWorkload Workload
 
-	// Traits is by contender name, so that a contender looks alike in every workload.
+	// Traits maps a contender's name to its traits, which are the same in every workload.
 	Traits   map[string]Traits
 	Facts    map[string]string // recorded with each run
 	Warnings []string          // printed, and recorded with each run
@@ -29,11 +30,12 @@ type Workload struct {
 	Contenders []Contender
 	// OpenLoop says that the workload accepts a [Cell.Rate].
 	OpenLoop bool
-	// Strict says that every parameter binds every contender. In [PassConform], one
-	// that never reads a parameter that was moved from its default is [Unfit].
+	// Strict says that every contender must honour every parameter. In [PassConform], a
+	// contender is [Unfit] if it never reads a parameter whose value differs from the default.
 	Strict bool
-	// Accept, if set, says why a cell cannot run. The text should hold none of
-	// the cell's own numbers, so that one line covers all cells left out.
+	// Accept, if set, returns the reason why a cell cannot run, or nil. The error should not
+	// mention the cell's own values, so that one message covers all the cells that are left
+	// out.
 	Accept func(Config) error
 }
 
@@ -52,10 +54,11 @@ type Contender struct {
 type Preset struct {
 	Name, Doc      string
 	Grids          []Grid
-	Count          int           // samples a cell; zero means 6 or more, until each pick is settled
+	Count          int           // samples of each cell; zero means 6 or more, until each load's pick is clear
 	Benchtime      time.Duration // zero means short windows that suit each load
 	Waits, Confirm bool
-	// Study marks a preset that asks one question, so that new workloads stay out of it.
+	// Study marks a preset that investigates one question. [Catalogue.Add] adds no new
+	// workload to it, unless it is the default.
 	Study bool
 }
 
@@ -102,9 +105,9 @@ func (w Workload) Usable(c Cell) error {
 	return err
 }
 
-// Add adds workloads to the catalogue. One whose name is there already only
-// adds its contenders to that workload. The presets grow to match, so that a
-// run of the default preset shows what was added.
+// Add adds workloads to the catalogue. If the catalogue already has a workload of that name,
+// Add only appends the contenders to it. Add also extends the presets, so that a run of the
+// default preset includes what was added.
 func (c *Catalogue) Add(workloads ...Workload) {
 	for _, w := range workloads {
 		i := slices.IndexFunc(c.Workloads, func(old Workload) bool { return old.Name == w.Name })

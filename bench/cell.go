@@ -27,9 +27,8 @@ type Setting struct {
 	Value string `json:"value"`
 }
 
-// String returns the cell's name in Go's benchmark format, less the word
-// Benchmark: "Queue/impl=aqs-fair/cap=10/goroutines=8-2".
-// Without an Impl it names a comparison.
+// String returns the cell's name in Go's benchmark format, without the prefix Benchmark:
+// "Queue/impl=aqs-fair/cap=10/goroutines=8-2". If Impl is empty, the result names the load.
 func (c Cell) String() string {
 	var b strings.Builder
 	if first, size := utf8.DecodeRuneInString(c.Workload); size > 0 {

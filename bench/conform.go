@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// Trusted returns the contender marked as one whose own tests check it, so that
-// no run pays for [PassConform]. The mark does not pass to a copy with another name.
+// Trusted returns a copy of c that skips [PassConform]. Use it for a contender that has its
+// own tests. If the copy is renamed, it is no longer trusted.
 func (c Contender) Trusted() Contender {
 	c.trustedAs = c.Name
 	return c
@@ -17,14 +17,14 @@ func (c Contender) Trusted() Contender {
 // NeedsConform reports whether the contender must get through [PassConform] before it is timed.
 func (c Contender) NeedsConform() bool { return c.trustedAs != c.Name }
 
-// Conform adds a check for [PassConform], where the checks run in order and in
-// place of the goroutines. An error makes the sample [Wrong], or [Hung] if it
-// wraps [context.DeadlineExceeded]. Other passes ignore the checks.
+// Conform adds a check for [PassConform]. That pass runs the checks in order, instead of the
+// trial's goroutines. An error makes the sample [Wrong], or [Hung] if it wraps
+// [context.DeadlineExceeded]. Other passes ignore the checks.
 func (t *Trial) Conform(check func() error) { t.conformance = append(t.conformance, check) }
 
-// Unfit says why the contender does not honour the cell's parameters, and ends
-// the sample as [Unfit]. It is for what [Contender.Accept] cannot know. Call it
-// from Setup, or from a check given to [Trial.Conform].
+// Unfit ends the sample as [Unfit], with the reason why the contender does not honour the
+// cell's parameters. Use it when [Contender.Accept] cannot tell in advance. Call it from
+// Setup, or from a check given to [Trial.Conform].
 func (t *Trial) Unfit(reason string) {
 	if t.unfit == nil {
 		t.unfit = &Failure{Kind: Unfit, Message: reason}
@@ -36,12 +36,12 @@ func (t *Trial) run() Sample {
 	switch {
 	case t.unfit != nil:
 	case t.Pass != PassConform:
-		return t.conduct()
+		return t.runWorkers()
 	case len(t.conformance) > 0:
 		t.checking.Store(true)
 		t.conform()
 	default:
-		t.conduct() // A sample checks its own outcome.
+		t.runWorkers() // A sample checks its own outcome.
 		t.requireParamsRead()
 	}
 	return Sample{Failure: t.unfit}
@@ -61,7 +61,7 @@ func (t *Trial) conform() {
 	}
 }
 
-// watchParams notes from now on which of the cell's binding settings the contender reads.
+// watchParams starts to record which of the cell's non-default parameters the contender reads.
 func (t *Trial) watchParams(catalogue Catalogue, c Contender) {
 	w, _ := catalogue.Workload(t.Workload)
 	if t.Pass != PassConform || !w.Strict {
@@ -69,13 +69,13 @@ func (t *Trial) watchParams(catalogue Catalogue, c Contender) {
 	}
 	t.onRead = func(name string) { t.unread.Delete(name) }
 	for _, p := range w.Params {
-		// To do no busy work is to honour a zero.
+		// A contender that ignores a parameter of busy work still honours the value zero.
 		if value := t.values[p.Name]; value != p.Default && (value != "0" || !p.Nanoseconds) {
 			t.unread.Store(p.Name, value)
 		}
 	}
 	if c.Accept != nil {
-		_ = c.Accept(t.Config) // It has accepted the cell, and so vouches for what it reads.
+		_ = c.Accept(t.Config) // A parameter that Accept reads counts as honoured.
 	}
 }
 

@@ -1,5 +1,5 @@
-// Package bench says what a workload, a contender and a sample are, and
-// measures one sample. It knows no lock and no workload.
+// Package bench defines workloads, contenders and samples, and measures one sample. It takes a
+// [Catalogue] and a [Request], and gives a [Sample]. It imports no lock and no workload.
 //
 // A [Catalogue] lists workloads, each with its parameters and contenders.
 // [Catalogue.Measure] takes one sample of one [Cell]:

@@ -65,7 +65,7 @@ func (c Catalogue) benchmarkCell(b *testing.B, req Request, waits bool) {
 			req.Seed = uint64(round)
 			sample := c.measureFor(b, req)
 			if _, ok := sample.Value(UnitAllocs); ok {
-				// Or package testing would give the bytes of a whole sample.
+				// Without this, package testing would report the bytes of a whole sample.
 				sample.add("B/op", sample.bytesPerOp)
 			}
 			for _, m := range sample.Measures {
@@ -121,7 +121,7 @@ func (c Catalogue) cells(p Preset) []Cell {
 	return cells
 }
 
-// settings crosses the values of the parameters that a cell's name shows.
+// settings returns every combination of values of the parameters that a cell's name shows.
 func (w Workload) settings(set map[string][]string) [][]Setting {
 	crossed := [][]Setting{nil}
 	for _, p := range w.Params {

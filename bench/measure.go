@@ -23,9 +23,9 @@ const (
 	settleTime = 100 * time.Microsecond
 )
 
-// Measure takes one sample in this process, with GOMAXPROCS set to the cell's
-// cores. Nothing else should run meanwhile. A sample that is wrong, panics or
-// outlasts its patience comes back as a [Failure], and may leave goroutines behind.
+// Measure takes one sample in this process, with GOMAXPROCS set to the cell's cores. Nothing
+// else should run meanwhile. If the sample is wrong, panics or overruns by more than
+// [Request.Patience], the result holds a [Failure], and goroutines may be left running.
 func (c Catalogue) Measure(req Request) Sample {
 	req.Pass = cmp.Or(req.Pass, PassTime)
 	contender, config, err := c.resolve(req)
@@ -75,7 +75,8 @@ func (c Catalogue) resolve(req Request) (Contender, Config, error) {
 	return contender, config, err
 }
 
-// supervise runs no contender's code itself, so it can always report a hang.
+// supervise runs the sample in other goroutines and waits for it. It does not run the
+// contender's Setup or workers itself, so it can report when they hang.
 func (t *Trial) supervise(setup func(*Trial)) Sample {
 	defer t.window.stop()
 	// An open-loop window ends on an arrival, and at a low rate those are rare.
@@ -108,7 +109,7 @@ func (t *Trial) supervise(setup func(*Trial)) Sample {
 		for _, cleanup := range slices.Backward(t.cleanups) {
 			t.guard(cleanup)
 		}
-	default: // Setup is stuck, and the list is still its own.
+	default: // Setup is stuck, and may still append to t.cleanups.
 	}
 	select {
 	case failure := <-t.failed:
@@ -118,9 +119,9 @@ func (t *Trial) supervise(setup func(*Trial)) Sample {
 	}
 }
 
-// conduct takes the goroutines from the start gate to the check. After a
+// runWorkers starts the goroutines, waits for them to return, and checks the outcome. After a
 // failure its result is ignored.
-func (t *Trial) conduct() Sample {
+func (t *Trial) runWorkers() Sample {
 	workers := slices.Concat(t.roles...)
 	gate := &startGate{open: make(chan struct{}), allThrough: make(chan struct{})}
 	gate.outside.Store(int64(len(workers)))

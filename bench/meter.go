@@ -35,8 +35,9 @@ func (m *meter) stop() {
 	m.mallocs, m.bytes = m.mem.Mallocs-m.mallocs, m.mem.TotalAlloc-m.bytes
 }
 
-// collectGarbage keeps the set-up's garbage, or an earlier sample's, from bringing on a
-// collection in the window. A little is left, as collecting takes half as long as a short window.
+// collectGarbage collects the garbage of the set-up and of earlier samples, so that it does
+// not trigger a collection in the window. It does nothing if there is little garbage, because
+// a collection takes half as long as a short window.
 func collectGarbage() {
 	heap := []metrics.Sample{{Name: "/gc/heap/live:bytes"}, {Name: "/memory/classes/heap/objects:bytes"}, {Name: "/gc/heap/goal:bytes"}}
 	metrics.Read(heap)

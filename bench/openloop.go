@@ -35,7 +35,8 @@ func (s *schedule) advance() { s.next += s.gaps.ExpFloat64() * s.meanGap }
 func (w *Worker) arrive() bool {
 	s, win := w.schedule, w.window
 	if s.next == 0 {
-		// Not now: a worker that the scheduler starts late is behind already.
+		// Count from the warm-up's start, not from now: a worker that starts late is already
+		// behind.
 		s.next = float64(win.began)
 		s.advance()
 	}

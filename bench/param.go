@@ -25,8 +25,8 @@ type Param struct {
 	Choices     []string
 }
 
-// Parse checks a value and returns its one spelling.
-// The error gives the cause alone; the caller knows the name and the value.
+// Parse checks a value and returns its canonical spelling. The error gives only the cause,
+// because the caller knows the name and the value.
 func (p Param) Parse(value string) (canonical string, err error) {
 	if slices.Contains(p.Choices, value) {
 		return value, nil

@@ -14,8 +14,8 @@ const (
 	// PassConform measures nothing: its sample is empty or a failure. It runs the
 	// checks given to [Trial.Conform], or if there are none, one ordinary sample.
 	//
-	// The checks use no more goroutines and cores than the cell has. So of cells
-	// that differ only in those, ask for the one with the most.
+	// The checks use no more goroutines and cores than the cell has. If several cells differ
+	// only in those, check the largest.
 	PassConform Pass = "conform"
 )
 
@@ -29,7 +29,7 @@ type Request struct {
 
 	// LoopsPerNs is the run's calibration of busy work. See [Calibrate].
 	LoopsPerNs float64 `json:"loops_per_ns"`
-	// Seed drives a workload's random choices. A comparison's contenders share it.
+	// Seed drives a workload's random choices. The contenders of one load get the same seed.
 	Seed uint64 `json:"seed"`
 	// Patience is how long past its planned end a sample may run before it counts as hung.
 	Patience time.Duration `json:"patience_ns"`

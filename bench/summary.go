@@ -76,7 +76,8 @@ func (t *Trial) addThroughput(s *Sample) {
 	s.add(UnitTime, float64(length)/ops)
 	s.add(UnitThroughput, ops/length.Seconds())
 	if m := t.window.meter; m != nil {
-		// The runtime allocates a little for itself, which must not tell zero from zero.
+		// Round away the runtime's own few allocations, so that a contender that never
+		// allocates reports zero.
 		s.add(UnitAllocs, math.Round(float64(m.mallocs)/ops*100)/100)
 		s.bytesPerOp = float64(m.bytes) / ops
 	}
@@ -102,8 +103,8 @@ func (t *Trial) addContention(s *Sample, total totals, goroutines int) {
 	}
 }
 
-// addFairness reports the least fair role, as roles differ by design: one
-// producer does the work of many consumers.
+// addFairness reports the least fair role. It does not compare goroutines of different roles,
+// because one producer may do the work of many consumers.
 func (t *Trial) addFairness(s *Sample, total totals) {
 	jain, minShare := 1.0, 1.0
 	for _, role := range t.roles {

@@ -10,8 +10,8 @@ import (
 	"unicode"
 )
 
-// A Trial is one sample in the making. A contender's Setup describes the sample
-// by calling its methods, which are not for use once Setup has returned.
+// A Trial describes one sample to be taken. A contender's Setup fills it in by calling its
+// methods. Do not call them after Setup has returned.
 type Trial struct {
 	Config
 	// Pass lets a contender switch on counters that would slow the time pass.
@@ -26,7 +26,7 @@ type Trial struct {
 	notes         []string
 
 	conformance []func() error
-	checking    atomic.Bool // those have begun
+	checking    atomic.Bool // set once the conformance checks have begun
 	unread      sync.Map    // by name, the parameters that the contender has yet to read
 	unfit       *Failure
 
@@ -61,9 +61,9 @@ func (t *Trial) Go(n int, body func(*Worker)) {
 	t.roles = append(t.roles, role)
 }
 
-// Hold makes the sample open on a full queue of waiters. One goroutine calls
-// acquire before the others start, and release once they have had time to block.
-// Without it the first goroutine can run a whole time slice alone.
+// Hold makes the sample start with a full queue of waiters. The harness calls acquire before
+// the goroutines start, and release once they have had time to block. Without Hold, the first
+// goroutine can run alone for a whole time slice.
 //
 // A goroutine that reports [Worker.Acquired] in between fails the sample.
 // Neither is called for a lone goroutine or an open loop.

@@ -27,8 +27,8 @@ func (w *Worker) endWait() {
 	if now < start || since > end {
 		return
 	}
-	// A closed loop's early waits began behind the harness's own hold. An open
-	// loop's backlog is real, and counts in full.
+	// In a closed loop, a wait that began before the window was caused by Trial.Hold, so only
+	// its part in the window counts. In an open loop the backlog is real, and counts in full.
 	if win.trial.Rate == 0 {
 		since = max(since, start)
 	}

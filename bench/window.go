@@ -38,8 +38,8 @@ const (
 	stopped                     // the goroutines should leave
 )
 
-// A stateWord holds those bits. It is no atomic.Uint32, whose Load costs the
-// worker's fast paths the last of their inlining budget.
+// A stateWord holds those bits. It is not an atomic.Uint32, because that type's Load would put
+// the worker's fast paths over the inlining budget.
 type stateWord struct{ bits uint32 }
 
 func (s *stateWord) load() uint32      { return atomic.LoadUint32(&s.bits) }
@@ -51,10 +51,10 @@ type linePad [128]byte
 
 // A window is the measured part of a sample.
 //
-// The workers open and close it themselves, each time at the end of an
-// operation. So slow operations are never cut in two, and the edges need no
-// goroutine of the harness, which on a busy core would run up to 20 ms late.
-// A worker looks at the clock once in pollEvery operations, or when the alarm rings.
+// The workers open and close the window themselves, each time at the end of an operation.
+// Those two instants are its edges. So a slow operation is never cut in two, and the harness
+// needs no goroutine of its own, which on a busy core would run up to 20 ms late. A worker
+// reads the clock once in pollEvery operations, and when the alarm fires.
 type window struct {
 	_     linePad
 	state stateWord
@@ -66,12 +66,13 @@ type window struct {
 
 	trial *Trial
 	epoch time.Time
-	began int64 // when the warm-up did; an open loop's arrivals count from it
+	began int64 // when the warm-up began; an open loop's arrivals count from it
 	alarm *time.Timer
 	over  chan struct{} // closed when stopped is set
 
-	// Instants, in nanoseconds from epoch. Each is never until it is known.
-	// Whoever swaps the present, negated, into nextEdge owns the fields below until it stores again.
+	// These are instants, in nanoseconds from epoch. Each holds never until it is known. A
+	// worker claims an edge by swapping the negated current time into nextEdge. It then owns
+	// the fields below, until it stores nextEdge again.
 	nextEdge, start, end atomic.Int64
 	unserved             atomic.Int64 // goroutines yet to run, in the waits pass
 
@@ -91,7 +92,7 @@ func newWindow(t *Trial) *window {
 	return win
 }
 
-// now is above zero, which is free to mean "no instant".
+// now returns the nanoseconds since epoch. The result is positive, so zero can mean "not set".
 func (win *window) now() int64 { return int64(time.Since(win.epoch)) }
 
 // awaitsEveryone reports whether the window stays open for goroutines yet to run.
@@ -113,11 +114,11 @@ func (win *window) longest() time.Duration {
 	return win.trial.request.Benchtime
 }
 
-// prepare does what is too slow for an edge.
+// prepare does the set-up that would take too long when the window opens.
 func (win *window) prepare(goroutines int) {
 	win.unserved.Store(int64(goroutines))
 	if win.trial.waits != nil {
-		win.state.set(timing) // And no meter, whose pause would count as a wait.
+		win.state.set(timing) // Use no meter: it stops the world, which would count as a wait.
 	} else {
 		win.meter = newMeter()
 	}

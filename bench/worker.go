@@ -6,7 +6,8 @@ import (
 	"sync/atomic"
 )
 
-// A Worker is one goroutine's link to its sample. No other goroutine may use it.
+// A Worker is how one goroutine reports its progress to the sample. No other goroutine may use
+// it.
 //
 // Only [Worker.Next] and [Worker.Done] are needed for throughput. [Worker.Wait]
 // and [Worker.Acquired] add waits, fairness and the measure of contention.
@@ -19,24 +20,25 @@ type Worker struct {
 	Rand *rand.Rand
 
 	window   *window
-	state    *uint32   // the window's, one step nearer
+	state    *uint32   // points into window.state, to save the fast paths a load
 	schedule *schedule // nil unless this worker paces an open loop
 
-	// Counts in the window. To be small enough to inline, a fast path counts
-	// first and asks afterwards, and its slow path takes back what fell outside.
+	// These count events in the window. To stay small enough to inline, a fast path counts
+	// first and checks the state afterwards. Its slow path undoes a count that fell outside
+	// the window.
 	ops, acquired     uint64
 	tracked, handoffs uint64 // acquisitions whose predecessor is known, and those that followed another worker's
 	streak, maxStreak uint64
 
 	uncounted   uint64 // operations outside the window
-	othersTurns uint64 // the latest turn less acquired; it changes only with a hand-off
+	othersTurns uint64 // the latest turn minus acquired; it changes only with a hand-off
 	numbered    bool   // calls AcquiredTurn, so every acquisition is tracked
 	acquires    bool   // has reported an acquisition, in a pass that times waits
 	served      bool   // has been taken off window.unserved
 
-	since Wait    // the wait in progress, or zero
-	waits []int64 // not yet in the log
-	churn uint64  // the result of the busy work so far
+	since      Wait    // the wait in progress, or zero
+	waits      []int64 // not yet in the log
+	workResult uint64  // the result of the busy work so far
 
 	source rand.PCG
 	body   func(*Worker)
@@ -94,8 +96,8 @@ func (w *Worker) beginWait() {
 	}
 }
 
-// Delegate takes the wait in progress away from the worker, to travel with an
-// item or task. The worker that receives it calls [Worker.Adopt].
+// Delegate removes the wait in progress from the worker and returns it, so that it can be sent
+// along with an item or task. The worker that receives it calls [Worker.Adopt].
 func (w *Worker) Delegate() Wait {
 	wait := w.since
 	w.since = 0
@@ -133,7 +135,7 @@ func (w *Worker) turnSlow(turn uint64) {
 	state := atomic.LoadUint32(w.state)
 	if state&(counting|timing) == counting {
 		if state&tracking != 0 {
-			w.window.state.clear(tracking) // The turns say more.
+			w.window.state.clear(tracking) // The turn numbers show every hand-off, so tracking is not needed.
 		}
 		w.numbered = true
 		if followsAnother {
@@ -198,8 +200,8 @@ func (w *Worker) Work(work Work) {
 //go:noinline
 func (w *Worker) work(work Work) { // Kept apart so that Work inlines.
 	if atomic.LoadUint32(w.state)&stopped == 0 {
-		// Each spell continues the last. Or the processor would run two short ones side by side.
-		w.churn = busyWork(work, w.churn)
+		// Feed in the last result, or the processor would overlap two short pieces of work.
+		w.workResult = busyWork(work, w.workResult)
 	}
 }
 

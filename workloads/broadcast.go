@@ -30,7 +30,8 @@ func Broadcast(contenders ...bench.Contender) bench.Workload {
 func SetupBroadcast(t *bench.Trial, event Event) {
 	listeners, work := int64(t.Goroutines), t.Work(t.Int("work"))
 	conformEvent(t, event)
-	// The way back is the same for every contender: a count, and one send from the last listener.
+	// Listeners acknowledge in the same way for every contender: they count down, and the last
+	// one sends.
 	allHeard := make(chan struct{}, 1)
 	shared := new(struct {
 		_         linePad

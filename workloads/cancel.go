@@ -31,7 +31,7 @@ func Cancel(contenders ...bench.Contender) bench.Workload {
 			{Name: "timeout", Doc: "how long a timed wait lasts", Default: "2000", Min: 1, Max: longestWork, Nanoseconds: true},
 			workParam("inside", 100, "busy work while holding the lock"),
 			workParam("outside", 100, "busy work between operations"),
-			// A holder that keeps its core is gone before anyone's patience is.
+			// Unless the holder yields, it unlocks before any waiter gives up.
 		}, holdParams("yields")...),
 		Contenders: contenders,
 		Strict:     true,
@@ -92,8 +92,8 @@ func SetupCancel(t *bench.Trial, lock TimedLocker) {
 			count.guarded = turn
 			lock.Unlock()
 			made++
-			// Each success pays for its share of cancellations. So every contender
-			// faces the same number, and they can never crowd out the holder.
+			// Each successful lock triggers its share of cancellations. So every contender
+			// faces the same number of them, and they cannot keep the holder from running.
 			for owed += share; !byTimer && len(clients) > 1 && owed >= 100-share; owed -= 100 - share {
 				other := (w.ID + 1 + w.Rand.IntN(len(clients)-1)) % len(clients)
 				(*clients[other].cancel.Load())()

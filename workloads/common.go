@@ -38,7 +38,7 @@ func headline(p bench.Param) bench.Param {
 	return p
 }
 
-// holdParams are those of a hold besides inside.
+// holdParams returns the parameters that describe a critical section, other than inside.
 func holdParams(holder string) []bench.Param {
 	return []bench.Param{
 		{Name: "holder", Default: holder, Choices: []string{"runs", "yields"}, Doc: "whether a holder keeps its core, or gives it up once as if for I/O"},
@@ -56,7 +56,7 @@ type hold struct {
 	work, long bench.Work
 	longEvery  uint32
 	yields     bool
-	some       bool // of the above
+	some       bool // at least one of the above is set
 }
 
 func newHold(t *bench.Trial) hold {

@@ -15,10 +15,10 @@ import (
 	"github.com/lockbench/lockbench/workloads/internal/conform"
 )
 
-// The conformance pass asks no more of a contender than its workload does. So
-// locktest sees it through an adapter that hides its other methods and keeps to
-// the cell's sizes. Where the workload builds one synchronizer, the checks share
-// that one: a contender may have built it ahead.
+// The conformance pass asks no more of a contender than its workload does. So locktest sees
+// the contender through an adapter, which hides its other methods and keeps to the cell's
+// sizes. If the workload builds only one synchronizer, all the checks use that one, because
+// the contender may have built it in advance.
 
 // conformLock checks a lock. With one goroutine it has nobody to exclude.
 func conformLock(t *bench.Trial, handle func() sync.Locker) {
@@ -86,7 +86,8 @@ type quittingLock struct {
 	lockContext func(context.Context) error
 }
 
-// LockContext excuses a lock that takes a free lock for a done context, or has errors of its own.
+// LockContext hides two differences that the workload allows: the lock may succeed when it is
+// free although ctx is done, and it may return errors of its own.
 func (l quittingLock) LockContext(ctx context.Context) error {
 	if err := ctx.Err(); err != nil {
 		return err
@@ -123,8 +124,8 @@ func conformSemaphore(t *bench.Trial, semaphore Permits, newSemaphore func(permi
 		if got == permits {
 			return nil
 		}
-		// Is it deaf to the parameter, or does it miscount?
-		if again, _ := admits(newSemaphore(permits+1), 1, got); again != got || got == boundless(permits) {
+		// Find out whether the semaphore ignores the parameter, or miscounts.
+		if again, _ := admits(newSemaphore(permits+1), 1, got); again != got || got == countLimit(permits) {
 			return fmt.Errorf("%s: %d acquires of %d permits returned", claim, got, permits)
 		}
 		t.Unfit(fmt.Sprintf("has %d permits, whatever the parameter permits says", got))

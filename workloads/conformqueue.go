@@ -132,7 +132,7 @@ func (q *checkedBuffer[T]) emptied(int) *checkedBuffer[T] {
 }
 
 func (q *checkedBuffer[T]) probeCapacity(t *bench.Trial) error {
-	got, err := room(q.capacity, func() { must(q.Put(0)) }, func() {
+	got, err := countUntilBlocked(q.capacity, func() { must(q.Put(0)) }, func() {
 		_, err := q.Take()
 		must(err)
 	})

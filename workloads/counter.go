@@ -30,13 +30,14 @@ type cacheLine struct {
 	_     [56]byte
 }
 
-// SetupCounter runs the counter workload. Each goroutine calls handle once for
-// its way to the one lock, which lets a lock keep a node for each goroutine.
+// SetupCounter runs the counter workload. Each goroutine calls handle once, and uses the
+// result to lock and unlock the shared lock. A lock that needs a node for each goroutine can
+// thus return a separate handle to each.
 func SetupCounter(t *bench.Trial, handle func() sync.Locker) {
 	inside, outside := newHold(t), t.Work(t.Int("outside"))
 	count := new(tally)
 	moreLines := make([]cacheLine, t.Int("lines")-1)
-	bare := !inside.some && len(moreLines) == 0 // One test in place of three, to keep the floor low.
+	bare := !inside.some && len(moreLines) == 0 // One branch in place of three keeps the harness's overhead low.
 
 	t.Go(t.Goroutines, func(w *bench.Worker) {
 		lock := handle()

@@ -10,13 +10,13 @@ import (
 	"github.com/lockbench/lockbench/bench"
 )
 
-// A probe finds out by trying whether a contender honours a parameter. Its waits
-// count ticks, not time, so that a process that was kept off its core loses none.
+// A probe tests whether a contender honours a parameter. Probes count ticks instead of reading
+// the clock, so that a process that is kept off its core does not seem stuck.
 const (
 	tick = time.Millisecond
-	// A call that has not returned after so many ticks counts as
-	briefly = 3    // blocked, when it should block,
-	forever = 2000 // or stuck, when it should not.
+	// These are how many ticks to wait for a call.
+	briefly = 3    // for a call that should block
+	forever = 2000 // for a call that should return
 )
 
 var errStuck = errors.New("it did not return")
@@ -38,8 +38,8 @@ func must(err error) {
 	}
 }
 
-// A pending is the result of a call in another goroutine. A panic is an error
-// too, as it is what a method does that was never written.
+// A pending delivers the result of a call that runs in another goroutine. A panic becomes an
+// error too, because an unimplemented method often panics.
 type pending chan error
 
 func begin(call func() error) pending {
@@ -108,17 +108,18 @@ func endsWithContext(wait func(context.Context) error) error {
 	return err
 }
 
-// boundless is where room stops counting.
-func boundless(want int) int { return 2*want + 1<<12 }
+// countLimit returns the count at which countUntilBlocked gives up.
+func countLimit(want int) int { return 2*want + 1<<12 }
 
-// room returns how many calls of fill return before one blocks. It is patient
-// until the count reaches want, and if it stops there, drain undoes them all.
-func room(want int, fill, drain func()) (int, error) {
+// countUntilBlocked returns how many calls of fill return before one blocks. It waits long for
+// each of the first want calls, and briefly for later ones. If exactly want calls return, it
+// undoes them with drain.
+func countUntilBlocked(want int, fill, drain func()) (int, error) {
 	var count atomic.Int64
 	var stop atomic.Bool
 	defer stop.Store(true)
 	filler := begin(func() error {
-		for !stop.Load() && count.Load() < int64(boundless(want)) {
+		for !stop.Load() && count.Load() < int64(countLimit(want)) {
 			fill()
 			count.Add(1)
 		}
@@ -149,9 +150,9 @@ func room(want int, fill, drain func()) (int, error) {
 	})
 }
 
-// admits returns how many acquires of the given weight a semaphore grants. See [room].
+// admits returns how many acquires of the given weight a semaphore grants. See countUntilBlocked.
 func admits(s Permits, weight, want int) (int, error) {
-	return room(want, func() { s.Acquire(weight) }, func() { s.Release(weight) })
+	return countUntilBlocked(want, func() { s.Acquire(weight) }, func() { s.Release(weight) })
 }
 
 // honoursContext and honoursTimeout wait for a lock that stays held.

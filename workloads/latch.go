@@ -36,8 +36,8 @@ type latchRound struct {
 // SetupLatch runs the latch workload.
 func SetupLatch(t *bench.Trial, newLatch func(count int) CountDown) {
 	work, parties := t.Work(t.Int("work")), t.Goroutines
-	// Rounds take turns, so that the latches are all that a round allocates. By
-	// the time one is reused, everyone has finished the round after it.
+	// Three rounds are reused in rotation, so that a round allocates only its latches. By the
+	// time one is reused, every goroutine has finished the round after it.
 	rounds := new([3]latchRound)
 	prepare := func(r *latchRound) *latchRound {
 		r.start, r.finish, r.next = newLatch(1), newLatch(parties), nil

@@ -14,7 +14,8 @@ type label struct {
 	wait   bench.Wait
 }
 
-// fingerprint scatters the label over 64 bits, so that no loss and repeat cancel in a sum.
+// fingerprint hashes the label to 64 bits, so that a lost item and a repeated item do not
+// cancel out in a sum.
 func (l label) fingerprint() uint64 {
 	x := (uint64(l.sender)<<32 | uint64(l.serial)) * 0x9e3779b97f4a7c15
 	return (x ^ x>>32) * 0xd6e8feb86659fd93
@@ -89,7 +90,7 @@ func (l *ledger) receiver(w *bench.Worker) receiver {
 	return receiver{account{total: &l.received}, w, l.latest[w.ID]}
 }
 
-// accept ends the wait for an item, and books it.
+// accept ends the wait for an item, and records the item as received.
 func (r *receiver) accept(l label) {
 	r.worker.Adopt(l.wait)
 	r.worker.Acquired()

@@ -32,8 +32,8 @@ func SetupRing(t *bench.Trial, newTurns func(seats int) Turns) {
 	t.Go(seats, func(w *bench.Worker) {
 		next := (w.ID + 1) % seats
 		var made uint64
-		// The choice to leave is made during a turn. So once one goroutine has
-		// made it, each of the others has one more turn and makes it too.
+		// A goroutine decides to stop during its turn. After that, each of the others gets one
+		// more turn and stops too.
 		for more := true; more; made++ {
 			w.Wait()
 			turns.Await(w.ID)

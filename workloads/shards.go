@@ -7,7 +7,8 @@ import (
 	"github.com/lockbench/lockbench/bench"
 )
 
-// newShards returns the way to each of a sample's locks.
+// newShards makes a sample's locks, and returns for each the function that gives a handle to
+// it.
 func newShards[L sync.Locker](t *bench.Trial, newLock func() (handle func() L)) []func() L {
 	handles := make([]func() L, t.Int("shards"))
 	for i := range handles {
@@ -34,7 +35,7 @@ func (own ownHandles[L]) pick(w *bench.Worker) (shard int, lock L) {
 	return shard, own[shard]
 }
 
-// holdLock opens the sample on queues of waiters, behind handles of the harness's own.
+// holdLock holds every lock until the goroutines have queued. It uses handles of its own.
 func holdLock[L sync.Locker](t *bench.Trial, handles ...func() L) {
 	locks := newOwnHandles(handles)
 	each := func(do func(L)) func() {

@@ -76,8 +76,8 @@ func (t trial) bare() error {
 	return nil
 }
 
-// bound sets the bounds of the idle bare runs against long samples of each
-// contender that any of them found less than 1.5 times as slow as its pick.
+// bound checks the bound that each idle default run gave for its pick, against long samples.
+// Those cover each contender that any run found less than 1.5 times as slow as its pick.
 func (t trial) bound() error {
 	idle, _, err := t.bareRuns()
 	if err != nil {

@@ -7,7 +7,8 @@ import (
 	"sync/atomic"
 )
 
-// No bug here is helped along by a yield or a sleep: each window is as narrow as it would be in earnest.
+// No bug here is made easier to find by a yield or a sleep: each race is as narrow as it would
+// be in real code.
 const (
 	noSecondTry        bug = "no second try between announcing and parking"
 	loadAndStore       bug = "a load and a store for a compare-and-swap"

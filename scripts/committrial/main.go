@@ -1,5 +1,5 @@
-// Committrial puts real commits of public projects before the gate, and sets
-// each verdict against long runs of go test. It takes half an hour, and nothing else should run meanwhile:
+// Committrial runs the gate on real commits of public projects, and compares each verdict with
+// long runs of go test. It takes half an hour, and nothing else should run meanwhile:
 //
 //	go run ./scripts/committrial -benchrun ./benchrun -out /some/folder
 //

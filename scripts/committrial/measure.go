@@ -58,8 +58,9 @@ func (c commit) prepare(ctx context.Context) error {
 // withModule makes a module of a project from before there were any.
 const withModule = "{ test -f go.mod || go mod init project; }"
 
-// settle runs the two test binaries in turn, each with go test's default second, until
-// they show whether the commit passes the threshold. The gate's verdict has no say in that.
+// settle runs the two test binaries in turn, each with go test's default second, until they
+// show whether the commit passes the threshold. The gate's verdict does not affect when it
+// stops.
 func (c commit) settle(ctx context.Context) error {
 	var results [2][]byte
 	for side, name := range sides {
@@ -86,7 +87,8 @@ func (c commit) settle(ctx context.Context) error {
 	return nil
 }
 
-// check puts the commit before the gate, or with reversed its parent as a change to it.
+// check runs the gate on the commit against its parent, or with reversed, on the parent
+// against the commit.
 func (c commit) check(ctx context.Context, reversed bool) (*gate.Report, error) {
 	side, base := "commit", c.hash+"^"
 	if reversed {

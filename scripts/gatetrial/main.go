@@ -61,11 +61,11 @@ func main() {
 }
 
 func run(ctx context.Context) error {
-	todo, err := chooseArms()
+	todo, err := chooseScenarios()
 	if err != nil {
 		return err
 	}
-	if err := runArms(ctx, todo); err != nil && ctx.Err() == nil {
+	if err := runScenarios(ctx, todo); err != nil && ctx.Err() == nil {
 		return err
 	}
 	outcomes, err := readLog()
@@ -76,8 +76,8 @@ func run(ctx context.Context) error {
 	return nil
 }
 
-func chooseArms() (todo []arm, err error) {
-	all := arms()
+func chooseScenarios() (todo []scenario, err error) {
+	all := scenarios()
 	switch *chosen {
 	case "":
 		return all, nil
@@ -98,8 +98,8 @@ func chooseArms() (todo []arm, err error) {
 	return todo, nil
 }
 
-// runArms always runs the arm that is furthest behind, so that all have runs whenever it stops.
-func runArms(ctx context.Context, todo []arm) error {
+// runScenarios always runs the scenario that is furthest behind, so that all have runs whenever it stops.
+func runScenarios(ctx context.Context, todo []scenario) error {
 	done, err := readLog()
 	if err != nil || len(todo) == 0 {
 		return err
@@ -110,7 +110,7 @@ func runArms(ctx context.Context, todo []arm) error {
 	}
 	defer os.RemoveAll(repo.dir)
 	for start := time.Now(); *limit == 0 || time.Since(start) < *limit; {
-		var next *arm
+		var next *scenario
 		least := 1.0
 		for i, a := range todo {
 			if *runs > 0 {

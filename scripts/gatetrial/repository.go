@@ -95,7 +95,7 @@ func function(benchmark string) string {
 }
 
 // try runs the gate once. Every run has layouts of its own, so runs are independent.
-func (r *repository) try(ctx context.Context, a arm, run int) (o outcome, err error) {
+func (r *repository) try(ctx context.Context, a scenario, run int) (o outcome, err error) {
 	o = outcome{Arm: a.name, Host: host.Detect().String() + ", " + runtime.Version(), Planted: a.planted, Handoffs: r.handoffs}
 	functions := 1 + run
 	if a.identical {

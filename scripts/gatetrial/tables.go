@@ -16,7 +16,7 @@ const timeUnit = "sec/op"
 func writeTables(w io.Writer, byArm map[string][]outcome) {
 	var harmless, harmful []string
 	hosts, handoffs := make(map[string]bool), make(map[string][]float64)
-	for _, a := range arms() {
+	for _, a := range scenarios() {
 		outcomes := byArm[a.name]
 		switch {
 		case len(outcomes) == 0:
@@ -51,7 +51,7 @@ func writeTable(w io.Writer, rows []string, columns ...string) {
 	}
 }
 
-func harmlessRow(a arm, outcomes []outcome) string {
+func harmlessRow(a scenario, outcomes []outcome) string {
 	var (
 		verdicts  = make(map[gate.Outcome]int)
 		byVerdict = make(map[gate.Verdict]int)
@@ -73,8 +73,9 @@ func harmlessRow(a arm, outcomes []outcome) string {
 		byVerdict[gate.Undecided], cells, byVerdict[gate.Noisy]+byVerdict[gate.TooFew], stats.Median(seconds))
 }
 
-// caughtRows has a row for each slowed cell, so one's catch never covers another's miss.
-func caughtRows(a arm, outcomes []outcome) (rows []string) {
+// caughtRows returns a row for each slowed cell, so that a catch in one cell never hides a
+// miss in another.
+func caughtRows(a scenario, outcomes []outcome) (rows []string) {
 	for _, name := range slices.Concat(quiet, contended) {
 		var estimates []float64
 		caught := 0

@@ -13,14 +13,14 @@ import (
 	"github.com/lockbench/lockbench/locks"
 )
 
-// longestBout keeps bouts short. Traffic hides a lost wake-up, because the next
-// release makes up for it, so a hang shows only when a bout ends.
-const longestBout = time.Second
+// longestBurst keeps each burst short. A lost wake-up is hidden while goroutines run, because
+// the next release wakes the waiter anyway. So a hang shows only when a burst ends.
+const longestBurst = time.Second
 
 // longestLimit bounds how long a wait that is to be cancelled may last.
 const longestLimit = 200 * time.Microsecond
 
-// churn runs bouts of every load under every policy until the time is up.
+// churn runs bursts of every load under every policy until the time is up.
 func churn(c config, out io.Writer) error {
 	type row struct {
 		load   load
@@ -35,13 +35,13 @@ func churn(c config, out io.Writer) error {
 			}
 		}
 	}
-	length := min(longestBout, c.churnTime/time.Duration(len(rows)))
+	length := min(longestBurst, c.churnTime/time.Duration(len(rows)))
 	fmt.Fprintf(out, "churn: %d goroutines for %v, %.0f%% of waits cancelled within %v\n",
 		c.goroutines, c.churnTime, 100*c.cancelShare, longestLimit)
 
 	for start, i := time.Now(), 0; i < len(rows) || time.Since(start) < c.churnTime; i++ {
 		r := rows[i%len(rows)]
-		if err := runBout(c, r.load.start(r.policy), length, &r.tally); err != nil {
+		if err := runBurst(c, r.load.start(r.policy), length, &r.tally); err != nil {
 			return fmt.Errorf("%s, %v: %w", r.load.name, r.policy, err)
 		}
 	}
@@ -61,7 +61,7 @@ func churn(c config, out io.Writer) error {
 // A tally counts waits. A cancellation may come too late to make one give up.
 type tally struct{ waits, cancelled, gaveUp int64 }
 
-// A worker is one goroutine of a bout.
+// A worker is one goroutine of a burst.
 type worker struct {
 	index       int
 	cancelShare float64
@@ -86,7 +86,7 @@ func (w *worker) wait(plain func(), limited func(context.Context) error) (succee
 	return true
 }
 
-func runBout(c config, b bout, length time.Duration, total *tally) error {
+func runBurst(c config, b burst, length time.Duration, total *tally) error {
 	workers := make([]worker, c.goroutines)
 	begin := make(chan struct{})
 	var over atomic.Bool

@@ -16,27 +16,27 @@ import (
 type load struct {
 	name      string
 	hasPolicy bool
-	start     func(locks.Policy) bout
+	start     func(locks.Policy) burst
 }
 
-// A bout is a load on one new synchronizer.
-type bout struct {
+// A burst is one short run of a load, on a new synchronizer.
+type burst struct {
 	step  func(*worker)
 	tend  func(over bool)       // if set, called again and again while workers run
 	check func(sum int64) error // called at rest, with the workers' sums added up
 }
 
 var loads = []load{
-	{"Mutex", true, lockBout(locks.NewMutex)},
-	{"Mutex's Condition", true, conditionBout(locks.NewMutex)},
-	{"RWMutex", true, rwMutexBout},
-	{"ReentrantLock", true, lockBout(locks.NewReentrantLock)},
-	{"Condition", true, conditionBout(locks.NewReentrantLock)},
-	{"ReentrantReadWriteLock", true, rwLockBout},
-	{"Semaphore", true, semaphoreBout},
-	{"BlockingQueue", true, queueBout},
-	{"CountDownLatch", false, latchBout},
-	{"CyclicBarrier", false, barrierBout},
+	{"Mutex", true, lockBurst(locks.NewMutex)},
+	{"Mutex's Condition", true, conditionBurst(locks.NewMutex)},
+	{"RWMutex", true, rwMutexBurst},
+	{"ReentrantLock", true, lockBurst(locks.NewReentrantLock)},
+	{"Condition", true, conditionBurst(locks.NewReentrantLock)},
+	{"ReentrantReadWriteLock", true, rwLockBurst},
+	{"Semaphore", true, semaphoreBurst},
+	{"BlockingQueue", true, queueBurst},
+	{"CountDownLatch", false, latchBurst},
+	{"CyclicBarrier", false, barrierBurst},
 }
 
 func equal[T comparable](what string, got, want T) error {
@@ -69,17 +69,17 @@ type monitor interface {
 	NewCondition() *locks.Condition
 }
 
-func lockBout[L monitor](newLock func(locks.Policy) L) func(locks.Policy) bout {
-	return func(p locks.Policy) bout { return countUnder(newLock(p)) }
+func lockBurst[L monitor](newLock func(locks.Policy) L) func(locks.Policy) burst {
+	return func(p locks.Policy) burst { return countUnder(newLock(p)) }
 }
 
-func conditionBout[L monitor](newLock func(locks.Policy) L) func(locks.Policy) bout {
-	return func(p locks.Policy) bout { return lendUnder(newLock(p)) }
+func conditionBurst[L monitor](newLock func(locks.Policy) L) func(locks.Policy) burst {
+	return func(p locks.Policy) burst { return tokenPool(newLock(p)) }
 }
 
-func countUnder(l monitor) bout {
+func countUnder(l monitor) burst {
 	var count int64
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			if w.wait(l.Lock, l.LockContext) {
 				increment(&count)
@@ -93,12 +93,13 @@ func countUnder(l monitor) bout {
 	}
 }
 
-// lendUnder lends a few tokens, with one Signal for each that comes back.
-func lendUnder(l monitor) bout {
+// tokenPool has goroutines take and return a few tokens under l, with one Signal for each
+// return.
+func tokenPool(l monitor) burst {
 	const tokens = 4
 	returned := l.NewCondition()
 	free, loans := tokens, int64(0)
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			l.Lock()
 			defer l.Unlock()
@@ -124,11 +125,11 @@ func lendUnder(l monitor) bout {
 	}
 }
 
-func rwLockBout(p locks.Policy) bout {
+func rwLockBurst(p locks.Policy) burst {
 	l := locks.NewReentrantReadWriteLock(p)
 	var count int64
 	var tornReads atomic.Int64
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			if rand.IntN(5) == 0 {
 				if !w.wait(l.Lock, l.LockContext) {
@@ -154,12 +155,13 @@ func rwLockBout(p locks.Policy) bout {
 	}
 }
 
-// rwMutexBout has spells with many writes and with none, so that readers spread and are gathered.
-func rwMutexBout(p locks.Policy) bout {
+// rwMutexBurst alternates periods with many writes and with none, so that readers start and
+// stop using the stripes.
+func rwMutexBurst(p locks.Policy) burst {
 	l := locks.NewRWMutex(p)
 	var count int64
 	var steps, tornReads atomic.Int64
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			if steps.Add(1)>>14%2 == 0 && rand.IntN(5) == 0 {
 				if w.wait(l.Lock, l.LockContext) {
@@ -182,11 +184,11 @@ func rwMutexBout(p locks.Policy) bout {
 	}
 }
 
-func semaphoreBout(p locks.Policy) bout {
+func semaphoreBurst(p locks.Policy) burst {
 	const permits = 8
 	s := locks.NewSemaphore(permits, p)
 	var out, overdrafts atomic.Int64
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			n := 1 + rand.IntN(permits/2)
 			if !w.wait(func() { s.Acquire(n) }, func(ctx context.Context) error { return s.AcquireContext(ctx, n) }) {
@@ -205,9 +207,9 @@ func semaphoreBout(p locks.Policy) bout {
 	}
 }
 
-// queueBout sums what goes in, less what comes out. The queue is never closed,
+// queueBurst sums what goes in, less what comes out. The queue is never closed,
 // as that would wake a stranded waiter: at the end the two sides are served instead.
-func queueBout(p locks.Policy) bout {
+func queueBurst(p locks.Policy) burst {
 	q := locks.NewBlockingQueue[int64](10, p)
 	var drained int64
 	drain := func() {
@@ -215,7 +217,7 @@ func queueBout(p locks.Policy) bout {
 			drained += item
 		}
 	}
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			var item int64
 			if w.index%2 == 0 {
@@ -247,11 +249,11 @@ func queueBout(p locks.Policy) bout {
 	}
 }
 
-func latchBout(locks.Policy) bout {
+func latchBurst(locks.Policy) burst {
 	const count = 3
 	var current atomic.Pointer[locks.CountDownLatch]
 	current.Store(locks.NewCountDownLatch(count))
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			if l := current.Load(); w.wait(l.Await, l.AwaitContext) && l.Count() > 0 {
 				w.sum++
@@ -267,11 +269,11 @@ func latchBout(locks.Policy) bout {
 	}
 }
 
-func barrierBout(locks.Policy) bout {
+func barrierBurst(locks.Policy) burst {
 	const parties = 4
 	var rounds int64
 	b := locks.NewCyclicBarrier(parties, func() { rounds++ })
-	return bout{
+	return burst{
 		step: func(w *worker) {
 			var err error
 			gaveUp := !w.wait(func() { _, err = b.Await() }, func(ctx context.Context) error {

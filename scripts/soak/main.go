@@ -1,4 +1,4 @@
-// Soak wears package locks for longer, and with more goroutines, than a test can.
+// Soak stress-tests package locks for longer, and with more goroutines, than a test can.
 //
 //	go run ./scripts/soak                       # all three parts; ten minutes of churn
 //	go run ./scripts/soak -time 20s -parts churn

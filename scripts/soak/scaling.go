@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// maxGrowth is how much dearer a waiter may get in a crowd ten times the size.
+// maxGrowth is the most that the cost of a waiter may grow when there are ten times as many.
 // Linear work gives 1, plus cache misses; quadratic work gives 10.
 const maxGrowth = 4
 

@@ -42,10 +42,10 @@ func TestLeakShowsInTheHeap(t *testing.T) {
 	}
 }
 
-func TestLostUpdateFailsTheBout(t *testing.T) {
+func TestLostUpdateFailsTheBurst(t *testing.T) {
 	b := countUnder(new(locks.ReentrantLock))
 	b.step = func(w *worker) { w.sum++ }
-	err := runBout(config{goroutines: 2}, b, 0, new(tally))
+	err := runBurst(config{goroutines: 2}, b, 0, new(tally))
 	if err == nil || !strings.Contains(err.Error(), "updates") {
 		t.Errorf("got %v, want lost updates", err)
 	}

@@ -98,7 +98,7 @@ func rwlockWorkload() bench.Workload {
 		rwlockOf("chan", "a write token that the first reader takes for all, and a channel that holds their count; readers go first",
 			func() workloads.RWLocker { return baseline.NewChanRWLock() }),
 		rwlockOf("rwmutex", "sync.RWMutex", func() workloads.RWLocker { return new(sync.RWMutex) }),
-		counted(rwlockOf("aqs-rwmutex", "the zero locks.RWMutex", func() workloads.RWLocker { return new(locks.RWMutex) })),
+		counted(rwlockOf("aqs-rwmutex", "locks.RWMutex", func() workloads.RWLocker { return new(locks.RWMutex) })),
 	)...)
 }
 

@@ -12,7 +12,8 @@ import (
 // A lockKind makes a contender for each workload that needs only a lock.
 type lockKind struct {
 	name, doc string
-	// newLock returns the function that gives each goroutine its way to the new lock.
+	// newLock makes a lock, and returns the function that gives each goroutine its handle to
+	// it.
 	newLock func() (handle func() sync.Locker)
 }
 
@@ -35,7 +36,7 @@ func reentrantLock(p locks.Policy) lockKind {
 	return lockOf(aqsName(p), p.String()+" ReentrantLock", func() sync.Locker { return locks.NewReentrantLock(p) })
 }
 
-const ownerlessName, ownerlessDoc = "aqs-mutex", "the zero locks.Mutex"
+const ownerlessName, ownerlessDoc = "aqs-mutex", "locks.Mutex"
 
 func ownerlessLock(p locks.Policy) lockKind {
 	name, doc := ownerlessName, ownerlessDoc

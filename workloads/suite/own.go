@@ -10,12 +10,12 @@ import (
 	"github.com/lockbench/lockbench/workloads/internal/conform"
 )
 
-// Locker enters a lock in every built-in workload. Pass the result to [bench.Catalogue.Add].
+// Locker makes a lock a contender in every built-in workload. Pass the result to
+// [bench.Catalogue.Add].
 //
-// The lock stands where mutex-cond has its sync.Mutex, with sync.Cond for
-// conditions. If it is a [workloads.RWLocker] or a [workloads.TimedLocker], the
-// rwlock or cancel workload uses those methods instead. Locker calls newLock
-// once to find out.
+// The lock replaces the sync.Mutex of the contender mutex-cond, with sync.Cond for conditions.
+// If it is a [workloads.RWLocker] or a [workloads.TimedLocker], the rwlock or cancel workload
+// uses those methods instead. Locker calls newLock once to find out.
 func Locker(name, doc string, newLock func() sync.Locker) []bench.Workload {
 	lock := lockOf(name, doc, newLock)
 	monitor := monitorKind{name, doc + ", with sync.Cond", func() baseline.Monitor { return baseline.LockerMonitor(newLock()) }}
@@ -57,12 +57,12 @@ func Locker(name, doc string, newLock func() sync.Locker) []bench.Workload {
 	}
 }
 
-// HandleLocker enters a lock that needs a node or token for each goroutine, such
-// as an MCS lock. Pass the result to [bench.Catalogue.Add].
+// HandleLocker is like [Locker], for a lock that needs a node or token for each goroutine,
+// such as an MCS lock. Pass the result to [bench.Catalogue.Add].
 //
-// Each goroutine calls newHandle once, and locks through that handle alone. A
-// sync.Cond cannot, so the lock runs in counter and lea, and in rwlock too if H
-// is a [workloads.RWLocker].
+// Each goroutine calls newHandle once, and locks only through that handle. A sync.Cond cannot
+// use such a lock, so it runs only in the workloads counter and lea, and in rwlock if H is a
+// [workloads.RWLocker].
 func HandleLocker[L any, H sync.Locker](name, doc string, newLock func() L, newHandle func(L) H) []bench.Workload {
 	kind := lockKind{name, doc, func() func() sync.Locker {
 		lock := newLock()

@@ -1,4 +1,5 @@
-// Package conform says how hard the conformance pass tries, for the workloads and the suite alike.
+// Package conform gives the locktest options of the conformance pass, which packages workloads
+// and suite share.
 package conform
 
 import (

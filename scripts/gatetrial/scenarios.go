@@ -2,11 +2,12 @@ package main
 
 import "slices"
 
-// An arm is one kind of change put before the gate.
-type arm struct {
+// A scenario is one kind of change that the gate is run on. The flag -arms and the log call it
+// an arm.
+type scenario struct {
 	name, title string
 	runs        int                // by default
-	identical   bool               // no edit at all; every other arm has the unrelated one
+	identical   bool               // no edit at all; every other scenario has the unrelated one
 	loaded      bool               // another process keeps one core busy
 	planted     map[string]float64 // the slowdown of each function
 	// harmful reports that the planted slowdowns should be caught. Elsewhere any
@@ -24,21 +25,22 @@ var (
 
 var sixCells = []string{"--bench", "Quiet|Contended", "--budget", "20s"}
 
-// lowered looks for the smallest slowdown that each quiet cell shows.
-func lowered(name string, planted map[string]float64) arm {
-	return arm{
+// lowered returns a scenario with a threshold of 1%, to find the smallest slowdown that the
+// gate catches in each quiet cell.
+func lowered(name string, planted map[string]float64) scenario {
+	return scenario{
 		name: name, title: "Threshold 1% for the quiet cells", runs: 10, harmful: true, planted: planted, args: sixCells,
 		config: "benchmarks:\n  - match: ^Quiet\n    threshold: 1%\n",
 	}
 }
 
-func arms() []arm {
-	harmless := []arm{
+func scenarios() []scenario {
+	harmless := []scenario{
 		{name: "identical", title: "Identical code", identical: true, args: append([]string{"--measure-identical"}, sixCells...)},
 		{name: "unrelated", title: "An unrelated edit", args: sixCells},
 		{name: "shift", title: "1% slower in every cell", planted: plant(0.01, 0.01, 0.01, 0.01, 0.01, 0.01), args: sixCells},
 	}
-	var all []arm
+	var all []scenario
 	for _, loaded := range []bool{false, true} {
 		for _, a := range harmless {
 			if a.runs, a.loaded = 20, loaded; loaded {
@@ -48,10 +50,10 @@ func arms() []arm {
 		}
 	}
 	return append(all,
-		arm{name: "planted", title: "Threshold 5%", runs: 10, harmful: true, planted: plant(0.10, 0.10, 0.10, 0.10, 0.10, 0.10), args: sixCells},
+		scenario{name: "planted", title: "Threshold 5%", runs: 10, harmful: true, planted: plant(0.10, 0.10, 0.10, 0.10, 0.10, 0.10), args: sixCells},
 		lowered("small", plant(0.02, 0.02, 0.02)),
 		lowered("medium", plant(0.04, 0.04, 0.04)),
-		arm{name: "fifty", title: "50 cells, an unrelated edit, `--budget 4m`", runs: 1, args: []string{"--bench", "Fifty", "--budget", "4m"}},
+		scenario{name: "fifty", title: "50 cells, an unrelated edit, `--budget 4m`", runs: 1, args: []string{"--bench", "Fifty", "--budget", "4m"}},
 	)
 }
 
