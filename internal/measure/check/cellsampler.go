@@ -116,10 +116,16 @@ func (c *cellSampler) conform(ctx context.Context, turn race.Turn, arm race.Arm)
 		return f, nil
 	}
 	alike := slices.DeleteFunc(slices.Clone(c.check.Catalogue.Cells), func(cell bench.Cell) bool { return child.Subject(cell) != subject.Cell })
-	sample, err := c.ask(ctx, turn, bench.PassConform, child.Hardest(alike, c.host.CPUs), nil)
-	if f := sample.Failure; f != nil && f.Kind == bench.Unknown {
-		return nil, fmt.Errorf("the catalogue of %s is built with lockbench's first release, whose contenders this one cannot measure; choose a later --base", c.label(sideOf(arm)))
+	cell := child.Hardest(alike, c.host.CPUs)
+	sample, err := c.ask(ctx, turn, bench.PassConform, cell, nil)
+	if err == nil && isUnknown(sample) {
+		// The catalogue lacks either the cell or this pass. The first release had no such pass.
+		if sample, err = c.ask(ctx, turn, bench.PassTime, cell, nil); err == nil && !isUnknown(sample) {
+			return nil, fmt.Errorf("the catalogue of %s is built with lockbench's first release, whose contenders this one cannot measure; choose a later --base", c.label(sideOf(arm)))
+		}
 	}
 	c.checked[subject] = sample.Failure
 	return sample.Failure, err
 }
+
+func isUnknown(s bench.Sample) bool { return s.Failure != nil && s.Failure.Kind == bench.Unknown }

@@ -39,15 +39,15 @@ type Request struct {
 	ProfileDir string `json:"profile_dir,omitempty"`
 }
 
+// An envelope is a request as it is sent. Reply is the path of the file for the replies.
 type envelope struct {
 	Protocol int    `json:"protocol"`
 	Reply    string `json:"reply"`
 	Request
 }
 
-// A reply tells of one window. The child stops after one that failed or leaked.
+// A reply is the result of one window. The child stops after a window that failed or leaked.
 type reply struct {
-	Protocol int `json:"protocol"`
 	bench.Sample
 	Probes []host.Reading `json:"probes,omitempty"` // before and after
 	Leaked bool           `json:"leaked,omitempty"` // it left goroutines behind

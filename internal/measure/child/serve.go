@@ -51,7 +51,7 @@ func serve(measure func(Request) (bench.Sample, error)) error {
 		if err != nil {
 			return err
 		}
-		r := reply{Protocol: protocol, Sample: sample}
+		r := reply{Sample: sample}
 		if sample.Failure == nil {
 			r.Leaked = len(req.Then) > 0 && !settles(idle)
 			r.Probes = []host.Reading{state, host.Probe(req.Across)}

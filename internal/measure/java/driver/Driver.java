@@ -13,7 +13,6 @@ import java.util.function.Function;
 
 /** Answers one request of benchrun's child protocol, as a Go child does. */
 final class Driver {
-    static final int PROTOCOL = 1;
     /** The exit code for a fault that is not the cell's, such as a full disk. */
     private static final int CANNOT_ANSWER = 70;
 

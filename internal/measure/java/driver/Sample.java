@@ -42,7 +42,7 @@ final class Sample {
     }
 
     String toJson() {
-        return "{\"protocol\":" + Driver.PROTOCOL + ",\"ops\":" + ops + ",\"measures\":" + measures
+        return "{\"ops\":" + ops + ",\"measures\":" + measures
                 + ",\"flags\":" + flags + ",\"histogram\":" + histogram + ",\"failure\":" + failure + "}";
     }
 }
