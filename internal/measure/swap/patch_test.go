@@ -173,7 +173,7 @@ func TestPatchesChangeNothingButTheLock(t *testing.T) {
 					}
 				}
 			}
-			m.sh("go checkLeaders ./... && go test .")
+			m.sh("go vet ./... && go test .")
 			if after := m.sh(settings); after != before {
 				t.Errorf("the module's settings were\n%s\nand are\n%s", before, after)
 			}
@@ -194,7 +194,7 @@ func TestASecondPatchSharesTheCopyOrTakesAnotherName(t *testing.T) {
 	if first.Folder != "internal/locks2" || second.Folder != first.Folder || len(second.Added)+len(third.Added) > 0 {
 		t.Errorf("the first copy is in %s, and the second, of %d files, in %s", first.Folder, len(second.Added), second.Folder)
 	}
-	m.sh("go checkLeaders ./...")
+	m.sh("go vet ./...")
 }
 
 func TestAPatchKeepsTheRestOfAFileAsItIs(t *testing.T) {
@@ -208,7 +208,7 @@ func TestAPatchKeepsTheRestOfAFileAsItIs(t *testing.T) {
 	if a, b := m.sh("cat a.go"), m.sh("cat b.go"); !strings.HasSuffix(a, untidy) || strings.Count(b, "\n") != strings.Count(b, "\r\n") {
 		t.Errorf("the files are\n%q\n%q", a, b)
 	}
-	m.sh("go checkLeaders ./...")
+	m.sh("go vet ./...")
 }
 
 func TestAPatchKeepsOtherBuildsWhole(t *testing.T) {
@@ -241,7 +241,7 @@ func TestAPatchGoesToTheModuleOfTheLock(t *testing.T) {
 		"lib/lib.go": "package lib\n\nimport \"sync\"\n\nvar mu sync.Mutex\n",
 	})
 	m.swap("lib.mu", "chan")
-	m.sh("go checkLeaders . && cd lib && GOWORK=off go checkLeaders ./...")
+	m.sh("go vet . && cd lib && GOWORK=off go vet ./...")
 }
 
 func TestNoPatchEditsWhatAToolWouldOverwrite(t *testing.T) {
@@ -259,7 +259,7 @@ func TestNoPatchEditsWhatAToolWouldOverwrite(t *testing.T) {
 		}
 	}
 	m.swap("m.own", "chan")
-	m.sh("go checkLeaders . && go mod vendor")
+	m.sh("go vet . && go mod vendor")
 	if changed := m.repo.Git("status", "--short", "--untracked-files=no"); changed != `M "sub folder/m.go"` {
 		t.Errorf("these files changed:\n%s", changed)
 	}
