@@ -13,60 +13,67 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // about says how the run was made.
-func (p runPage) about(warnings []string) *block {
-	b := &block{ID: "about", Title: "About this run"}
-	b.add(p.failures(), warningsBlock(warnings))
+func (p runPage) about(warnings []string) *section {
+	s := newSection("about", "About this run")
+	s.add(p.failures(), warningsSection(warnings))
 	if len(p.run.LeftOut) > 0 {
-		b.add(&block{Title: "Left out", Items: p.run.LeftOut})
+		s.add(newSection("", "Left out", bullets(p.run.LeftOut)))
 	}
-	b.add(&block{ID: "repeat", Title: "Repeat it", Command: p.run.Command, Facts: p.planFacts()})
+	s.add(newSection("repeat", "Repeat it", doc.Command(p.run.Command), p.planFacts()))
 	for h := range p.run.Hosts {
-		b.add(&block{Title: "Host", Facts: p.hostFacts(h)})
+		s.add(newSection("", "Host", p.hostFacts(h)))
 	}
-	return b
+	return s
 }
 
-func warningsBlock(warnings []string) *block {
-	b := &block{ID: "warnings", Title: "Warnings", Items: warnings}
+func warningsSection(warnings []string) *section {
 	if len(warnings) == 0 {
-		b.Note = "None."
+		return newSection("warnings", "Warnings", doc.Aside("None."))
 	}
-	return b
+	return newSection("warnings", "Warnings", bullets(warnings))
 }
 
-// dumpsShown bounds the page when every cell of a broken contender hangs.
+func bullets(lines []string) doc.List { return doc.Notes("", lines...) }
+
+// dumpsShown limits the page's size when every cell of a broken contender hangs.
 const dumpsShown = 20
 
-func (p runPage) failures() *block {
+func (p runPage) failures() *section {
 	failed := p.run.Failed()
 	if len(failed) == 0 {
 		return nil
 	}
-	b := &block{ID: "failures", Title: "Failures"}
-	for _, s := range failed {
-		f, name := s.Failure(), s.Cell.String()
+	s := newSection("failures", "Failures")
+	var lines []string
+	dumps := 0
+	for _, cell := range failed {
+		f, name := cell.Failure(), cell.Cell.String()
 		if len(p.run.Hosts) > 1 {
-			name += " on " + p.run.Hosts[s.Host].String()
+			name += " on " + p.run.Hosts[cell.Host].String()
 		}
-		b.Items = append(b.Items, fmt.Sprintf("%s: %s: %s", name, f.Kind, f.Message))
-		switch {
-		case f.Dump == "":
-		case len(b.Blocks) < dumpsShown:
-			b.add((&block{Title: "Goroutines of " + name, Text: f.Dump}).foldedAway())
-		default:
-			b.Note = "Only the first goroutine dumps are here. " + results.SamplesFile + " has them all."
+		lines = append(lines, fmt.Sprintf("%s: %s: %s", name, f.Kind, f.Message))
+		if f.Dump == "" {
+			continue
+		}
+		if dumps++; dumps <= dumpsShown {
+			s.add(newSection("", "Goroutines of "+name, doc.Verbatim(f.Dump)).foldedAway())
 		}
 	}
-	return b
+	if dumps > dumpsShown {
+		s.say(doc.Aside("Only the first goroutine dumps are here. " + results.SamplesFile + " has them all."))
+	}
+	s.say(bullets(lines))
+	return s
 }
 
-func (p runPage) planFacts() []labelled {
+func (p runPage) planFacts() doc.Facts {
 	plan := p.run.Plan
-	return known([]labelled{
+	return known([]fact{
 		{"Started", p.run.Date.UTC().Format(time.DateTime + " MST")},
 		{"Commit", p.run.Commit},
 		{"Preset", plan.Preset},
@@ -77,41 +84,43 @@ func (p runPage) planFacts() []labelled {
 }
 
 // hostFacts describes one kind of host, and every machine of that kind.
-func (p runPage) hostFacts(h int) []labelled {
+func (p runPage) hostFacts(h int) doc.Facts {
 	info := p.run.Hosts[h]
-	facts := []labelled{{"Processor", info.CPU}, {"System", info.OS + "/" + info.Arch}, {"Usable CPUs", strconv.Itoa(info.CPUs)}}
+	facts := []fact{{"Processor", info.CPU}, {"System", info.OS + "/" + info.Arch}, {"Usable CPUs", strconv.Itoa(info.CPUs)}}
 	if info.Quota > 0 {
-		facts = append(facts, labelled{"CPU quota", human.Number(info.Quota)})
+		facts = append(facts, fact{"CPU quota", human.Number(info.Quota)})
 	}
 	for _, b := range info.Boundaries(p.run.Plan.Pin) {
-		facts = append(facts, labelled{"Pinned samples reach", b.Label + " at " + human.Count(b.Cores, "core")})
+		facts = append(facts, fact{"Pinned samples reach", b.Label + " at " + human.Count(b.Cores, "core")})
 	}
 	for _, m := range p.run.Machines {
 		if m.Host.Like(info) {
-			facts = append(facts, labelled{"Name", m.Host.Name}, labelled{"Go", m.GoVersion}, labelled{"Java", m.Java}, labelled{"benchrun", m.Version})
+			facts = append(facts, fact{"Name", m.Host.Name}, fact{"Go", m.GoVersion}, fact{"Java", m.Java}, fact{"benchrun", m.Version})
 			settings := m.Settings()
 			for _, name := range slices.Sorted(maps.Keys(settings)) {
-				facts = append(facts, labelled{name, settings[name]})
+				facts = append(facts, fact{name, settings[name]})
 			}
 		}
 	}
 	for _, floor := range p.run.Floors {
 		if f, ok := verdict.Measure(floor, bench.UnitTime); ok && floor.Host == h {
-			facts = append(facts, labelled{"Floor", amount(f.Center, bench.UnitTime) + " with an empty contender. Every figure includes it."})
+			facts = append(facts, fact{"Floor", amount(f.Center, bench.UnitTime) + " with an empty contender. Every figure includes it."})
 		}
 	}
 	return known(facts)
 }
 
-// known drops the facts with no value, and joins the distinct values of each label.
-func known(facts []labelled) []labelled {
-	var joined []labelled
-	for _, alike := range group.By(filter(facts, func(f labelled) bool { return f.Value != "" }), func(f labelled) string { return f.Label }) {
-		values := group.Keys(alike, func(f labelled) string { return f.Value })
+// A fact is a [doc.Fact] that may be empty or repeated.
+type fact doc.Fact
+
+// known drops the facts that have no value, and merges those that have the same label.
+func known(facts []fact) (joined doc.Facts) {
+	for _, alike := range group.By(filter(facts, func(f fact) bool { return f.Value != "" }), func(f fact) string { return f.Label }) {
+		values := group.Keys(alike, func(f fact) string { return f.Value })
 		if len(values) > mostListed {
 			values = append(values[:mostListed], human.Integer(len(values)-mostListed)+" more")
 		}
-		joined = append(joined, labelled{alike[0].Label, human.List(values)})
+		joined = append(joined, doc.Fact{Label: alike[0].Label, Value: human.List(values)})
 	}
 	return joined
 }

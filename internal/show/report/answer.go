@@ -9,52 +9,55 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // answer opens a run's page: the reader chooses a workload and a load.
-func (p runPage) answer(profiled []*breakdown.Cell, warnings []string) *block {
-	b := &block{ID: "answer", Title: "What to use", Alerts: p.alerts(warnings)}
+func (p runPage) answer(profiled []*breakdown.Cell, warnings []string) *section {
+	s, alerts := newSection("answer", "What to use"), p.alerts(warnings)
 	if len(p.advice) == 0 {
-		b.Lead = "The run has no samples yet."
-		return b
+		s.say(doc.Lead("The run has no samples yet."), alerts)
+		return s
 	}
-	b.Choice = &choice{Name: workloadChoice, Label: "Workload", Link: true}
+	workloads := &choice{Name: workloadChoice, Label: "Workload", CopyLink: true}
+	s.say(alerts)
+	s.show(workloads)
 	for _, w := range p.workloads {
-		b.Choice.Options = append(b.Choice.Options, labelled{w.title(), w.title()})
-		b.add(p.answerOf(w, profiled))
+		own := p.answerOf(w, profiled)
+		own.Option = workloads.offer(w.title(), w.title())
+		s.add(own)
 	}
 	summary := score(p.advice)
 	if len(warnings) == 0 {
 		summary += " Warnings: none."
 	}
-	b.add(&block{Sublead: summary, Note: p.trust()})
-	return b
+	s.add(newSection("", "", doc.Aside(summary), doc.Aside(p.trust())))
+	return s
 }
 
 // answerOf has a card for each load, and a map of them. With scripts off, one typical card shows.
-func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *block {
-	b := &block{
-		Title: w.title(), When: condition{workloadChoice, w.title()}, Sublead: p.run.Docs[w.name].Doc,
-		Choice: &choice{Name: loadChoice, Label: "Load"},
-	}
+func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *section {
+	s := newSection("", w.title(), doc.Aside(p.run.Docs[w.name].Doc))
+	loads := &choice{Name: loadChoice, Label: "Load"}
+	s.show(loads)
 	picks, typical := p.picks(w)
-	others := &block{Packed: true, Quiet: true}
+	others := &section{display: display{Packing: packedSilently}}
 	for _, v := range w.verdicts {
-		b.Choice.Options = append(b.Choice.Options, labelled{p.loadWords(v), p.loadKey(v)})
-		one := &block{When: condition{loadChoice, p.loadKey(v)}, Hidden: v != typical, Card: p.card(v, profiled)}
+		one := &section{display: display{Option: loads.offer(p.loadWords(v), p.loadKey(v)), Hidden: v != typical}}
+		one.show(p.card(v, profiled))
 		if one.Hidden {
 			others.add(one)
 		} else {
-			b.add(one)
+			s.add(one)
 		}
 	}
-	if len(others.Blocks) > 0 {
-		b.add(others)
+	if len(others.Sections) > 0 {
+		s.add(others)
 	}
-	maps := p.winMaps(w, w.verdicts)
-	maps.Title, maps.Picks = "The pick at every load", picks
-	b.add(maps)
-	return b
+	maps := p.winMaps("The pick at every load", w, w.verdicts)
+	maps.show(picks)
+	s.add(maps)
+	return s
 }
 
 func (p runPage) loadWords(v *verdict.Verdict) string {
@@ -69,7 +72,7 @@ func (p runPage) loadKey(v *verdict.Verdict) string {
 	return v.Cell.String()
 }
 
-// score counts how the loads came out.
+// score counts the loads that were won, tied and not settled.
 func score(advice []*verdict.Advice) string {
 	var verdicts []*verdict.Verdict
 	for _, a := range advice {
@@ -78,7 +81,7 @@ func score(advice []*verdict.Advice) string {
 	return fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), answers.Tally(verdicts))
 }
 
-// trust says how far the answers hold.
+// trust says how much the reader can rely on the answers.
 func (p runPage) trust() string {
 	sentences := []string{fmt.Sprintf("A winner beats every rival with %g%% confidence. In a tie, no rival can be over %g%% ahead.",
 		100*verdict.Confidence, 100*verdict.Threshold), answers.Caveat}
@@ -94,9 +97,8 @@ func (p runPage) trust() string {
 	return human.Join(" ", group.Distinct(sentences)...)
 }
 
-// alerts is what must be read before the answer is acted on.
-func (p runPage) alerts(warnings []string) []string {
-	var alerts []string
+// alerts returns what the reader must know before acting on the answer.
+func (p runPage) alerts(warnings []string) (alerts doc.Alerts) {
 	if failed := p.run.Failed(); len(failed) > 0 {
 		alerts = append(alerts, fmt.Sprintf("%s failed, starting with %s (%s). A failed cell has no figures; see Failures below.",
 			human.Count(len(failed), "cell"), failed[0].Cell, failed[0].Failure().Kind))

@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// mostListed bounds the benchmarks that a page of files draws, the rows of a table
+// mostListed limits the benchmarks that a page of files draws, the rows of a table
 // of changes, and the items of a list. So a page opens however large its input is.
 const mostListed = 5000
 
@@ -28,7 +28,7 @@ func bounded[T any](items []T, elsewhere string) (shown []T, note string) {
 }
 
 // keepLargestChanges leaves out the benchmarks past mostListed, those that changed least first.
-// It returns how many there were, and a sentence that says what it did, if anything.
+// It returns how many there were in all and, if it left any out, a sentence that says so.
 func (g *gathered) keepLargestChanges() (total int, alert string) {
 	all := group.By(g.benchmarks, func(b *benchmark) series.ID { return b.ID })
 	if len(all) <= mostListed {

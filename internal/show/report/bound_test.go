@@ -93,10 +93,13 @@ func TestManyNotesAreFoldedAway(t *testing.T) {
 	for i := range 100 {
 		r.Notef("note %d", i)
 	}
-	b := new(block)
+	b := new(section)
 	describeChanges(b, r)
-	if rest := b.Blocks[len(b.Blocks)-1]; len(b.Alerts) != notesShown || !rest.Folded || len(b.Alerts)+len(rest.Items) != len(r.Notes) {
-		t.Errorf("%d notes show, and %d are in %q", len(b.Alerts), len(rest.Items), rest.Title)
+	p := newPage("", nil, nil)
+	p.openWith(b)
+	above, fold, _ := strings.Cut(string(must(os.ReadFile(save(t, p)))), "<summary>More notes")
+	if shown, folded := strings.Count(above, "Note: note "), strings.Count(fold, "<li>note "); shown != notesShown || shown+folded != len(r.Notes) {
+		t.Errorf("%d notes show, and %d are folded", shown, folded)
 	}
 }
 

@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"html/template"
 	"math"
 	"slices"
 	"strconv"
@@ -14,14 +15,14 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/show/profiles"
 )
 
 // A card is the answer for one load.
 type card struct {
 	pick    // with no Contender if there was no contest
-	Notes   []string
-	Facts   []labelled
+	Summary doc.Doc
 	Scale   string  // of the ranking
 	One     float64 // where a ratio of one lies on it, per cent
 	Ranking []standing
@@ -30,7 +31,9 @@ type card struct {
 	Command string // records profiles
 }
 
-// A standing is one line of a ranking. Its places are per cent of the scale.
+func (c *card) HTML() template.HTML { return render("card", c) }
+
+// A standing is one line of a ranking. At, From and Width are percentages of the scale.
 type standing struct {
 	Contender       *chart.Style
 	Doc, Remark     string
@@ -38,30 +41,30 @@ type standing struct {
 	At, From, Width float64
 }
 
-// A cost is briefer than a [verdict.Cost]'s own words.
+// A cost is a [verdict.Cost] as a card shows it.
 type cost struct{ Name, Mine, Judgement, Rival, Theirs, Caveat string }
 
 func (p runPage) card(v *verdict.Verdict, profiled []*breakdown.Cell) *card {
-	c := &card{pick: pick{Loads: p.loadWords(v)}, Facts: []labelled{{"No contest", answers.Sentence(v)}}}
+	c := &card{pick: pick{Loads: p.loadWords(v)}}
+	facts := []fact{{"No contest", answers.Sentence(v)}}
 	if v.Outcome <= verdict.Open {
 		c.Contender = p.seriesByName[v.Pick().Cell.Impl]
-		c.Facts = []labelled{{"Margin", answers.Sentence(v)}, {"Bound", answers.Bound(v)}, {"Host's state", answers.InStates(v)}}
-		c.Notes = filter(answers.Notes(nil, v), func(note string) bool { return note != answers.ByState(v) })
+		facts = []fact{{"Margin", answers.Sentence(v)}, {"Bound", answers.Bound(v)}, {"Host's state", answers.InStates(v)}}
+		c.Summary.Add(doc.Alerts(filter(answers.Notes(nil, v), func(note string) bool { return note != answers.ByState(v) })))
 		for _, k := range v.Costs() {
 			c.Costs = append(c.Costs, costOf(k))
 		}
 		p.explain(c, v, profiled)
 	}
 	for _, s := range v.Cell.Params {
-		if doc := p.run.Docs[v.Cell.Workload].Params[s.Name]; doc != "" {
-			c.Facts = append(c.Facts, labelled{s.Name + "=" + s.Value, doc})
-		}
+		facts = append(facts, fact{s.Name + "=" + s.Value, p.run.Docs[v.Cell.Workload].Params[s.Name]})
 	}
+	c.Summary.Add(known(facts))
 	p.rank(c, v)
 	return c
 }
 
-// rank lays the ratios on a logarithmic scale, which an interval may run off.
+// rank lays the ratios on a logarithmic scale, and cuts an interval off at the scale's ends.
 func (p runPage) rank(c *card, v *verdict.Verdict) {
 	const room = 1.15
 	least, most := 1.0, 1.0
@@ -107,7 +110,7 @@ func (p runPage) explain(c *card, v *verdict.Verdict, profiled []*breakdown.Cell
 	}
 }
 
-// flagsOf returns the flags that select a load, but for its cores.
+// flagsOf returns the flags that select a load, except for its cores.
 func flagsOf(c bench.Cell) []string {
 	flags := []string{"--workload", c.Workload}
 	for _, s := range c.Params {

@@ -7,14 +7,16 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/show/checks"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// causeBlock shows where a regression lies, with a differential flame graph.
-func causeBlock(c results.Cause) *block {
-	b := &block{Title: "Where " + c.Name + " grew, in " + c.Unit, Sublead: "By the profiles of both sides, " + checks.FindingText(c) + "."}
+// causeSection shows where a regression lies, with a differential flame graph.
+func causeSection(c results.Cause) *section {
+	var functions []string
 	for _, g := range c.Functions {
-		b.Items = append(b.Items, human.Printable(checks.Growth(c, g).String()))
+		functions = append(functions, human.Printable(checks.Growth(c, g).String()))
 	}
+	sec := newSection("", "Where "+c.Name+" grew, in "+c.Unit, doc.Aside("By the profiles of both sides, "+checks.FindingText(c)+"."), bullets(functions))
 	root := new(breakdown.Frame)
 	for _, s := range c.Stacks {
 		root.PerOp, root.Before = root.PerOp+s.New, root.Before+s.Old
@@ -25,11 +27,11 @@ func causeBlock(c results.Cause) *block {
 		}
 	}
 	if root.PerOp <= root.Before || c.Finding == results.Waiting {
-		return b
+		return sec
 	}
-	b.add(&block{Columns: 1, Figures: []figure{{
+	sec.draw(1, figure{
 		Caption: "Width is the new side's cost, and callers are above. Red grew, the deeper the more; green shrank; grey is as it was.",
-		Flame: flameOf(root, func(at *breakdown.Frame) (class, amount string) {
+		Picture: flameOf(root, func(at *breakdown.Frame) (class, amount string) {
 			switch share := (at.PerOp - at.Before) / (root.PerOp - root.Before); {
 			case share > 0.5:
 				class = "grew most"
@@ -42,6 +44,6 @@ func causeBlock(c results.Cause) *block {
 			}
 			return class, human.Value(at.Before, c.Unit) + " to " + human.Value(at.PerOp, c.Unit)
 		}),
-	}}})
-	return b
+	})
+	return sec
 }

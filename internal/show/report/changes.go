@@ -17,6 +17,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/checks"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -24,23 +25,24 @@ import (
 // `benchrun check` judges it. If check cannot compare them, the page says why,
 // and so does the warning returned.
 func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warning error) {
-	b := &block{ID: "changes", Title: "What changed"}
-	p.Opening = append([]*block{b}, p.Opening...)
+	s := newSection("changes", "What changed")
+	p.openWith(s)
 	judged, warning := gate.Stored(policy, before, after)
 	if warning != nil {
-		b.Alerts = []string{fmt.Sprintf("%s and %s cannot be judged: %s.", before.Name, after.Name, checks.ErrorText(warning))}
+		s.say(doc.Alerts{fmt.Sprintf("%s and %s cannot be judged: %s.", before.Name, after.Name, checks.ErrorText(warning))})
 	} else {
 		labels := labelsOf(before, after)
 		judged.Old.Label, judged.New.Label = labels[0], labels[1]
-		describeChanges(b, judged)
+		describeChanges(s, judged)
 	}
 	if before.Run != nil && after.Run != nil {
-		b.add(changedWinners(before.Run, after.Run))
+		s.add(changedWinners(before.Run, after.Run))
 	}
 	if tooManyToList(before, after) {
-		b.add(&block{Note: "There are too many benchmarks for benchstat's tables. For those, give the same results to benchrun compare."})
-	} else if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil { // What failed here has failed above.
-		b.add((&block{Title: "Benchstat tables of old against new", Note: answers.Caveat, Text: text}).foldedAway())
+		s.add(newSection("", "", doc.Aside("There are too many benchmarks for benchstat's tables. For those, give the same results to benchrun compare.")))
+	} else if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil {
+		// An error here would repeat the one that gate.Stored gave.
+		s.add(newSection("", "Benchstat tables of old against new", doc.Aside(answers.Caveat), doc.Verbatim(text)).foldedAway())
 	}
 	return warning
 }
@@ -54,14 +56,15 @@ const notesShown = 8
 // everyChange says where to find what a page leaves out of a check's report.
 const everyChange = "the output of benchrun check, as text or with --json"
 
-func describeChanges(b *block, r *gate.Report) {
+func describeChanges(sec *section, r *gate.Report) {
 	tally, allNotes := checks.Counts(r), checks.Notes(r)
-	b.Lead = fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
+	lead := fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
 	notes := allNotes[:min(len(allNotes), notesShown)]
+	var alerts doc.Alerts
 	for _, note := range notes {
-		b.Alerts = append(b.Alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
+		alerts = append(alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
 	}
-	b.Note = fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
+	rule := fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
 
 	rows := slices.Clone(r.Rows)
@@ -70,9 +73,10 @@ func describeChanges(b *block, r *gate.Report) {
 	})
 	if len(rows) > 0 && rows[0].Verdict == gate.Regression {
 		worst := rows[0]
-		b.Lead += fmt.Sprintf("\nThe worst is %s, from %s to %s.", worst.Name, amount(float64(worst.Old), worst.Unit), amount(float64(worst.New), worst.Unit))
+		lead += fmt.Sprintf("\nThe worst is %s, from %s to %s.", worst.Name, amount(float64(worst.Old), worst.Unit), amount(float64(worst.New), worst.Unit))
 	}
-	b.Sublead = overallChange(r.Rows)
+	sec.say(doc.Lead(lead), doc.Aside(overallChange(r.Rows)), alerts, doc.Aside(rule))
+
 	moved := filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK && size(row) > math.Log1p(row.Threshold) })
 	// One bar is enough for a benchmark, since B/s only mirrors sec/op.
 	var largest []gate.Row
@@ -80,14 +84,13 @@ func describeChanges(b *block, r *gate.Report) {
 		largest = append(largest, units[0])
 	}
 	if len(largest) > 0 {
-		b.Columns = 1
-		b.Figures = []figure{{
+		sec.draw(1, figure{
 			Caption: "The largest changes, regressions first; log scale",
-			Bars:    changeBars(r, largest[:min(len(largest), changesShown)]),
-		}}
+			Picture: changeBars(r, largest[:min(len(largest), changesShown)]),
+		})
 	}
 	for _, c := range r.Causes {
-		b.add(causeBlock(c))
+		sec.add(causeSection(c))
 	}
 	if len(rows) > 0 {
 		shown, note := bounded(rows, everyChange)
@@ -95,7 +98,7 @@ func describeChanges(b *block, r *gate.Report) {
 		if note != "" {
 			count, note = human.Integer(len(shown))+" of "+count, "Regressions come first, and larger changes before smaller ones. "+note
 		}
-		b.add(&block{Title: "Table of changes (" + count + ")", Folded: len(rows) > changesShown, Note: note, Table: changeTable(r, shown)})
+		sec.add(newSection("", "Table of changes ("+count+")", doc.Aside(note), changeTable(r, shown)).foldedIf(len(rows) > changesShown))
 	}
 	for _, list := range []struct {
 		title   string
@@ -105,22 +108,22 @@ func describeChanges(b *block, r *gate.Report) {
 		for _, e := range list.entries {
 			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))
 		}
-		b.add(foldedList(list.title, items))
+		sec.add(foldedList(list.title, items))
 	}
-	b.add(foldedList("More notes", allNotes[len(notes):]))
+	sec.add(foldedList("More notes", allNotes[len(notes):]))
 }
 
 // foldedList returns a list from a check's report, or nil if it is empty.
-func foldedList(title string, items []string) *block {
+func foldedList(title string, items []string) *section {
 	if len(items) == 0 {
 		return nil
 	}
 	shown, note := bounded(items, everyChange)
-	return &block{Title: fmt.Sprintf("%s (%d)", title, len(items)), Folded: true, Note: note, Items: shown}
+	return newSection("", fmt.Sprintf("%s (%d)", title, len(items)), doc.Aside(note), bullets(shown)).foldedIf(true)
 }
 
-// overallChange gives the geometric mean of each unit's ratios. It claims
-// nothing, but a shift of every benchmark at once points at the machine.
+// overallChange gives the geometric mean of each unit's ratios. It is not a
+// verdict, but if every benchmark shifts at once, the machine is the likely cause.
 func overallChange(rows []gate.Row) string {
 	var parts []string
 	finite := filter(rows, func(row gate.Row) bool { return size(row) < math.Inf(1) })
@@ -151,7 +154,7 @@ func urgency(row gate.Row) int { return urgencies[row.Verdict] }
 // size treats a halving and a doubling alike. It is NaN where there is no ratio.
 func size(row gate.Row) float64 { return math.Abs(math.Log(ratioOf(row))) }
 
-// ratioOf takes a stray allocation for no change, or it would outweigh every real one.
+// ratioOf returns new over old. It counts a stray allocation as no change, because its huge ratio would hide every real change.
 func ratioOf(row gate.Row) float64 {
 	if math.Abs(float64(row.New-row.Old)) < series.Slack(row.Unit) {
 		return 1
@@ -166,30 +169,29 @@ const (
 	verdictColumn  = 8
 )
 
-func changeBars(r *gate.Report, rows []gate.Row) []bar {
+func changeBars(r *gate.Report, rows []gate.Row) (drawn bars) {
 	longest := math.Log(1.1)
 	for _, row := range rows {
 		if !math.IsInf(size(row), 0) {
 			longest = max(longest, size(row))
 		}
 	}
-	var bars []bar
 	for _, row := range rows {
 		words := checks.Cells(r, row)
 		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", qualified(row.Package, row.Name),
 			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), words[changeColumn], words[intervalColumn], words[verdictColumn])
 		way := cmp.Or(changeClasses[row.Verdict], "unsure")
-		bars = append(bars, bar{
+		drawn = append(drawn, bar{
 			Label: row.Name + " · " + row.Unit, Text: words[changeColumn] + " " + way,
-			Parts: []barPart{{"own " + way, tip, percent(min(size(row), longest), longest)}},
+			Segments: []segment{{"own " + way, tip, percent(min(size(row), longest), longest)}},
 		})
 	}
-	return bars
+	return drawn
 }
 
-func changeTable(r *gate.Report, rows []gate.Row) *grid {
-	g := &grid{ID: "change-table", Label: "Changes", Columns: []column{
-		{"benchmark", false}, {"unit", false}, {"old", true}, {"new", true}, {"change", true}, {"interval", true}, {"verdict", false},
+func changeTable(r *gate.Report, rows []gate.Row) doc.Table {
+	g := doc.Table{ID: "change-table", Label: "Changes", Columns: []doc.Column{
+		{Title: "benchmark"}, {Title: "unit"}, {Title: "old", Numeric: true}, {Title: "new", Numeric: true}, {Title: "change", Numeric: true}, {Title: "interval", Numeric: true}, {Title: "verdict"},
 	}}
 	packages := group.Keys(rows, func(row gate.Row) string { return row.Package })
 	for _, c := range rows {
@@ -197,18 +199,18 @@ func changeTable(r *gate.Report, rows []gate.Row) *grid {
 		if len(packages) > 1 {
 			name = qualified(c.Package, c.Name)
 		}
-		value := func(v gate.Number) cell { return numberCell(human.Value(float64(v), c.Unit), float64(v)) }
-		g.Rows = append(g.Rows, row{Cells: []cell{
-			textCell(name), textCell(c.Unit), value(c.Old), value(c.New),
-			numberCell(words[changeColumn], float64(c.Ratio)), numberCell(words[intervalColumn], float64(c.Low)),
-			{Text: words[verdictColumn], Class: "text " + changeClasses[c.Verdict]},
-		}})
+		value := func(v gate.Number) doc.Cell { return doc.NumberCell(human.Value(float64(v), c.Unit), float64(v)) }
+		g.Add(
+			doc.TextCell(name), doc.TextCell(c.Unit), value(c.Old), value(c.New),
+			doc.NumberCell(words[changeColumn], float64(c.Ratio)), doc.NumberCell(words[intervalColumn], float64(c.Low)),
+			doc.Cell{Text: words[verdictColumn], Class: "text " + changeClasses[c.Verdict]},
+		)
 	}
 	return g
 }
 
 // changedWinners lists the loads that one contender won before, and another wins now.
-func changedWinners(before, after *results.Run) *block {
+func changedWinners(before, after *results.Run) *section {
 	key := func(run *results.Run, c *results.Comparison) string {
 		if len(before.Hosts) == 1 && len(after.Hosts) == 1 {
 			return c.Cell.String()
@@ -219,15 +221,15 @@ func changedWinners(before, after *results.Run) *block {
 	for _, c := range before.Comparisons {
 		won[key(before, c)] = verdict.Judge(c)
 	}
-	g := &grid{ID: "winner-table", Label: "Winners that changed", Columns: []column{{"load", false}, {"old", false}, {"new", false}}}
+	g := doc.Table{ID: "winner-table", Label: "Winners that changed", Columns: []doc.Column{{Title: "load"}, {Title: "old"}, {Title: "new"}}}
 	for _, c := range after.Comparisons {
 		then, now := won[key(after, c)], verdict.Judge(c)
 		if then != nil && then.Outcome == verdict.Win && now.Outcome == verdict.Win && then.Pick().Cell.Impl != now.Pick().Cell.Impl {
-			g.Rows = append(g.Rows, row{Cells: []cell{textCell(key(after, c)), textCell(sentence(then)), textCell(sentence(now))}})
+			g.Add(doc.TextCell(key(after, c)), doc.TextCell(sentence(then)), doc.TextCell(sentence(now)))
 		}
 	}
 	if len(g.Rows) == 0 {
 		return nil
 	}
-	return &block{Title: "The winner changed under " + human.Count(len(g.Rows), "load"), Folded: len(g.Rows) > changesShown, Note: answers.Caveat, Table: g}
+	return newSection("", "The winner changed under "+human.Count(len(g.Rows), "load"), doc.Aside(answers.Caveat), g).foldedIf(len(g.Rows) > changesShown)
 }

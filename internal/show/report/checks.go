@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/bisect"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/show/checks"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // ofCommits returns the page of a check of two commits.
@@ -26,50 +27,53 @@ func ofCommits(run *results.Run) (page *Page, err error) {
 		if err := json.Unmarshal(kind.Search, &search); err != nil {
 			return nil, fmt.Errorf("%s: the bisect's search: %w", results.MetaFile, err)
 		}
-		page.Opening = append([]*block{bisectBlock(&search)}, page.Opening...)
+		page.openWith(bisectSection(&search))
 	}
 	return page, nil
 }
 
 // addCheck opens the page with the verdict of the live check that took the run.
 func (p *Page) addCheck(run *results.Run) {
-	b := &block{ID: "verdict", Title: "The check's verdict"}
-	p.Opening = append([]*block{b}, p.Opening...)
+	s := newSection("verdict", "The check's verdict")
+	p.openWith(s)
 	if judged, err := gate.OfRun(run); err != nil {
-		b.Alerts = []string{"There is none: " + err.Error() + "."}
+		s.say(doc.Alerts{"There is none: " + err.Error() + "."})
 	} else {
-		describeChanges(b, judged)
+		describeChanges(s, judged)
 	}
 }
 
-func bisectBlock(search *bisect.Result) *block {
-	b := &block{ID: "answer", Title: "The commits to blame", Lead: "The search found no commit that made a benchmark worse."}
+func bisectSection(search *bisect.Result) *section {
+	s, lead := newSection("answer", "The commits to blame"), "The search found no commit that made a benchmark worse."
 	var blamed []string
 	for _, step := range search.Steps {
 		suspects := group.Keys(step.Suspects, bisect.Commit.String)
-		part := &block{Title: suspects[0]}
+		own := newSection("", suspects[0])
 		if len(suspects) > 1 {
-			part.Title = human.Count(len(suspects), "commit") + " that could not be told apart"
-			part.add(&block{Title: "The commits", Folded: true, Items: suspects})
+			own.Title = human.Count(len(suspects), "commit") + " that could not be told apart"
+			own.add(newSection("", "The commits", bullets(suspects)).foldedIf(true))
 		}
 		if step.Inferred() {
-			part.Note = checks.InferredText
+			own.say(doc.Aside(checks.InferredText))
 		}
+		var rows []string
 		for _, row := range step.Rows {
-			part.Items = append(part.Items, fmt.Sprintf("%s: %s in %s (interval %s to %s)", qualified(row.Package, row.Name),
+			rows = append(rows, fmt.Sprintf("%s: %s in %s (interval %s to %s)", qualified(row.Package, row.Name),
 				checks.ChangeText(row.Ratio), row.Unit, checks.ChangeText(row.Low), checks.ChangeText(row.High)))
 		}
-		blamed = append(blamed, part.Title)
-		b.add(part)
+		own.say(bullets(rows))
+		blamed = append(blamed, own.Title)
+		s.add(own)
 	}
 	if blamed != nil {
-		b.Lead = "Worse at " + human.List(blamed) + "."
+		lead = "Worse at " + human.List(blamed) + "."
 	}
+	s.say(doc.Lead(lead))
 	if len(blamed) > 1 {
-		b.Note = "The verdict and the charts below are of the first of these steps."
+		s.say(doc.Aside("The verdict and the charts below are of the first of these steps."))
 	}
 	if len(search.Unusable) > 0 {
-		b.add(&block{Title: "Stepped over, as they do not build or run the benchmarks", Items: group.Keys(search.Unusable, bisect.Commit.String)})
+		s.add(newSection("", "Stepped over, as they do not build or run the benchmarks", bullets(group.Keys(search.Unusable, bisect.Commit.String))))
 	}
-	return b
+	return s
 }

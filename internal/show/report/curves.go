@@ -13,6 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -26,35 +27,37 @@ type curves struct {
 	beside []string
 }
 
-// block returns nil if there is nothing to draw.
-func (c curves) block(entries []*entry) *block {
+// section returns nil if there is nothing to draw.
+func (c curves) section(entries []*entry) *section {
 	entries = filter(measured(entries, c.unit.Name), func(e *entry) bool { return e.load.has(c.x.name) })
 	if len(entries) == 0 {
 		return nil
 	}
-	b := &block{Title: c.unit.Title + " against " + axisName(c.x.name), Legend: legendOf(entries), Note: c.note(entries)}
+	s := newSection("", c.unit.Title+" against "+axisName(c.x.name), c.note(entries))
 	if c.x.name == nameKey {
-		b.Title = c.unit.Title
+		s.Title = c.unit.Title
 	}
+	var figures []figure
 	groups := apartFrom(entries, append([]string{c.x.name}, c.beside...)...)
 	for _, alike := range groups {
 		y := c.yAxis(alike)
 		for _, panel := range apartFrom(alike, c.x.name) {
 			f := figure{Caption: captionOf(panel, c.x.name), Finding: c.finding(panel)}
 			if c.x.numeric {
-				f.Plot = c.panel(panel, y, b.Title+": "+f.Caption).HTML()
+				f.Picture = c.panel(panel, y, s.Title+": "+f.Caption)
 			} else {
-				f.Bars = c.bars(panel)
+				f.Picture = c.bars(panel)
 			}
-			b.Figures = append(b.Figures, f)
+			figures = append(figures, f)
 		}
 	}
-	b.Columns = columnsFor(entries, len(b.Figures), len(groups))
-	return b
+	s.show(legendOf(entries))
+	s.draw(columnsFor(entries, len(figures), len(groups)), figures...)
+	return s
 }
 
-// columnsFor picks a width at which groups of figures start their own rows,
-// and at which unlike hosts stand side by side.
+// columnsFor picks a number of columns with which each group of figures starts
+// a row, and the figures of different hosts are side by side.
 func columnsFor(entries []*entry, figures, groups int) int {
 	each := figures
 	if hosts := spanNamed(spansOf(entries, loadOfEntry), hostKey).values; len(hosts) > 1 {
@@ -81,7 +84,7 @@ func axisName(key string) string {
 	return strings.TrimPrefix(key, ".")
 }
 
-func (c curves) note(entries []*entry) string {
+func (c curves) note(entries []*entry) doc.Aside {
 	var sentences []string
 	switch c.unit.Better {
 	case series.Higher:
@@ -94,7 +97,7 @@ func (c curves) note(entries []*entry) string {
 	} else if c.x.numeric {
 		sentences = append(sentences, "Each point is a median, and its bar an interval.")
 	}
-	return noteOn(entries, c.unit.Name, sentences...)
+	return doc.Aside(noteOn(entries, c.unit.Name, sentences...))
 }
 
 // noteOn joins the sentences under some charts of a unit, and explains what is doubtful in them.
@@ -117,7 +120,7 @@ func (c curves) yAxis(entries []*entry) chart.Axis {
 	for _, e := range measured(entries, c.unit.Name) {
 		f := e.figures[c.unit.Name]
 		if values = append(values, f.Center); !math.IsInf(f.High, 1) {
-			// One wild sample may run off the chart, but must not flatten it.
+			// A very wide interval may run off the chart, so that it does not flatten the lines.
 			values = append(values, min(f.High, f.Center+math.Abs(f.Center)/2))
 		}
 	}
@@ -127,7 +130,7 @@ func (c curves) yAxis(entries []*entry) chart.Axis {
 	return chart.Measured(axisLabel(c.unit), c.unit.Name, values)
 }
 
-// axisLabel avoids "ns/op" over ticks that read "2 ms".
+// axisLabel names a time by its title, because "ns/op" would be wrong over ticks such as "2 ms".
 func axisLabel(unit results.Unit) string {
 	if human.IsTime(unit.Name) || unit.Name == ratioUnit {
 		return unit.Title
@@ -141,7 +144,7 @@ func (c curves) at(e *entry) dimension {
 }
 
 // tick places an entry along x. Values that are not numbers are evenly spaced,
-// after the default, which a load does not name.
+// and come after the default value, which a load leaves out.
 func (c curves) tick(e *entry) chart.Tick {
 	at := c.at(e)
 	if c.x.numeric {
@@ -157,7 +160,7 @@ func (c curves) tick(e *entry) chart.Tick {
 // mostMarkers is how many points a line can have before its markers hide it.
 const mostMarkers = 24
 
-// panel draws entries that differ only in series and x. One with no figure keeps its tick.
+// panel draws entries that differ only in series and x. An entry with no figure still gets a tick.
 func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel {
 	ticks := make([]chart.Tick, len(entries))
 	for i, e := range entries {
@@ -174,7 +177,7 @@ func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel 
 	}
 	fadeTheRest(lines, entries, c.unit)
 	if c.unit.Name == ratioUnit {
-		lines[0].Faint = false // The base is what the eye measures from.
+		lines[0].Faint = false // The other lines are read against the base.
 	}
 	if c.x.numeric && slices.ContainsFunc(lines, func(l chart.Line) bool { return l.Kind == chart.Curve }) {
 		ticks = eighths(ticks)
@@ -182,7 +185,7 @@ func (c curves) panel(entries []*entry, y chart.Axis, title string) chart.Panel 
 	return chart.Panel{Title: title, X: chart.Stepped(axisName(c.x.name), ticks), Y: y, Lines: lines, Marks: c.marks(entries)}
 }
 
-// eighths thins the ticks of a dense sweep to its ends and the multiples of eight, if it has some.
+// eighths thins the ticks of a dense sweep to its ends and the multiples of eight, if at least three are.
 func eighths(ticks []chart.Tick) []chart.Tick {
 	byValue := func(a, b chart.Tick) int { return cmp.Compare(a.Value, b.Value) }
 	kept := filter(ticks, func(t chart.Tick) bool { return math.Mod(t.Value, 8) == 0 })
@@ -205,7 +208,7 @@ func linesOf(entries []*entry, kind chart.Kind, points func(*entry) []chart.Poin
 	return lines
 }
 
-// marks shades what is oversubscribed, and shows where a panel against cores reaches other hardware.
+// marks shades the oversubscribed core counts, and marks those at which SMT or another socket comes into use.
 func (c curves) marks(entries []*entry) []chart.Mark {
 	usable := filter(entries, func(e *entry) bool { return !e.oversubscribed })
 	if len(usable) == 0 {
@@ -219,7 +222,7 @@ func (c curves) marks(entries []*entry) []chart.Mark {
 		counts = append(counts, e.samples.Cell.Cores)
 	}
 	slices.Sort(counts)
-	// step returns the middle of the step in which the panel reaches so many cores, or 0 if none does.
+	// step returns the middle of the step in which the panel reaches that many cores, or 0 if none does.
 	step := func(cores int) float64 {
 		if i, _ := slices.BinarySearch(counts, cores); 0 < i && i < len(counts) {
 			return math.Sqrt(float64(counts[i-1] * counts[i]))
@@ -238,20 +241,19 @@ func (c curves) marks(entries []*entry) []chart.Mark {
 	return marks
 }
 
-// bars stands in for a plot where the dimension's values are names.
-func (c curves) bars(entries []*entry) []bar {
+// bars draws the entries when the values of x are names, not numbers.
+func (c curves) bars(entries []*entry) (drawn bars) {
 	longest := 0.0
 	for _, e := range entries {
 		longest = max(longest, math.Abs(e.figures[c.unit.Name].Center))
 	}
-	var bars []bar
 	for _, e := range slices.Concat(group.By(entries, c.at)...) {
 		f := e.figures[c.unit.Name]
-		bars = append(bars, bar{
+		drawn = append(drawn, bar{
 			Series: e.series, Label: strings.TrimSuffix(c.at(e).value+" · "+e.series.Name, " · "),
-			Text:  answers.Median(f, c.unit.Name),
-			Parts: []barPart{{"own", e.tip(c.at(e).String(), describe(f, c.unit.Name)), percent(math.Abs(f.Center), longest)}},
+			Text:     answers.Median(f, c.unit.Name),
+			Segments: []segment{{"own", e.tip(c.at(e).String(), describe(f, c.unit.Name)), percent(math.Abs(f.Center), longest)}},
 		})
 	}
-	return bars
+	return drawn
 }

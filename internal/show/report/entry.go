@@ -16,18 +16,23 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// An entry is one cell of a run, or one benchmark of anyone's file.
+// An entry is what a chart draws as one point: a cell of a run, or a benchmark in a user's file.
 type entry struct {
 	series  *chart.Style
 	load    load
 	figures map[string]verdict.Estimate // by unit
 	remarks []string                    // reasons to distrust the figures
 
-	hollow, oversubscribed, starves bool
-	samples                         *results.Series      // nil unless it is of a run
-	verdicts                        *loadVerdicts        // of its load, if so
-	values                          map[string][]float64 // by unit, if not
-	boundaries                      []host.Boundary      // of its host, if the run was pinned
+	// These are set for a cell of a run.
+	samples        *results.Series
+	verdicts       *loadVerdicts
+	boundaries     []host.Boundary // of its host, if the run was pinned
+	hollow         bool            // it did not contend, or few goroutines ran, so its marker is hollow
+	oversubscribed bool
+	starves        bool
+
+	// This is set for a benchmark in a file.
+	values map[string][]float64 // by unit
 }
 
 // valuesIn returns the entry's samples in a unit.
@@ -47,6 +52,13 @@ func measured(entries []*entry, units ...string) []*entry {
 	})
 }
 
+// unitsOf returns those of the units in which some entry has a figure.
+func unitsOf(entries []*entry, units []results.Unit) []results.Unit {
+	return filter(units, func(u results.Unit) bool {
+		return slices.ContainsFunc(entries, func(e *entry) bool { return e.figures[u.Name].N > 0 })
+	})
+}
+
 // apartFrom groups the entries whose loads differ only in the named dimensions.
 func apartFrom(entries []*entry, names ...string) [][]*entry {
 	return group.By(entries, func(e *entry) string { return e.load.without(names...).key() })
@@ -57,14 +69,14 @@ func bySeries(entries []*entry) [][]*entry {
 }
 
 // legendOf lists the entries' named series, in the page's order.
-func legendOf(entries []*entry) []*chart.Style {
-	legend := group.Keys(entries, func(e *entry) *chart.Style { return e.series })
-	legend = slices.DeleteFunc(legend, func(s *chart.Style) bool { return s.Name == "" })
-	slices.SortFunc(legend, func(a, b *chart.Style) int { return cmp.Compare(a.Index, b.Index) })
-	return legend
+func legendOf(entries []*entry) legend {
+	all := group.Keys(entries, func(e *entry) *chart.Style { return e.series })
+	all = slices.DeleteFunc(all, func(s *chart.Style) bool { return s.Name == "" })
+	slices.SortFunc(all, func(a, b *chart.Style) int { return cmp.Compare(a.Index, b.Index) })
+	return all
 }
 
-// captionOf words the load that some entries share once the named dimensions are set aside.
+// captionOf describes the load of the entries, leaving out the named dimensions.
 func captionOf(entries []*entry, names ...string) string {
 	caption := entries[0].load.without(names...).String()
 	if !slices.ContainsFunc(entries, func(e *entry) bool { return !e.oversubscribed }) {

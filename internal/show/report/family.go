@@ -7,7 +7,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 )
 
-// A family is the benchmarks that are drawn together.
+// A family is a group of benchmarks that are drawn together, usually the sub-benchmarks of one function.
 type family struct {
 	title      string
 	benchmarks []*benchmark
@@ -16,7 +16,7 @@ type family struct {
 
 func loadOfBenchmark(b *benchmark) load { return b.load }
 
-// familiesOf groups benchmarks by package and name. Those with no variants
+// familiesOf groups benchmarks by package and name. Those with no sub-benchmarks
 // would each make a chart of one point, so they are drawn together.
 func familiesOf(benchmarks []*benchmark, keys Keys) []*family {
 	value := func(b *benchmark, key string) string {
@@ -52,6 +52,7 @@ func familiesOf(benchmarks []*benchmark, keys Keys) []*family {
 	return append(families, newFamily("Other benchmarks", plain, keys))
 }
 
+// newFamily chooses the keys that the user left open, and drops the keys that add nothing.
 func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
 	f := &family{title, benchmarks, keys}
 	spans := spansOf(benchmarks, loadOfBenchmark)
@@ -61,11 +62,12 @@ func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
 	if len(spanNamed(spans, f.keys.Series).values) == 0 {
 		f.keys.Series = ""
 	}
-	f.dropIdleKeys(spans)
+	f.dropRedundantKeys(spans)
 
 	free := filter(spansOf(benchmarks, loadOfBenchmark), func(s span) bool {
 		return len(s.values) > 1 && s.name != f.keys.X && s.name != f.keys.Series
 	})
+	// take removes and returns the first free key that meets the earliest preference.
 	take := func(preferences ...func(span) bool) string {
 		for _, preferred := range preferences {
 			if i := slices.IndexFunc(free, preferred); i >= 0 {
@@ -98,9 +100,9 @@ func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
 	return f
 }
 
-// dropIdleKeys drops the keys that would only split charts or lengthen their
-// captions: those with one value, and a host, package or file that the rest already imply.
-func (f *family) dropIdleKeys(spans []span) {
+// dropRedundantKeys drops the keys that would only split charts or lengthen their
+// captions: those with one value, and a host, package or file that follows from the other keys.
+func (f *family) dropRedundantKeys(spans []span) {
 	asked := func(key string) bool { return key == f.keys.X || key == f.keys.Series || key == nameKey }
 	unique := func(without string) bool {
 		keys := group.Keys(f.benchmarks, func(b *benchmark) string { return b.load.without(without).key() })
@@ -118,7 +120,7 @@ func (f *family) dropIdleKeys(spans []span) {
 	}
 }
 
-// dropIfImplied drops a key that moves in step with x, as a share of writes does with that of reads.
+// dropIfImplied drops a key that moves in step with x, such as writes=10% beside reads=90%.
 func (f *family) dropIfImplied(s span) bool {
 	pairs := group.Keys(f.benchmarks, func(b *benchmark) [2]string {
 		x, _ := b.load.get(f.keys.X)

@@ -12,14 +12,15 @@ import (
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // Keys say what goes along the x axis, and what gets a line of its own.
-// One that is empty, or that a benchmark lacks, is chosen from the data.
+// If a key is empty, or a benchmark does not have it, one is chosen from the data.
 type Keys struct{ X, Series string }
 
-// OfFiles returns the page of anyone's Go or JMH results, and what the reader
-// of those files warned of. A series named for a known contender looks like it.
+// OfFiles returns the page of files of Go or JMH results, and the warnings from reading them.
+// A series that has the name of a known contender gets that contender's colour and marker.
 func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, warnings []string, err error) {
 	sides = slices.CompactFunc(slices.Clone(sides), func(a, b reader.Input) bool { return a.Name == b.Name })
 	g, err := gather(sides, keys.X, keys.Series)
@@ -59,12 +60,12 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 		p.Subtitles, alerts = []string{human.Integer(mostListed) + " of " + human.Count(total, "benchmark")}, append(alerts, leftOut)
 	}
 	for i, f := range families {
-		p.addWorkload(f.block(p, fmt.Sprint("w", i+1), g.units))
+		p.Workloads = append(p.Workloads, f.section(p, fmt.Sprint("w", i+1), g.units))
 	}
-	p.offer("Benchmark", g.units)
-	p.Closing = []*block{g.about()}
+	p.addChoices("Benchmark", g.units)
+	p.Closing = []*section{g.about()}
 	if len(alerts) > 0 {
-		p.Opening = []*block{{ID: "alerts", Title: "Read first", Alerts: alerts}}
+		p.openWith(newSection("alerts", "Read first", alerts))
 	}
 	return p, slices.Concat(g.failures, g.warnings), nil
 }
@@ -95,7 +96,7 @@ func (g *gathered) resolve(flag, typed string) (string, error) {
 	return "", fmt.Errorf("%s %s: no benchmark has that key; %s", flag, human.Text(typed), human.Text(human.Hint(typed, group.Distinct(keys))))
 }
 
-func (f *family) block(p *Page, id string, units []results.Unit) *block {
+func (f *family) section(p *Page, id string, units []results.Unit) *section {
 	var entries []*entry
 	for _, b := range f.benchmarks {
 		e := &entry{series: p.seriesByName[f.seriesOf(b)], load: b.load.without(f.keys.Series), figures: make(map[string]verdict.Estimate), values: make(map[string][]float64)}
@@ -119,44 +120,47 @@ func (f *family) block(p *Page, id string, units []results.Unit) *block {
 		other.load = load{{nameKey, cmp.Or(e.load.String(), f.title)}}
 		others = append(others, &other)
 	}
-	b := &block{ID: id, Title: f.title, Offers: legendOf(entries)}
-	b.Blocks = measureBlocks(entries, units, func(drawn *block, unit results.Unit) {
-		drawn.add(curves{unit: unit, x: x, beside: []string{fileKey}}.block(entries), curves{unit: unit, x: span{name: nameKey}}.block(others))
+	s := newSection(id, f.title)
+	s.Series = legendOf(entries)
+	s.Sections = byMeasure(entries, units, func(drawn *section, unit results.Unit) {
+		drawn.add(curves{unit: unit, x: x, beside: []string{fileKey}}.section(entries), curves{unit: unit, x: span{name: nameKey}}.section(others))
 	})
-	if i := slices.IndexFunc(units, func(u results.Unit) bool { return isSpeed(u) && len(measured(entries, u.Name)) > 0 }); i >= 0 && slices.Contains(threadKeys, x.name) {
-		b.add(rankings(id, entries, x.name, units[i]), scalingBlock(id, entries, x.name, units[i]))
+	if speeds := filter(unitsOf(entries, units), isSpeed); len(speeds) > 0 && slices.Contains(threadKeys, x.name) {
+		s.add(rankings(id, entries, x.name, speeds[0]), scalingSection(id, entries, x.name, speeds[0]))
 	}
 	medians := cellTable(id, entries, units, axisName(f.keys.Series))
 	if len(entries) > rowsUnfolded {
 		medians.foldedAway()
 	}
-	b.add(medians)
-	return b
+	s.add(medians)
+	return s
 }
 
 func isSpeed(u results.Unit) bool { return u.Name == "sec/op" || u.Name == bench.UnitThroughput }
 
-func (g *gathered) alerts() []string {
-	var alerts []string
+func (g *gathered) alerts() (alerts doc.Alerts) {
 	if len(g.failures) > 0 {
 		alerts = append(alerts, fmt.Sprintf("The results hold %s, listed below. The first: %s", human.Count(len(g.failures), "failure"), g.failures[0]))
 	}
 	for _, key := range hostSettings {
-		if alike := filter(g.settings, func(s labelled) bool { return s.Label == key }); len(alike) > 1 {
+		if alike := filter(g.settings, func(s fact) bool { return s.Label == key }); len(alike) > 1 {
 			alerts = append(alerts, fmt.Sprintf("The results differ in %s (%s), which may explain any difference between them.", key, known(alike)[0].Value))
 		}
 	}
 	return alerts
 }
 
-func (g *gathered) about() *block {
-	b := &block{ID: "about", Title: "About these results", Facts: known(g.settings)}
+func (g *gathered) about() *section {
+	s := newSection("about", "About these results")
+	if facts := known(g.settings); len(facts) > 0 {
+		s.say(facts)
+	} else {
+		s.say(doc.Aside("The results do not say where they were measured."))
+	}
 	if len(g.failures) > 0 {
 		failures, note := bounded(g.failures, "what benchrun report printed")
-		b.add(&block{Title: "Failures", Note: note, Items: failures})
+		s.add(newSection("", "Failures", doc.Aside(note), bullets(failures)))
 	}
-	if b.add(warningsBlock(g.warnings)); len(b.Facts) == 0 {
-		b.Note = "The results do not say where they were measured."
-	}
-	return b
+	s.add(warningsSection(g.warnings))
+	return s
 }

@@ -136,7 +136,7 @@ func extremes(entries []*entry, unit string) string {
 // mostAlike is how many lines a chart can show with equal weight.
 const mostAlike = 4
 
-// fadeTheRest lets the leaders, and the three that rank best on average, stand out among many lines.
+// fadeTheRest makes a crowded chart readable. It fades all lines except the leaders and the three that rank best on average.
 func fadeTheRest(lines []chart.Line, entries []*entry, unit results.Unit) {
 	if len(lines) <= mostAlike || unit.Better == "" {
 		return

@@ -20,7 +20,7 @@ const (
 	partKey    = ".part" // and a number: the nth part of a name, if it has no "key="
 )
 
-// hostSettings tell unlike hosts apart, so results that differ in one are never pooled.
+// hostSettings are the configuration keys that identify a host. Results that differ in one are never pooled.
 var hostSettings = []string{"goarch", "goos", "cpu", results.HostKey}
 
 // sameKey lets a key be typed with or without benchstat's leading slash or dot.
@@ -32,16 +32,16 @@ type benchmark struct {
 	load load
 }
 
-// gathered is all that some result files hold.
+// gathered is the combined content of some result files.
 type gathered struct {
 	benchmarks []*benchmark
 	units      []results.Unit
-	settings   []labelled // every distinct configuration line
+	settings   []fact // every distinct configuration line
 	warnings   []string
 	failures   []string
 }
 
-// gather keeps apart the results that differ in their host, or in one of the configuration keys asked for.
+// gather combines the inputs. It keeps apart the results that differ in their host, or in one of the configuration keys asked for.
 func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 	g := &gathered{}
 	apart := slices.Concat(hostSettings, asked)
@@ -53,7 +53,7 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 		}
 		for _, one := range side.Series {
 			for _, s := range one.Config {
-				g.settings = append(g.settings, labelled{s.Key, s.Value})
+				g.settings = append(g.settings, fact{s.Key, s.Value})
 			}
 		}
 		pooled, _ := side.Pooled(apart...) // The page lists every setting.
@@ -76,12 +76,12 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 		}
 		g.failures = append(g.failures, group.Keys(side.Failures, func(f series.Failure) string { return label + ": " + f.String() })...)
 	}
-	splitGluedKeys(g.benchmarks)
+	splitVariantsFromKeys(g.benchmarks)
 	g.settings = group.Distinct(g.settings)
 	return g, nil
 }
 
-// labelsOf returns the sides' paths, less the folders that they all share.
+// labelsOf returns the sides' paths, without the leading folders that they all share.
 func labelsOf(sides ...reader.Input) []string {
 	var paths []string
 	for _, s := range sides {

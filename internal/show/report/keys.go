@@ -10,8 +10,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 )
 
-// withKeysOf returns the keys in a benchmark's name, followed by those of where it was found.
-// A key that comes twice is numbered, so that each has one value.
+// withKeysOf returns the keys in a benchmark's name, followed by where: its file, package and host.
+// A part of the name that has no key, or repeats one, gets a numbered key.
 func withKeysOf(name string, jmh bool, where load) load {
 	if !jmh {
 		var procs int
@@ -47,15 +47,15 @@ func settingsIn(part string) (l load) {
 	return l
 }
 
-// splitGluedKeys reads "zipf_otter_reads=90%" beside "zipf_theine_reads=90%" as
-// the variants otter and theine of one key: go test writes a space as an underscore.
-func splitGluedKeys(benchmarks []*benchmark) {
+// splitVariantsFromKeys reads "zipf_otter_reads=90%" beside "zipf_theine_reads=90%" as
+// the variants otter and theine, each with the key reads. Such names arise because go test turns spaces into underscores.
+func splitVariantsFromKeys(benchmarks []*benchmark) {
 	for _, named := range group.By(benchmarks, func(b *benchmark) dimension { return b.load[0] }) {
 		for at := 1; !slices.ContainsFunc(named, func(b *benchmark) bool { return at >= len(b.load) }); at++ {
 			keys := group.Keys(named, func(b *benchmark) string { return b.load[at].name })
-			before, key, glued := sharedEnds(keys)
+			before, key, joined := sharedEnds(keys)
 			variant := fmt.Sprint(partKey, at)
-			if !glued || slices.ContainsFunc(named, func(b *benchmark) bool { return b.load.has(key) || b.load.has(variant) }) {
+			if !joined || slices.ContainsFunc(named, func(b *benchmark) bool { return b.load.has(key) || b.load.has(variant) }) {
 				continue
 			}
 			for _, b := range named {
@@ -66,7 +66,7 @@ func splitGluedKeys(benchmarks []*benchmark) {
 	}
 }
 
-// sharedEnds returns the words that open all of several keys, and the one word that ends them.
+// sharedEnds returns the leading words that all the keys share, and their common last word. Underscores separate words.
 func sharedEnds(keys []string) (before, last string, ok bool) {
 	cut := strings.LastIndex(keys[0], "_")
 	if len(keys) < 2 || cut < 1 {

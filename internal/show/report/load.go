@@ -121,7 +121,7 @@ func quantityOrZero(value string) float64 {
 	return 0
 }
 
-// A span is the values that one dimension takes.
+// A span lists the values that one dimension takes.
 type span struct {
 	name    string
 	values  []string       // ascending if numeric, and otherwise as they came
@@ -129,7 +129,7 @@ type span struct {
 	numeric bool
 }
 
-// spansOf lists the dimensions of some loads, as they first appear.
+// spansOf lists the dimensions of some loads, in order of first appearance.
 func spansOf[T any](items []T, loadOf func(T) load) []span {
 	var dimensions []dimension
 	for _, item := range items {
@@ -155,7 +155,7 @@ func spansOf[T any](items []T, loadOf func(T) load) []span {
 	return spans
 }
 
-// spanNamed returns the span of one dimension. It has no values if no load has that.
+// spanNamed returns the span of one dimension. It has no values if no load has that dimension.
 func spanNamed(spans []span, name string) span {
 	if i := slices.IndexFunc(spans, func(s span) bool { return s.name == name }); i >= 0 {
 		return spans[i]

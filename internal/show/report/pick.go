@@ -1,6 +1,7 @@
 package report
 
 import (
+	"html/template"
 	"slices"
 	"strings"
 
@@ -15,11 +16,15 @@ type pick struct {
 	Loads     string
 }
 
-// linesOfLoads keeps a pick short. The map has every load.
+type pickList []pick
+
+func (l pickList) HTML() template.HTML { return render("picks", l) }
+
+// linesOfLoads is the most lines that a pick spends on naming its loads. The map has every load.
 const linesOfLoads = 3
 
 // picks sums up a workload's answers, and returns a load that is typical of its commonest pick.
-func (p runPage) picks(w *workload) (picks []pick, typical *verdict.Verdict) {
+func (p runPage) picks(w *workload) (picks pickList, typical *verdict.Verdict) {
 	for _, a := range p.advice {
 		for _, r := range a.Recommendations {
 			own := filter(r.Verdicts, w.has)

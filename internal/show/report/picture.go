@@ -29,27 +29,27 @@ const (
 	maxRows    = 6
 )
 
-// pictures starts each band on a new row, and splits none that fits a picture.
+// pictures divides the sheet among plot files. It keeps a row in one file if it fits.
 func (s *sheet) pictures() []picture {
 	widest := 0
-	for _, band := range s.bands {
-		widest = max(widest, len(band))
+	for _, row := range s.rows {
+		widest = max(widest, len(row))
 	}
-	bands, columns := s.bands, min(widest, maxColumns)
+	rows, columns := s.rows, min(widest, maxColumns)
 	if widest == 1 {
-		bands, widest = [][]slot{slices.Concat(bands...)}, len(bands)
+		rows, widest = [][]slot{slices.Concat(rows...)}, len(rows)
 		columns = min(widest, maxColumns)
 	}
 	if s.ratio.Name != "" {
-		columns = min(columns, 3) // This is the picture for a talk.
+		columns = min(columns, 3) // This plot often goes on a slide, so its panels are larger.
 	}
-	// Three columns leave fewer gaps, but would part a pair of hosts.
-	if (widest == 5 || widest == 6 || widest == 9) && bands[0][0].entries[0].samples.Host == bands[0][min(1, len(bands[0])-1)].entries[0].samples.Host {
+	// Three columns leave fewer gaps, but would put the panels of two hosts on different lines.
+	if (widest == 5 || widest == 6 || widest == 9) && rows[0][0].entries[0].samples.Host == rows[0][min(1, len(rows[0])-1)].entries[0].samples.Host {
 		columns = 3
 	}
 	var pictures []picture
-	for _, band := range bands {
-		for part := range slices.Chunk(band, columns*maxRows) {
+	for _, row := range rows {
+		for part := range slices.Chunk(row, columns*maxRows) {
 			if len(pictures) == 0 || len(pictures[len(pictures)-1].slots)+len(part) > columns*maxRows {
 				pictures = append(pictures, picture{sheet: s, columns: columns})
 			}
@@ -61,10 +61,10 @@ func (s *sheet) pictures() []picture {
 	return pictures
 }
 
-// A file has no page round it to say what these axes count.
+// axisHints say what an axis counts, since a plot file has no text around it.
 var axisHints = map[string]string{coresKey: " (GOMAXPROCS)", rateKey: " (ops/s)"}
 
-// figure computes the picture's panels, and words its title and notes.
+// figure computes the picture's panels, and writes its title and notes.
 func (p picture) figure(run *results.Run) chart.Figure {
 	f := chart.Figure{
 		Notes: []string{p.note()}, Columns: p.columns, Panels: make([]chart.Panel, len(p.slots)),
@@ -90,7 +90,7 @@ func (p picture) figure(run *results.Run) chart.Figure {
 	what := p.topic.title + " against " + axisName(p.x.name)
 	f.Title, f.Subtitle = p.title(), human.Join("  ·  ", what, shared.String(), subtitle(run))
 
-	// The panels of one unit and setting share a y axis, so that the eye can cross them.
+	// The panels of one unit and setting share a y axis, so that they can be compared.
 	for _, alike := range group.By(drawn, func(i int) [2]string { return [2]string{p.slots[i].unit.Name, settingOf(i).key()} }) {
 		c := curves{unit: p.slots[alike[0]].unit, x: p.x}
 		var all []*entry

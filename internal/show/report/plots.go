@@ -21,7 +21,7 @@ import (
 )
 
 const (
-	// maxRunPanels bounds the time and disk that a run's plots take, however
+	// maxRunPanels limits the time and disk that a run's plots take, however
 	// many cells it has. The page and summary.csv have no such limit.
 	maxRunPanels = 1000
 	// omittedFile says what was left out, if anything was.
@@ -58,7 +58,7 @@ func noteOmitted(path string, pictures int) error {
 }
 
 // choose names the pictures that fit the limit, and counts the rest. It takes every
-// sheet's first picture before any second, so that no workload or topic is lost to another.
+// sheet's first picture before any second, so that every workload and topic gets one.
 func choose(sheets []*sheet) (chosen []picture, omitted int) {
 	stems := make(map[string]string) // by workload
 	taken := make(map[string]bool)

@@ -11,10 +11,11 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/suggest"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/show/programs"
 )
 
-// locksOpen is how many locks show their charts unasked.
+// locksOpen is how many locks have their charts unfolded.
 const locksOpen = 3
 
 // ofLocks returns the page of a program's locks.
@@ -23,46 +24,49 @@ func ofLocks(run *results.Run) *Page {
 	p := runPage{Page: newPage(run.Name, []string{"hold", "wait"}, nil), run: run}
 	p.Subtitles = []string{run.Hosts[0].String(), run.Date.UTC().Format("2 January 2006") + " · the locks of " + strings.Join(found.Packages, " ")}
 
-	answer := &block{ID: "answer", Title: "What the figures suggest", Alerts: found.Warnings}
-	for _, s := range programs.Suggestions(found) {
-		answer.Items = append(answer.Items, s.Text)
-	}
+	answer := newSection("answer", "What the figures suggest")
 	if costly := suggest.Mattering(found); len(costly) > 0 {
-		answer.Lead = fmt.Sprintf("%s is the most waited for: %s over all goroutines, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))
+		answer.say(doc.Lead(fmt.Sprintf("%s is the most waited for: %s over all goroutines, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))))
+	}
+	answer.say(doc.Alerts(found.Warnings))
+	for _, s := range programs.Suggestions(found) {
+		answer.say(doc.Sentence(s.Text))
 	}
 	for _, next := range programs.NextSteps(found, p.program()) {
-		answer.add(&block{Note: next.Purpose, Command: next.Command})
+		answer.say(doc.Aside(next.Purpose), doc.Command(next.Command))
 	}
 
-	all := &block{ID: "locks", Title: "Locks", Note: programs.Method(found), Table: &grid{ID: "lock-table", Label: "Locks"}}
+	all, table := newSection("locks", "Locks", doc.Aside(programs.Method(found))), doc.Table{ID: "lock-table", Label: "Locks"}
 	for i, title := range programs.LockColumns {
 		if title == "p99" {
 			title = strings.Replace(programs.LockColumns[i-1], "p50", title, 1)
 		}
-		all.Table.Columns = append(all.Table.Columns, column{title, i > 0})
+		table.Columns = append(table.Columns, doc.Column{Title: title, Numeric: i > 0})
 	}
 	for i, l := range found.Locks {
-		cells := []cell{textCell(l.Name)}
+		cells := []doc.Cell{doc.TextCell(l.Name)}
 		words, values := programs.LockRow(l)
 		for i := range words {
-			cells = append(cells, numberCell(words[i], values[i]))
+			cells = append(cells, doc.NumberCell(words[i], values[i]))
 		}
-		all.Table.Rows = append(all.Table.Rows, row{Cells: cells})
-		b := p.lockBlock(l, fmt.Sprint("lock", i+1))
+		table.Add(cells...)
+		b := p.lockSection(l, fmt.Sprint("lock", i+1))
 		if i >= locksOpen {
 			b.foldedAway()
 		}
 		all.add(b)
 	}
+	all.say(table)
 	if len(found.Skipped) > 0 {
-		all.add(&block{Title: "Not measured", Items: programs.Skipped(found)})
+		all.add(newSection("", "Not measured", bullets(programs.Skipped(found))))
 	}
-	p.Opening, p.Closing = []*block{answer, all}, []*block{p.about(run.AllWarnings())}
+	p.Opening, p.Closing = []*section{answer, all}, []*section{p.about(run.AllWarnings())}
 	return p.Page
 }
 
-func (p runPage) lockBlock(l results.Lock, id string) *block {
-	b := &block{ID: id, Title: l.Name, Sublead: "A " + l.Kind + " at " + l.Position + ".", Legend: p.Series[:2], Columns: 2}
+func (p runPage) lockSection(l results.Lock, id string) *section {
+	sec := newSection(id, l.Name, doc.Aside("A "+l.Kind+" at "+l.Position+"."))
+	sec.show(legend(p.Series[:2]))
 	plot, times := chart.Panel{Title: "Holds and waits of " + l.Name + " by percentile"}, []float64(nil)
 	for i, h := range []results.Histogram{l.Holds, l.Waits} {
 		line := chart.Line{Style: p.Series[i], Kind: chart.Joined, Points: percentilePoints(h, p.Series[i].Name+"s", nil)}
@@ -72,13 +76,15 @@ func (p runPage) lockBlock(l results.Lock, id string) *block {
 		plot.Lines = append(plot.Lines, line)
 	}
 	plot.X, plot.Y = percentileAxis(), chart.Measured("time", bench.UnitWaitP50, times)
-	holders := figure{Caption: "Share of the time held"}
+	var holders bars
 	for _, h := range l.Holders {
 		tip := fmt.Sprintf("%s of %s on average; %s of the waiting began during one", human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs)), human.Percent(h.WaitShare))
-		holders.Bars = append(holders.Bars, bar{Label: h.Function, Text: human.Percent(h.Share), Parts: []barPart{{"k0", tip, percent(h.Share, 1)}}})
+		holders = append(holders, bar{Label: h.Function, Text: human.Percent(h.Share), Segments: []segment{{"k0", tip, percent(h.Share, 1)}}})
 	}
-	b.Figures = []figure{{Caption: "The time at each percentile; zero is drawn at 1 ns", Finding: lockFinding(l), Plot: plot.HTML()}, holders}
-	return b
+	sec.draw(2,
+		figure{Caption: "The time at each percentile; zero is drawn at 1 ns", Finding: lockFinding(l), Picture: plot},
+		figure{Caption: "Share of the time held", Picture: holders})
+	return sec
 }
 
 func lockFinding(l results.Lock) string {
@@ -90,17 +96,17 @@ func lockFinding(l results.Lock) string {
 }
 
 // swapAnswer opens the page of a swap.
-func (p runPage) swapAnswer() *block {
+func (p runPage) swapAnswer() *section {
 	s, swap := verdict.OfSwap(p.run), p.run.Kind.(*results.Swap)
 	lead := programs.SwapAnswer(swap, s)
-	b := &block{ID: "answer", Title: "What to use", Lead: strings.ToUpper(lead[:1]) + lead[1:], Alerts: programs.SwapNotes(p.run, s), Note: programs.SwapHeading(swap)}
-	b.Table = &grid{ID: "swap-table", Label: "Time against the original's", Columns: []column{{"build", false}}}
+	sec := newSection("answer", "What to use", doc.Lead(strings.ToUpper(lead[:1])+lead[1:]), doc.Alerts(programs.SwapNotes(p.run, s)), doc.Aside(programs.SwapHeading(swap)))
+	table := doc.Table{ID: "swap-table", Label: "Time against the original's", Columns: []doc.Column{{Title: "build"}}}
 	for _, v := range s.Loads {
-		b.Table.Columns = append(b.Table.Columns, column{v.Cell.String(), true})
+		table.Columns = append(table.Columns, doc.Column{Title: v.Cell.String(), Numeric: true})
 	}
-	b.Table.Columns = append(b.Table.Columns, column{"what it is", false}) // Last, so that a phone shows the figures.
+	table.Columns = append(table.Columns, doc.Column{Title: "what it is"}) // Last, so that a phone shows the figures.
 	for _, c := range slices.Insert(s.Rest, 0, verdict.Candidate{Build: swap.Builds[0]}) {
-		cells := []cell{textCell(c.Name)}
+		cells := []doc.Cell{doc.TextCell(c.Name)}
 		for _, v := range s.Loads {
 			r, measured := v.RatioOf(c.Name)
 			text := programs.Change(r)
@@ -109,42 +115,42 @@ func (p runPage) swapAnswer() *block {
 			} else if !measured {
 				text = "no figure"
 			}
-			cells = append(cells, numberCell(text, r.Center))
+			cells = append(cells, doc.NumberCell(text, r.Center))
 		}
-		b.Table.Rows = append(b.Table.Rows, row{p.seriesByName[c.Name], append(cells, textCell(human.Join("; ", c.Doc, programs.Risk(swap, c.Name))))})
+		table.Rows = append(table.Rows, doc.Row{Class: classOf(p.seriesByName[c.Name]), Cells: append(cells, doc.TextCell(human.Join("; ", c.Doc, programs.Risk(swap, c.Name))))})
 	}
+	sec.say(table)
 	if c := s.Recommended(); c != nil {
-		b.add(waitsBlock(s.WaitsOf(c)), p.patchBlock(c.Build))
+		sec.add(waitsSection(s.WaitsOf(c)), p.patchSection(c.Build))
 	}
-	return b
+	return sec
 }
 
-func waitsBlock(waits []verdict.SwapWaits) *block {
+func waitsSection(waits []verdict.SwapWaits) *section {
 	if len(waits) == 0 {
 		return nil
 	}
-	table := &grid{ID: "swap-waits", Label: "Waits before and after", Columns: []column{{"benchmark", false}}}
+	table := doc.Table{ID: "swap-waits", Label: "Waits before and after", Columns: []doc.Column{{Title: "benchmark"}}}
 	for _, title := range programs.WaitColumns {
-		table.Columns = append(table.Columns, column{title, true})
+		table.Columns = append(table.Columns, doc.Column{Title: title, Numeric: true})
 	}
 	for _, w := range waits {
-		cells := []cell{textCell(w.Load)}
+		cells := []doc.Cell{doc.TextCell(w.Load)}
 		for _, ns := range programs.WaitRow(w) {
-			cells = append(cells, numberCell(human.Duration(ns), ns))
+			cells = append(cells, doc.NumberCell(human.Duration(ns), ns))
 		}
-		table.Rows = append(table.Rows, row{Cells: cells})
+		table.Add(cells...)
 	}
-	return &block{Title: table.Label, Note: programs.WaitsMethod(waits), Table: table}
+	return newSection("", table.Label, doc.Aside(programs.WaitsMethod(waits)), table)
 }
 
-func (p runPage) patchBlock(build results.Build) *block {
+func (p runPage) patchSection(build results.Build) *section {
 	swap := p.run.Kind.(*results.Swap)
 	own, added := build.SplitPatch()
 	words, command := programs.Applying(swap, programs.PatchPath(p.run))
-	b := &block{Title: "The patch", Text: own}
-	b.add(&block{Note: strings.Join(append(programs.PatchNotes(swap, build), words), " "), Command: command})
+	s := newSection("", "The patch", doc.Verbatim(own), doc.Aside(strings.Join(append(programs.PatchNotes(swap, build), words), " ")), doc.Command(command))
 	if added != "" {
-		b.add((&block{Title: "The files that it adds", Text: added}).foldedAway())
+		s.add(newSection("", "The files that it adds", doc.Verbatim(added)).foldedAway())
 	}
-	return b
+	return s
 }

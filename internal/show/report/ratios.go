@@ -16,7 +16,7 @@ import (
 // ratioUnit is a contender's time over the base's, from the rounds that they shared.
 const ratioUnit = ".ratio"
 
-// ratios is a workload's entries in that unit. The base's own are all one.
+// ratios holds a workload's entries in that unit. The base is the workload's first contender, and its own ratios are 1.
 type ratios struct {
 	curves
 	entries []*entry
@@ -24,7 +24,7 @@ type ratios struct {
 
 var stateWords = map[host.State]string{host.Near: "cores near", host.Far: "cores far apart"}
 
-// ratiosOf returns nil if the workload has no race by time.
+// ratiosOf returns nil if the workload is not judged by time, or has nothing to compare.
 func ratiosOf(w *workload) *ratios {
 	if w.openLoop {
 		return nil
@@ -34,7 +34,7 @@ func ratiosOf(w *workload) *ratios {
 		unit: results.Unit{Name: ratioUnit, Title: "Time over " + base.Name + "'s", Better: series.Lower},
 		x:    w.mainSpan(), beside: []string{coresKey, hostKey, stateKey},
 	}}
-	if len(r.x.values) == 0 { // The loads of a swap have cores alone.
+	if len(r.x.values) == 0 { // The loads of a swap differ only in cores.
 		r.x = spanNamed(w.spans, coresKey)
 	}
 	for _, panel := range apartFrom(w.entries, r.x.name) {
@@ -81,11 +81,11 @@ func (r *ratios) add(load []*entry, state host.State, found map[*results.Series]
 	}
 }
 
-func (r *ratios) block() *block {
+func (r *ratios) section() *section {
 	if r == nil {
 		return nil
 	}
-	return r.curves.block(r.entries).packedIfLarge()
+	return r.curves.section(r.entries).packedIfLarge()
 }
 
 // ratioFinding names the contender that most often beats the base, and the one that is furthest

@@ -12,11 +12,12 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // Write writes a run's page to path, and its plots into the folder plots.
-// One that fails does not stop the other.
+// If one of the two fails, the other is still written.
 func Write(path, plots string, run *results.Run) error {
 	if _, isLocks := run.Kind.(*results.Locks); isLocks || run.OfCommits() {
 		page, err := OfRun(run)
@@ -55,8 +56,8 @@ type runPage struct {
 	workloads []*workload
 }
 
-// A workload is the part of a run that shows at one time. Open-loop cells make
-// one of their own, because their story is latency against offered load.
+// A workload is the part of a run that the page shows at one time. The open-loop cells of
+// a workload count as a separate one, because their charts are of latency against offered load.
 type workload struct {
 	name, id    string
 	openLoop    bool
@@ -82,41 +83,42 @@ func newRunPage(run *results.Run) runPage {
 	return p
 }
 
-// fill adds the page's blocks.
+// fill adds the page's sections.
 func (p runPage) fill() error {
 	p.SeriesNoun, p.Subtitles = "Contenders", p.subtitles()
 	profiles, problems := p.loadProfiles()
 	warnings := append(p.run.AllWarnings(), problems...)
 	units := leadingWith(bench.UnitThroughput, p.run.Units)
 
-	benchstat := &block{ID: "benchstat", Title: "Benchstat tables", Note: benchstatNote}
+	benchstat := newSection("benchstat", "Benchstat tables", doc.Aside(benchstatNote))
 	for _, w := range p.workloads {
-		b, measures := &block{ID: w.id, Title: w.title(), Offers: legendOf(w.entries)}, units
+		s, measures := newSection(w.id, w.title()), units
+		s.Series = legendOf(w.entries)
 		if w.openLoop {
-			b.Note = "Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."
+			s.say(doc.Aside("Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."))
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
-		b.add(measureBlocks(w.entries, measures, func(b *block, unit results.Unit) { p.addMeasure(b, w, unit) })...)
-		b.add(w.ratios.block(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
-		b.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
-		p.addWorkload(b)
+		s.add(byMeasure(w.entries, measures, func(s *section, unit results.Unit) { p.addMeasure(s, w, unit) })...)
+		s.add(w.ratios.section(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
+		s.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
+		p.Workloads = append(p.Workloads, s)
 
 		text, err := p.benchstat(w)
 		if err != nil {
 			return err
 		}
-		benchstat.add((&block{Title: w.title(), Text: text}).foldedAway())
+		benchstat.add(newSection("", w.title(), doc.Verbatim(text)).foldedAway())
 	}
-	p.offer("Workload", units)
+	p.addChoices("Workload", units)
 	if _, ok := p.run.Kind.(*results.Swap); ok {
-		p.Opening = []*block{p.swapAnswer()}
+		p.openWith(p.swapAnswer())
 	} else {
-		p.Opening = []*block{p.answer(profiles, warnings)}
+		p.openWith(p.answer(profiles, warnings))
 	}
 	if _, ok := p.run.Check(); ok {
 		p.addCheck(p.run)
 	}
-	if len(benchstat.Blocks) > 0 {
+	if len(benchstat.Sections) > 0 {
 		p.Closing = append(p.Closing, benchstat)
 	}
 	p.Closing = append(p.Closing, p.about(warnings))
@@ -143,6 +145,7 @@ func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
 
 func (w *workload) has(v *verdict.Verdict) bool { return titleOfCell(v.Cell) == w.title() }
 
+// leadingWith moves the named unit to the front.
 func leadingWith(name string, units []results.Unit) []results.Unit {
 	is := func(u results.Unit) bool { return u.Name == name }
 	return append(filter(units, is), slices.DeleteFunc(slices.Clone(units), is)...)
@@ -220,8 +223,8 @@ func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *e
 }
 
 // addMeasure adds to b what the choice of a measure changes: the win map and the curves.
-func (p runPage) addMeasure(b *block, w *workload, unit results.Unit) {
-	b.add(p.winners(w, unit))
+func (p runPage) addMeasure(s *section, w *workload, unit results.Unit) {
+	s.add(p.winners(w, unit))
 	axes := w.axes()
 	for i, x := range axes {
 		c := curves{unit: unit, x: x, beside: []string{coresKey, hostKey}}
@@ -231,11 +234,11 @@ func (p runPage) addMeasure(b *block, w *workload, unit results.Unit) {
 		if i > 0 && x.isParameter() && (len(x.values) < 3 || !x.numeric) {
 			continue // The charts above already set two values side by side.
 		}
-		if drawn := c.block(w.entries); drawn != nil {
+		if drawn := c.section(w.entries); drawn != nil {
 			if i > 0 && (x.isParameter() || len(x.values) < 3) {
 				drawn.foldedAway()
 			}
-			b.add(drawn)
+			s.add(drawn)
 		}
 	}
 }

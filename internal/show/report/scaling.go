@@ -12,26 +12,27 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/scaling"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // scaling describes a workload's curves of throughput against cores. It leaves out
 // the core counts that exceed the host's CPUs or the load's goroutines.
-func (w *workload) scaling() *block {
+func (w *workload) scaling() *section {
 	entries := filter(w.entries, func(e *entry) bool {
 		c := e.samples.Cell
 		return !e.oversubscribed && c.Rate == 0 && c.Cores <= c.Goroutines
 	})
-	return scalingBlock(w.id, entries, coresKey, results.UnitNamed(bench.UnitThroughput))
+	return scalingSection(w.id, entries, coresKey, results.UnitNamed(bench.UnitThroughput))
 }
 
-// rowsUnfolded bounds a table that shows unasked.
+// rowsUnfolded is the most rows that a table can have before it is folded away.
 const rowsUnfolded = 30
 
-// scalingBlock has a row for each curve along key that has enough counts, and is nil if none has.
-func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *block {
-	table := &grid{ID: id + "-shapes", Label: "Scaling", Columns: []column{
-		{"curve", false}, {"peak at", true}, {"share of peak", true}, {"under half from", true},
-		{"steps", false},
+// scalingSection has a row for each curve along key that has enough counts, and is nil if none has.
+func scalingSection(id string, entries []*entry, key string, unit results.Unit) *section {
+	table := doc.Table{ID: id + "-shapes", Label: "Scaling", Columns: []doc.Column{
+		{Title: "curve"}, {Title: "peak at", Numeric: true}, {Title: "share of peak", Numeric: true}, {Title: "under half from", Numeric: true},
+		{Title: "steps"},
 	}}
 	drops := make(map[[2]int]int)
 	for _, panel := range apartFrom(measured(entries, unit.Name), key) {
@@ -49,16 +50,14 @@ func scalingBlock(id string, entries []*entry, key string, unit results.Unit) *b
 	if len(table.Rows) == 0 {
 		return nil
 	}
-	b := &block{
-		ID: id + "-scalability", Title: "Scaling", Sublead: sharedDrops(drops, len(table.Rows)),
-		Note: "The figures are of throughput. Beside the peak are the counts that are not surely below it.",
-	}
-	rows := &block{Table: table}
+	s := newSection(id+"-scalability", "Scaling", doc.Aside(sharedDrops(drops, len(table.Rows))),
+		doc.Aside("The figures are of throughput. Beside the peak are the counts that are not surely below it."))
+	rows := newSection("", "", table)
 	if len(table.Rows) > rowsUnfolded {
 		rows.foldedAway().Title = "Table of " + human.Count(len(table.Rows), "curve")
 	}
-	b.add(rows)
-	return b
+	s.add(rows)
+	return s
 }
 
 // curveOf returns the entries' throughput. It inverts a unit of time.
@@ -78,22 +77,22 @@ func curveOf(entries []*entry, key string, unit results.Unit) (c scaling.Curve) 
 	return c
 }
 
-func shapeRow(e *entry, key string, c scaling.Curve) row {
+func shapeRow(e *entry, key string, c scaling.Curve) doc.Row {
 	peak := c.Peak()
 	from, to := c.Plateau()
 	at := fmt.Sprint(peak.Cores)
 	if from < to {
 		at += fmt.Sprintf(" (%d–%d)", from, to)
 	}
-	var collapse cell
+	var collapse doc.Cell
 	if cores := c.Collapse(); cores > 0 {
-		collapse = numberCell(fmt.Sprint(cores), float64(cores))
+		collapse = doc.NumberCell(fmt.Sprint(cores), float64(cores))
 	}
 	last := c.Last()
-	return row{e.series, []cell{
-		textCell(human.Join(" · ", e.series.Name, e.load.without(key).String())), numberCell(at, float64(peak.Cores)),
-		numberCell(fmt.Sprintf("%s at %d", human.Percent(last.Rate/peak.Rate), last.Cores), last.Rate/peak.Rate),
-		collapse, proseCell(steps(e, c)),
+	return doc.Row{Class: classOf(e.series), Cells: []doc.Cell{
+		doc.TextCell(human.Join(" · ", e.series.Name, e.load.without(key).String())), doc.NumberCell(at, float64(peak.Cores)),
+		doc.NumberCell(fmt.Sprintf("%s at %d", human.Percent(last.Rate/peak.Rate), last.Cores), last.Rate/peak.Rate),
+		collapse, doc.ProseCell(steps(e, c)),
 	}}
 }
 
@@ -116,7 +115,7 @@ func steps(e *entry, c scaling.Curve) string {
 	return strings.Join(words, "; ")
 }
 
-// sharedDrops points at the host, where many curves drop at one count.
+// sharedDrops says at which core counts many curves drop. The host is then the likely cause.
 func sharedDrops(drops map[[2]int]int, curves int) string {
 	var where []string
 	for _, step := range slices.SortedFunc(maps.Keys(drops), func(a, b [2]int) int { return a[0] - b[0] }) {

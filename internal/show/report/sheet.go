@@ -9,7 +9,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 )
 
-// A topic is the measures that share a plot file.
+// A topic is a group of measures that share a plot file.
 type topic struct {
 	name, title string
 	units       []string
@@ -25,32 +25,33 @@ var (
 	loadTopic = topic{"load", "latency", []string{bench.UnitWaitP50, bench.UnitWaitP99, bench.UnitWaitP999, bench.UnitThroughput}}
 )
 
-// A sheet is all the panels of one workload on one topic.
+// A sheet holds all the panels of one workload on one topic. It becomes one plot file, or several if it is large.
 type sheet struct {
 	workload string
 	topic    topic
 	x        span
-	ratio    results.Unit // stands for ratioUnit
-	// bands are panels to be read side by side, such as one setting's core counts.
-	bands [][]slot
+	ratio    results.Unit // set if the sheet is of ratios to the base
+	// rows are groups of panels to be read side by side, such as one setting's core counts.
+	// A long one wraps.
+	rows [][]slot
 }
 
-// A slot is a panel yet to be computed: one unit of the entries that differ
-// only in series and x. The zero slot is a gap.
+// A slot describes one panel: a unit, and entries that differ only in series
+// and x. The zero slot is a gap.
 type slot struct {
 	unit    results.Unit
 	entries []*entry
 }
 
-// maxDetail is the most panels that the topics may take over all core counts.
-// Past it they show each host's most cores alone.
+// maxDetail is the most panels that the topics may have between them.
+// If there would be more, they show only each host's highest core count.
 const maxDetail = 300
 
 // sheets lists the run's sheets, throughput first.
 func (p runPage) sheets() []*sheet {
 	counters := topic{name: "counters", title: "contenders' own counters"}
 	for _, u := range p.run.Units {
-		if u.Better == "" { // A user's contender made it up.
+		if u.Better == "" { // Only a contender's own counters have no direction.
 			counters.units = append(counters.units, u.Name)
 		}
 	}
@@ -65,12 +66,12 @@ func (p runPage) sheets() []*sheet {
 		main = append(main, throughputSheet("throughput", w.entries, x), throughputSheet("cores", w.entries, spanNamed(w.spans, coresKey)))
 		if r := w.ratios; r != nil {
 			s := &sheet{workload: w.name, topic: topic{"ratio", "time over the base's", []string{ratioUnit}}, x: r.x, ratio: r.unit}
-			main = append(main, s.withBands(settings(r.entries, r.x)))
+			main = append(main, s.withRows(settings(r.entries, r.x)))
 		}
 		for _, t := range append(slices.Clip(topics), counters) {
 			all := t.sheet(w.entries, x)
 			everyCore, mostCores = append(everyCore, all), append(mostCores, t.sheet(most, x))
-			detail += len(slices.Concat(all.bands...))
+			detail += len(slices.Concat(all.rows...))
 		}
 	}
 	if detail > maxDetail {
@@ -79,8 +80,8 @@ func (p runPage) sheets() []*sheet {
 	return append(main, everyCore...)
 }
 
-// mainSpan is the goroutines, unless a study holds them fixed to sweep a
-// parameter. Then it is the parameter with the most values, evenly spaced.
+// mainSpan returns the x axis of the plots. That is the goroutines, unless the run held them
+// fixed to sweep a parameter. Then it is the parameter with the most values, evenly spaced.
 func (w *workload) mainSpan() span {
 	best, most := spanNamed(w.spans, goroutinesKey), 1
 	if len(best.values) > 1 {
@@ -110,7 +111,7 @@ func atMostCores(entries []*entry) []*entry {
 	return filter(entries, func(e *entry) bool { return merit(e) == best[e.samples.Host] })
 }
 
-// settings groups entries by all parameters but x. Each group is in order of its counts, then its hosts.
+// settings groups entries by all parameters except x. Each group is sorted by goroutines, then cores, then host.
 func settings(entries []*entry, x span) [][]*entry {
 	count := func(key string, n int) int {
 		if key == x.name {
@@ -128,16 +129,16 @@ func settings(entries []*entry, x span) [][]*entry {
 	return groups
 }
 
-func (s *sheet) withBands(groups [][]*entry) *sheet {
+func (s *sheet) withRows(groups [][]*entry) *sheet {
 	for _, entries := range groups {
-		var band []slot
+		var row []slot
 		panels := apartFrom(entries, s.x.name)
 		for _, name := range s.topic.units {
 			for _, panel := range panels {
-				band = append(band, slot{cmp.Or(s.ratio, results.UnitNamed(name)), panel})
+				row = append(row, slot{cmp.Or(s.ratio, results.UnitNamed(name)), panel})
 			}
 		}
-		s.bands = append(s.bands, band)
+		s.rows = append(s.rows, row)
 	}
 	return s
 }
@@ -145,18 +146,18 @@ func (s *sheet) withBands(groups [][]*entry) *sheet {
 // throughput is the title of the sheets that hold no other measure.
 const throughput = "throughput"
 
-// throughputSheet has a band for each setting of the parameters.
+// throughputSheet has a row for each setting of the parameters.
 func throughputSheet(name string, entries []*entry, x span) *sheet {
 	s := &sheet{workload: entries[0].samples.Cell.Workload, topic: topic{name, throughput, []string{bench.UnitThroughput}}, x: x}
-	return s.withBands(settings(entries, x))
+	return s.withRows(settings(entries, x))
 }
 
-// sheet has a band for each load: its units, and within a unit its hosts.
+// sheet has a row for each load: its units, and within a unit its hosts.
 func (t topic) sheet(entries []*entry, x span) *sheet {
 	t.units = filter(t.units, func(unit string) bool { return len(measured(entries, unit)) > 0 })
 	s := &sheet{workload: entries[0].samples.Cell.Workload, topic: t, x: x}
 	if len(t.units) == 0 {
 		return s
 	}
-	return s.withBands(apartFrom(slices.Concat(settings(entries, x)...), x.name, hostKey))
+	return s.withRows(apartFrom(slices.Concat(settings(entries, x)...), x.name, hostKey))
 }

@@ -9,13 +9,14 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/trend"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/show/timeline"
 )
 
 const (
-	// trendsShown is how many charts show unasked, and how many each fold holds.
+	// trendsShown is how many charts show at first, and how many each fold holds.
 	trendsShown = 12
-	// mostTips bounds the points of a trend that answer to hover. The line has them all.
+	// mostTips limits the points of a trend that have a tooltip. The line still passes through all of them.
 	mostTips = 100
 )
 
@@ -31,51 +32,49 @@ func (p *Page) AddTrends(store *history.Store) {
 	trends := trend.Find(store, trend.Options{})
 	changed := filter(trends, func(t *trend.Trend) bool { return len(t.Changes) > 0 })
 	steady := filter(trends, func(t *trend.Trend) bool { return len(t.Changes) == 0 })
-	b := &block{ID: "trends", Title: "Trends", Lead: fmt.Sprintf("No change was found in %s.", human.Count(len(trends), "trend"))}
-	b.Alerts = store.Warnings
-	p.Opening = append(p.Opening, b)
+	lead := fmt.Sprintf("No change was found in %s.", human.Count(len(trends), "trend"))
 	if len(changed) > 0 {
 		worse := filter(changed, func(t *trend.Trend) bool {
 			return slices.ContainsFunc(t.Changes, func(c trend.Change) bool { return c.Worse })
 		})
-		b.Lead = fmt.Sprintf("%s of %s changed, %s of them for the worse at some point.",
+		lead = fmt.Sprintf("%s of %s changed, %s of them for the worse at some point.",
 			human.Integer(len(changed)), human.Count(len(trends), "trend"), human.Integer(len(worse)))
-		b.Table = changePoints(changed)
 	}
+	s := newSection("trends", "Trends", doc.Lead(lead), doc.Alerts(store.Warnings), changePoints(changed))
+	p.Opening = append(p.Opening, s)
 	ordered := slices.Concat(changed, steady)
 	for from := 0; from < len(ordered); from += trendsShown {
-		part := ordered[from:min(from+trendsShown, len(ordered))]
-		charts := &block{Columns: 2}
-		for _, t := range part {
-			charts.Figures = append(charts.Figures, figure{Caption: timeline.Title(t) + ", " + timeline.Caption(t), Finding: timeline.Finding(t), Plot: p.trendPlot(t).HTML()})
-		}
+		batch, charts := ordered[from:min(from+trendsShown, len(ordered))], new(section)
 		if from == 0 {
-			charts.Note = "Oldest commit on the left. A shaded span holds a change, and the dashed line is the fitted level."
+			charts.say(doc.Aside("Oldest commit on the left. A shaded span holds a change, and the dashed line is the fitted level."))
 		} else {
-			charts.foldedAway().Title = fmt.Sprintf("Trends %d to %d, from %s", from+1, from+len(part), part[0].Name)
+			charts.foldedAway().Title = fmt.Sprintf("Trends %d to %d, from %s", from+1, from+len(batch), batch[0].Name)
 		}
-		b.add(charts)
+		var figures []figure
+		for _, t := range batch {
+			figures = append(figures, figure{Caption: timeline.Title(t) + ", " + timeline.Caption(t), Finding: timeline.Finding(t), Picture: p.trendPlot(t)})
+		}
+		charts.draw(2, figures...)
+		s.add(charts)
 	}
 }
 
-func changePoints(trends []*trend.Trend) *grid {
-	g := &grid{ID: "change-points", Label: "Change points", Columns: []column{
-		{"trend", false}, {"change", false}, {"date", false}, {"last commit of the range", false}, {"measured", false},
+func changePoints(trends []*trend.Trend) doc.Table {
+	g := doc.Table{ID: "change-points", Label: "Change points", Columns: []doc.Column{
+		{Title: "trend"}, {Title: "change"}, {Title: "date"}, {Title: "last commit of the range"}, {Title: "measured"},
 	}}
 	for _, t := range trends {
 		for _, c := range t.Changes {
 			last := t.Points[c.To].Commit
 			subject := last.Subject
 			if t.Kind != history.Parent && timeline.AtGoChange(t, c) {
-				subject = "" // It would read as blame.
+				subject = "" // The version of Go changed here, so the commit may be innocent.
 			}
-			change := numberCell(timeline.Describe(t, c), c.After/c.Before)
+			change := doc.NumberCell(timeline.Describe(t, c), c.After/c.Before)
 			if change.Class = "text"; c.Worse {
 				change.Class = "text worse"
 			}
-			g.Rows = append(g.Rows, row{Cells: []cell{
-				textCell(timeline.Title(t)), change, textCell(dateOf(last)), textCell(subject), textCell(timeline.Caption(t)),
-			}})
+			g.Add(doc.TextCell(timeline.Title(t)), change, doc.TextCell(dateOf(last)), doc.TextCell(subject), doc.TextCell(timeline.Caption(t)))
 		}
 	}
 	return g

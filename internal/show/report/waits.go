@@ -12,19 +12,20 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// tradeOff draws what throughput costs in the tail.
-func (w *workload) tradeOff() *block {
+// tradeOff plots throughput against the p99 wait.
+func (w *workload) tradeOff() *section {
 	const speed, tail = bench.UnitThroughput, bench.UnitWaitP99
 	entries := measured(w.entries, speed, tail)
 	if len(entries) == 0 || w.openLoop {
 		return nil
 	}
-	b := &block{
-		Title: "Throughput against p99 wait", Legend: legendOf(entries),
-		Note: noteOn(entries, tail, "Up and to the left is better. A line follows one contender as goroutines are added."),
-	}
+	s := newSection("", "Throughput against p99 wait",
+		doc.Aside(noteOn(entries, tail, "Up and to the left is better. A line follows one contender as goroutines are added.")))
+	s.show(legendOf(entries))
+	var figures []figure
 	groups := apartFrom(entries, goroutinesKey, coresKey, hostKey)
 	for _, group := range groups {
 		var waits []float64
@@ -34,7 +35,7 @@ func (w *workload) tradeOff() *block {
 		x, y := chart.Measured("p99 wait", tail, waits), curves{unit: results.UnitNamed(speed)}.yAxis(group)
 		for _, panel := range apartFrom(group, goroutinesKey) {
 			caption := captionOf(panel, goroutinesKey)
-			plot := chart.Panel{Title: b.Title + ": " + caption, X: x, Y: y}
+			plot := chart.Panel{Title: s.Title + ": " + caption, X: x, Y: y}
 			plot.Lines = linesOf(slices.SortedStableFunc(slices.Values(panel), heavier), chart.Trail, func(e *entry) []chart.Point {
 				wait := e.figures[tail]
 				point := e.point(wait.Center, speed, human.Count(e.samples.Cell.Goroutines, "goroutine"), "p99 wait "+describe(wait, tail))
@@ -44,22 +45,22 @@ func (w *workload) tradeOff() *block {
 				return []chart.Point{point}
 			})
 			finding := "in p99 wait, " + curves{unit: results.UnitNamed(tail), x: spanNamed(w.spans, goroutinesKey)}.finding(panel)
-			b.Figures = append(b.Figures, figure{Caption: caption, Finding: finding, Plot: plot.HTML()})
+			figures = append(figures, figure{Caption: caption, Finding: finding, Picture: plot})
 		}
 	}
-	b.Columns = columnsFor(entries, len(b.Figures), len(groups))
-	return b.packedIfLarge()
+	s.draw(columnsFor(entries, len(figures), len(groups)), figures...)
+	return s.packedIfLarge()
 }
 
-// drawable lets a wait too short for the clock lie on a logarithmic axis.
+// drawable raises a wait of zero to 1 ns, so that it can go on a logarithmic axis.
 func drawable(ns float64) float64 { return max(ns, 1) }
 
-// distributionsShown bounds the charts that show unasked.
+// distributionsShown is how many distributions are not folded away.
 const distributionsShown = 2
 
 // distributions draws the waits by percentile. The loads that the answer quotes
 // and the heaviest ones show, and the others are folded away.
-func (w *workload) distributions(advice []*verdict.Advice) *block {
+func (w *workload) distributions(advice []*verdict.Advice) *section {
 	panels := apartFrom(filter(w.entries, func(e *entry) bool {
 		return slices.ContainsFunc(e.samples.Pass(bench.PassWaits), hasHistogram) || slices.ContainsFunc(e.samples.Pass(bench.PassTime), hasHistogram)
 	}))
@@ -84,27 +85,29 @@ func (w *workload) distributions(advice []*verdict.Advice) *block {
 		want(slices.MaxFunc(group, heavier).samples)
 	}
 
-	b := &block{
-		Title: "Latency distributions", Legend: legendOf(slices.Concat(panels...)),
-		Note: noteOn(w.entries, bench.UnitWaitMax, "The wait at each percentile, over all of a cell's samples. Lower is better, and flatter is fairer."),
-	}
-	others := &block{Title: "The other loads", Columns: 3}
+	var shown, others []figure
 	for _, panel := range panels {
 		if len(wanted) == 0 || slices.ContainsFunc(panel, func(e *entry) bool { return wanted[e.samples] }) {
-			b.Figures = append(b.Figures, distribution(panel))
+			shown = append(shown, distribution(panel))
 		} else {
-			others.Figures = append(others.Figures, distribution(panel))
+			others = append(others, distribution(panel))
 		}
 	}
-	b.Columns = columnsFor(w.entries, len(b.Figures), 1)
-	if len(others.Figures) > 0 {
-		b.add(others.foldedAway())
+	sec := newSection("", "Latency distributions",
+		doc.Aside(noteOn(w.entries, bench.UnitWaitMax, "The wait at each percentile, over all of a cell's samples. Lower is better, and flatter is fairer.")))
+	sec.show(legendOf(slices.Concat(panels...)))
+	sec.draw(columnsFor(w.entries, len(shown), 1), shown...)
+	if len(others) > 0 {
+		fold := newSection("", "The other loads")
+		fold.draw(3, others...)
+		sec.add(fold.foldedAway())
 	}
-	return b
+	return sec
 }
 
 func hasHistogram(r *results.Record) bool { return len(r.Histogram) > 0 }
 
+// heavier orders the entries of a run by cores, then goroutines, then offered load.
 func heavier(a, b *entry) int {
 	x, y := a.samples.Cell, b.samples.Cell
 	return cmp.Or(cmp.Compare(x.Cores, y.Cores), cmp.Compare(x.Goroutines, y.Goroutines), cmp.Compare(x.Rate, y.Rate))
@@ -136,7 +139,7 @@ func distribution(entries []*entry) figure {
 			findings = append(findings, answers.Noun(unit)+": "+curves{unit: unit}.finding(entries))
 		}
 	}
-	return figure{Caption: caption, Finding: strings.Join(findings, "; "), Plot: plot.HTML()}
+	return figure{Caption: caption, Finding: strings.Join(findings, "; "), Picture: plot}
 }
 
 func percentileAxis() chart.Axis {

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"html/template"
 	"slices"
 	"strings"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // A winMap has a square for each load, coloured by its winner and margin.
@@ -18,6 +20,8 @@ type winMap struct {
 	Columns []string
 	Rows    []mapRow
 }
+
+func (m *winMap) HTML() template.HTML { return render("map", m) }
 
 type mapRow struct {
 	Label   string
@@ -40,8 +44,8 @@ func loadOfSquare(s placedSquare) load { return s.load }
 // marginSteps are the margins at which a winner's colour deepens.
 var marginSteps = []float64{1.25, 2, 4}
 
-// winMaps returns the maps of a workload, with each other dimension in turn for rows.
-func (p runPage) winMaps(w *workload, verdicts []*verdict.Verdict) *block {
+// winMaps returns the maps of a workload. The main dimension runs across, and the reader chooses which other one runs down.
+func (p runPage) winMaps(title string, w *workload, verdicts []*verdict.Verdict) *section {
 	var squares []placedSquare
 	for i, v := range verdicts {
 		s := p.square(v)
@@ -50,10 +54,8 @@ func (p runPage) winMaps(w *workload, verdicts []*verdict.Verdict) *block {
 		}
 		squares = append(squares, placedSquare{s, p.loadOf(v.Comparison)})
 	}
-	b := &block{
-		Note: "Each square names the pick, and a winner's margin over the next best. The colour deepens at 1.25×, 2× and 4×. " +
-			"A star marks a pick that did not contend, or starved waiters.",
-	}
+	sec := newSection("", title, doc.Aside("Each square names the pick, and a winner's margin over the next best. The colour deepens at 1.25×, 2× and 4×. "+
+		"A star marks a pick that did not contend, or starved waiters."))
 	axes := w.axes()
 	across, downs := axes[0].name, axes[1:]
 	if len(downs) == 0 && across == coresKey {
@@ -62,21 +64,19 @@ func (p runPage) winMaps(w *workload, verdicts []*verdict.Verdict) *block {
 		downs = []span{spanNamed(w.spans, coresKey)}
 	}
 	if len(downs) == 1 {
-		b.add(mapsOf(squares, across, downs[0].name))
-		return b
+		sec.add(mapsOf(squares, across, downs[0].name))
+		return sec
 	}
-	b.Choice = &choice{Name: rowsChoice, Label: "Rows"}
+	rows := &choice{Name: rowsChoice, Label: "Rows"}
+	sec.show(rows)
 	for i, down := range downs {
-		b.Choice.Options = append(b.Choice.Options, labelled{axisName(down.name), down.name})
-		maps := mapsOf(squares, across, down.name)
-		maps.When, maps.Hidden, maps.Packed = condition{rowsChoice, down.name}, i > 0, i > 0
-		b.add(maps)
+		sec.add(mapsOf(squares, across, down.name).asOption(rows.offer(axisName(down.name), down.name), i == 0))
 	}
-	return b
+	return sec
 }
 
-// winners maps a measure's own winners, unless the answer's map is that already.
-func (p runPage) winners(w *workload, unit results.Unit) *block {
+// winners returns the map of winners in one unit, or nil if the answer already shows that map.
+func (p runPage) winners(w *workload, unit results.Unit) *section {
 	if unit.Better == "" || goesBy(w.verdicts[0], unit.Name) {
 		return nil
 	}
@@ -84,9 +84,7 @@ func (p runPage) winners(w *workload, unit results.Unit) *block {
 	for _, load := range w.byUnit {
 		verdicts = append(verdicts, load.in(unit))
 	}
-	b := p.winMaps(w, verdicts)
-	b.Title = "Who wins: " + unit.Title
-	return b
+	return p.winMaps("Who wins: "+unit.Title, w, verdicts)
 }
 
 func (p runPage) square(v *verdict.Verdict) square {
@@ -121,19 +119,20 @@ func sentence(v *verdict.Verdict) string {
 }
 
 // mapsOf returns a map for each value of the dimensions that are not its axes.
-func mapsOf(squares []placedSquare, across, down string) *block {
-	b := &block{Columns: 2}
-	for _, part := range group.By(squares, func(s placedSquare) string { return s.load.without(across, down).key() }) {
-		m := mapOf(part, across, down)
-		if len(m.Columns) > 7 {
-			b.Columns = 1
-		}
-		b.Figures = append(b.Figures, figure{Caption: part[0].load.without(across, down).String(), Map: m})
+func mapsOf(squares []placedSquare, across, down string) *section {
+	var figures []figure
+	widest := 0
+	for _, alike := range group.By(squares, func(s placedSquare) string { return s.load.without(across, down).key() }) {
+		m := mapOf(alike, across, down)
+		widest = max(widest, len(m.Columns))
+		figures = append(figures, figure{Caption: alike[0].load.without(across, down).String(), Picture: m})
 	}
-	if len(b.Figures) == 1 && len(b.Figures[0].Map.Columns) > 3 {
-		b.Columns = 1
+	sec, columns := new(section), 2
+	if widest > 7 || widest > 3 && len(figures) == 1 {
+		columns = 1
 	}
-	return b
+	sec.draw(columns, figures...)
+	return sec
 }
 
 func mapOf(squares []placedSquare, across, down string) *winMap {

@@ -8,8 +8,8 @@ document.addEventListener("DOMContentLoaded", () => document.body.append(tip));
 let active = null;
 
 /**
- * Lists the visible parts of a figure that have a tip. It moves their titles
- * out of the browser's sight, or two tooltips would show.
+ * Lists the visible parts of a figure that have a tip. It moves each title into
+ * a data attribute, because the browser would otherwise show a second tooltip.
  * @param {Element} figure
  * @returns {(HTMLElement | SVGElement)[]}
  */
@@ -47,7 +47,7 @@ function hideTip() {
 /** @typedef {{x: number, y: number}} Point */
 
 /**
- * Returns how far a point is from the nearest place between two others.
+ * Returns the distance from p to the segment between a and b.
  * @param {Point} p
  * @param {Point} a
  * @param {Point} b
@@ -65,8 +65,8 @@ function centreOf(part) {
 }
 
 /**
- * A marker stands for its half of the line on each side, so that pointing at a
- * line gives that line, whatever other marker is near.
+ * Returns the distance from a point to a part. A marker includes the nearer half of
+ * the line on each side, so that pointing at a line selects it even if another marker is near.
  * @param {Point} p
  * @param {Element} part
  */

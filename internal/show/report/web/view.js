@@ -21,7 +21,7 @@ function seriesBoxes() {
 
 /**
  * Shows the section that each select names, and hides its alternatives. Selects
- * come outermost first, and each offers only what the ones before left in view.
+ * come outermost first, and each offers only the sections that the earlier ones left visible.
  */
 function applyChoices() {
   for (const select of document.querySelectorAll("select")) {
@@ -82,7 +82,7 @@ function commit() {
   return render();
 }
 
-/** Reads the view from the address. A plain anchor is a view too. */
+/** Reads the view from the address. The fragment may also be a plain anchor. */
 async function restore() {
   const fragment = location.hash.slice(1);
   view = new URLSearchParams(fragment.includes("=") || !fragment ? fragment : { at: fragment });
