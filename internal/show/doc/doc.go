@@ -118,6 +118,18 @@ func (t Table) startsGroup(i int) bool {
 	return t.Rows[i].Group != t.Rows[i-1].Group
 }
 
+// AddText appends a row of text cells.
+func (t *Table) AddText(texts ...string) {
+	var row Row
+	for _, text := range texts {
+		row.Cells = append(row.Cells, TextCell(text))
+	}
+	t.Rows = append(t.Rows, row)
+}
+
+// Untitled returns a table of so many text columns, with no header.
+func Untitled(columns int) Table { return Table{Columns: make([]Column, columns)} }
+
 // TextCell returns a cell that sorts by its text.
 func TextCell(text string) Cell { return Cell{Text: text, Class: "text"} }
 

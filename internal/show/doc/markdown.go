@@ -110,7 +110,8 @@ func countRest(w *strings.Builder, n int) {
 }
 
 var (
-	markup = regexp.MustCompile("[\\\\`*_\\[\\]<>|&~#$!]")
+	whiteSpace = regexp.MustCompile(`\s+`)
+	markup     = regexp.MustCompile("[\\\\`*_\\[\\]<>|&~#$!]")
 	// listMarker matches the start of a line that would become a list or a rule.
 	listMarker = regexp.MustCompile(`^(\d*)([-+.)])( |-|$)`)
 )
@@ -121,7 +122,11 @@ func (t Text) markdown() string {
 }
 
 // escape keeps text from being read as Markdown, HTML or a mention.
-func escape(s string) string { return unmention(markup.ReplaceAllString(human.Printable(s), `\$0`)) }
+// It keeps a space at either end, because that may separate two spans.
+func escape(s string) string {
+	s = human.Text(whiteSpace.ReplaceAllString(s, " "))
+	return unmention(markup.ReplaceAllString(s, `\$0`))
+}
 
 // unmention puts an invisible word joiner after each @, so that GitHub notifies nobody.
 func unmention(s string) string { return strings.ReplaceAll(s, "@", "@&#8288;") }

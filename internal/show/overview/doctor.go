@@ -5,11 +5,11 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -55,23 +55,22 @@ var topics = []struct {
 
 // Doctor says what on a host will disturb a measurement, with advice.
 func Doctor(w io.Writer, s host.Symptoms) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(out, "%s\n\n", s.Info)
-	warnings := 0
+	findings, warnings := doc.Untitled(3), 0
 	for _, topic := range topics {
 		f := topic.find(symptoms(s))
-		fmt.Fprintf(out, "%s\t%s\t%s\n\t\t%s\n", f.status, topic.name, f.value, f.advice)
+		findings.AddText(string(f.status), topic.name, f.value)
+		findings.AddText("", "", f.advice)
 		if f.status == warn {
 			warnings++
 		}
 	}
-	fmt.Fprintf(out, "\n%s\n", human.Count(warnings, "warning"))
-	return out.Flush()
+	d := doc.Doc{doc.Heading(s.Info.String()), doc.Gap{}, findings, doc.Gap{}, doc.Sentence(human.Count(warnings, "warning"))}
+	return d.Terminal(w, doc.Unwrapped)
 }
 
 type symptoms host.Symptoms
 
-// hidden is the finding on what this host does not show.
+// hidden returns the finding on a topic that cannot be read on this host.
 func (s symptoms) hidden(advice string) finding {
 	if s.OS != "linux" {
 		return finding{unknown, "unavailable on " + s.OS, advice}

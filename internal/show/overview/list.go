@@ -1,18 +1,21 @@
-// Package overview says what there is to measure, and on what: the catalogue and the host.
+// Package overview writes the output of the commands that measure nothing.
+//
+// It takes a catalogue, a plan or what was found of the host, and gives the
+// text or JSON of `list`, of a sweep's dry run, and of `doctor`.
 package overview
 
 import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"text/tabwriter"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// A listing is the output of list. Its JSON form is a promise to scripts.
+// A listing is the output of list. Its JSON form is a public format.
 type listing struct {
 	Workloads []listedWorkload `json:"workloads"`
 	Presets   []Preset         `json:"presets"`
@@ -66,23 +69,24 @@ func List(w io.Writer, workloads []bench.Workload, presets []Preset, asJSON bool
 }
 
 func (l listing) print(w io.Writer) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	var d doc.Doc
 	for _, workload := range l.Workloads {
-		fmt.Fprintf(out, "%s: %s\n", workload.Name, workload.Doc)
+		flags := doc.Untitled(2)
 		for _, p := range workload.Params {
-			fmt.Fprintf(out, "  --set %s=%s\t%s\n", p.Name, p.Default, p.Doc)
+			flags.AddText("--set "+p.Name+"="+p.Default, p.Doc)
 		}
 		if workload.OpenLoop {
-			fmt.Fprintf(out, "  --rate N\topen-loop load, in operations a second\n")
+			flags.AddText("--rate N", "open-loop load, in operations a second")
 		}
 		for _, c := range workload.Contenders {
-			fmt.Fprintf(out, "  --impl %s\t%s\n", c.Name, c.Doc)
+			flags.AddText("--impl "+c.Name, c.Doc)
 		}
-		fmt.Fprintln(out)
+		d.Add(doc.Heading(workload.Name+": "+workload.Doc), doc.Indent{flags}, doc.Gap{})
 	}
-	fmt.Fprintln(out, "presets, with their size on this host:")
+	presets := doc.Untitled(4)
 	for _, p := range l.Presets {
-		fmt.Fprintf(out, "  --preset %s\t%s\t%s\t%s\n", p.Name, human.Count(p.Cells, "cell"), human.Rounded(p.Duration), p.Doc)
+		presets.AddText("--preset "+p.Name, human.Count(p.Cells, "cell"), fmt.Sprint(human.Rounded(p.Duration)), p.Doc)
 	}
-	return out.Flush()
+	d.Add(doc.Heading("presets, with their size on this host:"), doc.Indent{presets})
+	return d.Terminal(w, doc.Unwrapped)
 }

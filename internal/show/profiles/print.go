@@ -4,12 +4,10 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"slices"
-	"strings"
-	"unicode/utf8"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 const (
@@ -22,145 +20,115 @@ const (
 // printCells says, for each contender of each comparison, where an operation's time
 // goes and which functions take most of it.
 func printCells(w io.Writer, cells []*breakdown.Cell) error {
-	var page page
+	var d doc.Doc
 	for _, contenders := range breakdown.Comparisons(cells) {
-		page.times(contenders)
+		d.Add(times(contenders)...)
 		for _, c := range contenders {
-			page.line("")
-			page.line(c.Impl)
-			page.table("  ", slices.Concat(
-				top("on the CPU in", c.Hot, c.Breakdown.CPU()),
-				top("parked in", c.Waits, c.Breakdown[breakdown.Parked]),
-				top("kept waiting by", c.Holds, c.Breakdown[breakdown.Parked]),
-			), true)
+			functions := doc.Table{Columns: []doc.Column{{}, {Numeric: true}, {Numeric: true}, {}}}
+			addTop(&functions, "on the CPU in", c.Hot, c.Breakdown.CPU())
+			addTop(&functions, "parked in", c.Waits, c.Breakdown[breakdown.Parked])
+			addTop(&functions, "kept waiting by", c.Holds, c.Breakdown[breakdown.Parked])
+			d.Add(doc.Gap{}, doc.Heading(c.Impl), doc.Indent{functions})
 		}
-		page.causes(contenders)
+		d.Add(causes(contenders)...)
 	}
-	return page.writeTo(w)
+	return write(w, d)
 }
 
 // printPairs says what each contender of a pair spends that the other does not.
 func printPairs(w io.Writer, pairs [][2]*breakdown.Cell) error {
-	var page page
+	var d doc.Doc
 	for _, pair := range pairs {
-		a, b := pair[0], pair[1]
-		page.times(pair[:])
-		for _, sides := range [][2]*breakdown.Cell{{a, b}, {b, a}} {
-			more, less := sides[0], sides[1]
-			rows := slices.Concat(excess("on the CPU in", more.Hot, less.Hot), excess("parked in", more.Waits, less.Waits))
-			page.line("")
-			if len(rows) == 0 {
-				page.line(more.Impl + " spends nothing that " + less.Impl + " does not")
-			} else {
-				page.line(more.Impl + " spends more than " + less.Impl)
-				page.table("  ", rows, true)
+		d.Add(times(pair[:])...)
+		for i, more := range pair {
+			less := pair[1-i]
+			functions := doc.Table{Columns: []doc.Column{{}, {Numeric: true}, {}}}
+			addExcess(&functions, "on the CPU in", more.Hot, less.Hot)
+			addExcess(&functions, "parked in", more.Waits, less.Waits)
+			heading := more.Impl + " spends more than " + less.Impl
+			if len(functions.Rows) == 0 {
+				heading = more.Impl + " spends nothing that " + less.Impl + " does not"
 			}
+			d.Add(doc.Gap{}, doc.Heading(heading), doc.Indent{functions})
 		}
-		page.causes(pair[:])
+		d.Add(causes(pair[:])...)
 	}
-	return page.writeTo(w)
+	return write(w, d)
 }
 
-func top(label string, entries []breakdown.Entry, whole float64) [][]string {
-	var rows [][]string
+// addTop adds a row for each of the largest entries. Only the first row has the label.
+func addTop(t *doc.Table, label string, entries []breakdown.Entry, whole float64) {
 	for _, e := range entries[:min(len(entries), topEntries)] {
 		if share := e.PerOp / whole; share >= minShare {
-			rows, label = append(rows, []string{label, duration(e.PerOp), fmt.Sprintf("%.0f%%", 100*share), e.Name}), ""
+			t.AddText(label, duration(e.PerOp), fmt.Sprintf("%.0f%%", 100*share), e.Name)
+			label = ""
 		}
 	}
-	return rows
 }
 
-// excess lists the functions in which more spends clearly more than less does.
-func excess(label string, more, less []breakdown.Entry) [][]string {
+// addExcess adds a row for each function in which more spends clearly more than less does.
+func addExcess(t *doc.Table, label string, more, less []breakdown.Entry) {
 	var whole float64
 	for _, e := range more {
 		whole += e.PerOp
 	}
-	var rows [][]string
-	for _, e := range breakdown.Excess(more, less) {
-		if len(rows) < diffEntries && e.PerOp >= minShare*whole {
-			rows, label = append(rows, []string{label, "+" + duration(e.PerOp), e.Name}), ""
+	excess := breakdown.Excess(more, less)
+	for _, e := range excess[:min(len(excess), diffEntries)] {
+		if e.PerOp >= minShare*whole {
+			t.AddText(label, "+"+duration(e.PerOp), e.Name)
+			label = ""
 		}
 	}
-	return rows
 }
 
 // duration drops the fractions of a nanosecond that no profile resolves.
 func duration(ns float64) string { return human.Duration(math.Round(ns*10) / 10) }
 
-// A page collects lines for a terminal.
-type page struct{ text strings.Builder }
-
-func (p *page) line(s string) { p.text.WriteString(human.Text(s) + "\n") }
-
-func (p *page) times(contenders []*breakdown.Cell) {
-	p.line(contenders[0].Load() + ": time for one operation")
-	p.line("")
-	rows := [][]string{{"", "wall"}}
+// times opens a comparison with a table of each contender's time in each category.
+func times(contenders []*breakdown.Cell) doc.Doc {
+	t := doc.Table{Columns: []doc.Column{{}, {Title: "wall", Numeric: true}}}
 	categories := breakdown.Recorded(contenders)
 	for _, category := range categories {
-		rows[0] = append(rows[0], category.String())
+		t.Columns = append(t.Columns, doc.Column{Title: category.String(), Numeric: true})
 	}
-	var hollow []string
+	var uncontended []string
 	for _, c := range contenders {
 		row := []string{c.Impl, duration(c.NsPerOp)}
 		for _, category := range categories {
 			row = append(row, duration(c.Breakdown[category]))
 		}
-		if rows = append(rows, row); c.Hollow {
-			hollow = append(hollow, c.Impl)
+		if t.AddText(row...); c.Hollow {
+			uncontended = append(uncontended, c.Impl)
 		}
 	}
-	p.table("", rows, false)
-	if len(hollow) > 0 {
-		p.line("Little real contention in " + human.List(hollow) + ": goroutines hardly met, or few ran.")
+	d := doc.Doc{doc.Heading(contenders[0].Load() + ": time for one operation"), doc.Gap{}, t}
+	if len(uncontended) > 0 {
+		d.Add(doc.Sentence("Little real contention in " + human.List(uncontended) + ": goroutines hardly met, or few ran."))
 	}
 	if contenders[0].Rate > 0 {
-		p.line("An open loop spins and yields until each arrival, which counts as spinning.")
+		d.Add(doc.Sentence("An open loop spins and yields until each arrival, which counts as spinning."))
 	}
+	return d
 }
 
-// causes ends a comparison.
-func (p *page) causes(contenders []*breakdown.Cell) {
-	p.line("")
-	sentences := Explain(contenders)
-	for _, sentence := range sentences {
-		p.line(sentence)
+// causes ends a comparison with the reasons why its slower contenders are slower.
+func causes(contenders []*breakdown.Cell) doc.Doc {
+	d := doc.Doc{doc.Gap{}}
+	for _, sentence := range Explain(contenders) {
+		d.Add(doc.Sentence(sentence))
 	}
-	if len(sentences) > 0 {
-		p.line("")
+	if len(d) > 1 {
+		d.Add(doc.Gap{})
 	}
+	return d
 }
 
-// table aligns the first column to the left and the others to the right,
-// but for a last column of names.
-func (p *page) table(indent string, rows [][]string, endsInName bool) {
-	widths := make(map[int]int)
-	for _, row := range rows {
-		for i, field := range row {
-			widths[i] = max(widths[i], utf8.RuneCountInString(field))
-		}
-	}
-	for _, row := range rows {
-		fields := []string{indent + fmt.Sprintf("%-*s", widths[0], row[0])}
-		for i := 1; i < len(row); i++ {
-			if endsInName && i == len(row)-1 {
-				fields = append(fields, row[i])
-			} else {
-				fields = append(fields, fmt.Sprintf("%*s", widths[i], row[i]))
-			}
-		}
-		p.line(strings.Join(fields, "  "))
-	}
-}
-
-func (p *page) writeTo(w io.Writer) error {
-	if p.text.Len() == 0 {
+// write writes the comparisons, if there are any, and then how to read them.
+func write(w io.Writer, d doc.Doc) error {
+	if len(d) == 0 {
 		return nil
 	}
-	p.line("CPU time is summed over the cores, and time parked or runnable over the goroutines, so either may exceed the wall.")
-	p.line("Each figure is from one profiled window: it explains a difference, and the timed samples measure it.")
-	_, err := io.WriteString(w, p.text.String())
-	return err
+	d.Add(doc.Sentence("CPU time is summed over the cores, and time parked or runnable over the goroutines, so either may exceed the wall."),
+		doc.Sentence("Each figure is from one profiled window: it explains a difference, and the timed samples measure it."))
+	return d.Terminal(w, doc.Unwrapped)
 }

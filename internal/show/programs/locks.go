@@ -1,17 +1,18 @@
-// Package programs words what benchrun found in a user's own program: its locks, and a swap of one.
+// Package programs describes what benchrun found in a user's own program.
+//
+// It takes the run of `benchrun locks` or of `benchrun swap`. It gives the
+// terminal's text, the public JSON, and the sentences that the page shares.
 package programs
 
 import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/suggest"
-	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // WriteLocksJSON writes the public form of a program's locks.
@@ -28,7 +29,7 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 	}{1, all, Suggestions(found)})
 }
 
-// The terminal shows so many.
+// The most locks, holders and unmeasured locks that the terminal lists.
 const shownLocks, shownHolders, shownSkipped = 10, 3, 5
 
 // LockColumns are the headings over [LockRow].
@@ -54,48 +55,48 @@ func LockRow(l results.Lock) (words []string, values []float64) {
 
 // WriteLocks writes the table of a program's locks, and what it suggests.
 func WriteLocks(w io.Writer, found *results.Locks, command string) error {
-	var b strings.Builder
 	shown := found.Locks[:min(len(found.Locks), shownLocks)]
-	if len(shown) > 0 {
-		table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
-		fmt.Fprintln(table, strings.Join(LockColumns, "\t"))
-		for _, l := range shown {
-			words, _ := LockRow(l)
-			fmt.Fprintln(table, human.Printable(l.Name)+"\t"+strings.Join(words, "\t"))
-		}
-		_ = table.Flush() // A Builder does not fail.
-	}
+	d := doc.Doc{LockTable(shown)}
 	if more := len(found.Locks) - len(shown); more > 0 {
-		fmt.Fprintf(&b, "and %s more, which --json lists\n", human.Integer(more))
+		d.Add(doc.Sentencef("and %s more, which --json lists", human.Integer(more)))
 	}
 	for _, l := range shown[:min(len(shown), max(1, min(len(suggest.Mattering(found)), shownHolders)))] {
-		fmt.Fprintf(&b, "\n%s, a %s at %s, is held by\n", human.Printable(l.Name), l.Kind, human.Printable(l.Position))
+		holders := doc.Table{Columns: []doc.Column{{Numeric: true}, {}}}
 		for _, h := range l.Holders[:min(len(l.Holders), shownHolders)] {
-			fmt.Fprintf(&b, "  %5s  %s: %s of %s on average\n", human.Percent(h.Share), human.Printable(h.Function),
-				human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs)))
+			holders.AddText(human.Percent(h.Share),
+				fmt.Sprintf("%s: %s of %s on average", h.Function, human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs))))
 		}
+		d.Add(doc.Gap{}, doc.Sentencef("%s, a %s at %s, is held by", l.Name, l.Kind, l.Position), doc.Indent{holders})
 	}
-	b.WriteString("\n")
-	for i, line := range Skipped(found) {
-		if i == shownSkipped {
-			fmt.Fprintf(&b, "not measured: %d more, which --json lists\n", len(found.Skipped)-i)
-			break
-		}
-		answers.Wrap(&b, "not measured: ", line)
+	skipped := Skipped(found)
+	if more := len(skipped) - shownSkipped; more > 0 {
+		skipped = append(skipped[:shownSkipped], fmt.Sprintf("%d more, which --json lists", more))
 	}
-	for _, warning := range found.Warnings {
-		answers.Wrap(&b, "warning: ", warning)
-	}
-	answers.Wrap(&b, "", Method(found))
+	d.Add(doc.Gap{}, doc.Notes("not measured", skipped...), doc.Notes("warning", found.Warnings...), doc.Sentence(Method(found)))
 	for _, s := range Suggestions(found) {
-		b.WriteString("\n")
-		answers.Wrap(&b, "", s.Text)
+		d.Add(doc.Gap{}, doc.Sentence(s.Text))
 	}
 	for _, next := range NextSteps(found, command) {
-		fmt.Fprintf(&b, "\n%s\n  %s\n", next.Purpose, human.Text(next.Command))
+		d.Add(doc.Gap{}, doc.Sentence(next.Purpose), doc.Indent{doc.Verbatim(next.Command)})
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
+	return d.Terminal(w, doc.Wrapped)
+}
+
+// LockTable returns a table with the figures of each lock.
+func LockTable(locks []results.Lock) doc.Table {
+	t := doc.Table{ID: "lock-table", Label: "Locks"}
+	for i, title := range LockColumns {
+		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: i > 0})
+	}
+	for _, l := range locks {
+		cells := []doc.Cell{doc.TextCell(l.Name)}
+		words, values := LockRow(l)
+		for i := range words {
+			cells = append(cells, doc.NumberCell(words[i], values[i]))
+		}
+		t.Add(cells...)
+	}
+	return t
 }
 
 // Skipped names each lock that was not measured, and why.

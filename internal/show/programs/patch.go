@@ -8,7 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // PatchNotes says what a build's patch does besides its edits to the user's files.
@@ -55,9 +55,6 @@ func Applying(swap *results.Swap, patch string) (words, command string) {
 
 // WriteApplying writes how to apply the patch in a file.
 func WriteApplying(w io.Writer, swap *results.Swap, patch string) error {
-	var b strings.Builder
 	words, command := Applying(swap, patch)
-	answers.Wrap(&b, "", words)
-	_, err := fmt.Fprintf(w, "%s  %s\n", &b, human.Text(command))
-	return err
+	return doc.Doc{doc.Sentence(words), doc.Indent{doc.Verbatim(command)}}.Terminal(w, doc.Wrapped)
 }

@@ -5,63 +5,39 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
-	"github.com/lockbench/lockbench/internal/show/answers"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // WriteSwap writes each build's time against the original's, the answer, and the edits that it asks of the user's own files.
 func WriteSwap(w io.Writer, run *results.Run) error {
-	swap := run.Kind.(*results.Swap)
-	var b strings.Builder
-	s := verdict.OfSwap(run)
-	answers.Wrap(&b, "", SwapHeading(swap))
-	table := tabwriter.NewWriter(&b, 0, 0, 2, ' ', 0)
+	swap, s := run.Kind.(*results.Swap), verdict.OfSwap(run)
+	d := doc.Doc{doc.Sentence(SwapHeading(swap))}
 	for _, v := range s.Loads {
 		original, _ := verdict.Measure(v.Pick().Series, v.Unit)
-		fmt.Fprintf(table, "\n%s\n  %s\t%s/op\n", human.Printable(v.Cell.String()), results.Original, human.Duration(original.Center))
+		builds := doc.Untitled(3)
+		builds.AddText(results.Original, human.Duration(original.Center)+"/op", "")
 		for _, rival := range v.Rivals() {
-			fmt.Fprintf(table, "  %s\t%s\n", rival.Cell.Impl, human.Join("  ", Change(rival.Ratio), Risk(swap, rival.Cell.Impl)))
+			builds.AddText(rival.Cell.Impl, Change(rival.Ratio), Risk(swap, rival.Cell.Impl))
 		}
+		d.Add(doc.Gap{}, doc.Heading(v.Cell.String()), doc.Indent{builds})
 	}
-	_ = table.Flush() // A Builder does not fail.
-	b.WriteString("\n")
-	for _, note := range SwapNotes(run, s) {
-		answers.Wrap(&b, "note: ", note)
-	}
-	answers.Wrap(&b, "", SwapAnswer(swap, s))
+	d.Add(doc.Gap{}, doc.Notes("note", SwapNotes(run, s)...), doc.Sentence(SwapAnswer(swap, s)))
 	if c := s.Recommended(); c != nil {
-		writeWaits(&b, s.WaitsOf(c))
+		if waits := s.WaitsOf(c); len(waits) > 0 {
+			d.Add(doc.Gap{}, WaitTable(waits), doc.Indent{doc.Sentence(WaitsMethod(waits))})
+		}
 		own, _ := c.SplitPatch()
-		fmt.Fprintf(&b, "\n%s\n", human.Lines(own))
+		d.Add(doc.Gap{}, doc.Verbatim(own), doc.Gap{})
 		for _, note := range PatchNotes(swap, c.Build) {
-			answers.Wrap(&b, "", note)
+			d.Add(doc.Sentence(note))
 		}
 	}
-	_, err := io.WriteString(w, b.String())
-	return err
-}
-
-func writeWaits(b *strings.Builder, waits []verdict.SwapWaits) {
-	if len(waits) == 0 {
-		return
-	}
-	table := tabwriter.NewWriter(b, 0, 0, 2, ' ', 0)
-	fmt.Fprintf(table, "\nwaits\t%s\n", strings.Join(WaitColumns, "\t"))
-	for _, w := range waits {
-		fmt.Fprintf(table, "  %s", human.Printable(w.Load))
-		for _, ns := range WaitRow(w) {
-			fmt.Fprintf(table, "\t%s", human.Duration(ns))
-		}
-		fmt.Fprintln(table)
-	}
-	_ = table.Flush() // A Builder does not fail.
-	answers.Wrap(b, "  ", WaitsMethod(waits))
+	return d.Terminal(w, doc.Wrapped)
 }
 
 // Risk returns the words that go with the figures of the build of this name, if it needs any.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // WaitColumns are the titles of the figures of [WaitRow].
@@ -15,6 +16,22 @@ var WaitColumns = []string{"p99.9 before", "p99.9 after", "longest before", "lon
 // WaitRow returns the waits of one benchmark, in nanoseconds.
 func WaitRow(w verdict.SwapWaits) []float64 {
 	return []float64{w.P999.Before, w.P999.After, w.Longest.Before, w.Longest.After}
+}
+
+// WaitTable returns a table with the waits of each benchmark, before and after a swap.
+func WaitTable(waits []verdict.SwapWaits) doc.Table {
+	t := doc.Table{ID: "wait-table", Label: "Waits", Columns: []doc.Column{{Title: "waits"}}}
+	for _, title := range WaitColumns {
+		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: true})
+	}
+	for _, w := range waits {
+		cells := []doc.Cell{doc.TextCell(w.Load)}
+		for _, ns := range WaitRow(w) {
+			cells = append(cells, doc.NumberCell(human.Duration(ns), ns))
+		}
+		t.Add(cells...)
+	}
+	return t
 }
 
 // WaitsMethod says where the waits come from.

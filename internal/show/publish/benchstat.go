@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/show/table"
 )
 
@@ -34,8 +34,7 @@ func writeBenchstat(w io.Writer, run *results.Run) error {
 		}
 		fmt.Fprintln(w, text)
 	}
-	_, err := fmt.Fprintln(w, strings.Join(notes(run), "\n\n"))
-	return err
+	return notes(run).Terminal(w, doc.Unwrapped)
 }
 
 // A view is one use of benchstat.

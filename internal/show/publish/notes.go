@@ -8,22 +8,25 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// notes returns what a reader of the run's tables must know, a paragraph each.
-// The lines after a paragraph's first list cells, and are indented.
-func notes(r *results.Run) []string {
-	notes := []string{"These tables are exploratory: the error rate holds for each row, not for the whole report."}
+// notes returns what a reader of the run's tables must know.
+func notes(r *results.Run) doc.Doc {
+	d := doc.Doc{doc.Sentence("These tables are exploratory: the error rate holds for each row, not for the whole report.")}
+	add := func(note string) { d.Add(doc.Gap{}, doc.Sentence(note)) }
 	if !r.Finished {
-		notes = append(notes, "The run is unfinished, so cells may be missing or short of samples; --resume finishes it.")
+		add("The run is unfinished, so cells may be missing or short of samples; --resume finishes it.")
 	}
 	for _, floor := range r.Floors {
 		if values := floor.Values(bench.UnitTime); len(values) > 0 {
-			notes = append(notes, fmt.Sprintf("floor%s: %.1f ns/op with an empty contender. Every figure includes it; nothing is subtracted.",
+			add(fmt.Sprintf("floor%s: %.1f ns/op with an empty contender. Every figure includes it; nothing is subtracted.",
 				r.OnHost(floor.Host), stats.Median(values)))
 		}
 	}
-	notes = append(notes, r.OversubscribedNotes()...)
+	for _, note := range r.OversubscribedNotes() {
+		add(note)
+	}
 	for _, list := range []struct {
 		heading string
 		applies func(*results.Series) bool
@@ -32,17 +35,18 @@ func notes(r *results.Run) []string {
 		{"few goroutines ran, which flatters them:", func(s *results.Series) bool { return s.Flagged(bench.FewRan) }},
 		{"failed, so these have no figures:", func(s *results.Series) bool { return s.Failure() != nil }},
 	} {
-		if cells := listCells(r, list.applies); cells != "" {
-			notes = append(notes, list.heading+cells)
+		if cells := listCells(r, list.applies); len(cells) > 0 {
+			add(list.heading)
+			d.Add(cells)
 		}
 	}
 	for _, line := range r.LeftOut {
-		notes = append(notes, "left out: "+line)
+		add("left out: " + line)
 	}
 	for _, warning := range r.AllWarnings() {
-		notes = append(notes, "warning: "+warning)
+		add("warning: " + warning)
 	}
-	return notes
+	return d
 }
 
 // writeFailures writes each failed cell with its goroutine dump.
@@ -57,8 +61,7 @@ func writeFailures(w io.Writer, r *results.Run) error {
 }
 
 // listCells returns a line for each comparison, naming the contenders that apply.
-func listCells(r *results.Run, applies func(*results.Series) bool) string {
-	var lines strings.Builder
+func listCells(r *results.Run, applies func(*results.Series) bool) (lines doc.Indent) {
 	for _, c := range r.Comparisons {
 		var impls []string
 		for _, s := range c.Series {
@@ -67,8 +70,8 @@ func listCells(r *results.Run, applies func(*results.Series) bool) string {
 			}
 		}
 		if len(impls) > 0 {
-			fmt.Fprintf(&lines, "\n  %s%s: %s", c.Cell, r.OnHost(c.Host), strings.Join(impls, ", "))
+			lines = append(lines, doc.Sentencef("%s%s: %s", c.Cell, r.OnHost(c.Host), strings.Join(impls, ", ")))
 		}
 	}
-	return lines.String()
+	return lines
 }

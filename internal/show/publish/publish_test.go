@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -45,7 +46,11 @@ func TestNotesNameWhatTablesCannot(t *testing.T) {
 			r.Flags, r.Notes = []bench.Flag{bench.Uncontended}, []string{"slow identity"}
 		}
 	}
-	notes := strings.Join(notes(spec.Run(t)), "\n")
+	var text strings.Builder
+	if err := notes(spec.Run(t)).Terminal(&text, doc.Unwrapped); err != nil {
+		t.Fatal(err)
+	}
+	notes := text.String()
 	for _, want := range []string{"exploratory", "oversubscribed: rows that end in -4, -8 ", "flatters them:\n  Queue/goroutines=8-2: chan\n", "warning: chan: slow identity"} {
 		if !strings.Contains(notes, want) {
 			t.Errorf("no %q in:\n%s", want, notes)

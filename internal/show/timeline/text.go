@@ -1,20 +1,18 @@
 package timeline
 
 import (
-	"bufio"
 	"cmp"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"strings"
-	"text/tabwriter"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/history"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/trend"
+	"github.com/lockbench/lockbench/internal/show/doc"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
@@ -23,23 +21,24 @@ const maxListed = 30
 
 // writeText writes each scope's changes, with those of one range of commits together.
 func writeText(w io.Writer, trends []*trend.Trend) error {
-	buffered := bufio.NewWriter(w)
-	out := tabwriter.NewWriter(buffered, 0, 0, 2, ' ', 0)
+	var d doc.Doc
 	for i, scope := range group.By(trends, Caption) {
 		if i > 0 {
-			fmt.Fprintln(out)
+			d.Add(doc.Gap{})
 		}
-		writeScope(out, scope)
+		d.Add(describeScope(scope)...)
 	}
-	return cmp.Or(out.Flush(), buffered.Flush())
+	return d.Terminal(w, doc.Unwrapped)
 }
 
+// A finding is one change of one trend.
 type finding struct {
 	*trend.Trend
 	trend.Change
 }
 
-func writeScope(w io.Writer, trends []*trend.Trend) {
+// describeScope lists the trends of one host or release, and then their changes.
+func describeScope(trends []*trend.Trend) doc.Doc {
 	var findings []finding
 	commits := make(map[*history.Commit]bool)
 	tooShort := 0
@@ -63,31 +62,29 @@ func writeScope(w io.Writer, trends []*trend.Trend) {
 	} else if tooShort > 0 {
 		outcome += "; too few commits to search " + human.Count(tooShort, "trend")
 	}
-	fmt.Fprintf(w, "%s over %s, %s: %s\n", human.Count(len(trends), "trend"), human.Count(len(commits), "commit"), human.Text(Caption(trends[0])), outcome)
+	d := doc.Doc{doc.Sentencef("%s over %s, %s: %s", human.Count(len(trends), "trend"), human.Count(len(commits), "commit"), Caption(trends[0]), outcome)}
 
 	if len(trends) <= maxListed {
-		fmt.Fprintln(w)
+		all := doc.Untitled(3)
 		for _, t := range trends {
 			first, last := t.Points[0], t.Points[len(t.Points)-1]
-			fmt.Fprintf(w, "  %s\t%s\t%s → %s\n", human.Text(Title(t)), sparkline(t), format(t, first.Value), format(t, last.Value))
+			all.AddText(Title(t), sparkline(t), format(t, first.Value)+" → "+format(t, last.Value))
 		}
+		d.Add(doc.Gap{}, doc.Indent{all})
 	}
 	slices.SortStableFunc(findings, func(a, b finding) int {
 		return cmp.Or(a.Points[a.To].Commit.Order-b.Points[b.To].Commit.Order, a.Points[a.From].Commit.Order-b.Points[b.From].Commit.Order)
 	})
 	for _, together := range group.By(findings, finding.heading) {
-		fmt.Fprintf(w, "\n  %s\n", human.Text(together[0].heading()))
-		if advice := together[0].goAdvice(); advice != "" {
-			fmt.Fprintf(w, "    %s\n", advice)
-		}
-		if warning := shift(together[0].Trend, together[0].Change); warning != "" {
-			fmt.Fprintf(w, "    warning: %s\n", warning)
-		}
+		changes := doc.Untitled(4)
 		for _, f := range together {
-			line := fmt.Sprintf("    %s\t%s → %s\t%s\t%s", human.Text(Title(f.Trend)), format(f.Trend, f.Before), format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
-			fmt.Fprintln(w, strings.TrimRight(line, "\t"))
+			changes.AddText(Title(f.Trend), format(f.Trend, f.Before)+" → "+format(f.Trend, f.After), size(f.Change), verdict(f.Trend, f.Change))
 		}
+		first := together[0]
+		details := doc.Indent{doc.Sentence(first.goAdvice()), doc.Notes("warning", shift(first.Trend, first.Change)), changes}
+		d.Add(doc.Gap{}, doc.Indent{doc.Heading(first.heading()), details})
 	}
+	return d
 }
 
 // measured leaves out the base with which a paired trend starts.
