@@ -180,24 +180,30 @@ func (w *Writer) Run() (*Run, error) {
 	return run, err
 }
 
-// Close saves the run and lets another process write it.
+// Close saves the run and lets another process write it. If a run from [CreateBestEffort]
+// is not whole on disk, Close removes its folder: a part could be read as another verdict.
 func (w *Writer) Close() error {
 	if w.samples == nil {
 		return nil
 	}
-	return w.diskError(errors.Join(w.save(), w.samples.Close()))
+	err := w.diskError(errors.Join(w.save(), w.samples.Close()))
+	if w.unsaved != nil {
+		w.unsaved = errors.Join(w.unsaved, os.RemoveAll(w.Dir))
+	}
+	return err
 }
 
-// Save stores a run that is in memory in dir, and returns it as stored.
+// Save stores a run that is in memory in dir, and returns it as stored. If it fails, it leaves no folder.
 func (r *Run) Save(dir string) (*Run, error) {
-	w, err := Create(dir, r.Meta)
-	if err != nil {
-		return nil, err
-	}
+	meta := r.Meta
+	meta.Finished = false // If this process is killed, what it has written must not pass for the whole run.
+	w := CreateBestEffort(dir, meta)
+	var err error
 	for _, record := range r.Records {
 		err = errors.Join(err, w.Append(record))
 	}
-	if err := errors.Join(err, w.Close()); err != nil {
+	w.Meta.Finished = r.Finished && err == nil
+	if err := cmp.Or(err, w.Close(), w.unsaved); err != nil {
 		return nil, err
 	}
 	return w.Run()

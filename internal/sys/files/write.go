@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"sync"
@@ -39,6 +40,9 @@ func Write(path string, fill func(io.Writer) error) error {
 	}
 	if err != nil {
 		_ = os.Remove(temp) // The first error says more.
+		if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == temp {
+			err = pathErr.Err // The user has never heard of the temporary file.
+		}
 		return fmt.Errorf("write %s: %w", path, err)
 	}
 	return nil
