@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 const namePrefix = "Benchmark"
@@ -138,8 +140,7 @@ func isLogMessage(key, value string) bool {
 	case "info", "debug", "trace", "notice", "log", "hint", "make", "testing", "http":
 		return strings.Contains(value, " ") // "debug: true" is a setting.
 	case "go":
-		verb, _ := cutField(value)
-		return strings.HasSuffix(verb, "ing") || strings.HasSuffix(verb, "ed") || verb == "warning:"
+		return strings.Contains(value, " ") && series.GoVersion(value) == "" // The go command begins its own messages so.
 	}
 	return strings.HasSuffix(key, ".go")
 }

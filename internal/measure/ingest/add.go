@@ -154,23 +154,29 @@ var hostKeys = []string{"goos", "goarch", "cpu", results.HostKey}
 
 // byHost returns the series that have a value, those of each host together.
 func (a *adder) byHost(set *series.Set) ([][]*series.Series, error) {
-	pooled, _ := set.Pooled(hostKeys...)
+	if err := oneGo(set); err != nil {
+		return nil, err
+	}
+	pooled, mixed := set.Pooled(hostKeys...)
 	pooled = slices.DeleteFunc(pooled, func(s *series.Series) bool {
 		return !slices.ContainsFunc(s.Metrics, func(m *series.Metric) bool { return len(m.Values()) > 0 })
 	})
 	if len(pooled) == 0 {
 		return nil, cmp.Or(set.NoResults(), fmt.Errorf("%s: every value is NaN or infinite", set.Name))
 	}
-	for _, w := range set.Warnings {
+	for _, w := range slices.Concat(set.Warnings, mixed) {
 		fmt.Fprintln(a.log, w)
 	}
 	a.fail(set.Name, set.Failures...)
-	return group.By(pooled, func(s *series.Series) (name string) {
-		for _, key := range hostKeys {
-			name += s.Config.Get(key) + "\n"
-		}
-		return name
-	}), nil
+	return group.By(pooled, hostOf), nil
+}
+
+// hostOf returns a key that is equal for the series of one host.
+func hostOf(s *series.Series) (key string) {
+	for _, name := range hostKeys {
+		key += s.Config.Get(name) + "\n"
+	}
+	return key
 }
 
 func (a *adder) fail(input string, failures ...series.Failure) {

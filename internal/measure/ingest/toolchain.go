@@ -1,9 +1,9 @@
 package ingest
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"go/version"
 	"os"
 	"strings"
 
@@ -36,7 +36,7 @@ func goOfRun(run *results.Run, on host.Info) string {
 // only if it could have just made the results: they are of this checkout and this kind of
 // host. For any others, today's version would hide the very upgrade that it should reveal.
 func (a *adder) goOfFile(ctx context.Context, path string, config series.Config, commit history.Commit) string {
-	if named := config.Get("go"); version.IsValid(named) { // The line "go: downloading ..." is none.
+	if named := series.GoVersion(config.Get("go")); named != "" {
 		return named
 	}
 	if a.Go != "" {
@@ -50,6 +50,19 @@ func (a *adder) goOfFile(ctx context.Context, path string, config series.Config,
 	}
 	fmt.Fprintf(a.log, "%s: its version of Go is unknown, so a change of Go would pass for a change in the code; --go sets it\n", path)
 	return ""
+}
+
+// oneGo fails if a file names two versions of Go for one host. An entry has one version, and a median over both would belong to neither.
+func oneGo(set *series.Set) error {
+	byHost := make(map[string]string)
+	for _, s := range set.Series {
+		named, first := series.GoVersion(s.Config.Get("go")), byHost[hostOf(s)]
+		if first != "" && named != "" && named != first {
+			return fmt.Errorf("%s: it holds results of both %s and %s; give each version a file of its own", set.Name, first, named)
+		}
+		byHost[hostOf(s)] = cmp.Or(first, named)
+	}
+	return nil
 }
 
 // isCurrent reports whether a commit is the one checked out or, outside git, is dated now.

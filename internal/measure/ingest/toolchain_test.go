@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"io"
 	"os/exec"
 	"strings"
 	"testing"
@@ -57,5 +58,25 @@ func TestAddingAgainUnderAnotherGoChangesNothing(t *testing.T) {
 	a.Go = "go1.26.1"
 	if out := add(t, dir, a); !strings.Contains(out, "already has") || len(storeFiles(t, dir)) != 1 {
 		t.Errorf("the store holds %q after:\n%s", storeFiles(t, dir), out)
+	}
+}
+
+func TestTheGoLineIsReadHoweverItIsSpelled(t *testing.T) {
+	for _, line := range []string{
+		"go: 1.19.3", `go: "go1.19.3"`, "go: go version go1.19.3 linux/amd64", "go: go1.19.3 X:boringcrypto",
+		"go: go1.19.3\ngo: no module dependencies to download",
+	} {
+		a := onDay(1, tempFile(t, line+"\nBenchmarkLock-2 1 100 ns/op\n"))
+		if got := onlyEntry(t, a).Go; got != "go1.19.3" {
+			t.Errorf("%q is recorded as %q", line, got)
+		}
+	}
+}
+
+func TestResultsOfTwoVersionsOfGoAreNotPooled(t *testing.T) {
+	file := tempFile(t, "go: go1.25.3\nBenchmarkLock-2 1 100 ns/op\ngo: go1.26.0\nBenchmarkLock-2 1 200 ns/op\n")
+	err := Add(t.Context(), io.Discard, io.Discard, t.TempDir(), onDay(1, file))
+	if err == nil || !strings.Contains(err.Error(), "both go1.25.3 and go1.26.0") {
+		t.Errorf("got %v", err)
 	}
 }
