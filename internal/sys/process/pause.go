@@ -2,23 +2,25 @@ package process
 
 import "time"
 
-// A process that misses a beat by as long again was not running. Beats are
-// rare, so that most samples end before the first.
-const beat = time.Second
+// heartbeat is how often a watch wakes up. If it wakes a whole heartbeat late, the process was
+// not running. It is long, so that most samples end before the watch disturbs them.
+const heartbeat = time.Second
 
 // WatchForPause returns a function that ends the watch, and reports whether
 // this process was suspended meanwhile, as by SIGSTOP or a frozen container.
-func WatchForPause() (stop func() bool) {
+func WatchForPause() (stop func() bool) { return watchForPause(time.Now) }
+
+func watchForPause(now func() time.Time) (stop func() bool) {
 	done, paused := make(chan struct{}), make(chan bool, 1)
-	last := time.Now()
+	last := now()
 	go func() {
-		for over := false; ; last = time.Now() {
+		for stopped := false; ; last = now() {
 			select {
 			case <-done:
-				over = true
-			case <-time.After(beat):
+				stopped = true
+			case <-time.After(heartbeat):
 			}
-			if late := time.Since(last) > 2*beat; late || over {
+			if late := now().Sub(last) > 2*heartbeat; late || stopped {
 				paused <- late
 				return
 			}
