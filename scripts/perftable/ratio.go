@@ -7,9 +7,8 @@ import (
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/judge/compare"
 	"github.com/lockbench/lockbench/internal/judge/stats"
-	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // alpha makes each interval a 95% one.
@@ -64,20 +63,17 @@ func (t target) pairings(run *results.Run, unit string) []pairing {
 			ours.Flagged(bench.Uncontended) || rival.Flagged(bench.Uncontended) {
 			continue
 		}
-		mine, theirs := ours.Pairs(rival.Series, unit)
-		if t.state != "" {
-			mine, theirs = inState(c, ours, t.state).Pairs(inState(c, rival, t.state), unit)
+		var mine, theirs []float64
+		for _, pair := range compare.PairsOf(ours, rival, run.Unit(unit), c.States).Short {
+			if t.state == "" || pair.State == t.state {
+				mine, theirs = append(mine, pair.Base), append(theirs, pair.Rival)
+			}
 		}
 		if len(mine) > 0 {
 			cells = append(cells, pairing{mine, theirs})
 		}
 	}
 	return cells
-}
-
-// inState returns the figures of the timed samples that ran wholly in one state of the host.
-func inState(c *results.Comparison, s *results.Series, state host.State) *series.Series {
-	return results.Figures(slices.DeleteFunc(s.Pass(bench.PassTime), func(r *results.Record) bool { return c.States.Of(r.Probes) != state }))
 }
 
 // fastest returns the fastest in c of the named contenders, or nil.

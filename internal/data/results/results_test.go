@@ -178,16 +178,6 @@ BenchmarkQueue/impl=mutex-cond/goroutines=8-1	80	620.91 ns/op	0.0000012346 jain
 	}
 }
 
-func TestPairsMatchByRound(t *testing.T) {
-	at := func(machine, round int, v float64) *results.Record {
-		return &results.Record{Machine: machine, Round: round, Sample: bench.Sample{Measures: []bench.Measure{{Unit: "x", Value: v}}}}
-	}
-	a, b := results.Figures([]*results.Record{at(0, 0, 1), at(0, 1, 2), at(0, 2, 3)}).Pairs(results.Figures([]*results.Record{at(0, 2, 30), at(1, 1, 99), at(0, 0, 10)}), "x")
-	if !slices.Equal(a, []float64{1, 3}) || !slices.Equal(b, []float64{10, 30}) {
-		t.Errorf("got %v and %v", a, b)
-	}
-}
-
 func TestPlotsDir(t *testing.T) {
 	for dir, want := range map[string]string{"results/a": "plots/a", "out/results/a/": "out/plots/a", "saved/a": "saved/a/plots"} {
 		if got := filepath.ToSlash(results.PlotsDir(filepath.FromSlash(dir))); got != want {

@@ -169,7 +169,7 @@ func (r *Run) groupMachines() []int {
 func (m *Meta) unitsOf(records []Record) []Unit {
 	seen := make(map[string]bool)
 	for i := range records {
-		if !slices.Contains(figuredPasses, records[i].Pass) {
+		if !slices.Contains(measuringPasses, records[i].Pass) {
 			continue
 		}
 		for _, measure := range records[i].Measures {

@@ -71,32 +71,23 @@ func (s *Series) Long() []*Record {
 	return long
 }
 
-// Figures gathers the measures of some of a cell's samples. Where two passes
-// have a unit, the first to be given supplies it.
-func Figures(records []*Record) *series.Series {
-	s := new(series.Series)
+// measuringPasses give a cell its figures. The other passes measure only cells that
+// were chosen by their results, and so would bias the figures.
+var measuringPasses = []bench.Pass{bench.PassTime, bench.PassWaits, PassFloor}
+
+// fill computes s.Series from s.Records. If two passes measure one unit, the first of them supplies it.
+func (s *Series) fill(id series.ID) {
+	s.Series = &series.Series{ID: id}
 	source := make(map[string]bench.Pass)
-	for _, r := range records {
-		for _, m := range r.Measures {
-			if source[m.Unit] = cmp.Or(source[m.Unit], r.Pass); source[m.Unit] == r.Pass {
-				s.Add(m.Unit, m.Value, r.pairKey())
+	for _, pass := range measuringPasses {
+		for i, r := range s.Pass(pass) {
+			for _, m := range r.Measures {
+				if source[m.Unit] = cmp.Or(source[m.Unit], pass); source[m.Unit] == pass {
+					s.Add(m.Unit, m.Value, int64(i+1)) // Each sample of a cell has a process of its own.
+				}
 			}
 		}
 	}
-	return s
-}
-
-// figuredPasses give a cell its figures. The others measure cells that were chosen by their results.
-var figuredPasses = []bench.Pass{bench.PassTime, bench.PassWaits, PassFloor}
-
-// fill computes s.Series.
-func (s *Series) fill(id series.ID) {
-	var records []*Record
-	for _, pass := range figuredPasses {
-		records = append(records, s.Pass(pass)...)
-	}
-	s.Series = Figures(records)
-	s.ID = id
 }
 
 // In returns a measure of the sample in the given unit, however the sample spells that.
@@ -111,11 +102,6 @@ func (r *Record) In(unit string) (float64, bool) {
 		}
 	}
 	return 0, false
-}
-
-// pairKey is above zero, and alike for the samples that ran side by side.
-func (r *Record) pairKey() int64 {
-	return int64(r.Machine)<<40 | int64(slices.Index(passes, r.Pass)+1)<<32 | int64(r.Round+1)
 }
 
 // Flagged reports whether more than half of the timed samples carry the flag.

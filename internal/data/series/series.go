@@ -29,8 +29,8 @@ func (s *Series) Metric(unit string) *Metric {
 	return s.Metrics[i]
 }
 
-// Add records a sample in the given round, which is 0 if the source has no rounds.
-func (s *Series) Add(unit string, value float64, round int64) {
+// Add records a sample. process numbers the process that measured it, from 1, or is 0 if the source does not say.
+func (s *Series) Add(unit string, value float64, process int64) {
 	m := s.Metric(unit)
 	if m == nil {
 		m = &Metric{Written: unit}
@@ -39,7 +39,7 @@ func (s *Series) Add(unit string, value float64, round int64) {
 	}
 	if Finite(value * m.factor) {
 		m.values = append(m.values, value*m.scaleFrom(unit))
-		m.rounds = append(m.rounds, round)
+		m.processes = append(m.processes, process)
 	}
 }
 
@@ -52,24 +52,6 @@ func (s *Series) Values(unit string) []float64 {
 	return scaled(m.values, m.scaleTo(unit))
 }
 
-// Pairs returns the samples of the rounds that both series took part in.
-func (s *Series) Pairs(other *Series, unit string) (mine, theirs []float64) {
-	a, b := s.Metric(unit), other.Metric(unit)
-	if a == nil || b == nil {
-		return nil, nil
-	}
-	partner := make(map[int64]float64, len(b.rounds))
-	for i, round := range b.rounds {
-		partner[round] = b.values[i]
-	}
-	for i, round := range a.rounds {
-		if y, ok := partner[round]; ok {
-			mine, theirs = append(mine, a.values[i]), append(theirs, y)
-		}
-	}
-	return scaled(mine, a.scaleTo(unit)), scaled(theirs, b.scaleTo(unit))
-}
-
 // A Metric is a benchmark's finite samples in one unit. It may have none.
 type Metric struct {
 	Unit    string // as [Tidy] gives it
@@ -78,9 +60,8 @@ type Metric struct {
 	factor float64   // from Written to Unit
 	values []float64 // in Written, so that no conversion rounds them twice
 
-	// Samples of one series that share a round shared a process, as the
-	// iterations of a JMH fork do. Those of two series are a pair.
-	rounds []int64
+	// processes has the process of each value. Several values can share one, as the iterations of a JMH fork do.
+	processes []int64
 }
 
 // Values returns a copy of the samples, in m.Unit.
@@ -95,7 +76,7 @@ func (m *Metric) Independent() []float64 {
 	}
 	var means []float64
 	for i, n := 0, 0.0; i < len(values); i++ {
-		if i == 0 || m.rounds[i] == 0 || m.rounds[i] != m.rounds[i-1] {
+		if i == 0 || m.processes[i] == 0 || m.processes[i] != m.processes[i-1] {
 			means, n = append(means, 0), 0
 		}
 		n++
@@ -107,7 +88,7 @@ func (m *Metric) Independent() []float64 {
 
 // OneProcess reports whether every sample is known to come from the same process.
 func (m *Metric) OneProcess() bool {
-	return len(m.rounds) > 0 && m.rounds[0] != 0 && slices.Min(m.rounds) == slices.Max(m.rounds)
+	return len(m.processes) > 0 && m.processes[0] != 0 && slices.Min(m.processes) == slices.Max(m.processes)
 }
 
 func (m *Metric) scaleFrom(unit string) float64 { return 1 / m.scaleTo(unit) }

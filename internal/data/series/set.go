@@ -83,7 +83,7 @@ func (s *Series) merge(other *Series) {
 	for _, m := range other.Metrics {
 		s.Add(m.Written, math.NaN(), 0) // A unit counts even with no finite sample.
 		for i, value := range m.values {
-			s.Add(m.Written, value, m.rounds[i])
+			s.Add(m.Written, value, m.processes[i])
 		}
 	}
 }
