@@ -28,7 +28,7 @@ func TestMain(m *testing.M) {
 const beCommand = "LOCKBENCH_TEST_COMMAND"
 
 // run runs the command in this process, with the test catalogue.
-func run(t *testing.T, args ...string) (stdout, stderr string, code int) {
+func run(t testing.TB, args ...string) (stdout, stderr string, code int) {
 	t.Helper()
 	var out, log strings.Builder
 	code = (&app{catalogue: testCatalogue()}).run(t.Context(), args, &out, &log)

@@ -30,7 +30,6 @@ func (t *Table) Evict(held func()) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	held()
-	spin(20 * time.Millisecond)
 }
 
 func Note() {

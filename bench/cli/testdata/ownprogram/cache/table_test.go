@@ -3,28 +3,44 @@ package cache
 import (
 	"os"
 	"runtime"
-	"sync"
+	"strings"
 	"testing"
 	"time"
 )
 
+// TestEvict makes Evict hold the lock far longer than Get does, however busy the machine is.
 func TestEvict(t *testing.T) {
 	var table Table
-	for round := 0; round < 5; round++ {
-		var all sync.WaitGroup
-		all.Add(1)
+	var inGets time.Duration
+	for _, gets := range []int{250, 250, 250, 249, 1} {
+		gets, done := gets, make(chan struct{})
 		table.Evict(func() {
 			go func() {
-				defer all.Done()
-				for i := 0; i < 200; i++ {
+				defer close(done)
+				for i := 0; i < gets; i++ {
 					table.Get()
 					Note()
 				}
 			}()
-			runtime.Gosched()
+			for !getIsBlocked() {
+				runtime.Gosched()
+			}
+			spin(20*time.Millisecond + 4*inGets)
 		})
-		all.Wait()
+		start := time.Now()
+		<-done
+		inGets = time.Since(start)
 	}
+}
+
+func getIsBlocked() bool {
+	dump := make([]byte, 1<<16)
+	for _, stack := range strings.Split(string(dump[:runtime.Stack(dump, true)]), "\n\n") {
+		if strings.Contains(stack, "(*Table).Get(") && !strings.Contains(stack, "[runn") {
+			return true
+		}
+	}
+	return false
 }
 
 // This is the language of go 1.21, in which a loop has one variable.
@@ -38,22 +54,20 @@ func TestLanguageVersion(t *testing.T) {
 	}
 }
 
-// BenchmarkGet is slow with a sync.Mutex alone, so that any other lock wins on any machine.
-func BenchmarkGet(b *testing.B) {
-	var table Table
-	for i := 0; i < b.N; i++ {
-		if table.Get(); isSyncs(&table.mu) {
-			spin(100 * time.Microsecond)
-		}
-	}
-}
+// BenchmarkGet reports a long time for a sync.Mutex alone, so that any other lock wins on any machine.
+func BenchmarkGet(b *testing.B) { getAndReport(b, 9000, 1000) }
 
-// BenchmarkLevel is slow with any other.
-func BenchmarkLevel(b *testing.B) {
+// BenchmarkLevel reports a long time for any other lock.
+func BenchmarkLevel(b *testing.B) { getAndReport(b, 1000, 9000) }
+
+func getAndReport(b *testing.B, syncNs, otherNs float64) {
 	var table Table
 	for i := 0; i < b.N; i++ {
-		if table.Get(); !isSyncs(&table.mu) {
-			spin(100 * time.Microsecond)
-		}
+		table.Get()
+	}
+	if isSyncs(&table.mu) {
+		b.ReportMetric(syncNs, "ns/op")
+	} else {
+		b.ReportMetric(otherNs, "ns/op")
 	}
 }
