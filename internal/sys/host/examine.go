@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// Symptoms is what a host shows of all that may disturb a measurement.
+// Symptoms holds the settings and readings of a host that may disturb a measurement.
 type Symptoms struct {
 	Info
 	Governors []string // The distinct ones of the allowed CPUs.
@@ -51,8 +51,8 @@ func (m machine) boost() string {
 	return ""
 }
 
-// watchStates probes for long enough to see most changes of state. It rests
-// between readings, because a core that goes idle may wake somewhere else.
+// watchStates probes for as long as a user of doctor will wait, so it can miss a state that changes
+// more slowly. It sleeps between readings, because a hypervisor may move an idle virtual core.
 func watchStates(across bool) []Reading {
 	const period, rest = 4 * time.Second, 2 * time.Millisecond
 	var readings []Reading

@@ -8,10 +8,10 @@ import (
 )
 
 const (
-	// tick is the unit of /proc/stat, whatever the kernel's own clock rate.
-	tick = 10 * time.Millisecond
-	// shortestLoadWindow keeps one tick below 5% of a CPU.
-	shortestLoadWindow = 25 * tick
+	// statTick is the unit of /proc/stat, whatever the kernel's own clock rate.
+	statTick = 10 * time.Millisecond
+	// shortestLoadWindow keeps one statTick below 5% of a CPU.
+	shortestLoadWindow = 25 * statTick
 )
 
 // A LoadMeter measures the work that competes with a sweep.
@@ -25,7 +25,7 @@ type LoadMeter struct {
 	ready bool
 }
 
-// usage is a reading of two clocks that only go up.
+// usage is a reading of two cumulative CPU times.
 type usage struct {
 	at   time.Time
 	busy time.Duration // Of the allowed CPUs, by anyone.
@@ -75,7 +75,7 @@ func busyTime(stat string, cpus []int) (busy time.Duration, ok bool) {
 		// User, nice, system, irq, softirq and steal. Guest time is in user.
 		for _, column := range []int{1, 2, 3, 6, 7, 8} {
 			ticks, _ := strconv.ParseInt(f[column], 10, 64)
-			busy += time.Duration(ticks) * tick
+			busy += time.Duration(ticks) * statTick
 		}
 	}
 	return busy, busy > 0

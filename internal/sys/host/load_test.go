@@ -12,8 +12,8 @@ cpu1 1 2 4 1000 2000 8 16 32 1 0
 cpu2 100 0 0 1000 0 0 0 0 0 0
 intr 1 2 3 4 5 6 7 8 9
 `
-	if got, ok := busyTime(stat, []int{1, 2}); !ok || got != 163*tick {
-		t.Errorf("busyTime = %v, %v; want %v", got, ok, 163*tick)
+	if got, ok := busyTime(stat, []int{1, 2}); !ok || got != 163*statTick {
+		t.Errorf("busyTime = %v, %v; want %v", got, ok, 163*statTick)
 	}
 	if _, ok := busyTime("cpu0 0 0 0 0 0 0 0 0 0 0\n", []int{0}); ok {
 		t.Error("a sandbox's zeros passed for a reading")

@@ -19,7 +19,7 @@ const (
 	// PinCompact fills one socket, SMT siblings included, before the next.
 	// Within it, cores that share a NUMA node and a cache come together.
 	PinCompact Pin = "compact"
-	// PinSpread deals cores out over sockets, NUMA nodes and caches in turn,
+	// PinSpread takes cores from sockets, NUMA nodes and caches in turn,
 	// and uses no SMT sibling until every core of the host is taken.
 	PinSpread Pin = "spread"
 )

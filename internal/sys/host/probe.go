@@ -32,8 +32,10 @@ func Probe(across bool) Reading {
 	return r
 }
 
-// timeLoop runs instructions that do not wait for each other, so that it wants
-// the whole core. A dependent chain would leave a neighbour room, and not see it.
+// timeLoop times independent instructions, which keep all of a core's execution units busy. An SMT
+// sibling then slows them down, whereas it would hardly slow a chain of dependent ones.
+//
+// The amount of work is never calibrated, because readings are compared between stored runs.
 func timeLoop() time.Duration {
 	start := time.Now()
 	var a, b, c, d, e, f uint64
@@ -44,34 +46,42 @@ func timeLoop() time.Duration {
 	return time.Since(start)
 }
 
-// A rally is a word on a cache line of its own, that two threads raise in turn:
-// the server to odd values, and its partner to even ones.
-type rally struct {
-	_    [128]byte
-	word atomic.Int64 // negative once the rally is over
-	_    [128]byte
+// A sharedLine is a counter on a cache line of its own. Two threads increment it in
+// turn: the prober to odd values, and its partner to even ones.
+type sharedLine struct {
+	_       [128]byte    // Apple's lines are this long, and x86 fetches its 64-byte lines in pairs.
+	counter atomic.Int64 // negative once the probe is over
+	_       [128]byte
 }
 
-// rallyLimit gives the kernel a few ticks to part two threads that it woke on one core.
-// So a probe also keeps the window after it from opening on half its cores.
-const rallyLimit = 12 * time.Millisecond
+// partnerWait is how long a probe waits for its second thread to get a core. The kernel may wake both
+// threads on one core, and needs a few ticks to move one. Go may need one of its time slices.
+// So a probe also keeps the window that follows it from starting on half its cores.
+var partnerWait = sync.OnceValue(func() time.Duration {
+	const goTimeSlice = 10 * time.Millisecond
+	return max(3*schedulerTick(), goTimeSlice)
+})
 
-// roundTrip returns the quickest of several batches, as an interruption only adds time.
+// roundTrip times several batches of round trips. It returns the quickest, as an interruption only adds time.
 func roundTrip() int {
-	const batches, trips = 6, 16
-	r := new(rally)
+	const (
+		batches       = 6
+		trips         = 16   // enough that reading the clock is a small part of a batch
+		spinsPerCheck = 4096 // so many that a healthy round trip never reads the clock
+	)
+	line, limit := new(sharedLine), partnerWait()
 	var partner sync.WaitGroup
-	partner.Go(r.answer)
+	partner.Go(line.answer)
 	defer partner.Wait()
-	defer r.word.Store(-1)
+	defer line.counter.Store(-1)
 
 	begin, best := time.Now(), time.Duration(math.MaxInt64)
 	for range batches {
 		start := time.Now()
 		for range trips {
-			served := r.word.Add(1)
-			for spins := 1; r.word.Load() == served; spins++ {
-				if spins%4096 == 0 && time.Since(begin) > rallyLimit {
+			sent := line.counter.Add(1)
+			for spins := 1; line.counter.Load() == sent; spins++ {
+				if spins%spinsPerCheck == 0 && time.Since(begin) > limit {
 					return Crowded
 				}
 			}
@@ -81,16 +91,18 @@ func roundTrip() int {
 	return int(best / trips)
 }
 
-func (r *rally) answer() {
+// answer makes each odd value even, until the probe is over.
+func (l *sharedLine) answer() {
 	for {
-		switch v := r.word.Load(); {
+		switch v := l.counter.Load(); {
 		case v < 0:
 			return
 		case v%2 == 1:
-			r.word.CompareAndSwap(v, v+1) // It fails only if the rally has ended.
+			l.counter.CompareAndSwap(v, v+1) // It fails only if the probe has ended.
 		}
 	}
 }
 
-// Spans reports whether a sample with so many cores runs on several, and has each to itself.
+// Spans reports whether a sample with this many cores uses more than one, and no more than the host has.
+// Only then does the distance between two cores describe it.
 func (h Info) Spans(cores int) bool { return 1 < cores && cores <= h.CPUs }

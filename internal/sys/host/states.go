@@ -19,17 +19,18 @@ const (
 	Far  State = "far"
 )
 
-// States says how a host's readings fall apart. With one state, it is zero.
+// States describes the two clusters into which a host's round trips fall. It is zero if there is only one.
 type States struct {
 	Near, Far int     // the typical round trip in each
 	FarShare  float64 // of the readings
 }
 
-// What makes two groups of readings two states. None of these is a time, so they suit any host.
+// Two clusters of readings count as two states only if they pass these limits.
+// Each is a ratio or a count and none is a time, so they do not depend on the host's speed.
 const (
-	rarestState = 0.05 // of the readings
-	fewestInOne = 12   // readings
-	leastFactor = 1.5  // between the typical trips; a change of clock rate is less
+	rarestState = 0.05 // of the readings; a rarer state would hardly move a mean
+	fewestInOne = 12   // readings, so that each quartile rests on three
+	leastFactor = 1.5  // between the medians; a change of clock rate is usually less
 	leastGap    = 5    // times the groups' own spread; the halves of one bell curve are about 2.4 apart
 )
 
@@ -52,8 +53,8 @@ func FindSpeeds(readings []Reading) (fast, slow int, slowShare float64) {
 	return split(loops)
 }
 
-// split cuts the positive times in two where their logarithms differ most
-// between the parts (Otsu's rule), and returns zeros unless the parts lie well apart.
+// split divides the positive times into two clusters by Otsu's method, on a log scale. It returns
+// the median of each and the share of the higher one, or zeros if the clusters are not well apart.
 func split(times []int) (low, high int, highShare float64) {
 	logs := logsOf(times)
 	slices.Sort(logs)
@@ -143,18 +144,25 @@ func Typical(readings []Reading) Reading {
 	return Reading{mean(func(r Reading) int { return r.Trip }), mean(func(r Reading) int { return r.Loop })}
 }
 
-// Shift warns that two typical readings are of different states, and is empty
-// if they are not or one is unknown. Code feels the speed of a core in full, but
-// the distance between two only in part.
+// Two typical readings that differ by more than these factors get a warning. They decide no verdict.
+// A slower core slows all code, but a longer round trip only the part that shares memory, so the
+// second factor is larger. They are judgements: two stored runs do not show how much a host usually varies.
+const (
+	loopShift = 1.15
+	tripShift = 1.3
+)
+
+// Shift returns a warning if two typical readings show different states of the host.
+// It returns "" if they do not, or if either is unknown.
 func Shift(before, after Reading) string {
 	apart := func(a, b int, factor float64) bool {
 		return min(a, b) > 0 && float64(max(a, b)) > factor*float64(min(a, b))
 	}
 	var shifts []string
-	if apart(before.Trip, after.Trip, 1.3) {
+	if apart(before.Trip, after.Trip, tripShift) {
 		shifts = append(shifts, fmt.Sprintf("a round trip between cores took %d ns, then %d ns", before.Trip, after.Trip))
 	}
-	if apart(before.Loop, after.Loop, 1.15) {
+	if apart(before.Loop, after.Loop, loopShift) {
 		shifts = append(shifts, fmt.Sprintf("fixed work on one core took %d ns, then %d ns", before.Loop, after.Loop))
 	}
 	if shifts == nil {

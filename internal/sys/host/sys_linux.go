@@ -81,3 +81,10 @@ func readUsage(cpus []int) (usage, bool) {
 	}
 	return u, ok
 }
+
+// schedulerTick returns the period of the kernel's timer, from 1 to 10 ms. The coarse clock advances once in each.
+func schedulerTick() time.Duration {
+	var resolution unix.Timespec
+	_ = unix.ClockGetres(unix.CLOCK_MONOTONIC_COARSE, &resolution) // If a sandbox refuses, the tick counts as zero.
+	return time.Duration(resolution.Nano())
+}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 )
 
 const childMark = "HOST_TEST_CHILD"
@@ -57,5 +58,11 @@ func TestStartBoundBindsOnlyTheChild(t *testing.T) {
 	}
 	if after, _ := allowedCPUs(); !slices.Equal(after, allowed) {
 		t.Errorf("the parent's CPUs went from %v to %v", allowed, after)
+	}
+}
+
+func TestTheSchedulerTickIsOneThatLinuxCanBeBuiltFor(t *testing.T) {
+	if tick := schedulerTick(); tick <= 0 || tick > 50*time.Millisecond {
+		t.Errorf("the tick is %v", tick)
 	}
 }
