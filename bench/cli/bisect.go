@@ -3,13 +3,11 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/check"
 	"github.com/lockbench/lockbench/internal/show/checks"
@@ -32,7 +30,7 @@ func (a *app) bisectCommand() *cobra.Command {
 		Long:    bisectHelp,
 		Example: "  " + programName() + " bisect v1.2.0..main --bench Parse ./parser",
 	}
-	f, measuring := addCheckFlags(cmd), a.addLineFlags(cmd)
+	f, measuring := addCheckFlags(cmd), a.addRangeFlags(cmd)
 	cmd.Flags().Lookup("budget").Usage = "most `time` to spend measuring, over the whole search; builds are not counted (default: what each check needs)"
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		policy, err := f.parse()
@@ -51,32 +49,20 @@ func (a *app) bisectCommand() *cobra.Command {
 		if result.ExitCode != exit.OK {
 			verdict = exit.Errorf(result.ExitCode, "bisect: %s", checks.Blame(result))
 		}
-		// The answer comes before the files, and its exit code outranks their errors.
+		// Print the answer before writing any file. Its exit code takes precedence over a failed write.
 		printErr := writeReport(f, result, checks.WriteBisectText, checks.WriteBisectJSON, checks.WriteBisectMarkdown)
-		return errors.Join(printErr, keepSearch(cmd.ErrOrStderr(), run, line.Out), verdict)
+		return errors.Join(printErr, saveAndPublish(cmd.ErrOrStderr(), run, line.Out), verdict)
 	}
 	return cmd
 }
 
-// keepSearch saves the run of a search in dir, if there is one.
-func keepSearch(log io.Writer, run *results.Run, dir string) error {
-	if dir == "" {
-		return nil
-	}
-	saved, err := run.Save(dir)
-	if err != nil {
-		return notSaved(err)
-	}
-	return publishKept(log, saved)
-}
+// notForRanges are the flags of check that a range of commits has no use for.
+var notForRanges = append([]string{"base", "against"}, catalogueOnly...)
 
-// notOfALine are the flags of check that a range of commits has no use for.
-var notOfALine = append([]string{"base", "against"}, catalogueOnly...)
-
-// addLineFlags adds the flags that steer the checks along a range of commits, less those named.
-func (a *app) addLineFlags(cmd *cobra.Command, less ...string) *measureFlags {
+// addRangeFlags adds the flags that steer the checks along a range of commits, less those named.
+func (a *app) addRangeFlags(cmd *cobra.Command, less ...string) *measureFlags {
 	f := a.addMeasureFlags(cmd)
-	f.unused = slices.Concat(notOfALine, less)
+	f.unused = slices.Concat(notForRanges, less)
 	for _, name := range f.unused {
 		cmd.Flags().Lookup(name).Hidden = true
 	}

@@ -62,7 +62,7 @@ func (a *app) checkCommand() *cobra.Command {
 		if err != nil {
 			return f.hintAtEquals(err, args)
 		}
-		// The answer comes before the files, and its exit code outranks their errors.
+		// Print the answer before writing any file. Its exit code takes precedence over a failed write.
 		printErr := writeReport(f, report, checks.WriteText, checks.WriteJSON, checks.WriteMarkdown)
 		return errors.Join(printErr, publishKept(cmd.ErrOrStderr(), run), report.Err())
 	}
@@ -148,7 +148,7 @@ func (f *checkFlags) checkOutputs() error {
 	return nil
 }
 
-// hintAtEquals explains an error that came of "--json FILE", whose FILE is taken for a package.
+// hintAtEquals adds a hint to an error if the user typed "--json FILE", which makes FILE a package argument.
 func (f *checkFlags) hintAtEquals(err error, args []string) error {
 	if !f.cmd.Flags().Changed("base") && !f.cmd.Flags().Changed("against") {
 		return err // Stored results may well be JSON.

@@ -146,7 +146,7 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 	return err
 }
 
-// describe returns what is known of a run of the user's code before it begins.
+// describe returns the header of a new run of the user's code.
 func (a *app) describe(cmd *cobra.Command, dir string) (meta results.Header, err error) {
 	self, err := child.Self()
 	if err != nil {

@@ -72,7 +72,7 @@ func (a *app) run(ctx context.Context, args []string, stdout, stderr io.Writer) 
 	return exit.Code(err)
 }
 
-// measure is all that a child does.
+// measure takes one sample. It is all that a child process does.
 func (a *app) measure(req child.Request) (bench.Sample, error) {
 	w, _ := a.catalogue.Workload(req.Cell.Workload)
 	if c, _ := w.Contender(req.Cell.Impl); req.Pass == bench.PassConform && !c.NeedsConform() {

@@ -21,16 +21,16 @@ func (a *app) rootCommand() *cobra.Command {
 	root := a.sweepCommand()
 	root.AddCommand(
 		a.bisectCommand(),
-		promptly(a.compareCommand()),
-		promptly(a.doctorCommand()),
+		interruptible(a.compareCommand()),
+		interruptible(a.doctorCommand()),
 		a.historyCommand(),
 		a.listCommand(),
 		a.locksCommand(),
 		a.swapCommand(),
-		promptly(a.reportCommand()),
+		interruptible(a.reportCommand()),
 		a.checkCommand(),
 		a.profileCommand(),
-		promptly(a.mergeCommand()),
+		interruptible(a.mergeCommand()),
 	)
 	root.Version = fmt.Sprintf("%s, %s %s/%s", sweep.Version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 	root.SilenceErrors, root.SilenceUsage = true, true

@@ -42,7 +42,7 @@ func (a *app) historyCommand() *cobra.Command {
 		}
 		return nil
 	}
-	cmd.AddCommand(promptly(historyAddCommand(store, a.catalogue.Traits)), a.historyFillCommand(store), promptly(historyShowCommand(store)))
+	cmd.AddCommand(interruptible(historyAddCommand(store, a.catalogue.Traits)), a.historyFillCommand(store), interruptible(historyShowCommand(store)))
 	return cmd
 }
 
@@ -102,7 +102,7 @@ It follows first parents, and steps over commits that do not build. Each commit
 is recorded as soon as it is measured. --budget is for each commit.`,
 		Example: "  benchrun history fill v1.2.0..main --bench . ./...",
 	}
-	measuring := a.addLineFlags(cmd, "out", "name")
+	measuring := a.addRangeFlags(cmd, "out", "name")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		policy, err := gate.ProjectPolicy()
 		if err != nil {

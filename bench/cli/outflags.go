@@ -44,7 +44,7 @@ func (f *outFlags) dirIfAsked() (string, error) {
 	return f.dir()
 }
 
-// A name is one folder on every system, and a word that no shell, benchstat or URL takes apart.
+// runName matches names that are valid folder names on every system, and need no quoting in a shell, benchstat or a URL.
 var runName = regexp.MustCompile(`^[\pL\pN_]([\pL\pM\pN_.+@-]{0,78}[\pL\pM\pN_])?$`)
 
 // named returns the folder that the flags name, which may exist.
@@ -74,13 +74,25 @@ func (f *outFlags) dir() (string, error) {
 }
 
 func (f *outFlags) checkWritable(dir string) error {
-	// The parents, because another run may be making these very folders.
+	// Check the parents, because another run may be creating these folders at this moment.
 	for _, folder := range []string{dir, results.PlotsDir(dir)} {
 		if err := files.CanWriteIn(filepath.Dir(folder)); err != nil {
 			return plan.BadFlag("out", f.out, err)
 		}
 	}
 	return nil
+}
+
+// saveAndPublish stores a run that is in memory in dir, with its tables and page. It does nothing if dir is "".
+func saveAndPublish(log io.Writer, run *results.Run, dir string) error {
+	if dir == "" {
+		return nil
+	}
+	saved, err := run.Save(dir)
+	if err != nil {
+		return notSaved(err)
+	}
+	return publishKept(log, saved)
 }
 
 // publishKept writes the tables and the page of a run that was to be kept, and

@@ -98,7 +98,7 @@ func (j *profileJob) start(args []string) (err error) {
 			return plan.BadFlag("diff", j.diff, errors.New("must name two contenders, such as aqs-fair,aqs-nonfair"))
 		}
 	}
-	if given("http") { // Now, so that a bad address costs no measuring.
+	if given("http") { // Listen first, so that a bad address fails before any time is spent measuring.
 		if j.view.Listener, err = profiles.Listen(j.cmd.Context(), j.http); err != nil {
 			return plan.BadFlag("http", j.http, err)
 		}
@@ -131,7 +131,7 @@ func (j *profileJob) choose() error {
 	}
 	for name, value := range defaults {
 		if !flags.Changed(name) {
-			_ = flags.Set(name, value) // A flag of text takes any.
+			_ = flags.Set(name, value) // A string flag accepts any value.
 		}
 	}
 	p, err := j.flags.plan()

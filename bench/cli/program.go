@@ -83,21 +83,12 @@ func (a *app) locksCommand() *cobra.Command {
 			fmt.Fprintln(job.Log)
 			err = programs.WriteLocks(cmd.OutOrStdout(), locks, programName())
 		}
-		if err == nil && dir != "" {
-			err = keep(job.Log, results.Meta{Header: header, Kind: locks}, dir)
+		if err == nil {
+			err = saveAndPublish(job.Log, &results.Run{Meta: results.Meta{Header: header, Kind: locks}}, dir)
 		}
 		return errors.Join(failure, err)
 	}
 	return cmd
-}
-
-// keep stores a run that has no samples.
-func keep(log io.Writer, meta results.Meta, dir string) error {
-	run, err := (&results.Run{Meta: meta}).Save(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(publish.Files(run), publish.List(log, run))
 }
 
 const swapHelp = `Swap builds your program once for each contender, with the lock NAME replaced,

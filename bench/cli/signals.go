@@ -15,9 +15,9 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
-// untilSignalled returns a context that ends when the process is told to.
+// untilSignalled returns a context that is cancelled by a signal to terminate.
 func untilSignalled() context.Context {
-	// Under nohup, asking for SIGHUP would undo it.
+	// Under nohup SIGHUP is ignored, and a handler for it would undo that.
 	signals := slices.DeleteFunc([]os.Signal{syscall.SIGHUP}, signal.Ignored)
 	ctx, stop := signal.NotifyContext(context.Background(), append(signals, os.Interrupt, syscall.SIGTERM)...)
 	context.AfterFunc(ctx, stop) // A second Ctrl-C does not wait for the clean-up.
@@ -68,8 +68,8 @@ func unlessInterrupted[T any](ctx context.Context, work func() (T, error)) (T, e
 	}
 }
 
-// promptly makes a whole command such work.
-func promptly(cmd *cobra.Command) *cobra.Command {
+// interruptible runs a whole command under [unlessInterrupted].
+func interruptible(cmd *cobra.Command) *cobra.Command {
 	run := cmd.RunE
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		_, err := unlessInterrupted(cmd.Context(), func() (struct{}, error) { return struct{}{}, run(cmd, args) })

@@ -9,14 +9,14 @@ import (
 	"time"
 )
 
-// A Commit is a place in history.
+// A Commit identifies a commit, and holds what is needed to put commits in order.
 type Commit struct {
 	Hash    string // or any name, for a project outside git
 	Subject string
 	Time    time.Time
 
-	Parent string // the first
-	Depth  int    // along first parents; 0 if unknown, as in a shallow clone
+	Parent string // the first parent
+	Depth  int    // the number of commits back to the root, along first parents; 0 if unknown, as in a shallow clone
 	Order  int    // among the store's commits, as [Store.Commits] sets it
 }
 
@@ -42,7 +42,7 @@ func Short(hash string) string {
 func (s *Store) Commits() map[string]*Commit {
 	commits := make(map[string]*Commit)
 	for _, e := range s.Entries {
-		// Of two accounts of one commit, take the one whose writer knew more.
+		// Several entries may describe one commit. Prefer the one that records more, as a shallow clone knows less.
 		known := commits[e.Commit.Hash]
 		if c := e.Commit; known == nil || cmp.Or(c.Depth-known.Depth, len(c.Parent)-len(known.Parent), known.Time.Compare(c.Time)) > 0 {
 			commits[c.Hash] = &c
@@ -51,7 +51,7 @@ func (s *Store) Commits() map[string]*Commit {
 	byTime := slices.SortedFunc(maps.Values(commits), func(a, b *Commit) int {
 		return cmp.Or(a.Depth-b.Depth, a.Time.Compare(b.Time), strings.Compare(a.Hash, b.Hash))
 	})
-	// A commit counts as no older than any that is less deep.
+	// Treat each commit as at least as new as every commit of smaller depth.
 	times := make(map[*Commit]time.Time)
 	var latest time.Time
 	for _, c := range byTime {

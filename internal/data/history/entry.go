@@ -56,7 +56,8 @@ type Row struct {
 	Samples   int
 }
 
-// Scope names what an entry's values may be lined up with.
+// Scope says which entries are comparable: those of one kind and one scope form a trend.
+// It is the host for absolute values, and the release for ratios to one.
 func (e *Entry) Scope() string {
 	switch {
 	case e.Kind == Absolute:
@@ -92,7 +93,7 @@ func direction(d series.Direction) series.Direction {
 }
 
 // encode writes "key value" lines, a blank line, a table, and a last line that
-// proves the file whole.
+// shows that the file was not cut short.
 func (e *Entry) encode() []byte {
 	var out bytes.Buffer
 	for _, field := range [][2]string{

@@ -113,7 +113,7 @@ func (e *Entry) Save(dir string) (added bool, err error) {
 	return err == nil, err
 }
 
-// holds reports whether dir has a sound file whose name starts with stem.
+// holds reports whether dir has an undamaged file whose name starts with stem.
 func holds(dir, stem string) bool {
 	files, _ := os.ReadDir(dir)
 	for _, f := range files {

@@ -81,7 +81,7 @@ func Factor(ratio float64) string {
 // Times is [Factor] with its sign: 2.3×.
 func Times(ratio float64) string { return Factor(ratio) + "×" }
 
-// Percent gives a share with the digits that matter: 0.04%, 3.1%, 92%. Only all is 100%.
+// Percent gives a share with the digits that matter: 0.04%, 3.1%, 92%. Only a share of exactly 1 gives 100%.
 func Percent(share float64) string {
 	switch percent := 100 * share; {
 	case percent > 0 && percent < 0.01:
@@ -124,6 +124,6 @@ func Significant(v float64, digits int) float64 {
 	if math.Abs(v) >= math.Pow10(digits-1) {
 		return math.RoundToEven(v)
 	}
-	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // It parses what it formats.
+	short, _ := strconv.ParseFloat(strconv.FormatFloat(v, 'g', digits, 64), 64) // FormatFloat's output always parses.
 	return short
 }

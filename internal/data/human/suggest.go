@@ -7,7 +7,7 @@ import (
 	"strings"
 )
 
-// longest bounds the work spent on a name that is plainly no typing slip.
+// longest limits the length of the names that are compared. A longer one is not a typo.
 const longest = 100
 
 // Hint returns `did you mean "x"?` if one of known is near name, and otherwise lists them.
@@ -40,7 +40,7 @@ func Nearest(name string, known []string) (nearest string, ok bool) {
 	return nearest, ok
 }
 
-// Closest returns the n of known that are most like name, however unlike. One that holds it comes first.
+// Closest returns the n of known that are most like name, even if none is close. Those that contain name come first.
 func Closest(name string, known []string, n int) []string {
 	name = strings.ToLower(name[:min(len(name), longest)])
 	gap := func(k string) int {

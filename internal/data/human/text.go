@@ -20,7 +20,7 @@ func listed(items []string, last string) string {
 	return strings.Join(items[:len(items)-1], ", ") + last + items[len(items)-1]
 }
 
-// Text replaces what a terminal would obey or XML would refuse with U+FFFD.
+// Text replaces terminal control characters, and characters that are invalid in XML, with U+FFFD.
 // It does not escape markup.
 func Text(s string) string {
 	return strings.Map(func(r rune) rune {
@@ -34,7 +34,7 @@ func Text(s string) string {
 // OneLine trims s, and turns each run of white space into one space.
 func OneLine(s string) string { return strings.Join(strings.Fields(s), " ") }
 
-// Printable keeps a user's text on its line and out of the terminal's controls.
+// Printable returns a user's text on one line, with no control characters.
 func Printable(s string) string { return Text(OneLine(s)) }
 
 // Lines is Text for code: it keeps tabs and line ends.

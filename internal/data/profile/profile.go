@@ -34,8 +34,8 @@ const (
 	Block  Kind = "block"
 	Mutex  Kind = "mutex"
 	Allocs Kind = "allocs"
-	// Holders charges waiting to the goroutines that were not waiting. Unlike
-	// Mutex, whose window it shares, it sees every kind of synchronizer.
+	// Holders attributes waiting time to the stacks of the goroutines that were running meanwhile.
+	// It is taken in the same window as Mutex, but covers every kind of synchronizer.
 	Holders Kind = "holders"
 	Trace   Kind = "trace"
 )
@@ -69,7 +69,7 @@ type Folder struct {
 	Format     int `json:"format"`
 	bench.Cell `json:"cell"`
 	Dir        string `json:"-"`
-	// The rest are of the window of the CPU profile.
+	// The other fields describe the window in which the CPU profile was taken.
 	Ops     int64   `json:"ops"`
 	NsPerOp float64 `json:"ns_per_op"`
 	Hollow  bool    `json:"hollow,omitempty"`

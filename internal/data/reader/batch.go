@@ -10,13 +10,13 @@ import (
 type batch struct {
 	held    []result
 	digest  uint64    // of their lines and settings, in order
-	timings []float64 // the first few that differ
+	timings []float64 // the first few distinct values of ns/op
 }
 
 const (
-	// With so many different timings, two processes never agree by chance.
-	tellingTimings = 3
-	maxBatch       = 100_000 // a longer process is taken in parts
+	// A batch can be a repeat only if it has this many different timings. With fewer, two processes could agree by chance.
+	distinctTimings = 3
+	maxBatch        = 100_000 // results; a process with more is split into several batches
 )
 
 var seed = maphash.MakeSeed()
@@ -30,7 +30,7 @@ func (p *textParser) hold(r result) {
 		}
 	}
 	b.mix(r.digest)
-	if v := r.values[0]; v.unit == "ns/op" && len(b.timings) < tellingTimings && !slices.Contains(b.timings, v.number) {
+	if v := r.values[0]; v.unit == "ns/op" && len(b.timings) < distinctTimings && !slices.Contains(b.timings, v.number) {
 		b.timings = append(b.timings, v.number)
 	}
 	if b.held = append(b.held, r); len(b.held) == maxBatch {
@@ -40,11 +40,11 @@ func (p *textParser) hold(r result) {
 
 func (b *batch) mix(digest uint64) { b.digest = maphash.Comparable(seed, [2]uint64{b.digest, digest}) }
 
-// release files the batch, unless it repeats an earlier one.
+// release adds the batch to the set, unless it repeats an earlier one.
 func (p *textParser) release() {
 	b := p.batch
 	p.batch = batch{held: b.held[:0]}
-	if len(b.timings) == tellingTimings {
+	if len(b.timings) == distinctTimings {
 		if first, repeats := p.batches[b.digest]; repeats {
 			p.warnAt(b.held[0].line, "%d results repeat those at %s:%d, and count once", len(b.held), first.file, first.line)
 			return

@@ -15,7 +15,7 @@
 // run's folder or a folder of files, so that every command reads every source alike.
 package reader
 
-// Limits on one input. Past the first six, reading stops with an error.
+// Limits on one input. Exceeding any of the first six stops the reading with an error.
 const (
 	maxBytes      = int64(2) << 30 // of one file, after gzip
 	maxValues     = 50_000_000

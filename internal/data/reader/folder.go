@@ -54,7 +54,7 @@ func listFiles(dir string) (paths []string, err error) {
 	return paths, nil
 }
 
-// isRunFolder also knows a run of which only the derived files were kept.
+// isRunFolder reports whether dir is a run's folder, even one of which only the derived files were kept.
 func isRunFolder(dir string) bool {
 	has := func(name string) bool {
 		_, err := os.Stat(filepath.Join(dir, name))
@@ -76,7 +76,7 @@ func (s *scanner) readFile(path string) error {
 	defer f.Close()
 	before := s.findings()
 	text, err := decode(f)
-	// A test binary holds the words of a failure, and often lies beside its results.
+	// Skip binary files. A test binary often lies beside its results, and contains strings such as "--- FAIL".
 	if err == nil && bytes.IndexByte(peek(text), 0) < 0 {
 		err = s.read(text)
 	}

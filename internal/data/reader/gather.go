@@ -30,7 +30,7 @@ type value struct {
 	unit   string
 }
 
-// A gatherer files results in a set, within the limits on one input.
+// A gatherer adds results to a set, and enforces the limits on one input.
 type gatherer struct {
 	set   *series.Set
 	place       // being read

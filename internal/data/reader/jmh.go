@@ -55,7 +55,7 @@ func (t *jmhText) UnmarshalJSON(data []byte) error {
 	if data[0] == '"' {
 		return json.Unmarshal(data, (*string)(t))
 	}
-	*t = jmhText(bytes.TrimSuffix(data, []byte(".0"))) // Some tools write every number so.
+	*t = jmhText(bytes.TrimSuffix(data, []byte(".0"))) // Some tools write every integer as a float.
 	return nil
 }
 

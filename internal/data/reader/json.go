@@ -146,11 +146,11 @@ func (e *eventStream) add(ev *event) {
 			}
 		}
 	case ev.Action == "start":
-		e.closes = true
+		e.hasEndLines = true
 	case ev.Action == "pass" && ev.Test == "":
-		e.underway = false
+		e.inProcess = false
 	case ev.Action == "fail" && ev.Test == "":
-		e.underway = false
+		e.inProcess = false
 		e.finish()
 		if !e.summed && len(e.set.Failures) == before {
 			e.fail("", e.line, "")

@@ -16,14 +16,14 @@ type outcomes struct {
 	cause string
 	// failed indexes the failures since the last line that summed up a package.
 	failed []int
-	// explain is set while the newest of them waits for an indented line to be its message.
+	// explain is set while the latest failure has no message. The next indented line becomes it.
 	explain bool
 	// logged is the benchmark's latest log line. Under -v, the message comes before the failure.
 	logged string
-	// underway is set from a process's header to the line that closes it. People
-	// also cut that line away, so its lack says little unless closes is set.
-	underway bool
-	closes   bool // the input is known to have such lines
+	// inProcess is set from a test process's header to its closing PASS, FAIL or ok line. People often
+	// delete that line, so a missing one proves that the input was cut short only if hasEndLines is set.
+	inProcess   bool
+	hasEndLines bool // the input is known to have closing lines
 }
 
 var (
@@ -57,10 +57,10 @@ func (p *textParser) parseOutcome(line string) bool {
 		p.logged = line
 		return false
 	case line == "PASS":
-		p.cause, p.underway, p.closes = "", false, true
+		p.cause, p.inProcess, p.hasEndLines = "", false, true
 		p.closeName("")
 	case line == "FAIL":
-		p.underway = false
+		p.inProcess = false
 		p.endProcess()
 		// After the last package, a lone FAIL only repeats what was said.
 		if len(p.set.Failures) == 0 {
@@ -116,24 +116,24 @@ func (p *textParser) takeCause(otherwise string) string {
 
 // endInput ends the last process, and warns of what the input lacks.
 func (p *textParser) endInput() {
-	cut := p.underway && (p.closes || p.endsEarly())
-	p.placeGocheck("")
+	cut := p.inProcess && (p.hasEndLines || p.endsEarly())
+	p.flushGocheck("")
 	if p.endProcess(); cut && len(p.failed) == 0 {
 		p.warn("the run was cut short: it ends with neither PASS nor FAIL, so samples or benchmarks may be missing")
 	}
-	if p.firstLost > 0 {
-		p.warnAt(p.firstLost, "skipped results that gotestsum printed outside their package; let it print its summary, or read its --jsonfile")
+	if p.firstSkipped > 0 {
+		p.warnAt(p.firstSkipped, "skipped results that gotestsum printed outside their package; let it print its summary, or read its --jsonfile")
 	}
 }
 
-// endProcess files the results of a test binary that has ended.
+// endProcess adds the results of a test binary that has ended to the set.
 func (p *textParser) endProcess() {
-	p.settle()
+	p.failUnfinished()
 	p.release()
 }
 
-// settle makes a failure of what was left unfinished.
-func (p *textParser) settle() {
+// failUnfinished records a failure for a benchmark that started and gave no result, or for a crash.
+func (p *textParser) failUnfinished() {
 	if p.cause != "" && p.open.name != "" && isFunctionName(p.open.name) {
 		p.open.running, p.open.rest = true, "" // Under -v, the last heading names the culprit.
 	}
@@ -148,8 +148,8 @@ func (p *textParser) endPackage(pkg string, failed bool, detail string) {
 	if !failed {
 		p.cause = ""
 	}
-	p.underway, p.closes = false, true
-	p.placeGocheck(pkg)
+	p.inProcess, p.hasEndLines = false, true
+	p.flushGocheck(pkg)
 	p.endProcess()
 	if failed && len(p.failed) == 0 {
 		if !strings.HasPrefix(detail, "[") {

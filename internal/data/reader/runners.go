@@ -9,17 +9,17 @@ import (
 // runners is the part of a textParser that follows the tools which run Go
 // benchmarks in place of `go test`, or around it.
 type runners struct {
-	// unplaced holds gocheck's results. It runs as a test, so they come before
+	// gocheckResults holds gocheck's results. It runs as a test, so they come before
 	// the lines that name their package and host.
-	unplaced []result
+	gocheckResults []result
 
 	// gotestsum takes every benchmark for a failed test, and prints its first
 	// result in a summary. Its format decides whether that was printed before.
-	inSummary bool
-	packages  []string        // from pkg lines; the summary names them within their module
-	printed   map[uint64]bool // the results since the last summary
-	adrift    bool            // it has closed the package, so a result is of an unknown one
-	firstLost int             // the line of such a result, until a summary places it
+	inSummary    bool
+	packages     []string        // from pkg lines; the summary names them within their module
+	printed      map[uint64]bool // the results since the last summary
+	pkgClosed    bool            // gotestsum has ended the package, so the next result's package is unknown
+	firstSkipped int             // the line of the first such result, until a summary names its package
 }
 
 // Bounds on what is remembered for a summary that may never come.
@@ -28,7 +28,7 @@ const (
 	maxPackages = 10_000
 )
 
-// A log's prefix may not be known yet at the first two, so they are not anchored.
+// The first two patterns are not anchored, because their lines can come before a log's prefix has been learned.
 var (
 	bazelTarget   = regexp.MustCompile(`(?:={20} Test output for|(?:^|\s)Executing tests from) (@*[^\s/]*//\S+?)(?: \(.*\))?:?\s*$`)
 	gocheckLine   = regexp.MustCompile(`(?:^|\s)(PASS|FAIL|PANIC): \S+\.go:\d+: ([^\s.]+\.)` + namePrefix + `(\S*)(.*)`)
@@ -37,7 +37,7 @@ var (
 	closedPackage = regexp.MustCompile(`^(?:PASS|FAIL) (\S+)(?: \(.*\))?\s*$`)
 )
 
-// parseRunner reports whether line is one of those tools' own.
+// parseRunner handles a line that Bazel, gocheck or gotestsum printed, and reports whether it was one.
 func (p *textParser) parseRunner(line string, end lineEnd) bool {
 	// Most lines fail these searches, which are much cheaper than the expressions.
 	match := func(word string, re *regexp.Regexp) []string {
@@ -48,20 +48,20 @@ func (p *textParser) parseRunner(line string, end lineEnd) bool {
 	}
 	if m := match("//", bazelTarget); m != nil {
 		// Bazel's binaries print no pkg line, so the target stands for one.
-		p.placeGocheck("")
+		p.flushGocheck("")
 		p.endProcess()
 		p.configure("pkg", m[1])
 	} else if m := match("."+namePrefix, gocheckLine); m != nil && !quotation.MatchString(line[:len(line)-len(m[0])]) {
 		p.parseGocheck(m[1], m[2]+m[3], m[4], end)
 	} else if m := match("=== ", summaryEntry); m != nil {
-		p.settle()
-		p.inSummary, p.adrift, p.firstLost = true, false, 0
+		p.failUnfinished()
+		p.inSummary, p.pkgClosed, p.firstSkipped = true, false, 0
 		p.configure("pkg", p.fullPackage(m[1]))
 	} else if match("DONE ", summaryEnd) != nil {
 		p.endProcess()
-		p.inSummary, p.adrift, p.printed, p.underway = false, false, nil, false
+		p.inSummary, p.pkgClosed, p.printed, p.inProcess = false, false, nil, false
 	} else if m := match(" ", closedPackage); m != nil && p.fullPackage(m[1]) == p.config.Get("pkg") && len(p.packages) > 0 {
-		p.adrift, p.underway = true, false
+		p.pkgClosed, p.inProcess = true, false
 	} else {
 		return false
 	}
@@ -77,20 +77,20 @@ func (p *textParser) parseGocheck(outcome, name, numbers string, end lineEnd) {
 		p.warn("skipped a malformed result of %s", name)
 	default:
 		if r, ok := p.parseResult(namePrefix+name, measures, end); ok {
-			p.unplaced = append(p.unplaced, r)
+			p.gocheckResults = append(p.gocheckResults, r)
 		}
 	}
 }
 
-// placeGocheck gives gocheck's results the settings in force, and pkg if there is one.
-func (p *textParser) placeGocheck(pkg string) {
-	if len(p.unplaced) > 0 && pkg != "" {
+// flushGocheck gives gocheck's results the settings in force, and pkg if there is one.
+func (p *textParser) flushGocheck(pkg string) {
+	if len(p.gocheckResults) > 0 && pkg != "" {
 		p.configure("pkg", pkg)
 	}
-	for _, r := range p.unplaced {
-		p.hold(p.placed(r))
+	for _, r := range p.gocheckResults {
+		p.hold(p.withConfig(r))
 	}
-	p.unplaced = nil
+	p.gocheckResults = nil
 }
 
 // fullPackage returns the import path of a package that gotestsum names within its module.
@@ -107,11 +107,12 @@ func (p *textParser) fullPackage(short string) string {
 	return full
 }
 
-// countsHere reports whether a result is to be taken at this place, and not at its other.
-func (p *textParser) countsHere(r result) bool {
-	if p.adrift {
-		if p.firstLost == 0 {
-			p.firstLost = p.line
+// shouldCount reports whether to record a result. gotestsum may print one twice: as it runs, and in
+// the summary. The first is recorded, unless its package is unknown there.
+func (p *textParser) shouldCount(r result) bool {
+	if p.pkgClosed {
+		if p.firstSkipped == 0 {
+			p.firstSkipped = p.line
 		}
 		return false
 	}

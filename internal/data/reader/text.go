@@ -34,7 +34,7 @@ type openName struct {
 	name    string // with "Benchmark"; empty if none is open
 	rest    string // what followed it on its line
 	line    int
-	running bool // printed in the way of `go test`, so numbers are due
+	running bool // it was printed as `go test` prints one, so numbers must follow
 }
 
 func (p *textParser) parse(line string, end lineEnd) {
@@ -135,7 +135,8 @@ func looksNumeric(rest string) bool {
 	return isDigits(count) || holdsMeasure(rest)
 }
 
-// closeName gives up on the numbers of the open name. The name that comes next, if any, is next.
+// closeName stops waiting for the numbers of the open name, and warns or fails if they were due.
+// next is the benchmark name that follows it, or "".
 func (p *textParser) closeName(next string) {
 	open := p.open
 	p.open = openName{}
@@ -154,7 +155,7 @@ func (p *textParser) closeName(next string) {
 
 func (p *textParser) record(name, measures string, end lineEnd) {
 	if r, ok := p.parseResult(name, measures, end); ok {
-		if r = p.placed(r); p.countsHere(r) {
+		if r = p.withConfig(r); p.shouldCount(r) {
 			p.hold(r)
 		}
 	}
@@ -184,8 +185,8 @@ func (p *textParser) parseResult(name, measures string, end lineEnd) (r result, 
 	return result{ID: p.id(name), values: values, line: p.line, digest: maphash.Comparable(seed, [2]string{name, p.text})}, true
 }
 
-// placed returns r under the settings in force.
-func (p *textParser) placed(r result) result {
+// withConfig returns r with the current package and settings.
+func (p *textParser) withConfig(r result) result {
 	if p.pkg != "" && p.config.Get("pkg") == "" {
 		p.configure("pkg", p.pkg)
 	}
@@ -250,7 +251,7 @@ func (p *textParser) parseSetting(line string) {
 	}
 	if key == "goos" || key == "pkg" {
 		p.endProcess() // Another has started.
-		p.underway, p.adrift = p.underway || key == "goos", false
+		p.inProcess, p.pkgClosed = p.inProcess || key == "goos", false
 	}
 	if key == "pkg" && len(p.packages) < maxPackages && !slices.Contains(p.packages, value) {
 		p.packages = append(p.packages, value)

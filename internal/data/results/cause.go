@@ -9,7 +9,7 @@ type Cause struct {
 	Finding Finding `json:"finding"`
 
 	Functions []Growth     `json:"functions"` // the largest growth first
-	Stacks    []StackCosts `json:"stacks"`    // the dearest, for a flame graph
+	Stacks    []StackCosts `json:"stacks"`    // the most expensive, for a flame graph
 }
 
 // A Finding says how far the functions explain a regression.
@@ -17,8 +17,8 @@ type Finding string
 
 // The findings.
 const (
-	InFunctions Finding = "functions" // they hold most of the growth
-	SpreadThin  Finding = "spread"    // no few do, or the profiles are too short to say which
+	InFunctions Finding = "functions" // a few functions account for most of the growth
+	SpreadThin  Finding = "spread"    // the growth is spread over many, or the profiles are too short to tell
 	Waiting     Finding = "waiting"   // the time grew, but not the CPU time
 
 	TinyAllocations Finding = "tiny" // allocations that Go packs together hold most of it, and no profile places them

@@ -11,8 +11,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/series"
 )
 
-// A Check describes a run that a live check took. With the samples, it is all
-// that the verdict rests on.
+// A Check is a run that compares two commits, or contenders with a baseline.
+// The verdict can be computed again from it and the samples alone.
 type Check struct {
 	Old Side `json:"old"`
 	New Side `json:"new"`
@@ -32,7 +32,7 @@ type Check struct {
 	// RoundSeconds is what one pair of every benchmark was expected to take, if that was known.
 	RoundSeconds float64 `json:"round_seconds,omitempty"`
 
-	// Parts is how many checks like this one the user's budget was divided among, if it was.
+	// Parts is the number of checks among which bisect divided the user's budget, or 0.
 	Parts int `json:"parts,omitempty"`
 
 	BaseBroken bool `json:"base_broken,omitempty"` // something does not build on the old side
@@ -40,11 +40,11 @@ type Check struct {
 	// Better holds the directions that Go benchmarks gave their units.
 	Better map[string]series.Direction `json:"better,omitempty"`
 
-	// Findings holds what the samples do not show.
+	// Findings holds the failures and notes that no sample records.
 	Findings
 }
 
-// A Contest sets one arm against another.
+// A Contest is one comparison in a check: a benchmark's new arm against its old one.
 type Contest struct {
 	series.ID
 	Old           Arm  `json:"old"`
@@ -53,7 +53,7 @@ type Contest struct {
 	SourceChanged bool `json:"source_changed,omitempty"`
 }
 
-// An Arm is one rival on one load.
+// An Arm is one of the things that are compared on a load: a contender, a commit or a build.
 type Arm struct {
 	Cell string `json:"cell"`           // a cell or a Go benchmark, as its String method gives it
 	Side string `json:"side,omitempty"` // one of Sides, where two commits are compared
@@ -106,7 +106,7 @@ type Side struct {
 // AtCommit returns the side that goes by its commit's short hash.
 func AtCommit(hash string) Side { return Side{Label: hash[:min(len(hash), 7)], Commit: hash} }
 
-// An Entry names a benchmark that has no row.
+// An Entry names a benchmark or package that could not be compared, and says why.
 type Entry struct {
 	Package string `json:"package,omitempty"`
 	Name    string `json:"name"`

@@ -1,6 +1,6 @@
 package results
 
-// Docs holds the catalogue's words by workload name, so that a stored run explains itself.
+// Docs holds the catalogue's descriptions by workload name, so that a stored run explains itself.
 type Docs map[string]WorkloadDocs
 
 // WorkloadDocs explains a workload, and its parameters and contenders by name.

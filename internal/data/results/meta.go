@@ -115,10 +115,10 @@ type Plan struct {
 	Confirm   bool          `json:"confirm,omitempty"`
 	Pin       host.Pin      `json:"pin,omitempty"`
 
-	// Race makes Count the least number of rounds: a load gets more until its pick is settled.
+	// Race makes Count a minimum: a load gets more rounds until its winner is clear.
 	Race bool `json:"race,omitempty"`
 
-	// Windowed makes a timed sample a few short windows that suit its load, and not one of Benchtime.
+	// Windowed makes each timed sample a few short windows, sized for its load, in place of one of Benchtime.
 	Windowed bool `json:"windowed,omitempty"`
 	// LeftOut has a line for each kind of cell that was asked for but cannot run.
 	LeftOut []string `json:"left_out,omitempty"`
@@ -132,9 +132,9 @@ type Plan struct {
 const (
 	// passConfirm is only in stored runs, whose --confirm took pairs of several lengths.
 	passConfirm bench.Pass = "confirm"
-	// PassLong checks a load's pick against its rivals in long samples.
+	// PassLong takes long samples of a load's winner and its closest rivals, to check the short ones.
 	PassLong bench.Pass = "long"
-	// PassScreen is one sample of the leaders' waits, to name starvation in a run with no pass of waits.
+	// PassScreen takes one sample of the leading contenders' waits, to detect starvation in a run without --waits.
 	PassScreen bench.Pass = "screen"
 	// PassFloor measures [Plan.Floor].
 	PassFloor bench.Pass = "floor"

@@ -11,7 +11,7 @@ const (
 	PatchFile = "swap.patch"
 )
 
-// Locks is what the locks of a user's program did. Such a run has no samples.
+// Locks is a run that measured the locks of a user's program. It has no samples.
 type Locks struct {
 	Locks    []Lock        `json:"locks"`             // those that were used, most waited for first
 	Skipped  []SkippedLock `json:"skipped,omitempty"` // those that could not be measured
@@ -26,7 +26,7 @@ type Locks struct {
 	Cores      int     `json:"cores"`
 	Seconds    float64 `json:"seconds"`
 	CPUSeconds float64 `json:"cpu_seconds"`
-	OverheadNs float64 `json:"overhead_ns"` // that measuring adds to an uncontended lock and unlock
+	OverheadNs float64 `json:"overhead_ns"` // the time that measuring adds to an uncontended lock and unlock
 }
 
 // A Lock is all the instances of one declaration. Its JSON is a public format.
@@ -55,7 +55,7 @@ type Lock struct {
 type Holder struct {
 	Function   string  `json:"function"`
 	Share      float64 `json:"share"`      // of the time held
-	WaitShare  float64 `json:"wait_share"` // of the waiting: that of those who arrived during its holds
+	WaitShare  float64 `json:"wait_share"` // of the time waited: the waits that began while it held the lock
 	Acquires   int64   `json:"acquires"`
 	HoldMeanNs int64   `json:"hold_mean_ns"`
 }
@@ -92,7 +92,7 @@ func (h Histogram) At(share float64) (ns int64) {
 // Original is the contender of a swap that is the program as it stands.
 const Original = "original"
 
-// A Swap describes a run whose contenders are builds of a user's program that differ in one lock.
+// A Swap is a run whose contenders are builds of a user's program that differ in one lock.
 type Swap struct {
 	Lock     string   `json:"lock"`
 	Position string   `json:"position"`
@@ -115,7 +115,7 @@ type Swap struct {
 	// Plan has a cell for each benchmark and build. run.json has it under "plan".
 	Plan Plan `json:"-"`
 
-	// Builds has the original first. Of the others that are level, the earlier is the safer and simpler.
+	// Builds has the original first. The others go from safest and simplest to least, which breaks ties.
 	Builds []Build `json:"builds"`
 }
 
@@ -129,8 +129,8 @@ type Build struct {
 	Patch   string `json:"patch,omitempty"`
 	Package string `json:"package,omitempty"` // the folder of the new lock's package, in the patched module
 	Go      string `json:"go,omitempty"`      // the oldest toolchain that builds that package
-	// Needs is a module that the patch imports. Only older runs have one. To require it changes
-	// go.mod, so their patch is not what was tested, and they did not record CanStarve.
+	// Needs is a module that the patch imports, and is set only in runs of older releases. Requiring it
+	// changes go.mod, so such a patch differs from what was tested. Those runs also lack CanStarve.
 	Needs string `json:"needs,omitempty"`
 
 	Tested bool   `json:"tested,omitempty"`

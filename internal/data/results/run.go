@@ -29,7 +29,7 @@ type Run struct {
 	States []host.States
 
 	// Comparisons is in the plan's order, then by host.
-	// It leaves out what has no sample yet.
+	// It leaves out those that have no sample yet.
 	Comparisons []*Comparison
 	// Floors has the empty contender's series for each host that measured it.
 	Floors []*Series
@@ -55,7 +55,7 @@ type Comparison struct {
 	Oversubscribed bool
 
 	States host.States // of its host
-	// Sequential reports that the results decided how many rounds it had.
+	// Sequential reports that the number of rounds depended on the results, so the judge must use a sequential test.
 	Sequential bool
 }
 
@@ -239,7 +239,7 @@ func (p Plan) Comparisons() [][]bench.Cell {
 	})
 }
 
-// Readings returns all that the probes read on a host.
+// Readings returns every probe reading that was taken on a host.
 func (r *Run) Readings(h int) []host.Reading {
 	var readings []host.Reading
 	for i := range r.Records {
@@ -250,7 +250,7 @@ func (r *Run) Readings(h int) []host.Reading {
 	return readings
 }
 
-// Sampling words how many samples a cell gets, and how long they are.
+// Sampling says in words how many samples a cell gets, and how long they are.
 func (p Plan) Sampling(spell func(time.Duration) string) string {
 	count, length := human.Count(p.Count, "sample"), "of "+spell(p.Benchtime)+" each"
 	switch {

@@ -58,13 +58,13 @@ func (s *Series) Pass(pass bench.Pass) []*Record {
 	return records
 }
 
-// Long returns the samples that check the short ones.
+// Long returns the long samples, including those that older releases took under --confirm.
 func (s *Series) Long() []*Record {
 	long := s.Pass(PassLong)
 	for _, r := range s.Pass(passConfirm) {
 		if r.Benchtime >= time.Second {
 			again := *r
-			again.Round = -1 - r.Round // Its pass numbered its rounds on its own.
+			again.Round = -1 - r.Round // Keep these rounds apart from those of PassLong, which also start at 0.
 			long = append(long, &again)
 		}
 	}
@@ -116,8 +116,8 @@ func (s *Series) Flagged(flag bench.Flag) bool {
 	return 2*n > len(timed)
 }
 
-// Hollow reports that the cell did not contend, or that few of its goroutines
-// ran. Such a cell is drawn hollow and names no winner.
+// Hollow reports that the cell did not contend, or that few of its goroutines ran.
+// Plots draw such a cell with a hollow marker, and its load gets no winner.
 func (s *Series) Hollow() bool {
 	return s.Flagged(bench.Uncontended) || s.Flagged(bench.FewRan)
 }

@@ -1,7 +1,7 @@
-// Package series is the one model of measurements. A run's folder and every
-// reader fill it, and all that judges or shows results takes it.
+// Package series is the data model for measurements. Packages results and reader
+// produce it from runs and files, and the packages that judge or show results consume it.
 //
-// A [Set] holds a [Series] for each benchmark, and that a [Metric] for each unit.
+// A [Set] holds a [Series] for each benchmark, and a Series holds a [Metric] for each unit.
 package series
 
 import (
@@ -67,8 +67,8 @@ type Metric struct {
 // Values returns a copy of the samples, in m.Unit.
 func (m *Metric) Values() []float64 { return scaled(m.values, m.factor) }
 
-// Independent returns the values, in m.Unit, that an interval may rest on: the
-// mean of each process. If one process is all there is, it returns every value.
+// Independent returns the values, in m.Unit, that a confidence interval may treat as independent:
+// the mean of each process. If there is only one process, it returns every value.
 func (m *Metric) Independent() []float64 {
 	values := m.Values()
 	if m.OneProcess() {

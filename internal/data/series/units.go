@@ -70,7 +70,7 @@ func (u Units) Better(unit string) Direction {
 	isRate := per == "s" || per == "sec"
 	switch _, measure := splitLabel(amount); {
 	case isRate && (measure == "sec" || measure == "allocs"):
-		return Unknown // A cost that grows with speed.
+		return Unknown // An allocation rate also rises when the code gets faster.
 	case isRate:
 		return Higher
 	case measure == "sec", measure == "B", measure == "bytes", measure == "allocs":
@@ -82,9 +82,9 @@ func (u Units) Better(unit string) Direction {
 // Exact reports whether unit is declared to be measured without noise.
 func (u Units) Exact(unit string) bool { return u[UnitKey{TidyUnit(unit), "assume"}] == "exact" }
 
-// Slack returns the least difference in a count that is a change. A smaller one
-// comes from the runtime or from set-up, and near zero it is any percentage.
-// It is zero for a unit that is no count of allocations.
+// Slack returns the smallest absolute difference in allocations or bytes that counts as a change.
+// Smaller differences come from the runtime or from set-up, and near zero they would be huge
+// percentages. It is zero for every other unit.
 func Slack(unit string) float64 {
 	switch unit {
 	case "allocs/op":

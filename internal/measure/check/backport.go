@@ -70,7 +70,7 @@ func (s *benchmarkChecker) backport(ctx context.Context, p *testPackage) ([]stri
 // copyNewData gives the old tree the new files that a package's benchmarks may read.
 func (s *benchmarkChecker) copyNewData(p *testPackage) error {
 	for _, file := range s.changedData(p) {
-		if err := s.trees.Lend(file); err != nil {
+		if err := s.trees.Backport(file); err != nil {
 			return err
 		}
 	}

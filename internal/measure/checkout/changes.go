@@ -42,7 +42,7 @@ func digestTree(dir string) (map[string]string, error) {
 				return err
 			}
 			if name == outsideDir {
-				return fs.SkipDir // Its files are known by their links.
+				return fs.SkipDir // Its files are listed under the links that lead to them.
 			}
 			kind := entry.Type()
 			if kind == fs.ModeSymlink {
@@ -71,8 +71,8 @@ func leadsUp(dir, name string) bool {
 	return inside
 }
 
-// Lend copies a file that only the new tree has into the old one.
-func (p *Pair) Lend(name string) error {
+// Backport copies a file that only the new tree has into the old one.
+func (p *Pair) Backport(name string) error {
 	old, err := os.OpenRoot(p.Tree(0))
 	if err != nil {
 		return err
@@ -81,7 +81,7 @@ func (p *Pair) Lend(name string) error {
 	from := filepath.Join(p.Tree(1), name)
 	info, err := os.Stat(from)
 	if _, lacking := old.Lstat(name); err != nil || !errors.Is(lacking, fs.ErrNotExist) {
-		return nil //nolint:nilerr // There is nothing to lend, or its place is taken.
+		return nil //nolint:nilerr // The new tree lacks the file, or the old tree has its own.
 	}
 	if err := old.MkdirAll(filepath.Dir(name), 0o777); err != nil {
 		return err

@@ -17,7 +17,8 @@ import (
 
 // A Pair holds two trees: the commit's at index 0 and the working tree's at 1.
 //
-// They take turns at one path. So the same source gives the same binary and
+// Whichever tree is in use is renamed to one fixed path, and the other is parked beside it. So
+// the same source gives the same binary and
 // shares Go's build cache, and neither side is measured with a longer path. The
 // alternative, -trimpath, would rebuild every dependency, and would break a
 // benchmark that finds its files through runtime.Caller.

@@ -17,7 +17,8 @@ func lfsFiles(ctx context.Context, root string) ([]string, error) {
 	return strings.FieldsFunc(listing, func(r rune) bool { return r == 0 }), err
 }
 
-// lfsEnv makes a commit's files what the working tree's are: content, or else only pointers to it.
+// lfsEnv returns the environment in which git exports LFS files as the working tree has them:
+// with their content, or as pointers.
 func lfsEnv(root string, paths []string) []string {
 	if len(paths) > 0 && !slices.ContainsFunc(paths, func(path string) bool { return hasContent(filepath.Join(root, path)) }) {
 		return []string{"GIT_LFS_SKIP_SMUDGE=1"}
@@ -25,7 +26,7 @@ func lfsEnv(root string, paths []string) []string {
 	return []string{"GIT_LFS_SKIP_SMUDGE=0"}
 }
 
-// checkLFS refuses a base that would be measured on a pointer where the change has the data.
+// checkLFS fails if the base has only an LFS pointer for a file whose content the working tree has.
 func (p *Pair) checkLFS(paths []string) error {
 	for _, path := range paths {
 		if isPointer(filepath.Join(p.Tree(0), path)) && hasContent(filepath.Join(p.Tree(1), path)) {

@@ -143,8 +143,8 @@ func TestLendingThroughALink(t *testing.T) {
 	guard(t, repo)
 	p := newPair(t, repo.Dir)
 	must(t, os.Symlink(filepath.Join(repo.Dir, "..", "out"), filepath.Join(p.Tree(0), "later"))) // As a set-up command may.
-	must(t, p.Lend("testdata/a"))
-	must(t, p.Lend("later/a"))
+	must(t, p.Backport("testdata/a"))
+	must(t, p.Backport("later/a"))
 	if got := p.read("testdata/a"); got != [2]string{"new", "new"} {
 		t.Errorf("testdata/a reads %q", got)
 	}

@@ -24,11 +24,11 @@ import (
 
 const (
 	attempts = 3 // of each shard
-	// The pause between looks at the queue grows, to spare a busy controller.
+	// The pause between polls of the queue grows, to spare a busy controller.
 	firstPause, longestPause = 250 * time.Millisecond, 10 * time.Second
 	// A controller may be away for a while, as when it restarts.
 	longestOutage = 10 * time.Minute
-	// A reason for waiting is believed once the scheduler has had time to think again.
+	// A task's reason for waiting is reported only if it lasts this long, because the first is often transient.
 	settling = 4 * time.Second
 
 	workSuffix = ".shards"

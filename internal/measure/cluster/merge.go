@@ -53,7 +53,7 @@ func Merge(dir string, from []string, known results.Traits, warnings ...string) 
 		maps.Copy(meta.Traits, part.Traits)
 	}
 	finished := meta.Finished
-	meta.Name, meta.Finished = filepath.Base(dir), false // A merge that is killed must not pass for whole.
+	meta.Name, meta.Finished = filepath.Base(dir), false // If the merge is killed, its run must not look finished.
 	w, err := results.Create(dir, meta)
 	if err != nil {
 		return nil, err

@@ -28,7 +28,7 @@ type watcher struct {
 	seen  []tally // by shard
 	total int     // about how many samples the sweep takes
 
-	told     map[string]bool // the reasons and partitions that have been seen to
+	told     map[string]bool // the reasons and partitions that have already been reported or checked
 	warnings []string        // for the merged run
 }
 
@@ -56,7 +56,7 @@ func (w *watcher) unfinished() (shards []int) {
 	return shards
 }
 
-// adopt awaits the job of an earlier call, which outlives a lost terminal or
+// adopt waits for the job of an earlier call, which survives a lost terminal or
 // kill -9. A second job beside it would write the same shards.
 func (w *watcher) adopt(ctx context.Context) error {
 	printed, err := os.ReadFile(filepath.Join(w.work, jobName))

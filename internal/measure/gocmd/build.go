@@ -19,7 +19,7 @@ type Build struct {
 	LDFlags string // ours, which the user's follow
 }
 
-// Build makes a binary. An error is in the compiler's words.
+// Build makes a binary. An error holds the compiler's messages.
 func (t *Tool) Build(ctx context.Context, b Build) error {
 	args := []string{"build"}
 	if b.Test {

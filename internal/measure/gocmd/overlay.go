@@ -85,7 +85,7 @@ func (t *Tool) WriteOverlay(texts map[string][]byte) (string, error) {
 	return path, os.WriteFile(path, data, 0o666)
 }
 
-// nameOverlaid rewrites the compiler's words so that they name the user's files, and not the overlay's.
+// nameOverlaid rewrites the compiler's messages so that they name the user's files, and not the overlay's.
 func (t *Tool) nameOverlaid(words, overlay string) string {
 	files, _ := readOverlayFile(overlay) // Without it, the words stay as they are.
 	for path, standIn := range files.Replace {

@@ -166,7 +166,7 @@ func (t *Tool) place(path string) string {
 	return path
 }
 
-// source is place for a file that is read. A copy lacks the files that git ignores, so those are read where they are.
+// source is like place, but for a file that will be read. A copy lacks the files that git ignores, so those are read where they are.
 func (t *Tool) source(path string) string {
 	if _, err := os.Stat(t.place(path)); err != nil {
 		return t.original(path)

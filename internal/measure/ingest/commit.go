@@ -13,8 +13,8 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/git"
 )
 
-// commitOf decides which commit the input at path measured. The input itself
-// says named, and was made at when; either may be unknown.
+// commitOf decides which commit the input at path measured. named is the commit that
+// the input records and when is its date. Either may be unknown.
 func (a *adder) commitOf(ctx context.Context, path, named string, dirty bool, when time.Time) (history.Commit, error) {
 	ref := cmp.Or(a.Commit, named, "HEAD")
 	if dirty && a.Commit == "" {

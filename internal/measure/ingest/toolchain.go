@@ -43,7 +43,7 @@ func (a *adder) goOfFile(ctx context.Context, path string, config series.Config,
 		return a.Go
 	}
 	if a.isCurrent(ctx, commit) && isThisHost(config) {
-		if here, err := a.goAtHand(ctx); err == nil {
+		if here, err := a.localGo(ctx); err == nil {
 			fmt.Fprintf(a.log, "%s: it names no version of Go, so it is taken to be from this folder's, %s; --go sets another\n", path, here)
 			return here
 		}
@@ -84,8 +84,8 @@ func isThisHost(config series.Config) bool {
 	return true
 }
 
-// goAtHand returns the version that go test would use in the current folder.
-func (a *adder) goAtHand(ctx context.Context) (string, error) {
+// localGo returns the version that go test would use in the current folder.
+func (a *adder) localGo(ctx context.Context) (string, error) {
 	dir, err := os.Getwd()
 	if err != nil {
 		return "", err

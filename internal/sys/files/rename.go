@@ -8,8 +8,8 @@ import (
 	"time"
 )
 
-// Rename is [os.Rename], but outlasts another program that has the file open
-// on Windows, as a virus scanner does for a moment.
+// Rename is [os.Rename], but on Windows it retries while another program, such as a
+// virus scanner, has the file open.
 func Rename(from, to string) error {
 	return retryWhile(isHeldOpen, func() error { return os.Rename(from, to) })
 }
@@ -20,9 +20,9 @@ func isHeldOpen(err error) bool {
 }
 
 // retryWhile gives up after about two seconds.
-func retryWhile(passing func(error) bool, try func() error) error {
+func retryWhile(transient func(error) bool, try func() error) error {
 	for pause := time.Millisecond; ; pause *= 2 {
-		if err := try(); !passing(err) || pause > 1500*time.Millisecond {
+		if err := try(); !transient(err) || pause > 1500*time.Millisecond {
 			return err
 		}
 		time.Sleep(pause)

@@ -9,8 +9,8 @@ import (
 	"strings"
 )
 
-// CanWriteIn tries the nearest parent of dir that exists. Permission bits
-// alone would miss a read-only mount, and say nothing to root.
+// CanWriteIn returns nil if it can create a folder in dir, or in the nearest parent that exists.
+// Permission bits alone would miss a read-only mount, and say nothing to root.
 func CanWriteIn(dir string) error {
 	if strings.ContainsRune(dir, 0) {
 		return errors.New("not a valid path")

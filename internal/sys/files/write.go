@@ -1,4 +1,5 @@
-// Package files writes files whole or not at all, and reads them as text.
+// Package files writes files atomically, decodes users' text files, takes file locks,
+// and manages the scratch folders in which commands build and run.
 package files
 
 import (
@@ -39,9 +40,9 @@ func Write(path string, fill func(io.Writer) error) error {
 		err = Rename(temp, path)
 	}
 	if err != nil {
-		_ = os.Remove(temp) // The first error says more.
+		_ = os.Remove(temp) // The first error is the one to report.
 		if pathErr, ok := errors.AsType[*fs.PathError](err); ok && pathErr.Path == temp {
-			err = pathErr.Err // The user has never heard of the temporary file.
+			err = pathErr.Err // The temporary file's name would mean nothing to the user.
 		}
 		return fmt.Errorf("write %s: %w", path, err)
 	}

@@ -10,7 +10,7 @@ import (
 
 // Output runs git in dir, or in the current folder if dir is empty. See [process.Output].
 func Output(ctx context.Context, dir string, env []string, args ...string) (string, error) {
-	// Without the first, even "git status" rewrites the index.
+	// Without --no-optional-locks, even "git status" rewrites the index.
 	readOnly := []string{"--no-optional-locks", "-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"}
 	return process.Output(ctx, dir, env, "git", append(readOnly, args...)...)
 }
@@ -26,8 +26,8 @@ func IsShallow(ctx context.Context, dir string) (bool, error) {
 	return answer == "true", err
 }
 
-// LeaveHook forgets the variables with which git runs a hook. They would turn
-// every child's git, in any folder, on the index of the commit being made.
+// LeaveHook unsets the variables that git sets for a hook. Otherwise every git command that a
+// child process runs, in any folder, would use the index of the commit being made.
 func LeaveHook() {
 	_ = os.Unsetenv("GIT_INDEX_FILE")     // It fails only for a bad name.
 	if os.Getenv("GIT_WORK_TREE") == "" { // With it, the user has chosen where the repository is.

@@ -1,4 +1,5 @@
-// Package process runs other programs, and leaves nothing of them behind.
+// Package process runs other programs. It takes an [exec.Cmd], and makes sure that the program
+// and its descendants are killed when it exits, times out or is cancelled.
 package process
 
 import (
@@ -16,7 +17,7 @@ import (
 // dumpTime is how long a process gets to print its stacks before it is killed.
 const dumpTime = 2 * time.Second
 
-// A Running is a program under way, with all that it has started.
+// A Running is a started program, together with its descendants.
 type Running struct {
 	process *os.Process
 	exited  chan struct{}
@@ -72,8 +73,8 @@ func (r *Running) Dump() error {
 	return r.Wait()
 }
 
-// Run runs any program, bound to cpus if there are any, and leaves nothing of
-// it behind. Past a limit above zero it asks the program for its stacks, kills
+// Run runs a program, bound to cpus if there are any, and then kills its descendants.
+// If limit is positive and the program outlasts it, Run asks it for its stacks, kills
 // it and reports timedOut. If ctx ends, it kills the program and returns ctx.Err().
 func Run(ctx context.Context, cmd *exec.Cmd, cpus []int, limit time.Duration) (timedOut bool, err error) {
 	if err := ctx.Err(); err != nil {

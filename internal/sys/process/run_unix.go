@@ -44,7 +44,7 @@ func Inherit(cmd *exec.Cmd, f *os.File) uintptr {
 	return uintptr(2 + len(cmd.ExtraFiles))
 }
 
-// ToldToEnd reports whether a process died of a signal that only another sends.
+// ToldToEnd reports whether a process was killed from outside, as by SIGTERM, and did not crash.
 func ToldToEnd(state *os.ProcessState) bool {
 	signal := syscall.Signal(state.ExitCode() - 128) // How the JVM reports one.
 	if status, ok := state.Sys().(syscall.WaitStatus); ok && status.Signaled() {

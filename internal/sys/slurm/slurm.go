@@ -38,7 +38,7 @@ func Submit(ctx context.Context, dir, script string, indexes []int, options []st
 	for _, i := range indexes {
 		array = append(array, strconv.Itoa(i))
 	}
-	// A requeue would run a task again behind the caller's back.
+	// Without --no-requeue, Slurm could run a task again without the caller knowing.
 	fixed := []string{"--parsable", "--nodes=1", "--no-requeue", "--array=" + strings.Join(array, ","), "--chdir=" + dir, script}
 	options = slices.DeleteFunc(slices.Clone(options), func(o string) bool { return slices.Contains(hidesJob, o) })
 	// Ctrl-C must not lose the id of a job that Slurm has taken.
@@ -88,7 +88,7 @@ type Task struct {
 	Partitions []string // those that it may run in, or the one that it runs in
 }
 
-// NeverRuns reports whether the task waits for what will not come. A task
+// NeverRuns reports whether the task is pending for a reason that will never clear. A task
 // sent to several partitions shows one's refusal, and may still start in another.
 func (t Task) NeverRuns() bool {
 	oneRefuses := len(t.Partitions) > 1 && (strings.HasPrefix(t.Reason, "Partition") || t.Reason == "BadConstraints")
@@ -132,7 +132,7 @@ func (j Job) Cancel(ctx context.Context) error {
 // client runs one of Slurm's clients and returns what it printed.
 func client(ctx context.Context, name string, args ...string) (string, error) {
 	cmd := exec.Command(name, args...)
-	// SQUEUE_PARTITION and its kind could hide our tasks, or keep scancel from them.
+	// SQUEUE_PARTITION and similar variables could hide our tasks, or keep scancel from them.
 	// SBATCH_WAIT acts as --wait.
 	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
 		return slices.ContainsFunc([]string{"SQUEUE_", "SINFO_", "SCANCEL_", "SBATCH_WAIT="}, func(prefix string) bool { return strings.HasPrefix(v, prefix) })
