@@ -28,22 +28,22 @@ func WriteBisectMarkdown(w io.Writer, r *bisect.Result) error {
 
 // BisectDocument returns the steps that a search found, and the commits that it could not use.
 func BisectDocument(r *bisect.Result) (d doc.Doc) {
-	for _, step := range r.Steps {
+	for i, step := range r.Steps {
 		d.Add(doc.Sentence(stepTitle(step)+":"), doc.Notes("", suspects(step)...))
 		if step.Inferred() {
-			d.Add(doc.Sentence(InferredText))
+			d.Add(doc.Sentence(inferredText))
 		}
 		// Every check of a search has the same policy, and a stored step has no report of its own.
-		d.Add(doc.Gap{}, table(r.Ends, step.Rows))
-		d.Add(causes(step.Causes)...)
+		d.Add(doc.Gap{}, table(fmt.Sprint("step", i+1), r.Ends, step.Rows))
+		d.Add(Causes(step.Causes)...)
 		d.Add(doc.Gap{})
 	}
 	d.Add(doc.Notes("stepped over, as it does not build or run the benchmarks", group.Keys(r.Unusable, bisect.Commit.String)...))
 	return d
 }
 
-// InferredText explains the blame of a step whose own rows do not show it.
-const InferredText = "Its own check was unclear, but the rest of the range cannot account for the change."
+// inferredText explains the blame of a step whose own rows do not show it.
+const inferredText = "Its own check was unclear, but the rest of the range cannot account for the change."
 
 func stepTitle(step bisect.Step) string {
 	if len(step.Suspects) == 1 {

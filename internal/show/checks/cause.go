@@ -11,20 +11,20 @@ import (
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// causes says where each regression lies, by the profiles of both sides.
-func causes(all []results.Cause) (d doc.Doc) {
+// Causes says where each regression lies, by the profiles of both sides.
+func Causes(all []results.Cause) (d doc.Doc) {
 	for _, c := range all {
 		var functions doc.List
 		for _, g := range c.Functions {
-			functions.Items = append(functions.Items, doc.Item{Text: Growth(c, g)})
+			functions.Items = append(functions.Items, doc.Item{Text: growthText(c, g)})
 		}
-		d.Add(doc.Paragraph(doc.Plain("where: ").Code(c.String()).Plain(" "+c.Unit+": "+FindingText(c))), functions)
+		d.Add(doc.Paragraph(doc.Plain("where: ").Code(c.String()).Plain(" "+c.Unit+": "+findingText(c))), functions)
 	}
 	return d
 }
 
-// FindingText says what the profiles of a regression show.
-func FindingText(c results.Cause) string {
+// findingText says what the profiles of a regression show.
+func findingText(c results.Cause) string {
 	switch {
 	case c.Finding == results.Waiting:
 		return "it waits more: the time grew, but the CPU time did not. Look for a sleep, a lock, a channel or I/O"
@@ -38,8 +38,8 @@ func FindingText(c results.Cause) string {
 	return "the growth is spread thin: no function stands out from the profiles' noise"
 }
 
-// Growth says what a function has come to cost, and where it is.
-func Growth(c results.Cause, g results.Growth) doc.Text {
+// growthText says what a function has come to cost, and where it is.
+func growthText(c results.Cause, g results.Growth) doc.Text {
 	at := func(text doc.Text, p results.Place) doc.Text {
 		if text = text.Code(FunctionName(p.Function)); p.File == "" {
 			return text

@@ -44,12 +44,12 @@ func Document(r *gate.Report) doc.Doc {
 
 	d := doc.Doc{doc.Sentence(heading(r)), doc.Gap{}}
 	if len(notable) > 0 {
-		d.Add(table(r, notable), doc.Gap{})
+		d.Add(table("change-table", r, notable), doc.Gap{})
 	}
 	if len(others) > 0 {
-		d.Add(doc.Fold{Title: fmt.Sprintf("Other rows (%d)", len(others)), Body: doc.Doc{table(r, others)}}, doc.Gap{})
+		d.Add(doc.Fold{Title: fmt.Sprintf("Other rows (%d)", len(others)), Body: doc.Doc{table("other-changes", r, others)}}, doc.Gap{})
 	}
-	d.Add(causes(r.Causes)...)
+	d.Add(Causes(r.Causes)...)
 	var skipped []results.Entry
 	for _, pkg := range r.Skipped {
 		skipped = append(skipped, results.Entry{Name: pkg, Reason: "its two binaries are identical"})

@@ -19,49 +19,60 @@ var columns = []doc.Column{
 	{Title: "interval"}, {Title: "can see", Numeric: true}, {Title: "samples", Numeric: true}, {Title: "verdict"},
 }
 
-// table returns some rows of a report, each under the name of its package.
-func table(r *gate.Report, rows []gate.Row) doc.Table {
-	t := doc.Table{Label: "Changes", Columns: columns}
+// verdictClasses colour a verdict on the page.
+var verdictClasses = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
+
+// table returns some rows of a report, each under the name of its package. The page sorts it by its id.
+func table(id string, r *gate.Report, rows []gate.Row) doc.Table {
+	t := doc.Table{ID: id, Label: "Changes", Columns: columns}
 	for _, row := range rows {
-		var line doc.Row
+		line := doc.Row{Cells: cells(r, row)}
 		if row.Package != "" {
 			line.Group = "pkg: " + row.Package
-		}
-		for i, text := range Cells(r, row) {
-			cell := doc.Cell{Text: text}
-			if !columns[i].Numeric {
-				cell = doc.TextCell(text)
-			}
-			cell.Code = i == 0
-			line.Cells = append(line.Cells, cell)
 		}
 		t.Rows = append(t.Rows, line)
 	}
 	return t
 }
 
-// Cells returns a row's text, one string for each column of the table.
-func Cells(r *gate.Report, row gate.Row) []string {
-	interval, samples := "-", strconv.Itoa(row.NewSamples)
-	if row.Verdict != gate.TooFew && row.Ratio >= 0 && !math.IsInf(float64(row.Low), 1) {
-		interval = "[" + ChangeText(row.Low) + ", " + ChangeText(row.High) + "]"
-	}
+// cells returns one cell for each column of the table.
+func cells(r *gate.Report, row gate.Row) []doc.Cell {
+	number := func(text string, x gate.Number) doc.Cell { return doc.NumberCell(text, float64(x)) }
+	samples, detectable := strconv.Itoa(row.NewSamples), "-"
 	if !r.Paired {
 		samples = fmt.Sprintf("%d+%d", row.OldSamples, row.NewSamples)
-	}
-	estimate, detectable := ChangeText(row.Ratio), "-"
-	if row.Old == 0 && row.New > 0 {
-		estimate = "from 0"
 	}
 	if row.Detectable.Finite() {
 		detectable = fmt.Sprintf("%.1f%%", 100*row.Detectable)
 	}
-	return []string{row.Name, row.Unit, value(row.Old, row.Unit), value(row.New, row.Unit), estimate, interval, detectable, samples, verdictText(r, row)}
+	name, interval, verdict := doc.TextCell(row.Name), number(IntervalText(row), row.Low), doc.TextCell(VerdictText(r, row))
+	name.Code, interval.Class, verdict.Class = true, "text", human.Join(" ", verdict.Class, verdictClasses[row.Verdict])
+	return []doc.Cell{
+		name, doc.TextCell(row.Unit), number(value(row.Old, row.Unit), row.Old), number(value(row.New, row.Unit), row.New),
+		number(EstimateText(row), row.Ratio), interval, {Text: detectable}, {Text: samples}, verdict,
+	}
+}
+
+// EstimateText gives a row's change as a signed percentage.
+func EstimateText(row gate.Row) string {
+	if row.Old == 0 && row.New > 0 {
+		return "from 0"
+	}
+	return ChangeText(row.Ratio)
+}
+
+// IntervalText gives the confidence interval of a row's change, or a dash if it has none.
+func IntervalText(row gate.Row) string {
+	if row.Verdict != gate.TooFew && row.Ratio >= 0 && !math.IsInf(float64(row.Low), 1) {
+		return "[" + ChangeText(row.Low) + ", " + ChangeText(row.High) + "]"
+	}
+	return "-"
 }
 
 var verdictWords = map[gate.Verdict]string{gate.Regression: "REGRESSION", gate.Noisy: "too noisy", gate.TooFew: "too few samples"}
 
-func verdictText(r *gate.Report, row gate.Row) string {
+// VerdictText gives a row's verdict, with any notes on it.
+func VerdictText(r *gate.Report, row gate.Row) string {
 	var notes []string
 	if row.Muted {
 		notes = append(notes, "muted")

@@ -80,8 +80,8 @@ func (t Table) html(w *strings.Builder) {
 	w.WriteString("</tr></thead>\n<tbody>")
 	// The end tags of cells and rows are optional, and a page may have many thousands.
 	for i, row := range t.Rows {
-		if t.startsGroup(i) {
-			fmt.Fprintf(w, `<tr><td class="text" colspan="%d">%s`, len(t.Columns), html.EscapeString(row.Group))
+		if t.startsGroup(i) { // A body of its own keeps a group together when the page sorts the table.
+			fmt.Fprintf(w, `<tbody><tr class="group"><td class="text" colspan="%d">%s`, len(t.Columns), html.EscapeString(row.Group))
 		}
 		fmt.Fprintf(w, "<tr%s>", attribute("class", row.Class))
 		for _, cell := range row.Cells {

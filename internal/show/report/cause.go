@@ -7,16 +7,11 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
 	"github.com/lockbench/lockbench/internal/show/checks"
-	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
 // causeSection shows where a regression lies, with a differential flame graph.
 func causeSection(c results.Cause) *section {
-	var functions []string
-	for _, g := range c.Functions {
-		functions = append(functions, human.Printable(checks.Growth(c, g).String()))
-	}
-	sec := newSection("", "Where "+c.Name+" grew, in "+c.Unit, doc.Aside("By the profiles of both sides, "+checks.FindingText(c)+"."), bullets(functions))
+	sec := newSection("", "Where "+c.Name+" grew, in "+c.Unit, checks.Causes([]results.Cause{c})...)
 	root := new(breakdown.Frame)
 	for _, s := range c.Stacks {
 		root.PerOp, root.Before = root.PerOp+s.New, root.Before+s.Old

@@ -47,79 +47,76 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 	return warning
 }
 
-// changesShown bounds the chart of the largest changes. The table has the rest.
+// changesShown limits the bars in the chart of the largest changes. The table has the rest.
 const changesShown = 15
 
-// notesShown bounds the notes that stand above the chart. The rest are folded away below it.
+// notesShown limits the notes above the chart. The rest are folded away below it.
 const notesShown = 8
 
-// everyChange says where to find what a page leaves out of a check's report.
-const everyChange = "the output of benchrun check, as text or with --json"
-
-func describeChanges(sec *section, r *gate.Report) {
-	tally, allNotes := checks.Counts(r), checks.Notes(r)
-	lead := fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, tally)
-	notes := allNotes[:min(len(allNotes), notesShown)]
-	var alerts doc.Alerts
-	for _, note := range notes {
-		alerts = append(alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
-	}
-	rule := fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
-		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
-
+// describeChanges fills a section with a check's report: a summary, a chart, the causes, and then the details.
+func describeChanges(s *section, r *gate.Report) {
 	rows := slices.Clone(r.Rows)
 	slices.SortStableFunc(rows, func(a, b gate.Row) int {
 		return cmp.Or(cmp.Compare(urgency(b), urgency(a)), cmp.Compare(size(b), size(a)))
 	})
+	lead := fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, checks.Counts(r))
 	if len(rows) > 0 && rows[0].Verdict == gate.Regression {
 		worst := rows[0]
 		lead += fmt.Sprintf("\nThe worst is %s, from %s to %s.", worst.Name, amount(float64(worst.Old), worst.Unit), amount(float64(worst.New), worst.Unit))
 	}
-	sec.say(doc.Lead(lead), doc.Aside(overallChange(r.Rows)), alerts, doc.Aside(rule))
-
-	moved := filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK && size(row) > math.Log1p(row.Threshold) })
-	// One bar is enough for a benchmark, since B/s only mirrors sec/op.
-	var largest []gate.Row
-	for _, units := range group.By(moved, func(row gate.Row) string { return qualified(row.Package, row.Name) }) {
-		largest = append(largest, units[0])
+	notes := checks.Notes(r)
+	var alerts doc.Alerts
+	for _, note := range notes[:min(len(notes), notesShown)] {
+		alerts = append(alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
 	}
-	if len(largest) > 0 {
-		sec.draw(1, figure{
-			Caption: "The largest changes, regressions first; log scale",
-			Picture: changeBars(r, largest[:min(len(largest), changesShown)]),
-		})
+	rule := fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
+		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
+	s.say(doc.Lead(lead), doc.Aside(overallChange(r.Rows)), alerts, doc.Aside(rule))
+	if largest := largestChanges(rows); len(largest) > 0 {
+		s.draw(1, figure{Caption: "The largest changes, regressions first; log scale", Picture: changeBars(r, largest)})
 	}
 	for _, c := range r.Causes {
-		sec.add(causeSection(c))
+		s.add(causeSection(c))
 	}
-	if len(rows) > 0 {
-		shown, note := bounded(rows, everyChange)
-		count := human.Count(len(rows), "row")
-		if note != "" {
-			count, note = human.Integer(len(shown))+" of "+count, "Regressions come first, and larger changes before smaller ones. "+note
-		}
-		sec.add(newSection("", "Table of changes ("+count+")", doc.Aside(note), changeTable(r, shown)).foldedIf(len(rows) > changesShown))
+	s.add(detailsOf(*r, rows))
+	if more := notes[len(alerts):]; len(more) > 0 {
+		shown, note := bounded(more, everyChange)
+		s.add(newSection("", fmt.Sprintf("More notes (%d)", len(more)), doc.Aside(note), bullets(shown)).foldedIf(true))
 	}
-	for _, list := range []struct {
-		title   string
-		entries []results.Entry
-	}{{"Failed", r.Failed}, {"Missing", r.Missing}, {"New", r.Added}, {"Not measured", r.Unmeasured}} {
-		var items []string
-		for _, e := range list.entries {
-			items = append(items, strings.TrimSuffix(qualified(e.Package, e.Name)+": "+e.Reason, ": "))
-		}
-		sec.add(foldedList(list.title, items))
-	}
-	sec.add(foldedList("More notes", allNotes[len(notes):]))
 }
 
-// foldedList returns a list from a check's report, or nil if it is empty.
-func foldedList(title string, items []string) *section {
-	if len(items) == 0 {
-		return nil
+// everyChange says where to find what a page leaves out of a check's report.
+const everyChange = "the output of benchrun check, as text or with --json"
+
+// detailsOf returns the check's own document, without the parts that the page shows elsewhere.
+// rows are the report's, most urgent first, so that a report that is too long loses the least urgent.
+func detailsOf(r gate.Report, rows []gate.Row) *section {
+	s := newSection("", "Every benchmark")
+	lines := len(filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK })) // The document folds the others itself.
+	var note string
+	if r.Rows, note = bounded(rows, everyChange); note != "" {
+		s.say(doc.Aside("The table keeps regressions first, and then the largest changes. " + note))
 	}
-	shown, note := bounded(items, everyChange)
-	return newSection("", fmt.Sprintf("%s (%d)", title, len(items)), doc.Aside(note), bullets(shown)).foldedIf(true)
+	r.Rows = slices.Concat(group.By(r.Rows, func(row gate.Row) string { return row.Package })...)
+	for _, list := range []*[]results.Entry{&r.Failed, &r.Missing, &r.Added, &r.Unmeasured} {
+		lines += len(*list)
+		if *list, note = bounded(*list, everyChange); note != "" {
+			s.say(doc.Aside("A list of benchmarks below is cut short. " + note))
+		}
+	}
+	r.Notes, r.Caveats, r.Causes = nil, nil, nil
+	s.show(checks.Document(&r))
+	return s.foldedIf(lines > changesShown)
+}
+
+// largestChanges returns the first rows that moved past their threshold. It
+// takes one unit of each benchmark, since B/s only mirrors sec/op.
+func largestChanges(rows []gate.Row) (largest []gate.Row) {
+	moved := filter(rows, func(row gate.Row) bool { return row.Verdict != gate.OK && size(row) > math.Log1p(row.Threshold) })
+	for _, units := range group.By(moved, func(row gate.Row) series.ID { return row.ID() }) {
+		largest = append(largest, units[0])
+	}
+	return largest[:min(len(largest), changesShown)]
 }
 
 // overallChange gives the geometric mean of each unit's ratios. It is not a
@@ -142,8 +139,6 @@ func overallChange(rows []gate.Row) string {
 	return "The average change, as a geometric mean with no interval: " + human.List(parts) + "."
 }
 
-func qualified(pkg, name string) string { return strings.Trim(pkg+"."+name, ".") }
-
 var (
 	urgencies     = map[gate.Verdict]int{gate.Regression: 2, gate.Improvement: 1, gate.OK: -1}
 	changeClasses = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
@@ -162,13 +157,6 @@ func ratioOf(row gate.Row) float64 {
 	return float64(row.Ratio)
 }
 
-// The columns of [checks.Cells] that the page shows.
-const (
-	changeColumn   = 4
-	intervalColumn = 5
-	verdictColumn  = 8
-)
-
 func changeBars(r *gate.Report, rows []gate.Row) (drawn bars) {
 	longest := math.Log(1.1)
 	for _, row := range rows {
@@ -177,36 +165,15 @@ func changeBars(r *gate.Report, rows []gate.Row) (drawn bars) {
 		}
 	}
 	for _, row := range rows {
-		words := checks.Cells(r, row)
-		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", qualified(row.Package, row.Name),
-			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), words[changeColumn], words[intervalColumn], words[verdictColumn])
+		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", row.ID(),
+			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), checks.EstimateText(row), checks.IntervalText(row), checks.VerdictText(r, row))
 		way := cmp.Or(changeClasses[row.Verdict], "unsure")
 		drawn = append(drawn, bar{
-			Label: row.Name + " · " + row.Unit, Text: words[changeColumn] + " " + way,
+			Label: row.Name + " · " + row.Unit, Text: checks.EstimateText(row) + " " + way,
 			Segments: []segment{{"own " + way, tip, percent(min(size(row), longest), longest)}},
 		})
 	}
 	return drawn
-}
-
-func changeTable(r *gate.Report, rows []gate.Row) doc.Table {
-	g := doc.Table{ID: "change-table", Label: "Changes", Columns: []doc.Column{
-		{Title: "benchmark"}, {Title: "unit"}, {Title: "old", Numeric: true}, {Title: "new", Numeric: true}, {Title: "change", Numeric: true}, {Title: "interval", Numeric: true}, {Title: "verdict"},
-	}}
-	packages := group.Keys(rows, func(row gate.Row) string { return row.Package })
-	for _, c := range rows {
-		words, name := checks.Cells(r, c), c.Name
-		if len(packages) > 1 {
-			name = qualified(c.Package, c.Name)
-		}
-		value := func(v gate.Number) doc.Cell { return doc.NumberCell(human.Value(float64(v), c.Unit), float64(v)) }
-		g.Add(
-			doc.TextCell(name), doc.TextCell(c.Unit), value(c.Old), value(c.New),
-			doc.NumberCell(words[changeColumn], float64(c.Ratio)), doc.NumberCell(words[intervalColumn], float64(c.Low)),
-			doc.Cell{Text: words[verdictColumn], Class: "text " + changeClasses[c.Verdict]},
-		)
-	}
-	return g
 }
 
 // changedWinners lists the loads that one contender won before, and another wins now.

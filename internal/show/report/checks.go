@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -43,37 +42,24 @@ func (p *Page) addCheck(run *results.Run) {
 	}
 }
 
+// bisectSection names the commits to blame, and then gives the search as the terminal does.
 func bisectSection(search *bisect.Result) *section {
-	s, lead := newSection("answer", "The commits to blame"), "The search found no commit that made a benchmark worse."
 	var blamed []string
 	for _, step := range search.Steps {
-		suspects := group.Keys(step.Suspects, bisect.Commit.String)
-		own := newSection("", suspects[0])
-		if len(suspects) > 1 {
-			own.Title = human.Count(len(suspects), "commit") + " that could not be told apart"
-			own.add(newSection("", "The commits", bullets(suspects)).foldedIf(true))
+		if len(step.Suspects) == 1 {
+			blamed = append(blamed, step.To().String())
+		} else {
+			blamed = append(blamed, human.Count(len(step.Suspects), "commit")+" that could not be told apart")
 		}
-		if step.Inferred() {
-			own.say(doc.Aside(checks.InferredText))
-		}
-		var rows []string
-		for _, row := range step.Rows {
-			rows = append(rows, fmt.Sprintf("%s: %s in %s (interval %s to %s)", qualified(row.Package, row.Name),
-				checks.ChangeText(row.Ratio), row.Unit, checks.ChangeText(row.Low), checks.ChangeText(row.High)))
-		}
-		own.say(bullets(rows))
-		blamed = append(blamed, own.Title)
-		s.add(own)
 	}
-	if blamed != nil {
+	lead := "The search found no commit that made a benchmark worse."
+	if len(blamed) > 0 {
 		lead = "Worse at " + human.List(blamed) + "."
 	}
-	s.say(doc.Lead(lead))
+	s := newSection("answer", "The commits to blame", doc.Lead(lead))
+	s.show(checks.BisectDocument(search))
 	if len(blamed) > 1 {
 		s.say(doc.Aside("The verdict and the charts below are of the first of these steps."))
-	}
-	if len(search.Unusable) > 0 {
-		s.add(newSection("", "Stepped over, as they do not build or run the benchmarks", bullets(group.Keys(search.Unusable, bisect.Commit.String))))
 	}
 	return s
 }

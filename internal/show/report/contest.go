@@ -16,18 +16,16 @@ import (
 // A contest compares the entries at one point of a chart.
 type contest struct {
 	ranking []*entry // best first
-	// behind holds the entries that are worse than the first by the rule of
-	// [stats.Interval.Worse], each with the factor by which it is worse.
-	behind map[*entry]float64
-	won    bool // the first is ahead of all the others
-	tested bool // some entry has enough samples for a confidence interval
+	behind  []*entry // those that are worse than the first, by the rule of [stats.Interval.Worse]
+	won     bool     // the first is ahead of all the others
+	tested  bool     // some entry has enough samples for a confidence interval
 }
 
 // add records an entry's ratio to the first, in which more is worse.
 func (c *contest) add(e *entry, ratio stats.Interval) {
 	c.tested = c.tested || ratio.Bounded()
 	if ratio.Worse(verdict.Threshold) {
-		c.behind[e] = ratio.Center
+		c.behind = append(c.behind, e)
 	}
 }
 
@@ -41,7 +39,7 @@ func contestsOf(entries []*entry, unit results.Unit) (contests []contest) {
 			}
 			return cmp.Compare(a.figures[unit.Name].Center, b.figures[unit.Name].Center)
 		})
-		c := contest{ranking: rivals, behind: make(map[*entry]float64)}
+		c := contest{ranking: rivals}
 		if rivals[0].verdicts != nil {
 			c.follow(rivals[0].verdicts.in(unit), unit.Name)
 		} else {

@@ -10,6 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
@@ -114,8 +115,13 @@ func whoTrails(contests []contest, unit results.Unit) (text string) {
 	}
 	largest := 1.25
 	for _, c := range contests {
-		for _, e := range c.ranking {
-			if gap := c.behind[e]; !e.figures[unit.Name].AtLeast && largest < gap && gap < math.Inf(1) {
+		for _, e := range c.behind {
+			// The factor is that of the medians, so that it agrees with the chart.
+			gap := e.figures[unit.Name].Center / c.ranking[0].figures[unit.Name].Center
+			if unit.Better == series.Higher {
+				gap = 1 / gap
+			}
+			if !e.figures[unit.Name].AtLeast && largest < gap && gap < math.Inf(1) {
 				largest, text = gap, e.series.Name+" is up to "+human.Times(gap)+" worse"
 			}
 		}

@@ -28,24 +28,26 @@ function applySorting(view) {
       }
       const chosen = heading.cellIndex + 1 === Math.abs(order);
       const direction = order > 0 ? "ascending" : "descending";
-      if (chosen && heading.ariaSort !== direction) sortRows(table.tBodies[0], heading.cellIndex, Math.sign(order));
+      if (chosen && heading.ariaSort !== direction) {
+        for (const body of table.tBodies) sortRows(body, heading.cellIndex, Math.sign(order));
+      }
       heading.ariaSort = chosen ? direction : null;
     }
   }
 }
 
 /**
- * Empty cells go last either way.
+ * Sorts the rows of one group. Its title stays first, and empty cells go last either way.
  * @param {HTMLTableSectionElement} body
  * @param {number} column
  * @param {number} sign
  */
 function sortRows(body, column, sign) {
-  const keyed = Array.from(body.rows, (row) => {
+  const keyed = Array.from(body.rows).filter((row) => !row.matches(".group")).map((row) => {
     const cell = row.cells[column];
     return { row, number: Number(cell.dataset.key), text: cell.textContent?.trim() ?? "" };
   });
   keyed.sort((a, b) => Number(!a.text) - Number(!b.text) || sign * (a.number - b.number || collator.compare(a.text, b.text)));
-  body.replaceChildren();
+  body.replaceChildren(...body.querySelectorAll(".group"));
   for (const { row } of keyed) body.append(row);
 }
