@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"math"
-	"math/rand/v2"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -18,6 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/measure/progress"
 	"github.com/lockbench/lockbench/internal/measure/race"
+	"github.com/lockbench/lockbench/internal/measure/race/racetest"
 	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
@@ -28,46 +27,46 @@ type model struct {
 	noise    float64       // the standard deviation of a sample's logarithm
 	layout   float64       // the same, of each build's bias
 	drift    float64       // what each sample adds to the logarithm of the next
-	cost     time.Duration // of a sample; 10 ms if zero
+	cost     time.Duration // of a sample, beyond 10 ms
 	edit     func(r *results.Record, side, pair int)
 }
 
 const testLayouts = 8
 
-// A modelKind samples one model.
-type modelKind struct {
+// A modelSampler adds a model's cost and edit to the shared simulation.
+type modelSampler struct {
 	model
-	random *rand.Rand
-	bias   [2][4 * testLayouts]float64
-	built  int
-	level  float64
+	racetest.Sampler
+	built int // layouts
 }
 
-func (m model) load(name string, r *rand.Rand) *load {
-	k := &modelKind{model: m, random: r, built: testLayouts}
-	for i := range 2 * len(k.bias[0]) {
-		k.bias[i%2][i/2] = m.layout * r.NormFloat64()
+func (m model) load(name string, seed uint64) *load {
+	s := &modelSampler{model: m, built: testLayouts}
+	s.World = racetest.NewWorld(racetest.Host{Noise: m.noise, Layouts: m.layout, Drift: m.drift}, seed, m.slowdown)
+	s.RoleOf = func(arm race.Arm) racetest.Role {
+		return racetest.Role{Binary: arm.Side, Suspect: sideOf(arm) == newSide}
 	}
-	l := new(load).add(series.ID{Name: name}, bench.Cell{Cores: 1}, k, false)
+	l := new(load).add(series.ID{Name: name}, bench.Cell{Cores: 1}, s, false)
 	l.Build = func(_ context.Context, layouts int) error {
-		k.built = layouts
+		s.built = layouts
 		return nil
 	}
 	return l
 }
 
-func (k *modelKind) Sample(_ context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, _ error) {
-		time.Sleep(max(k.cost, 10*time.Millisecond))
-		side := sideOf(arm)
-		k.level += k.drift
-		x := math.Exp(k.level+k.bias[side][:k.built][turn.Layout]+k.noise*k.random.NormFloat64()) * (1 + float64(side)*k.slowdown)
-		r.Measures = []bench.Measure{{Unit: bench.UnitTime, Value: x}, {Unit: bench.UnitAllocs, Value: 3}}
-		if k.edit != nil {
-			k.edit(&r, side, turn.Round)
+func (s *modelSampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	if turn.Layout >= s.built {
+		return nil, fmt.Errorf("layout %d has not been built", turn.Layout)
+	}
+	turn.Benchtime = 1 // A sample then takes the 10 ms of its process.
+	records, err := s.Sampler.Sample(ctx, turn, arms)
+	for i, arm := range arms {
+		time.Sleep(s.cost)
+		if s.edit != nil {
+			s.edit(&records[i], sideOf(arm), turn.Round)
 		}
-		return r, nil
-	})
+	}
+	return records, err
 }
 
 func newSimulatedChecker(opts Options) *checker {
@@ -82,10 +81,9 @@ func newSimulatedChecker(opts Options) *checker {
 // simulate must run in a synctest bubble. The models are named M0, M1, ...
 func simulate(t *testing.T, seed uint64, budget time.Duration, models ...model) *gate.Report {
 	t.Helper()
-	random := rand.New(rand.NewPCG(seed, 1))
 	var loads []*load
 	for i, m := range models {
-		loads = append(loads, m.load(fmt.Sprint("M", i), random))
+		loads = append(loads, m.load(fmt.Sprint("M", i), seed*uint64(len(models))+uint64(i)))
 	}
 	run, err := newSimulatedChecker(Options{Budget: budget, Seed: seed}).measure(t.Context(), loads)
 	if err != nil {

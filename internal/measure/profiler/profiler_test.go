@@ -98,7 +98,7 @@ func contender(name string, under sync.Locker, fault func()) bench.Contender {
 	}}
 }
 
-func record(t *testing.T, o profiler.Options, impls ...string) ([]*breakdown.Cell, error) {
+func record(t testing.TB, o profiler.Options, impls ...string) ([]*breakdown.Cell, error) {
 	t.Helper()
 	run := resultstest.Spec{Workloads: []string{"planted"}, Impls: impls, Goroutines: []int{workers}, Cores: []int{1}}.Run(t)
 	run.Dir = t.TempDir()
@@ -114,70 +114,69 @@ func record(t *testing.T, o profiler.Options, impls ...string) ([]*breakdown.Cel
 	return cells, recordErr
 }
 
-func wantFirst(t *testing.T, entries []breakdown.Entry, name string) {
+func wantFirst(t testing.TB, entries []breakdown.Entry, name string) {
 	t.Helper()
 	if len(entries) == 0 || !strings.Contains(entries[0].Name, name) {
 		t.Errorf("want %s first in %v", name, entries)
 	}
 }
 
-func TestPlantedHotFunctionIsAtTheTop(t *testing.T) {
-	t.Parallel()
-	cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, "hot")
+// The benchmarks below check that a profile finds a fault that was planted in a contender. They
+// depend on real time and need an idle host, so they are not tests. Run them with -bench . -benchtime 1x.
+
+func BenchmarkPlantedHotFunctionIsAtTheTop(b *testing.B) {
+	cells, err := record(b, profiler.Options{Window: 400 * time.Millisecond}, "hot")
 	if err != nil {
-		t.Fatal(err)
+		b.Fatal(err)
 	}
 	c := cells[0]
-	wantFirst(t, c.Hot, "plantedHotFunction")
-	if b := c.Breakdown; b[breakdown.Lock] < b.CPU()/2 {
-		t.Errorf("the contender's code is not most of %v", b)
+	wantFirst(b, c.Hot, "plantedHotFunction")
+	if parts := c.Breakdown; parts[breakdown.Lock] < parts.CPU()/2 {
+		b.Errorf("the contender's code is not most of %v", parts)
 	}
 	allocs, err := c.Flame(profile.Allocs)
 	if err != nil || allocs.PerOp < plantedBytes/2 || allocs.PerOp > plantedBytes*2 {
-		t.Errorf("an operation allocates %d bytes, but the profile says %+v, %v", plantedBytes, allocs, err)
+		b.Errorf("an operation allocates %d bytes, but the profile says %+v, %v", plantedBytes, allocs, err)
 	}
 }
 
-func TestPlantedLongHoldIsAtTheTop(t *testing.T) {
-	t.Parallel()
+func BenchmarkPlantedLongHoldIsAtTheTop(b *testing.B) {
 	for impl, site := range map[string]string{"mutex-hold": "sync.(*Mutex).Lock", "chan-hold": "runtime.chansend"} {
-		t.Run(impl, func(t *testing.T) {
-			t.Parallel()
-			cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, impl)
+		b.Run(impl, func(b *testing.B) {
+			cells, err := record(b, profiler.Options{Window: 400 * time.Millisecond}, impl)
 			if err != nil {
-				t.Fatal(err)
+				b.Fatal(err)
 			}
-			wantFirst(t, cells[0].Holds, "plantedLongHold")
-			wantFirst(t, cells[0].Waits, site)
+			wantFirst(b, cells[0].Holds, "plantedLongHold")
+			wantFirst(b, cells[0].Waits, site)
 			// A wait that began before profiling did would count from the machine's start.
 			if mutex, err := cells[0].Flame(profile.Mutex); err != nil || mutex.PerOp > 100*workers*cells[0].NsPerOp {
-				t.Errorf("the mutex profile holds %+v, %v", mutex, err)
+				b.Errorf("the mutex profile holds %+v, %v", mutex, err)
 			}
 			// The other three wait out each hold.
 			if parked := time.Duration(cells[0].Breakdown[breakdown.Parked]); parked < 2*time.Millisecond {
-				t.Errorf("parked for only %v an operation", parked)
+				b.Errorf("parked for only %v an operation", parked)
 			}
 		})
 	}
 }
 
-func TestPlantedYieldsAreSpinning(t *testing.T) {
-	t.Parallel()
-	cells, err := record(t, profiler.Options{Window: 400 * time.Millisecond}, "yield")
+func BenchmarkPlantedYieldsAreSpinning(b *testing.B) {
+	cells, err := record(b, profiler.Options{Window: 400 * time.Millisecond}, "yield")
 	if err != nil {
-		t.Fatal(err)
+		b.Fatal(err)
 	}
 	c := cells[0]
-	if b := c.Breakdown; b[breakdown.Spin] <= b[breakdown.Scheduler] {
-		t.Errorf("spinning is not above the scheduler in %v", b)
+	if parts := c.Breakdown; parts[breakdown.Spin] <= parts[breakdown.Scheduler] {
+		b.Errorf("spinning is not above the scheduler in %v", parts)
 	}
 	if got := c.Scheduling.Switches; got < 0.9*yields || got > 1.1*yields {
-		t.Errorf("an operation yields %d times, but switched %g times", yields, got)
+		b.Errorf("an operation yields %d times, but switched %g times", yields, got)
 	}
 	// On one core, all the workers but one are runnable at any time. The runtime
 	// times one wait in eight, so it may miss a stall, or count it many times over.
 	if runnable := c.Breakdown[breakdown.Runnable]; runnable < c.Breakdown.CPU() || runnable > 10*workers*c.NsPerOp {
-		t.Errorf("runnable for %g ns in an operation of %g ns", runnable, c.NsPerOp)
+		b.Errorf("runnable for %g ns in an operation of %g ns", runnable, c.NsPerOp)
 	}
 }
 
@@ -186,6 +185,11 @@ func TestFailedCellDoesNotStopTheOthers(t *testing.T) {
 	cells, err := record(t, profiler.Options{Window: 20 * time.Millisecond, Trace: true}, "crash", "chan-hold")
 	if exit.Code(err) != exit.Failed || !strings.Contains(err.Error(), "impl=crash") {
 		t.Errorf("got %v", err)
+	}
+	for _, kind := range []profile.Kind{profile.CPU, profile.Block, profile.Mutex, profile.Holders, profile.Allocs} {
+		if _, err := profile.Read(kind.File(cells[0].Dir)); err != nil {
+			t.Errorf("no %s profile: %v", kind, err)
+		}
 	}
 	if trace, err := os.ReadFile(profile.Trace.File(cells[0].Dir)); err != nil || !strings.HasPrefix(string(trace), "go 1.") {
 		t.Errorf("no execution trace: %v", err)

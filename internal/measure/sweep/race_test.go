@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"io"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -19,49 +18,54 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/race"
+	"github.com/lockbench/lockbench/internal/measure/race/racetest"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A model is a simulated host with two states, and heavy-tailed noise. Its samples take time on synctest's clock.
+// A model gives each contender its own time in each state of a simulated host with heavy-tailed noise.
 type model struct {
 	near, far   []float64 // the true time of each contender: a, b, c ...
 	noise       float64   // the scale of a sample's logarithm
 	longBias    []float64 // what long samples multiply each time by, if set
 	farWhenLong bool
 
+	world  *racetest.World
 	random *rand.Rand
-	isFar  bool
 	calls  int
 	stopAt int // the call that fails, if set
 }
 
 var errStopped = errors.New("stopped")
 
-func (m *model) Sample(_ context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+func (m *model) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
 	if m.calls++; m.calls == m.stopAt {
 		return nil, errStopped
 	}
-	if m.random.Float64() < 0.2 {
-		m.isFar = m.random.Float64() < 0.3
-	}
+	end, long := time.Now(), turn.Pass == results.PassLong
+	twins := racetest.Sampler{World: m.world, RoleOf: func(race.Arm) racetest.Role { return racetest.Role{} }}
+	records, err := twins.Sample(ctx, race.Turn{Step: race.Step{Benchtime: 1}}, arms)
 	speed := 1 + 0.7*float64(m.random.IntN(2)) // A neighbour slows the whole round.
-	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
-		time.Sleep(plan.SampleCost(arm.Of, turn.Pass, turn.Step))
-		i := arm.Of.Impl[0] - 'a'
-		ns, probe := m.near[i], host.Reading{Trip: 120 + m.random.IntN(20)}
-		if m.isFar || m.farWhenLong && turn.Pass == results.PassLong {
-			ns, probe.Trip = m.far[i], 4*probe.Trip
+	for i, arm := range arms {
+		const nearNs, farNs, farTrip = 100, 300, 480 // of a twin
+		r, impl := &records[i], arm.Of.Impl[0]-'a'
+		scale := m.near[impl] / nearNs
+		if r.Probes[0].Trip >= farTrip {
+			scale = m.far[impl] / farNs
+		} else if long && m.farWhenLong {
+			scale, r.Probes = m.far[impl]/nearNs, []host.Reading{{Trip: farTrip}, {Trip: farTrip}}
 		}
-		if turn.Pass == results.PassLong && m.longBias != nil {
-			ns *= m.longBias[i]
+		if long && m.longBias != nil {
+			scale *= m.longBias[impl]
 		}
-		student := m.random.NormFloat64() / math.Sqrt(m.random.ExpFloat64()) // With two degrees of freedom, it has no variance.
-		return results.Record{Sample: timed(ns * speed * math.Exp(min(max(m.noise*student, -3), 3))), Probes: []host.Reading{probe, probe}}, nil
-	})
+		r.Sample, end = timed(r.Measures[0].Value*scale*speed), end.Add(plan.SampleCost(arm.Of, turn.Pass, turn.Step))
+	}
+	time.Sleep(time.Until(end)) // A round takes what the plan predicts.
+	return records, err
 }
 
 func (m *model) start(t *testing.T, loads int, change func(*results.Plan)) *results.Writer {
 	t.Helper()
+	m.world = racetest.NewWorld(racetest.Host{Noise: m.noise, HeavyTails: true, States: true}, uint64(loads), 0)
 	m.random = rand.New(rand.NewPCG(1, uint64(loads)))
 	p := results.Plan{Count: plan.DefaultCount, Benchtime: plan.DefaultBenchtime, Seed: 1, Race: true, Windowed: true}
 	for load := range loads {
