@@ -1,4 +1,6 @@
-// Package census runs a user's tests, benchmarks or command with every lock measured.
+// Package census measures every lock of a user's program. It takes some packages, builds them with the
+// locks of package probe in place of sync's, and runs their tests, benchmarks or command. It gives each
+// lock's acquires, waits and holds, and the functions that held it.
 package census
 
 import (
@@ -83,7 +85,7 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	return &c.found, errors.Join(failures...)
 }
 
-// mustMatch keeps a run of nothing from showing that no lock matters.
+// mustMatch refuses a pattern that matches no function. An empty run would suggest that no lock matters.
 func mustMatch(flag, value string, roots []*program.Root, functions func(*program.Root) []string) error {
 	if value == "" || value == "^$" { // That is how go test is told to run none.
 		return nil

@@ -31,6 +31,8 @@ type layout struct {
 	sites []site
 }
 
+// A site is a call that locks. An indirect site stands for all the calls that reach a lock through an
+// interface or a function value.
 type site struct {
 	lock            int
 	reads, indirect bool
@@ -97,7 +99,7 @@ func (c *census) openSource() []byte {
 	return []byte("package probe\n\nfunc init() { " + setUp + " }\n")
 }
 
-// anyOf stands for an instance of one of some locks that was never seen by its name.
+// anyOf returns the entry for acquires that cannot be traced to one of a class's several locks.
 func anyOf(locks []*program.Lock) *program.Lock {
 	var names []string
 	for _, l := range locks {
@@ -126,7 +128,7 @@ func (c *census) build(ctx context.Context, roots []*program.Root) error {
 	}
 }
 
-// pinNamedIn reports whether the compiler's words name a class that was being measured.
+// pinNamedIn stops measuring the classes that the compiler's errors name, and reports whether there were any.
 func (c *census) pinNamedIn(words string) (found bool) {
 	for line := range strings.Lines(words) {
 		for _, match := range classPackage.FindAllStringSubmatch(line, -1) {
@@ -139,7 +141,8 @@ func (c *census) pinNamedIn(words string) (found bool) {
 	return found
 }
 
-// pinSized reports whether a class was being measured whose size the program asks for, as it does to pad a cache line.
+// pinSized stops measuring the classes whose size the program depends on, as when it pads a cache line. It
+// reports whether there were any.
 func (c *census) pinSized() (found bool) {
 	for _, class := range c.Classes {
 		if class.Pinned == "" && class.Sized != "" {

@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/census/probe"
 )
 
-// A tally is a site's counts over all stripes and lanes, or a function's part of them.
+// A tally is the total of a site's counters, or one function's part of that. Times are in nanoseconds.
 type tally struct{ acquires, contended, waited, caused, held float64 }
 
 // read turns the table into what the run keeps.
@@ -90,8 +90,9 @@ func holdersBySite(t *probe.Table) map[int][]*probe.Holder {
 	return bySite
 }
 
-// shareAmong adds a site's counts to the functions that locked there, and returns the
-// time that they held the lock. The exact count of holds scales the timed ones up.
+// shareAmong divides a site's counts among the functions that locked there, and returns the total time
+// that they held the lock. Only some holds were timed, so it scales them up to the exact number of
+// acquires.
 func (t tally) shareAmong(holders []*probe.Holder, functions map[string]tally) (held float64) {
 	var timed tally
 	for _, h := range holders {

@@ -22,7 +22,7 @@ type cellSampler struct {
 	*checker
 	path       func(side, layout int) string
 	needsWaits bool
-	windowed   bool // the user left the length of samples to each load
+	windowed   bool // the user gave no --benchtime, so each load chooses its windows
 	children   child.Sampler
 	checked    map[results.Arm]*bench.Failure // by side and subject: the outcome of the conformance checks
 }

@@ -18,9 +18,9 @@ import (
 
 // Rivals chooses contenders to judge against one other.
 type Rivals struct {
-	Sweep // its flags name them all
-	// Plan stands in for the flags if there is no Main. This very program then
-	// takes the samples, in its one layout.
+	Sweep // its flags must name every contender
+	// Plan replaces the flags if there is no Main. The running program then takes the samples itself, and
+	// so has only one layout.
 	Plan    results.Plan
 	Impls   []string
 	Against string
@@ -34,7 +34,7 @@ func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, e
 		if err != nil {
 			return nil, err
 		}
-		s.check.Catalogue.Windowed = sampler.windowed // Only arms that share a binary can alternate in one process.
+		s.check.Catalogue.Windowed = sampler.windowed // These arms share a binary, so they can alternate in short windows.
 		var loads []*load
 		for _, cells := range s.check.Catalogue.Comparisons() {
 			if l := sampler.rivals(cells, spec); len(l.planned) > 0 {

@@ -34,11 +34,12 @@ const (
 // allocations. It returns nil if it cannot, and has then noted why.
 type profiler func(ctx context.Context, id series.ID, side int, allocs bool, length time.Duration) (*sideProfile, error)
 
-// A sideProfile has a count and an amount in each sample.
+// A sideProfile is one side's profile. Each of its samples has two values: a count, and a time or a number
+// of bytes.
 type sideProfile struct {
 	gotest.Profile
 	dirs              packageDirs
-	module, newModule string  // its side's, and the name under which to show it
+	module, newModule string  // the module's path on this side, and on the new side, under which it is shown
 	perSample         float64 // the amount that one sample stands for, if the counts are estimates
 }
 
@@ -97,7 +98,7 @@ func (s *checker) findCause(ctx context.Context, row regression, length time.Dur
 		}
 		profiles[side] = s.stacks(p, side, row.Unit)
 	}
-	// The ratio of the pairs is surer than that of the medians.
+	// The paired ratio is more precise than the ratio of the two medians.
 	profiles[oldSide].PerOp, profiles[newSide].PerOp = float64(row.Old), float64(row.New)
 	if row.Ratio.Finite() {
 		profiles[newSide].PerOp = float64(row.Old * row.Ratio)
@@ -108,7 +109,8 @@ func (s *checker) findCause(ctx context.Context, row regression, length time.Dur
 	return nil
 }
 
-// stacks places a profile's frames in the repository, under the new side's names.
+// stacks converts a profile for package cause. It gives files by their path in the repository, names
+// functions as the new side does, and marks the frames in code that the change touched.
 func (s *checker) stacks(p *sideProfile, side int, unit string) (out cause.Profile) {
 	touched := make(map[string][][2]int)
 	out.Timed = float64(p.Timed) / float64(p.Whole)
@@ -159,14 +161,14 @@ func isProfiling(f cause.Frame) bool {
 	return gotest.IsPacing(f.Function) || strings.HasPrefix(f.Function, "runtime/pprof.")
 }
 
-// touchedLines returns the first and last line of each function, in a file of
-// the new tree, that the old tree's folder does not hold in the same form.
+// touchedLines returns the first and last line of each declaration that is new or edited in a file of the
+// new side.
 func (s *checker) touchedLines(file string) (spans [][2]int) {
 	if !slices.Contains(s.changed, file) {
 		return nil
 	}
 	dir := filepath.Join(s.trees.Tree(oldSide), path.Dir(file))
-	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is conforming.
+	names, _ := fs.Glob(os.DirFS(dir), "*.go") // The pattern is valid.
 	before := readSource(os.ReadFile, dir, names)
 
 	text, _ := os.ReadFile(filepath.Join(s.trees.Tree(newSide), file))

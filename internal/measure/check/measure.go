@@ -19,7 +19,8 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A load is the arms of one benchmark, and the contests among them.
+// A load is what the race measures together, and its contests. A contest is an old and a new arm that the
+// gate compares.
 type load struct {
 	race.Load
 	planned []results.Contest
@@ -80,7 +81,8 @@ func (s *checker) race(ctx context.Context, w *results.Writer, loads []*load) er
 	for _, l := range loads {
 		l.Name, l.Layouts, all = l.Arms[0].Cell, s.Layouts, append(all, &l.Load)
 		l.Judge = func(series []*results.Series, states host.States) compare.Need {
-			// The judge shares out the error rate by every load's first sample, which all have had by the second round.
+			// The judge divides the error rate among the units of every load, which it learns from
+			// their first samples. So it is rebuilt until the first round is over.
 			if judge == nil || len(series[0].Records) == 1 {
 				judge = judgeOf(w)
 			}

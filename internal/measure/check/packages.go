@@ -23,7 +23,7 @@ import (
 type testPackage struct {
 	program
 	sources [2]source
-	modules [2]gotest.Module // empty where the source is not the user's, and so cannot be paced
+	modules [2]gotest.Module // empty if the package is a dependency, whose source cannot be rewritten for pacing
 	tooNew  [2]error         // set where a file of benchmarks may be in a syntax that this program does not know
 }
 
@@ -64,6 +64,7 @@ func (s *benchmarkChecker) findPackages(ctx context.Context) ([]*testPackage, er
 	return slices.SortedFunc(maps.Values(byPlace), func(a, b *testPackage) int { return strings.Compare(a.pkg, b.pkg) }), err
 }
 
+// addPackage records one side of a listed package, if either side has a matching benchmark.
 func (s *benchmarkChecker) addPackage(byPlace map[string]*testPackage, l goPackage, side int, from string) {
 	src := readSource(s.tools[side].ReadFile, l.Dir, slices.Concat(l.TestGoFiles, l.XTestGoFiles))
 	src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool {
@@ -138,7 +139,8 @@ func modulePath(dir string) string {
 	return modfile.ModulePath(text)
 }
 
-// pace has one side of a package built with these test files, and their benchmarks paced.
+// pace sets the test files with which one side of a package is built, and rewrites them with
+// [gotest.Paced].
 func (s *benchmarkChecker) pace(p *testPackage, side int, testFiles map[string][]byte) (err error) {
 	if p.modules[side].Dir != "" {
 		p.sides[side].overlay, err = s.tools[side].WriteOverlay(gotest.Paced(p.modules[side], testFiles))

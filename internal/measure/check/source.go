@@ -137,7 +137,7 @@ func (src source) fingerprint(name string) string {
 	return strings.Join(text, " ")
 }
 
-// hasStringWith reports whether any string in the source holds the word.
+// hasStringWith reports whether any string literal in the source contains the word.
 func (src source) hasStringWith(word string) bool {
 	for _, tokens := range src.decls {
 		if slices.ContainsFunc(tokens, func(t string) bool { return strings.ContainsAny(t[:1], "\"`") && strings.Contains(t, word) }) {

@@ -87,9 +87,9 @@ func (c Command) ask(ctx context.Context, req Request, cpus []int) ([]reply, err
 	}
 	req.Patience = cmp.Or(req.Patience, Patience(req.Cell.Goroutines))
 
-	// A shutdown or a scheduler signals every process, and may reach the child
-	// first. A failure stored then would bar the cell from the resumed run too.
-	// And a suspended job looks slow or hung, though never wrong.
+	// Two outcomes are not the cell's fault, and get a second attempt. A shutdown or a job scheduler
+	// may signal the child before us, and a failure stored then would bar the cell from the resumed run.
+	// And a job that was suspended looks slow or hung, though a wrong result is still wrong.
 	stopWatching := process.WatchForPause()
 	replies, err := c.attempt(ctx, req, cpus)
 	spoilable := err == nil && (last(replies).Failure == nil || last(replies).Failure.Kind == bench.Hung)
@@ -97,7 +97,7 @@ func (c Command) ask(ctx context.Context, req Request, cpus []int) ([]reply, err
 		replies, err = c.attempt(ctx, req, cpus)
 	}
 	if errors.Is(err, errEndedFromOutside) {
-		return replies, nil // Twice is the cell's own doing, as when it uses up the memory.
+		return replies, nil // The second time it is the cell's own fault, as when it runs out of memory.
 	}
 	return replies, err
 }
@@ -176,11 +176,11 @@ func (c Command) attempt(ctx context.Context, req Request, cpus []int) ([]reply,
 	return replies, nil
 }
 
-// lastWords finds the line with which Go or Java begins to die.
-var lastWords = regexp.MustCompile(`(?m)^(panic: |fatal error: |Exception in thread |WARNING: DATA RACE).*`)
+// crashLine matches the first line of a crash in Go or Java.
+var crashLine = regexp.MustCompile(`(?m)^(panic: |fatal error: |Exception in thread |WARNING: DATA RACE).*`)
 
 func crashed(state *os.ProcessState, stderr string) bench.Sample {
-	if at := lastWords.FindStringIndex(stderr); at != nil {
+	if at := crashLine.FindStringIndex(stderr); at != nil {
 		return failed(bench.Crashed, strings.TrimSpace(stderr[at[0]:at[1]]), stderr[at[0]:])
 	}
 	return failed(bench.Crashed, "the process ended with no reply: "+state.String(), stderr)

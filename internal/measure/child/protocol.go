@@ -1,9 +1,9 @@
-// Package child takes samples in fresh processes.
+// Package child takes samples of a catalogue's cells in fresh processes. A [Sampler] takes the arms of a
+// round from the race, and gives a sample of each. [Serve] is the child's side.
 //
-// The parent starts a program with LOCKBENCH_CHILD set and writes one JSON
-// request to its standard input. The child writes a JSON reply for each window
-// to the file that the request names, never to standard output, where a user's code may
-// print. The parent keeps standard input open, so its end means that the
+// The parent starts a program with LOCKBENCH_CHILD set and writes one JSON request to its standard input.
+// The child writes a JSON reply for each window to the file that the request names, never to standard
+// output, where a user's code may print. The parent keeps standard input open, so its end means that the
 // parent has died.
 package child
 
@@ -31,7 +31,7 @@ type Request struct {
 	// Then lists the cells of further windows, in order.
 	Then []bench.Cell `json:"then,omitempty"`
 
-	// Across asks the probes for the distance between cores.
+	// Across asks for the distance between two cores to be measured around each window.
 	Across bool `json:"across,omitempty"`
 
 	// Profile, if set, is the kind of profile of the window to leave in ProfileDir.

@@ -13,8 +13,8 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
-// A Sampler measures cells with this program's own children. The arms of a round
-// share one, and alternate in it, so that they meet the host in the same state.
+// A Sampler measures cells in child processes. The arms of a round share one process and alternate in it,
+// so that they meet the host in the same state.
 type Sampler struct {
 	Command Command
 	Machine results.Machine
@@ -78,7 +78,8 @@ func mayBeAnotherArmsFault(f *bench.Failure) bool {
 	return f.Kind == bench.Crashed && !strings.Contains(first, reflect.TypeFor[bench.Trial]().PkgPath()+".")
 }
 
-// alternate gives each arm so many windows, as in ABC CBA ABC. Turning round cancels a steady drift.
+// alternate gives each arm so many windows, in the order ABC CBA ABC. Reversing the order cancels a steady
+// drift.
 func alternate(arms []race.Arm, windows int) []race.Arm {
 	var order []race.Arm
 	for i := range max(windows, 1) {
@@ -89,8 +90,9 @@ func alternate(arms []race.Arm, windows int) []race.Arm {
 	return order
 }
 
-// sampleOf joins the middle half of an arm's windows, by speed. The others were held
-// up by the host, or are as many from the other end. Long samples show costs that come seldom.
+// sampleOf sorts an arm's windows by speed, and joins the middle half into one sample. That drops the
+// windows that the host delayed, and as many fast ones to avoid a bias. It also drops rare costs, which
+// the long samples then show.
 func sampleOf(windows []reply) (r results.Record) {
 	for _, w := range windows {
 		r.Probes = append(r.Probes, w.Probes...)
@@ -106,8 +108,8 @@ func sampleOf(windows []reply) (r results.Record) {
 	return r
 }
 
-// join adds a window of a closed loop's time pass to a sample. A measure for each
-// operation is averaged over the operations, and any other over the time.
+// join adds a timed window to a sample. A measure per operation is weighted by operations, and any other
+// by time.
 func join(r results.Record, w reply) results.Record {
 	if r.Ops == 0 {
 		r.Sample = w.Sample
@@ -139,8 +141,8 @@ func Subject(cell bench.Cell) string {
 	return bench.Cell{Workload: cell.Workload, Impl: cell.Impl, Params: cell.Params}.String()
 }
 
-// Hardest returns the cell in which a contender's faults show most readily:
-// one with real parallelism, and a crowd of goroutines that is still quick to check.
+// Hardest returns the cell that is likeliest to expose a contender's faults. It prefers real parallelism,
+// and then many goroutines, up to a number that is still quick to check.
 func Hardest(cells []bench.Cell, cpus int) bench.Cell {
 	const crowd = 16
 	return slices.MaxFunc(cells, func(a, b bench.Cell) int {

@@ -64,7 +64,7 @@ func serve(measure func(Request) (bench.Sample, error)) error {
 	return nil
 }
 
-// settles reports whether all but so many goroutines end soon.
+// settles reports whether the number of goroutines soon falls back to idle.
 func settles(idle int) bool {
 	const patience = 100 * time.Millisecond // One that has returned may still be waiting for a core.
 	for start := time.Now(); runtime.NumGoroutine() > idle; runtime.Gosched() {

@@ -1,5 +1,6 @@
-// Package java races the JDK's own synchronizers. Its driver, in Java, answers
-// the same requests as a Go child and makes the same checks.
+// Package java measures the JDK's own synchronizers. Its [Sampler] takes cells from the race, and gives
+// samples from a new JVM each. The driver, in Java, answers the same requests as a Go child and makes the
+// same checks.
 package java
 
 import (

@@ -24,8 +24,8 @@ var driver embed.FS
 const install = "the Java contenders need a JDK of version 17 or later: " +
 	"install one (Debian and Ubuntu: apt install default-jdk-headless; macOS: brew install openjdk) and put java and javac on the PATH"
 
-// rehearsing bounds what the driver spends on warming the JIT before a sample.
-const rehearsing = 20 * time.Second
+// jitWarmUp bounds what the driver spends on warming the JIT before a sample.
+const jitWarmUp = 20 * time.Second
 
 // A JVM is the driver, compiled and calibrated for one run.
 type JVM struct {
@@ -105,7 +105,7 @@ func (j *JVM) tool(ctx context.Context, name string, args ...string) (string, er
 // and the calibration must be a JVM's.
 func (j *JVM) Sample(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
 	if req.Patience == 0 {
-		req.Patience = child.Patience(req.Cell.Goroutines) + rehearsing
+		req.Patience = child.Patience(req.Cell.Goroutines) + jitWarmUp
 	}
 	return j.command.Sample(ctx, child.Request{Request: req}, cpus)
 }

@@ -75,8 +75,8 @@ func size(cat bench.Catalogue, grids []grid) (cells float64) {
 	return cells
 }
 
-// settings crosses the grid's parameter values. A parameter that stays at its
-// default is left out of the names, so adding one to a workload renames nothing.
+// settings returns every combination of the grid's parameter values. A parameter that stays at its default
+// is left out of the cells' names, so adding a parameter to a workload renames nothing.
 func (g grid) settings(w bench.Workload) [][]bench.Setting {
 	sets := [][]bench.Setting{nil}
 	for _, p := range w.Params {

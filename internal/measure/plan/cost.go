@@ -15,26 +15,31 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// What a sweep costs beyond its measured windows. The model asks nothing of the
-// host, so that every host divides one plan into the same shards.
+// A rough model of what a sweep costs beyond its measured windows. It predicts a sweep's duration,
+// balances shards, and charges a resumed run for the samples that it holds. None of it is measured,
+// because every host must divide one plan into the same shards, and choose the same windows.
 const (
-	perProcess   = 10 * time.Millisecond
-	perWindow    = 300 * time.Microsecond
-	perProbe     = 2 * time.Millisecond  // of the distance between cores, one of which may have to wake
-	perGoroutine = 10 * time.Microsecond // starting and stopping it
-	perOpenLoop  = 18 * time.Millisecond // its longer warm-up
-	perJVM       = time.Second           // starting, and warming the JIT
-	// The waits pass goes on until every goroutine has run.
+	perProcess   = 10 * time.Millisecond  // starting a child, and reading its replies
+	perWindow    = 300 * time.Microsecond // setting a workload up, and checking its outcome
+	perProbe     = 2 * time.Millisecond   // measuring the distance between two cores, one of which may be asleep
+	perGoroutine = 10 * time.Microsecond  // starting and stopping a goroutine
+	perOpenLoop  = 18 * time.Millisecond  // the extra warm-up of a load with a fixed arrival rate
+	perJVM       = time.Second            // starting a JVM, and warming its JIT
+
+	// The waits pass goes on until every goroutine has run, up to a limit.
 	waitsPerGoroutine = 500 * time.Microsecond
 	waitsLimit        = 250 * time.Millisecond
 
-	// What a race may spend on a contested load beyond its first rounds, unless --budget says.
-	racePerLoad  = 600 * time.Millisecond
-	checkPerLoad = 430 * time.Millisecond // on long samples, more of those that are disputed, and the screen for starvation
-
-	// Tables, plots and the report.
+	// Writing the tables, the plots and the report.
 	publishPerRun      = time.Second
 	publishPerWorkload = 500 * time.Millisecond
+)
+
+// The default budget of a load that has several contenders, beyond its first rounds. Together they
+// make about a second. These are a choice of how long a user should wait, and --budget replaces them.
+const (
+	racePerLoad  = 600 * time.Millisecond // for more short samples
+	checkPerLoad = 430 * time.Millisecond // for long samples, and for the search for starvation
 )
 
 // Passes lists the passes that measure the cell in each round.
@@ -45,7 +50,8 @@ func Passes(p results.Plan, cell bench.Cell) []bench.Pass {
 	return []bench.Pass{bench.PassTime}
 }
 
-// SampleCost predicts the wall time of one sample, less that of the process that it shares.
+// SampleCost predicts the wall time of one sample. It leaves out the start of the process, which a round's
+// arms share.
 func SampleCost(cell bench.Cell, pass bench.Pass, step race.Step) time.Duration {
 	goroutines := time.Duration(cell.Goroutines)
 	cost := perWindow + cmp.Or(step.WarmUp, usualWarmUp) + step.Benchtime + goroutines*perGoroutine
@@ -100,13 +106,12 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 			}
 		}
 	}
-	const longest = 1 << 61 // 73 years
 	round, n := RoundCost(p, cells), time.Duration(len(workloads))
-	s := Schedule{Rounds: time.Duration(min(float64(round)*float64(p.Count), longest)), Confirm: confirm, Publish: publishPerRun + n*publishPerWorkload}
+	s := Schedule{Rounds: times(p.Count, round), Confirm: confirm, Publish: publishPerRun + n*publishPerWorkload}
 	owed := s.Rounds
 	if p.Race && contested > 0 {
 		s.Rounds += max(contested*racePerLoad, race.StateWatch+racePerLoad)
-		s.Check = max(contested, 8) * checkPerLoad
+		s.Check = max(contested, 8) * checkPerLoad // Even a small sweep must be able to settle one dispute.
 	}
 	left := p.Budget - s.Confirm - s.Publish
 	switch {
@@ -123,19 +128,25 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 	return s, nil
 }
 
+// times returns n*d, but at most 73 years, so that sums of such products cannot overflow.
+func times(n int, d time.Duration) time.Duration {
+	return time.Duration(min(float64(n)*float64(d), 1<<61))
+}
+
 // Duration predicts the wall time of a sweep of the given cells on this host.
 func Duration(p results.Plan, cells []bench.Cell) (time.Duration, error) {
 	s, err := NewSchedule(p, cells, host.Detect().CPUs)
 	if !p.Race { // A fixed count leaves the rest of a budget unspent.
-		s.Rounds = min(s.Rounds, time.Duration(min(float64(RoundCost(p, cells))*float64(p.Count), 1<<61)))
+		s.Rounds = min(s.Rounds, times(p.Count, RoundCost(p, cells)))
 	}
 	return s.Total(), err
 }
 
-// Part returns the comparisons of one shard, in the plan's order. It deals the
-// dearest first, each to the shard that has least so far. Equal costs go by a
-// hash of the name: in the plan's order, a shard would get one value of an
-// axis, and its host's quirks would pass for that value's effect.
+// Part returns the comparisons of one shard, in the plan's order. It assigns the costliest first, each to
+// the shard that has the least work so far.
+//
+// A hash of the name breaks ties. If the plan's order did, one shard could get every load with one value
+// of a parameter, and a quirk of its host would look like an effect of that value.
 func Part(p results.Plan, shard results.Shard) ([][]bench.Cell, error) {
 	all := p.Comparisons()
 	if shard.Count == 0 {

@@ -8,7 +8,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 )
 
-// Differences says how plan b would measure otherwise than plan a.
+// Differences lists, in words, the ways in which plan b differs from plan a.
 func Differences(a, b results.Plan) []string {
 	var found []string
 	for _, d := range []string{

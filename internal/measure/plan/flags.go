@@ -1,5 +1,6 @@
-// Package plan turns a sweep's flags into the list of cells to measure,
-// predicts how long they take, and divides them into shards.
+// Package plan decides what a sweep will measure. It takes a catalogue and the user's flags, and gives the
+// list of cells, the size of their windows, a prediction of the time, and a division into shards. It also
+// parses the flags that check and swap share with a sweep.
 package plan
 
 import (

@@ -9,27 +9,29 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
-// How long a window is, where the plan leaves that to the load.
+// The windows of a sweep, unless --benchtime sets them. They depend on the load and never on
+// the host, so that shards and resumed runs take samples that can be compared.
 const (
-	// Most of a short window's noise is its own, and a longer one has as much. So many are better than long.
+	// A longer window is hardly less noisy than a short one, so many short windows tell more.
 	shortWindow        = 4 * time.Millisecond
-	windowPerGoroutine = 8 * time.Microsecond // so that each can be reached
+	windowPerGoroutine = 8 * time.Microsecond // gives each goroutine time to be scheduled
 
-	// On several cores, a crowd that starts together takes a while to settle.
+	// On several cores, goroutines that start together take a while to reach a steady state.
 	usualWarmUp        = 2 * time.Millisecond
 	warmUpPerGoroutine = 20 * time.Microsecond
 	longestWarmUp      = 50 * time.Millisecond
 
-	// A load that keeps one core busy settles at once. Its noise is the host's, which
-	// spoils a window here and there: so it takes more of them, and the worst are dropped.
+	// A serial load keeps only one core busy, and is steady at once. Its noise comes from the host,
+	// which spoils a window now and then. So it takes more and shorter windows, and drops the extremes.
 	serialWindow             = time.Millisecond
 	serialWarmUp             = 400 * time.Microsecond
 	serialWarmUpPerGoroutine = 2 * time.Microsecond
 	serialWindows            = 8
 
+	// An open loop's window grows until it holds enough arrivals, but a low rate must not stall the sweep.
 	longestOpenLoop = time.Second
 
-	// With so many arms, the rounds that all are owed take fewer windows of each.
+	// With this many arms, the first rounds take fewer windows of each, since most arms soon drop out.
 	manyArms = 4
 )
 
@@ -46,7 +48,7 @@ func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) rac
 		step.WarmUp = min(max(usualWarmUp, goroutines*warmUpPerGoroutine), longestWarmUp)
 	}
 	step.Benchtime, step.Windows = min(shortWindow+goroutines*windowPerGoroutine, race.ShortestLong), 1
-	sparing := arms >= manyArms && round < p.Count
+	fewerWindows := arms >= manyArms && round < p.Count
 	switch {
 	case pass == results.PassLong:
 		step.Benchtime, step.Windows = race.ShortestLong, 0
@@ -54,12 +56,12 @@ func Step(p results.Plan, load bench.Cell, pass bench.Pass, arms, round int) rac
 		step.WarmUp = min(serialWarmUp+goroutines*serialWarmUpPerGoroutine, usualWarmUp)
 		step.Benchtime = min(serialWindow+goroutines*windowPerGoroutine, race.ShortestLong)
 		share := 2 * perProcess
-		if sparing {
+		if fewerWindows {
 			share /= 3
 		}
 		step.Windows = int(min(max(1, share/SampleCost(load, pass, step)), serialWindows))
-	case step.WarmUp+step.Benchtime < perProcess && !sparing:
-		step.Windows = 2 // A second costs less than another process.
+	case step.WarmUp+step.Benchtime < perProcess && !fewerWindows:
+		step.Windows = 2 // A second window costs less than another process.
 	}
 	return step
 }

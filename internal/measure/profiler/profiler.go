@@ -1,5 +1,6 @@
-// Package profiler profiles a run's cells in child processes, after its timed
-// samples.
+// Package profiler profiles cells after they have been timed. It takes a run, starts a child process for
+// each cell and kind of profile, and leaves the profiles in the run's folder. Package recorder is the
+// child's side.
 package profiler
 
 import (

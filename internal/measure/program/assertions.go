@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// A type assertion is the one use of a lock's type that would still compile after a
-// change, and then fail. So whatever could reach one keeps its type.
+// assertions tracks type assertions. They are the one use of a lock's type that would still compile after
+// a change, and then fail at run time. So any lock that could reach one is pinned.
 type assertions struct {
 	boxed    []node             // pointers that may become interface values
 	asserted map[node]token.Pos // types that an interface value is asserted to have, and where

@@ -11,16 +11,17 @@ import (
 	"golang.org/x/tools/go/packages"
 )
 
-// A Class is the locks that must have one type.
+// A Class is a set of locks that must have the same type, because values or pointers flow between them. A
+// class whose type cannot change is called pinned.
 type Class struct {
 	Locks  []*Lock // mostly one
 	Pinned string  // why that type cannot change, if it cannot
-	Sized  string  // a place that asks for a size of which the lock is part, if there is one
+	Sized  string  // the position of an unsafe.Sizeof that includes the lock, if there is one
 
 	kind  string
 	sites []site
 	uses  []use
-	names []types.Object // the fields, variables, functions and types whose own type has it in it
+	names []types.Object // the fields, variables, functions and types whose type mentions the lock
 }
 
 // A Lock is a declaration: a field, an embedded field or a variable.
@@ -42,7 +43,7 @@ type site struct {
 // A use is a place that picks a method of a lock, or takes its address.
 type use struct {
 	expr   ast.Expr      // a selector, or &x
-	call   *ast.CallExpr // of that selector, if it is called there and then
+	call   *ast.CallExpr // the call of that selector, unless it is a method value
 	kind   string
 	lock   node      // what stands for the lock's type
 	holder token.Pos // the declaration that the expression names
@@ -82,7 +83,8 @@ func (f *flow) noteAddress(e *ast.UnaryExpr) {
 	}
 }
 
-// holderOf returns where the field or variable was declared that e is, or is an element of.
+// holderOf returns the declaration of the field or variable that e names. For an element, it returns that
+// of the container.
 func (f *flow) holderOf(e ast.Expr) token.Pos {
 	switch e := ast.Unparen(e).(type) {
 	case *ast.IndexExpr:
@@ -116,7 +118,8 @@ func (p *Program) classify(pkgs []*packages.Package) []*Class {
 	return f.classes()
 }
 
-// inOrder returns the nodes by file and place, since files are parsed in no fixed order.
+// inOrder sorts the nodes by file name and position. Positions alone will not do, since files are parsed
+// in no fixed order.
 func inOrder[V any](f *flow, nodes map[node]V) []node {
 	return slices.SortedFunc(maps.Keys(nodes), func(a, b node) int {
 		return cmp.Or(cmp.Compare(f.fset.File(a.pos).Name(), f.fset.File(b.pos).Name()), cmp.Compare(a.pos, b.pos), cmp.Compare(a.end, b.end))
@@ -180,6 +183,6 @@ func (f *flow) classes() (classes []*Class) {
 	classes = slices.DeleteFunc(classes, func(c *Class) bool { return len(c.Locks) == 0 })
 	dependency := func(c *Class) int { return slices.IndexFunc(c.Locks[:1], func(l *Lock) bool { return !l.Own }) }
 	slices.SortStableFunc(classes, func(a, b *Class) int { return dependency(a) - dependency(b) })
-	numberNamesakes(classes)
+	numberDuplicateNames(classes)
 	return classes
 }

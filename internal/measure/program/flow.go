@@ -7,13 +7,13 @@ import (
 	"slices"
 )
 
-// A lock's type cannot change in one place alone: whatever it is assigned to, or
-// its address is passed to, must change with it. So each expression and declaration
-// whose type mentions a lock is a node, and nodes between which a value may flow are
-// joined. To join too much is safe. What is joined too little, the compiler finds.
+// A lock's type cannot change in one place alone: whatever it is assigned to, or its address
+// is passed to, must change with it. So each expression and declaration whose type mentions a
+// lock is a node in a union-find, and nodes between which a value may flow are joined.
+// Joining too much only changes more locks than needed. Joining too little gives a compile error.
 
-// A node is an expression, or with no end a declared name. Positions stand for
-// them, since a package and its variant under test have their own objects.
+// A node is an expression, or a declared name if it has no end. It is identified by position,
+// because a package and its variant under test have different objects for the same source.
 type node struct{ pos, end token.Pos }
 
 func nodeOf(n ast.Node) node            { return node{n.Pos(), n.End()} }
@@ -50,9 +50,11 @@ func (f *flow) join(a, b node) {
 	}
 }
 
+// holds reports whether the type of e mentions a lock.
 func (f *flow) holds(e ast.Expr) bool { return e != nil && mentions(f.info.TypeOf(e)) }
 
-// into notes that values go to a place, which takes them as they are only if accepts is set.
+// into records that values flow to a place. If accepts is set, the place has their type, and they are
+// joined to it. Otherwise they are converted to an interface.
 func (f *flow) into(place node, accepts bool, values ...ast.Expr) {
 	for _, value := range values {
 		switch {
@@ -203,7 +205,7 @@ func (f *flow) noteDeclaration(obj types.Object) {
 		if mentions(origin.Type()) {
 			f.vars[declarationOf(obj)] = origin
 		}
-	case *types.Func: // A method may stand for an interface's of the same name.
+	case *types.Func: // A method may implement an interface's method of the same name, so join them all.
 		if origin.Signature().Recv() != nil && mentions(origin.Type()) {
 			if other, ok := f.methods[obj.Name()]; ok {
 				f.join(other, declarationOf(obj))

@@ -14,8 +14,8 @@ import (
 	"golang.org/x/tools/go/ast/astutil"
 )
 
-// locksOf returns the declarations by which a user knows the locks of a class: those
-// that hold one, and those that point to one which nothing holds.
+// locksOf returns the declarations by which a user knows the locks of a class. Those are the fields and
+// variables that contain a lock, and the pointers to a lock that is allocated on its own.
 func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
 	var holders, pointers, locals []*types.Var
 	for _, v := range vars {
@@ -90,13 +90,13 @@ func isUnnamedStruct(t types.Type) bool {
 	return ok
 }
 
-// madeAt reports whether s makes a lock that nothing declares, as in
-// q.cond = sync.NewCond(&sync.Mutex{}). It goes by the declaration of q.cond.
+// madeAt reports whether s creates a lock that has no declaration, as in q.cond =
+// sync.NewCond(&sync.Mutex{}). It returns the declaration to name the lock after, here that of q.cond.
 func (f *flow) madeAt(s site) (at token.Pos, made bool) {
 	f.info = f.fileAt(s.expr.Pos()).pkg.TypesInfo
 	path := f.pathTo(s)
 	switch outer := path[1].(type) {
-	case *ast.TypeSpec: // Its instances are of another type, so it goes by that.
+	case *ast.TypeSpec: // A type is defined from the lock, so name the lock after that type.
 		return outer.Name.Pos(), !outer.Assign.IsValid()
 	case *ast.CompositeLit:
 	case *ast.CallExpr:
@@ -125,7 +125,8 @@ func (f *flow) madeAt(s site) (at token.Pos, made bool) {
 	return s.expr.Pos(), true
 }
 
-// lockAt names what is declared at pos by all that encloses it.
+// lockAt returns the lock that is declared at pos. Its name lists the package and the declarations that
+// enclose it.
 func (p *Program) lockAt(pos token.Pos, kind string) *Lock {
 	file := p.fileAt(pos)
 	path, _ := astutil.PathEnclosingInterval(file.syntax, pos, pos+1)
@@ -200,8 +201,8 @@ func (p *Program) FunctionName(symbol string) string {
 	return cmp.Or(p.packageNames[path], last) + "." + rest
 }
 
-// numberNamesakes makes the names distinct, so that each can be asked for.
-func numberNamesakes(classes []*Class) {
+// numberDuplicateNames makes the names distinct, so that each can be asked for.
+func numberDuplicateNames(classes []*Class) {
 	seen := make(map[string]int)
 	for _, c := range classes {
 		for _, l := range c.Locks {

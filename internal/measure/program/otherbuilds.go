@@ -19,7 +19,7 @@ import (
 
 // A patch must not break the files that were not built: those for another system, those behind
 // a tag, and the packages that the patterns left out. So such files are searched for the names
-// by which the lock travels, and each that has one is loaded in a build that includes it.
+// through which the lock can be reached, and each that has one is loaded in a build that includes it.
 
 // A target chooses the files of a build.
 type target struct {
@@ -35,7 +35,8 @@ var ports = strings.Fields(runtime.GOOS + "/" + runtime.GOARCH + `
 	linux/386 linux/arm linux/arm64 linux/loong64 linux/mips linux/mipsle linux/mips64 linux/mips64le
 	linux/ppc64 linux/ppc64le linux/riscv64 linux/s390x`)
 
-// loadOtherBuilds loads the module's files that may use the lock, but for those that were seen. It adds them to seen.
+// loadOtherBuilds loads the module's files that may use the lock and are not in seen. It adds them to
+// seen.
 func (r *Replacement) loadOtherBuilds(ctx context.Context, p *Program, seen map[string]bool) (programs []*Program, err error) {
 	var targets []target
 	files := make(map[target][]string)

@@ -1,5 +1,6 @@
 // Package program finds the sync.Mutex and sync.RWMutex values of a user's program,
-// and builds it with other types in their place.
+// and builds it with other types in their place. It takes package patterns, and gives
+// binaries, or a [Change] that the user can apply as a patch.
 //
 //  1. [Load] type-checks the program, and groups the places that name a lock's type
 //     into classes: those that must change together for it to compile.
@@ -57,10 +58,10 @@ type Root struct {
 	Path, Dir  string
 	TestFiles  []string
 	Benchmarks []string // its Benchmark functions
-	Tests      []string // and those that -run chooses from
+	Tests      []string // its Test, Example and Fuzz functions
 }
 
-// A file is one that is not of the standard library.
+// A file is a source file outside the standard library.
 type file struct {
 	path   string
 	text   []byte // nil if cgo made it, so that it cannot be rewritten

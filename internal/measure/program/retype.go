@@ -126,7 +126,7 @@ var (
 )
 
 // groupedApart moves an import from among the standard library's to a group of its own.
-// Package imports would, but to link it makes a cache folder at every start.
+// Package x/tools/imports could do this, but linking it in makes a cache folder at every start.
 func groupedApart(text []byte, path string) []byte {
 	return importBlock.ReplaceAllFunc(text, func(block []byte) []byte {
 		foreign := foreignImport.FindAll(block, -1)

@@ -12,7 +12,7 @@ import (
 	"strings"
 )
 
-// A Rewrite is some edits to a program's files. None adds a line before the last.
+// A Rewrite is a set of edits to a program's files. Every existing line keeps its number.
 type Rewrite struct {
 	*Program
 	edits   map[*file][]edit
@@ -45,12 +45,11 @@ func (r *Rewrite) Replace(c *Class, name, path string) {
 	}
 }
 
-// Mark has each call of Lock, TryLock, RLock or TryRLock on a lock of the class call
-// the method of that name after prefix, with the number that call gives.
+// Mark numbers the calls that lock a class. It rewrites mu.Lock() as mu.<prefix>Lock(n), where call gives
+// n, and likewise TryLock, RLock and TryRLock.
 //
-// Where a class has several locks, their type does not tell them apart. So wherever
-// one leaves sight, it is first passed through the method prefix+"Of", with the
-// number that lock gives.
+// If the class has several locks, their type does not tell them apart. So wherever one escapes as a
+// pointer or a method value, Mark first passes it through mu.<prefix>Of(n), where lock gives n.
 func (r *Rewrite) Mark(c *Class, prefix string, call func(l *Lock, method string) int, lock func(*Lock) int) {
 	for _, u := range c.uses {
 		i := slices.IndexFunc(c.Locks, func(l *Lock) bool { return l.pos == u.holder || len(c.Locks) == 1 })

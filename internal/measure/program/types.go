@@ -36,8 +36,8 @@ func pointee(t types.Type) types.Type {
 	return t
 }
 
-// mentions reports whether a lock is part of how t is spelled, or of what a name for
-// anything but a struct or an interface stands for. Fields are nodes of their own.
+// mentions reports whether t is a lock, or is composed from one, as *sync.Mutex and func(*sync.Mutex) are.
+// It does not look inside a named struct, whose fields are nodes of their own.
 func mentions(t types.Type) bool { return mentionsKind(t, Mutex) || mentionsKind(t, RWMutex) }
 
 func mentionsKind(t types.Type, kind string, seen ...*types.Named) bool {

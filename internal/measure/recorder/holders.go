@@ -27,7 +27,7 @@ type holderSampler struct {
 	done      chan struct{}
 	snapshots int
 	// waiters sums, for each stack, the parked goroutines charged to it.
-	// The empty stack is the hand-off.
+	// The empty stack gets them while no goroutine is active, as during a hand-off.
 	waiters map[runtime.StackRecord]float64
 	states  map[runtime.StackRecord]breakdown.State
 }

@@ -1,5 +1,6 @@
-// Package recorder profiles a sample's window, in the child that takes it.
-// Each kind of profile has a child of its own, since each would distort the others.
+// Package recorder profiles one window of a cell, inside the child process that measures it. It takes a
+// request and a kind of profile, and gives the sample and a file. Each kind has a child of its own, since
+// each would distort the others.
 package recorder
 
 import (
@@ -117,9 +118,9 @@ func (r *cpuRecorder) save(dir string, s bench.Sample) error {
 	return write(dir, profile.CPU, p, s)
 }
 
-// A waitRecorder takes the block or mutex profile, which must be on before any
-// goroutine waits. Of a wait that began earlier, the first takes no notice and
-// the second takes the machine's uptime.
+// A waitRecorder takes the block or mutex profile. Profiling must be on before any goroutine waits: the
+// block profile ignores a wait that began earlier, and the mutex profile counts it from the machine's
+// boot.
 type waitRecorder struct {
 	kind   profile.Kind
 	before []byte

@@ -53,6 +53,12 @@ func allocate() { sink = make([]byte, large) }
 
 func TestOnlyTheWindowsAllocationsAreProfiled(t *testing.T) {
 	defer func(rate int) { runtime.MemProfileRate = rate }(runtime.MemProfileRate)
+	// Each P samples its first allocation after a change of rate, even to zero. So use one P, and give it a decoy.
+	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	allocate := func() {
+		sink = make([]byte, 64)
+		allocate()
+	}
 	allocate()
 	r, err := newRecorder(t.TempDir(), profile.Allocs)
 	if err != nil {
@@ -63,8 +69,16 @@ func TestOnlyTheWindowsAllocationsAreProfiled(t *testing.T) {
 	allocate()
 	r.close()
 	allocate()
-	if got := totalUnder(saved(t, r, profile.Allocs), ".allocate", 1); got != large {
+	p, err := difference(allocations(), r.(*allocsRecorder).before)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := totalUnder(p, ".allocate", 1); got != large {
 		t.Errorf("the profile has %d bytes, want %d", got, large)
+	}
+	// This package is part of the harness, so the stored profile leaves its allocations out.
+	if p := saved(t, r, profile.Allocs); totalUnder(p, ".allocate", 1) != 0 || len(p.SampleType) != 2 {
+		t.Errorf("the stored profile has the harness's entries, or the bytes in use:\n%v", p)
 	}
 }
 
@@ -92,7 +106,11 @@ func TestAWaitCountsIfItEndsAfterTheWindowOpens(t *testing.T) {
 	receive(func() {})
 	r.open()
 	receive(r.close) // It ends after the window, as a starved goroutine's does.
-	if got := totalUnder(saved(t, r, profile.Block), ".receive", 0); got != 1 {
+	p, err := difference(snapshot(r.kind), r.before)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := totalUnder(p, ".receive", 0); got != 1 {
 		t.Errorf("the profile has %d waits, want 1", got)
 	}
 }

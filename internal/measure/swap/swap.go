@@ -1,10 +1,12 @@
-// Package swap races builds of a user's program that differ in the type of one lock.
+// Package swap finds out whether another lock would make a user's program faster. It takes the
+// name of one lock and some benchmarks, and gives a run with a patch for each other type of lock.
 //
-//  1. It builds the program as it stands, and once for each stand-in.
-//  2. It surveys the benchmarks, and gives each function's arms to the race.
-//  3. Long samples check the picks.
+//  1. It builds the program as it is, and once with each stand-in: a type that can replace the lock's.
+//     Each build is a side, and side 0 is the original.
+//  2. It surveys the benchmarks, and races the builds on them.
+//  3. Long samples check the result.
 //  4. Before a change can be recommended, the packages' tests must pass with it.
-//  5. Further builds time the waits of the original lock and of the one that is recommended.
+//  5. Two more builds time the waits for the original lock and for the recommended one.
 package swap
 
 import (
@@ -42,6 +44,7 @@ type Job struct {
 	Log    io.Writer
 }
 
+// A swap holds the state of one job.
 type swap struct {
 	Job
 	*program.Program

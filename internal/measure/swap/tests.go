@@ -50,7 +50,7 @@ func (s *swap) testOriginal(ctx context.Context) error {
 	switch {
 	case original.Failed != "":
 		return exit.Errorf(exit.Failed, "the tests fail even as the program stands, so no change can be checked; --run chooses other tests:\n%s", original.Failed)
-	case original.Passed == 0 && s.Tests != "": // It names a subtest that there is not, or all that it names are skipped.
+	case original.Passed == 0 && s.Tests != "": // --run names a subtest that does not exist, or only tests that skip.
 		return s.noTestMatches()
 	}
 	swap.NoTests = original.Passed == 0
@@ -74,7 +74,7 @@ func (s *swap) testLeaders(ctx context.Context, run *results.Run) error {
 	}
 }
 
-// test notes in a side's build how the tests went. An error is not the tests'.
+// test runs the tests on one side, and records the outcome in its build. A failing test is not an error.
 func (s *swap) test(ctx context.Context, side int, flags ...string) error {
 	build := &s.record.Builds[side]
 	s.meter.Printf("running the tests with %s", build.Name)
@@ -102,7 +102,7 @@ func countPassed(output string) int {
 	if strings.LastIndex(output, "testing: warning: no tests to run") > strings.LastIndex(output, "--- PASS: ") {
 		return 0
 	}
-	// A line of the test's own may lack its end, so ours need not begin one. A subtest's is indented.
+	// The test's own output may lack a final newline, so "--- PASS" need not begin a line. A subtest's is indented.
 	return strings.Count(output, "--- PASS: ") - strings.Count(output, "    --- PASS: ")
 }
 

@@ -15,11 +15,13 @@ import (
 //go:embed untaken.go.tmpl
 var exitOnLockSource []byte
 
-// lockCheckTime is how long each benchmark gets to take the lock.
+// lockCheckTime is how long each benchmark gets to take the lock. One that takes it less often cannot gain
+// much.
 const lockCheckTime = 200 * time.Millisecond
 
-// neverTaken reports whether the benchmarks run to their end without taking the lock. The
-// builds could then differ only by chance. Whatever goes wrong here leaves the question open.
+// neverTaken reports whether the benchmarks run to their end without taking the lock. The builds could
+// then differ only by chance. It runs them with a lock that exits the process when it is taken, so any
+// failure counts as taken.
 func (s *swap) neverTaken(ctx context.Context) bool {
 	s.meter.Printf("checking that the benchmarks take the lock")
 	change, err := s.replacement.Change("benchrun_untaken", func(importPath string) (map[string][]byte, error) {

@@ -29,8 +29,9 @@ var waitsSource string
 
 const (
 	// waitProcesses is how many processes time the waits of each build on each benchmark.
+	// With several, one stall of the host cannot pass for a long wait.
 	waitProcesses = 5
-	// longestWaitSample bounds the time of each. No wait that they see can be much longer.
+	// longestWaitSample bounds the time of each process, and so the longest wait that it can see.
 	longestWaitSample = 500 * time.Millisecond
 )
 

@@ -9,9 +9,10 @@ import (
 )
 
 const (
+	// busyWindow is long against the kernel's accounting of CPU time, which goes in steps of 10 ms.
 	busyWindow = time.Second
-	// worthAWarning is longer than one window, so that a blip passes in silence.
-	worthAWarning = 2 * time.Second
+	// worthAWarning is longer than one window, so that a brief spike gives no warning.
+	worthAWarning = 2 * busyWindow
 )
 
 // A busyWatch notices other work on the host during a sweep.

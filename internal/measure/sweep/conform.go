@@ -12,9 +12,9 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
-// conform checks each contender that is not trusted, once for each set of
-// parameters. A failure is stored for every cell with those parameters, and so
-// bars them all. A pass leaves no sample.
+// conform runs the conformance checks on each contender that needs them, once for each set of parameters.
+// A failure is stored for every cell with those parameters, so none of them is timed. A success stores
+// nothing.
 func (s *sweep) conform(ctx context.Context) error {
 	untrusted := slices.DeleteFunc(slices.Concat(s.loads...), func(cell bench.Cell) bool {
 		w, _ := s.catalogue.Workload(cell.Workload)

@@ -1,12 +1,13 @@
-// Package sweep measures a plan of a catalogue's cells into a run's folder.
+// Package sweep measures a catalogue's cells. It takes a plan, and gives a run in a folder.
 //
-// A [Job] opens the folder and readies a sampler for each kind of contender. Then it
+// A [Job] opens the folder, and makes a sampler for Go contenders and one for Java. Then it
 // gives the race these passes, one after another:
 //
-//  1. conform: a user's contender must pass its checks before it is timed.
-//  2. time, with waits and the floor: each load races until its pick is settled.
+//  1. conform: a user's contender must pass the conformance checks before it is timed.
+//  2. time: each load races until its best contender, the pick, is clear. This pass also
+//     samples waits if asked to, and the floor: the cost of an empty contender.
 //  3. long: long samples check each pick.
-//  4. screen: the leaders' waits are sampled once, to name starvation.
+//  4. screen: the leading contenders' waits are sampled once, to find starvation.
 package sweep
 
 import (
@@ -87,7 +88,7 @@ func (s *sweep) timeLoads(ctx context.Context) error {
 		budget.Owed = 1
 	}
 	if s.holds(results.PassLong, results.PassScreen) {
-		budget.Total = 0 // The picks are chosen, and more rounds could change them. What the run holds is still charged.
+		budget.Total = 0 // A later pass has begun, and more rounds could change the picks that it checks.
 	}
 	fewest := s.plan.Count
 	s.watch(func(st race.Status) string {
@@ -144,7 +145,8 @@ func (s *sweep) checkInLongSamples(ctx context.Context) error {
 	return err
 }
 
-// screen samples the waits of the picks that could be starving their waiters unseen.
+// screen samples the waits of each pick once, since a timed sample cannot show that it starves its
+// waiters.
 func (s *sweep) screen(ctx context.Context) error {
 	if !s.plan.Race || s.plan.Waits {
 		return nil
@@ -173,12 +175,13 @@ func (s *sweep) screen(ctx context.Context) error {
 	return s.race.Short(ctx, loads, s.checkBudget())
 }
 
-// holds reports whether an earlier process has begun one of the passes.
+// holds reports whether the run has a sample of one of the passes, as a resumed run may.
 func (s *sweep) holds(passes ...bench.Pass) bool {
 	return slices.ContainsFunc(s.run.Records, func(r results.Record) bool { return slices.Contains(passes, r.Pass) })
 }
 
-// watch has the race tell of failures between its rounds, and of progress in the words of doing.
+// watch makes the race print failures and progress after each round. doing gives the text of the progress
+// line.
 func (s *sweep) watch(doing func(race.Status) string) {
 	total := s.schedule.Total() - s.schedule.Publish
 	s.race.Watch = func(st race.Status) {

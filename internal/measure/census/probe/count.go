@@ -8,20 +8,20 @@ import (
 	"unsafe"
 )
 
-// Every acquire is counted and every wait timed. But two readings of the clock cost
-// more than a lock does, so holds are sampled, at a rate that each site finds for
-// itself. A site that is seldom called has all its holds timed.
+// Every acquire is counted and every wait timed. But reading the clock twice costs more than
+// an uncontended lock, so only a sample of the holds is timed. Each site adjusts its own
+// sampling rate as it runs. A site that is seldom called has all its holds timed.
 const (
-	alwaysTimed = 4096                         // a site's first holds
-	tuneEvery   = 32                           // timed holds between changes of its rate
-	timedGap    = int64(16 * time.Microsecond) // that it aims at between two
-	maxShift    = 14
+	alwaysTimed = 4096                         // a site times this many holds before it samples; enough for a p99
+	tuneEvery   = 32                           // timed holds between adjustments of the rate
+	timedGap    = int64(16 * time.Microsecond) // the time to aim for between timed holds; hundreds of clock readings
+	maxShift    = 14                           // at least one hold in 1<<maxShift is timed
 )
 
 var (
 	table Table
 
-	// What measuring itself adds to a time, as found on holds of no length.
+	// The time that measuring itself adds to a hold, and to a read hold. [Use] measures both on empty holds.
 	floor, readFloor int64
 )
 
@@ -63,11 +63,12 @@ func Open(path string) {
 	Use(In(memory))
 }
 
+// golden is 2^64 over the golden ratio, the multiplier of Fibonacci hashing.
 const golden = 0x9e3779b97f4a7c15
 
 func hash(x uintptr) uint64 { return uint64(x) * golden }
 
-// mix is a hash that keeps no even spacing of its inputs.
+// mix is a stronger hash, under which evenly spaced inputs do not stay evenly spaced.
 func mix(x uint64) uint64 {
 	x *= golden
 	return (x ^ x>>32) * golden
@@ -83,21 +84,21 @@ type sample struct {
 	holder int32
 }
 
-// arriveAmongOthers is [arrive] for a caller with no lane.
-func arriveAmongOthers(owner uint64, site int32, instance unsafe.Pointer) sample {
+// arriveWithoutLane is [arrive] for a caller with no lane.
+func arriveWithoutLane(owner uint64, site int32, instance unsafe.Pointer) sample {
 	n, shift := countOf(site).Acquires.Add(1), table.Sites[site].shift.Load()
 	see(site, instance)
 	if shift > 0 {
 		laneOf(owner).claim(owner, site)
 	}
-	// The hash of a count is evenly spread, and falls in step with no period of the program's.
+	// Choose by a hash of the count. Timing every nth hold could fall in step with a cycle in the program.
 	if hash(uintptr(n))>>(63-shift)>>1 != 0 {
 		return sample{}
 	}
 	return startSample(site, 1<<shift)
 }
 
-// see puts an instance in its lock's set.
+// see adds the address of a lock to the set from which the number of its instances is estimated.
 func see(site int32, instance unsafe.Pointer) {
 	h := mix(uint64(uintptr(instance))) >> 48 // The estimate counts on chance collisions.
 	if word := &table.Locks[table.Sites[site].Lock].Seen[h/64]; word.Load()&(1<<(h%64)) == 0 {

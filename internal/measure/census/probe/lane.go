@@ -7,16 +7,17 @@ import (
 	"unsafe"
 )
 
-// A lane is where one goroutine counts its acquires at one busy site, with plain additions.
+// A lane lets one goroutine count its acquires at one busy site without atomic additions.
 //
-// It belongs to a piece of stack of the least size, which only one goroutine at a time can run on.
-// A stack moves only in a call, so none may come between finding the lane and adding to it.
+// Go has no goroutine-local storage, so a lane belongs to a 2 KiB range of stack addresses. That is the
+// smallest stack, so only one goroutine at a time runs in the range. A stack moves only during a function
+// call, so there must be no call between finding the lane and adding to it.
 type lane struct {
-	owner    atomic.Uint64 // the piece and the site
+	owner    atomic.Uint64 // the range of stack and the site
 	tally    *Tally
 	instance uintptr // the latest, which is known to be in its lock's set
 	untimed  uint32  // holds before the next timed one
-	weight   int32   // of that one
+	weight   int32   // the holds that the next timed one stands for
 	_        [32]byte
 }
 
@@ -28,11 +29,12 @@ func ownerOf(site int32) uint64 { return uint64(stackPlace()/(2*stackSpan))<<24 
 
 func laneOf(owner uint64) *lane { return &lanes[owner*golden>>(64-laneBits)] }
 
-// passes counts an acquire, if the caller has a lane and there is no more to do: the instance is the
-// last one again, and the hold is not to be timed. It is inlined, as a call would cost as much again.
+// countFast counts an acquire and returns true, if the caller has a lane, locks the same instance as last
+// time, and need not time the hold. Otherwise the caller must call [arrive]. countFast must stay small
+// enough to inline, since a call would double its cost.
 //
 //go:norace
-func passes(site int32, instance unsafe.Pointer) bool {
+func countFast(site int32, instance unsafe.Pointer) bool {
 	owner := ownerOf(site)
 	l := laneOf(owner)
 	if l.owner.Load() != owner || l.instance != uintptr(instance) || l.untimed == 0 {
@@ -50,7 +52,7 @@ func arrive(site int32, instance unsafe.Pointer) sample {
 	owner := ownerOf(site)
 	l := laneOf(owner)
 	if l.owner.Load() != owner {
-		return arriveAmongOthers(owner, site, instance)
+		return arriveWithoutLane(owner, site, instance)
 	}
 	l.tally.Acquires++
 	l.instance = uintptr(instance)
@@ -66,7 +68,8 @@ func arrive(site int32, instance unsafe.Pointer) sample {
 	return startSample(site, weight)
 }
 
-// draw chooses the next hold to time, at a distance that falls in step with no period of the program's.
+// draw chooses the next hold to time. The distance is random, so that it cannot fall in step with a cycle
+// in the program.
 //
 //go:norace
 func (l *lane) draw(site int32, seed uint64) {
@@ -74,7 +77,7 @@ func (l *lane) draw(site int32, seed uint64) {
 	l.untimed = uint32(mix(seed)>>32) % uint32(2*l.weight-1)
 }
 
-// claim gives a lane to its first caller, for good, while the table has tallies.
+// claim gives a free lane to the caller permanently, if the table has a tally left for it.
 //
 //go:norace
 func (l *lane) claim(owner uint64, site int32) {

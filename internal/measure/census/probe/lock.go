@@ -8,12 +8,13 @@ import (
 	"unsafe"
 )
 
-// A hold is what the goroutine that has a lock alone knows of that. It is zero again after the unlock.
+// A hold is the state of an exclusive hold. Only the holder writes it, and the unlock clears it.
+// Most of its fields are stored plus one, so that zero means none.
 type hold struct {
-	site   int32  // from 1
-	blamed int32  // the site that held the lock when the wait began, from 1
-	waited halves // nanoseconds, and 1 more; or 0
-	start  halves // if the hold is timed
+	site   int32  // where the lock was taken, plus one
+	blamed int32  // the site that held the lock when the wait began, plus one
+	waited halves // nanoseconds, plus one
+	start  halves // when it began, if it is timed
 	sample
 }
 
@@ -27,7 +28,7 @@ type Mutex struct {
 // Lock is as in package sync.
 func (m *Mutex) Lock(site int32) {
 	var s sample
-	if !passes(site, unsafe.Pointer(m)) {
+	if !countFast(site, unsafe.Pointer(m)) {
 		s = arrive(site, unsafe.Pointer(m))
 	}
 	if !m.mu.TryLock() {
@@ -65,7 +66,7 @@ type RWMutex struct {
 // Lock is as in package sync.
 func (rw *RWMutex) Lock(site int32) {
 	var s sample
-	if !passes(site, unsafe.Pointer(rw)) {
+	if !countFast(site, unsafe.Pointer(rw)) {
 		s = arrive(site, unsafe.Pointer(rw))
 	}
 	if !rw.mu.TryLock() {
@@ -96,7 +97,7 @@ func (rw *RWMutex) Unlock() {
 // RLock is as in package sync.
 func (rw *RWMutex) RLock(site int32) {
 	var s sample
-	if !passes(site, unsafe.Pointer(rw)) {
+	if !countFast(site, unsafe.Pointer(rw)) {
 		s = arrive(site, unsafe.Pointer(rw))
 	}
 	if !rw.mu.TryRLock() {
@@ -137,7 +138,7 @@ func (h *hold) wait(lock func()) {
 	h.blamed, h.waited = blamed, halvesOf(max(since(start), 0)+1)
 }
 
-// holderSite looks without the lock, so it may be a hold out of date.
+// holderSite reads the site without the lock, so it may return that of an earlier hold.
 //
 //go:norace
 func (h *hold) holderSite() int32 { return h.site }
@@ -154,7 +155,7 @@ func (h *hold) time(s sample) {
 	h.start = halvesOf(now())
 }
 
-// end counts after the unlock, so that the hold is no longer for it.
+// end unlocks, and then records the hold. Recording first would make the hold longer.
 func (h *hold) end(unlock func()) {
 	was := *h
 	var held int64

@@ -8,9 +8,9 @@ import (
 	"unsafe"
 )
 
-// Many read at once, so a timed read cannot be noted in its lock. It is noted here,
-// by the place of its goroutine's stack. One that another goroutine ends, or during
-// which the stack moves, is counted but not timed.
+// Many goroutines can hold a read lock at once, so a timed read cannot be stored in the lock. It is
+// stored in this table, under the address of its goroutine's stack. A read is counted but not timed
+// if another goroutine ends it, or if the stack moves meanwhile.
 var (
 	reads      [256]read
 	timedReads atomic.Int32 // slots in use
@@ -26,8 +26,8 @@ type read struct {
 
 const (
 	busy      = 1
-	stackSpan = 1024 // half of the least stack
-	abandoned = int64(10 * time.Second)
+	stackSpan = 1024                    // half of the smallest stack
+	abandoned = int64(10 * time.Second) // after this, a slot whose read never ended may be reused
 )
 
 func stackPlace() uintptr {

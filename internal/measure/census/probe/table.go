@@ -74,7 +74,7 @@ type Site struct {
 type Count struct {
 	Acquires, Contended atomic.Int64
 	Waited              atomic.Int64 // nanoseconds that they waited here
-	Caused              atomic.Int64 // and that they waited, having found a hold from here
+	Caused              atomic.Int64 // nanoseconds that they waited for a lock that was taken here
 }
 
 // A Tally is further acquires at a site: those of one lane.
@@ -98,7 +98,7 @@ func Size(locks, sites int) int {
 		uintptr(sites)*unsafe.Sizeof(Site{}) + uintptr(Stripes*rowOf(sites))*unsafe.Sizeof(Count{}))
 }
 
-// rowOf keeps one stripe's last count a cache line from the next one's first.
+// rowOf returns the counts in one stripe. The spare ones keep two stripes out of one cache line.
 func rowOf(sites int) int { return sites + 4 }
 
 // In returns the table that lies in memory. Its header must give its size.

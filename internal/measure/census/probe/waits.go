@@ -16,16 +16,16 @@ const WaitsEnv = "BENCHRUN_WAITS"
 const WaitsSize = int64(unsafe.Sizeof(Waits{}))
 
 const (
-	seats     = 1 << 16
-	seatTries = 64
-	heartbeat = 10 * time.Millisecond
+	seats     = 1 << 16               // waits that can be on record at once
+	seatTries = 64                    // seats that a waiter tries before it goes without
+	heartbeat = 10 * time.Millisecond // the precision of a wait that never ends
 )
 
-// Waits times every acquire of one lock, of any type. Unlike a [Table], it does not first
-// try the lock to spare the clock: a try may pass waiters whom a plain acquire would not.
+// Waits times every acquire of one lock, of any type. Unlike a [Table], it does not try the lock first to
+// save reading the clock, because TryLock may overtake waiters where Lock would not.
 //
-// A waiter shows in a seat since when it has waited. So a wait that is still going on when
-// the program ends, as a starved goroutine's is, can be counted up to that end.
+// Each waiter writes its start time into a slot, called a seat. So a wait that is still going on when the
+// program ends, as a starved goroutine's is, can be counted up to that end.
 type Waits struct {
 	stripes [Stripes]struct {
 		counts        [Buckets]atomic.Int64

@@ -1,11 +1,11 @@
-// Package paced is linked into a user's test binary, so that benchrun can say
-// when each benchmark runs, and for how many iterations.
+// Package paced is linked into a user's test binary, so that benchrun can say when each benchmark runs,
+// and for how many iterations. Such a benchmark is called paced. It reads an [Order] from one pipe before
+// each call, and writes a [Report] to another after it.
 //
-// Package testing still makes every call, collects before it and cleans up
-// after it. It repeats a benchmark for as long as -test.count says, and that
-// flag is raised here until benchrun has had enough.
+// Package testing still makes every call, collects garbage before it and cleans up after it. It repeats a
+// benchmark as often as -test.count says, so this package raises that flag until it is ordered to move on.
 //
-// This package is compiled in the user's module, so it keeps to the Go of 1.14.
+// This package is compiled in the user's module, so it uses only the language of Go 1.14.
 package paced
 
 import (
@@ -30,7 +30,7 @@ const Env = "BENCHRUN_PACED"
 type Order struct {
 	N     int  // iterations, or Leave or Pass
 	On    int  // the processor to begin on, or Anywhere
-	Bound bool // it stays there
+	Bound bool // the call must stay on that processor
 
 	// An earlier call, by which RunParallel chooses how many iterations a goroutine takes at once.
 	PreviousN    int
@@ -67,20 +67,20 @@ type Report struct {
 	Event Event
 
 	N             int               `json:",omitempty"`
-	Timed, Whole  time.Duration     `json:",omitempty"` // the second counts a stopped timer too
+	Timed, Whole  time.Duration     `json:",omitempty"` // Whole includes the time for which the timer was stopped
 	Allocs, Bytes uint64            `json:",omitempty"`
 	Size          int64             `json:",omitempty"` // as given to SetBytes
 	Metrics       map[string]uint64 `json:",omitempty"` // the bits of each float, since JSON has no NaN
 	Output        string            `json:",omitempty"` // why it skipped or failed
 
 	// Ran is the processor time of the call, if it stayed on one thread and that never slept.
-	// All that it took besides went to another process, or to the hypervisor.
+	// The rest of its wall time went to another process, or to the hypervisor.
 	Ran time.Duration `json:",omitempty"`
 
 	On int // the processor on which it ended, or Anywhere
 }
 
-// A thread is a reading of the one that a benchmark runs on.
+// A thread is a snapshot of the OS thread on which a benchmark runs.
 type thread struct {
 	id     int
 	sleeps int64 // times that it gave up its processor to wait
@@ -100,7 +100,8 @@ var (
 	firstFlags = flag.CommandLine
 )
 
-// Enter begins every func(*testing.B). It costs one comparison in those that are only helpers.
+// Enter is inserted at the start of every func(*testing.B). In a helper that a benchmark calls, it costs
+// one comparison.
 func Enter(b *testing.B) {
 	if b != current {
 		enter(b)

@@ -65,10 +65,11 @@ func moveTo(some cpuSet) bool {
 	return ok
 }
 
-// place moves the calling thread to a processor, and the scheduler's other threads to one each.
+// place moves the calling thread to a processor, and spreads the scheduler's other threads over the rest.
 //
-// The first makes both sides meet the same neighbour on a shared host. The second is where a long
-// run soon has them. The kernel often thaws them onto one, where goroutines do not contend.
+// Starting both sides on one processor gives them the same neighbour on a shared host. Spreading the
+// threads puts them where a long run would soon have them. The kernel often resumes a frozen process with
+// all its threads on one processor, where goroutines do not contend.
 func place(cpu int) {
 	var allowed cpuSet
 	if cpu == Anywhere || !allowed.call(syscall.SYS_SCHED_GETAFFINITY) {
