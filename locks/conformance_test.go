@@ -14,6 +14,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/lockbench/lockbench/internal/sys/testenv"
 	"github.com/lockbench/lockbench/locks"
 	"github.com/lockbench/lockbench/locks/internal/bubble"
 	"github.com/lockbench/lockbench/locks/locktest"
@@ -96,7 +97,7 @@ func TestVetCatchesEveryCopy(t *testing.T) {
 }
 
 func TestEveryRuleHasATest(t *testing.T) {
-	rules := findAll(t, `(?m)^\| *([A-Z]\d+) *\|`, "../docs/contract.md")
+	rules := findAll(t, `(?m)^\| *([A-Z]\d+) *\|`, filepath.Join(testenv.Nested(t, "docs"), "contract.md"))
 	var tested []string
 	for _, ids := range findAll(t, `(?m)^func Test((?:[A-Z]\d+_)+)`, "*_test.go", "aqs/*_test.go", "park/*_test.go") {
 		tested = append(tested, strings.Split(strings.TrimSuffix(ids, "_"), "_")...)
@@ -137,7 +138,7 @@ func TestManualGivesEachTypesSize(t *testing.T) {
 	if reflect.TypeFor[uintptr]().Size() != 8 {
 		return // It gives those of a 64-bit processor.
 	}
-	rows := findAll(t, "(?m)^\\|[^|]*(\\| `[\\w.]+` \\| \\d+ \\|)", "../docs/library.md")
+	rows := findAll(t, "(?m)^\\|[^|]*(\\| `[\\w.]+` \\| \\d+ \\|)", filepath.Join(testenv.Nested(t, "docs"), "library.md"))
 	for name, kind := range map[string]reflect.Type{
 		"Mutex": reflect.TypeFor[locks.Mutex](), "RWMutex": reflect.TypeFor[locks.RWMutex](), "Condition": reflect.TypeFor[locks.Condition](),
 		"ReentrantLock": reflect.TypeFor[locks.ReentrantLock](), "ReentrantReadWriteLock": reflect.TypeFor[locks.ReentrantReadWriteLock](),

@@ -11,7 +11,7 @@ import (
 )
 
 func TestTheManualNamesEverything(t *testing.T) {
-	page, err := os.ReadFile(filepath.Join(testenv.Root(t), "docs", "workloads.md"))
+	page, err := os.ReadFile(filepath.Join(testenv.Nested(t, "docs"), "workloads.md"))
 	if err != nil {
 		t.Fatal(err)
 	}
