@@ -14,7 +14,7 @@ builds:
 
 archives:
   - name_template: "benchrun_{{ .Version }}_{{ .Os }}_{{ .Arch }}"
-    files: [LICENSE, README.md, docs/*]
+    files: [LICENSE, README.md, docs/*.md]
     format_overrides:
       - goos: windows
         formats: [zip]
