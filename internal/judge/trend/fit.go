@@ -236,8 +236,8 @@ func longRunVariance(residuals []float64, means int) float64 {
 	return max(total, squares) / float64(max(n-means, 1))
 }
 
-// errorsBetween returns the model's move from point a to point b, in standard errors.
-func (m *model) errorsBetween(a, b int) float64 {
+// standardError returns that of the model's move from point a to point b.
+func (m *model) standardError(a, b int) float64 {
 	holding := func(i int) piece {
 		return m.pieces[sort.Search(len(m.pieces), func(k int) bool { return m.pieces[k].to > i })]
 	}
@@ -246,5 +246,5 @@ func (m *model) errorsBetween(a, b int) float64 {
 	if first.from == last.from {
 		leverage = float64(b-a) * float64(b-a) / first.reach()
 	}
-	return (last.at(b) - first.at(a)) / math.Sqrt(m.variance*leverage)
+	return math.Sqrt(m.variance * leverage)
 }

@@ -36,16 +36,15 @@ func (s *search) searchIncrements(t *Trend) {
 		t.Changes = append(t.Changes, Change{Drift: drift, From: from, To: to, Before: before, After: before * math.Exp(move), P: p})
 	}
 
-	steps, threshold := s.newTest(float64(n), float64(n)), math.Expm1(s.threshold)
+	steps := s.newTest(float64(n), float64(n))
 	for i, r := range ratios {
-		// A step must pass a check's own rule. With few commits the noise is
-		// unknown, and the ratio's interval is all there is.
-		change := stats.Worsening(stats.Interval{Center: r.Value, Low: r.low, High: r.high}, t.Better)
+		// A step's interval is the one that its check measured. It must also stand
+		// out from the other ratios, if there are enough to estimate their noise.
 		p := s.alpha
 		if n >= MinCommits {
 			p = steps.p(scatter[i] / noise)
 		}
-		if (change.Worse(threshold) || change.Better(threshold)) && p <= s.alpha {
+		if s.isChange(t, stats.Interval{Center: r.Value, Low: r.low, High: r.high}) && p <= s.alpha {
 			found(false, i, i+1, moves[i], p)
 			moves[i] = 0
 		} else {
@@ -54,7 +53,7 @@ func (s *search) searchIncrements(t *Trend) {
 	}
 	if n >= MinCommits {
 		drifts := s.newTest(float64(n), 4*float64(n))
-		for _, l := range s.leaningStretches(moves, noise, drifts.critical()) {
+		for _, l := range s.leaningStretches(t, moves, noise, drifts) {
 			found(true, l.from, l.to, l.sum, drifts.p(l.errors))
 		}
 	}
@@ -67,7 +66,7 @@ type stretch struct {
 }
 
 // leaningStretches returns disjoint stretches of moves whose sums are too large for noise, surest first.
-func (s *search) leaningStretches(moves []float64, noise, critical float64) []stretch {
+func (s *search) leaningStretches(t *Trend, moves []float64, noise float64, drifts test) []stretch {
 	n := len(moves)
 	sums := make([]float64, n+1)
 	for i, move := range moves {
@@ -84,8 +83,8 @@ func (s *search) leaningStretches(moves []float64, noise, critical float64) []st
 	for length := n; length >= MinCommits/2; length = length * 7 / 8 {
 		for end := n; ; end = max(end-max(length/8, 1), length) {
 			sum := sums[end] - sums[end-length]
-			if errors := math.Abs(sum) / noise / math.Sqrt(float64(length)); errors >= critical && math.Abs(sum) >= s.threshold {
-				leaning = append(leaning, stretch{end - length, end, sum, errors})
+			if standardError := noise * math.Sqrt(float64(length)); s.isChange(t, drifts.interval(sum, standardError)) {
+				leaning = append(leaning, stretch{end - length, end, sum, math.Abs(sum) / standardError})
 			}
 			if end == length {
 				break

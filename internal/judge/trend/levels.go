@@ -153,7 +153,7 @@ func (l *levels) fit(wander float64) (m *model, steps, slopes test) {
 	if l.run == MinCommits/2 { // Among frequent outliers, a short level proves nothing.
 		rule.expected = l.trend.goChanges()
 	}
-	return fit(l.y, wander*l.noise*l.noise, rule, steps.critical(), slopes.critical()), steps, slopes
+	return fit(l.y, wander*l.noise*l.noise, rule, steps.critical, slopes.critical), steps, slopes
 }
 
 func (l *levels) findChanges(wander float64) {
@@ -165,9 +165,10 @@ func (l *levels) findChanges(wander float64) {
 		}
 	}
 
-	found := func(drift bool, from, to int, before, after, p float64) bool {
-		sure := math.Abs(after-before) >= l.threshold && p <= l.alpha
+	found := func(drift bool, from, to int, before, after, standardError float64, by test) bool {
+		sure := l.isChange(t, by.interval(after-before, standardError))
 		if sure {
+			p := by.p((after - before) / standardError)
 			t.Changes = append(t.Changes, Change{Drift: drift, From: from, To: to, Before: l.scale.out(before), After: l.scale.out(after), P: p})
 		}
 		return sure
@@ -176,7 +177,7 @@ func (l *levels) findChanges(wander float64) {
 	findDrifts := func(end int) {
 		for _, swing := range swings(path[start:end], l.threshold) {
 			if from, to := start+swing[0], start+swing[1]; to-from > 1 {
-				found(true, from, to, path[from], path[to], slopes.p(m.errorsBetween(from, to)))
+				found(true, from, to, path[from], path[to], m.standardError(from, to), slopes)
 			}
 		}
 		start = end
@@ -189,14 +190,14 @@ func (l *levels) findChanges(wander float64) {
 				first, last = min(first, at), max(last, at)
 			}
 		}
-		if found(false, first-1, last, path[cut-1], path[cut], steps.p(m.errorsBetween(cut-1, cut))) {
+		if found(false, first-1, last, path[cut-1], path[cut], m.standardError(cut-1, cut), steps) {
 			findDrifts(cut)
 		}
 	}
 	findDrifts(n)
 	if t.Kind == history.Release {
 		// The release is the level before the first commit, and may differ from it already.
-		found(false, -1, 0, 0, path[0], slopes.p(path[0]/math.Sqrt(m.variance*m.pieces[0].leverage(0))))
+		found(false, -1, 0, 0, path[0], math.Sqrt(m.variance*m.pieces[0].leverage(0)), slopes)
 	}
 	slices.SortStableFunc(t.Changes, func(a, b Change) int { return a.From - b.From })
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // MinCommits is the fewest commits in which a change of level can show.
@@ -17,7 +18,7 @@ const MinCommits = 6
 // It works on logarithms, so that a change of 5% is the same size at any level.
 type search struct {
 	alpha     float64
-	threshold float64
+	threshold float64 // on the log scale
 	trends    int
 }
 
@@ -37,28 +38,39 @@ func (s *search) run(trends []*Trend) {
 // A test judges one kind of change in one trend.
 type test struct {
 	noise distuv.StudentsT
-	looks float64 // how many such tests the report holds
-	alpha float64
+	tests float64 // how many such tests the report holds, for the Bonferroni correction
+	// critical is the number of standard errors at which p reaches the report's alpha.
+	critical float64
 }
 
 // newTest returns the test for a trend that is worth n independent points,
 // and in which a change could lie in so many places.
 func (s *search) newTest(n, places float64) test {
-	return test{
+	t := test{
 		// The noise comes from a quantile, which is worth about half the points.
 		noise: distuv.StudentsT{Sigma: 1, Nu: max((n-1)/2, 2)},
-		looks: 2 * places * float64(s.trends), // Steps and drifts get half of alpha each.
-		alpha: s.alpha,
+		tests: 2 * places * float64(s.trends), // Steps and drifts get half of alpha each.
 	}
+	t.critical = -t.noise.Quantile(s.alpha / t.tests / 2)
+	return t
 }
 
 // p corrects the chance that noise gives a change of so many standard errors.
 func (t test) p(errors float64) float64 {
-	return min(1, 2*t.noise.CDF(-math.Abs(errors))*t.looks)
+	return min(1, 2*t.noise.CDF(-math.Abs(errors))*t.tests)
 }
 
-// critical is the number of standard errors at which p reaches alpha.
-func (t test) critical() float64 { return -t.noise.Quantile(t.alpha / t.looks / 2) }
+// interval returns the confidence interval of the ratio that a move stands for, corrected as p is.
+// The move and its standard error are on the log scale.
+func (t test) interval(move, standardError float64) stats.Interval {
+	margin := t.critical * standardError
+	return stats.Interval{Center: math.Exp(move), Low: math.Exp(move - margin), High: math.Exp(move + margin)}
+}
+
+// isChange reports whether a ratio of after over before is worse or better, by the rule that every command uses.
+func (s *search) isChange(t *Trend, ratio stats.Interval) bool {
+	return stats.Worsening(ratio, t.Better).Side(math.Expm1(s.threshold)) != 0
+}
 
 // spread estimates the standard deviation of xs about zero from the upper
 // quartile of their sizes, which a few steps or outliers do not move. It is
