@@ -1,8 +1,11 @@
 // Package bisect finds the commits at which benchmarks got worse.
 //
-// It checks both halves of a range, each in pairs of its own, and goes on in
-// every half that is worse. So it finds several steps, and never sets one
-// commit against samples of another that were taken at another time.
+// It takes a list of commits and a function that checks one against another. It
+// returns the steps: the commits, or ranges of them, that made a benchmark worse.
+//
+// It checks both halves of a range, each with its own paired samples, and
+// continues in every half that got worse. So it can find several steps, and it
+// never compares samples that were taken at different times.
 package bisect
 
 import (
@@ -17,7 +20,7 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
 
-// A Commit is one of a line of commits.
+// A Commit is one of the commits to search.
 type Commit struct {
 	Hash    string `json:"hash"`
 	Subject string `json:"subject"`
@@ -44,7 +47,7 @@ type Result struct {
 	ExitCode int          `json:"exit_code"`
 	Ends     *gate.Report `json:"ends"`
 	Steps    []Step       `json:"steps"`    // oldest first
-	Unusable []Commit     `json:"unusable"` // stepped over
+	Unusable []Commit     `json:"unusable"` // skipped, because they could not be measured
 }
 
 // A Step is where some benchmarks got worse.
@@ -109,17 +112,18 @@ func (s *search) ask(from, to int, matter []gate.Row, again bool) (span, error) 
 	return span{from: from, to: to, report: report}, err
 }
 
-// settle checks a half once more if it is unclear, unless the other accounts for the whole.
+// settle checks a half again if its result was unclear, unless the other half explains the whole change.
 func (s *search) settle(half *span, other, whole span) (err error) {
 	if slices.ContainsFunc(whole.worse, func(row gate.Row) bool {
 		own, others := rowOf(half.report, row), rowOf(other.report, row)
-		return own != nil && unsure(*own) && (others == nil || !surelyWorse(*others) || holds(own, others, row))
+		return own != nil && unsure(*own) && (others == nil || !surelyWorse(*others) || contributes(own, others, row))
 	}) {
 		*half, err = s.ask(half.from, half.to, whole.worse, true)
 	}
 	return err
 }
 
+// narrow halves a range that got worse, and recurses until it has found the steps in it.
 func (s *search) narrow(whole span) error {
 	if len(whole.worse) == 0 {
 		return nil
@@ -150,7 +154,7 @@ func (s *search) narrow(whole span) error {
 	var lost []gate.Row
 	for _, row := range whole.worse {
 		l, r := rowOf(left.report, row), rowOf(right.report, row)
-		inLeft, inRight := holds(l, r, row), holds(r, l, row)
+		inLeft, inRight := contributes(l, r, row), contributes(r, l, row)
 		if inLeft {
 			left.worse = append(left.worse, *l)
 		}
@@ -196,8 +200,8 @@ func find(r *gate.Report, like gate.Row) *gate.Row {
 	return found
 }
 
-// rowOf is find for a half. It returns nil only if the binaries were identical:
-// a row that the check did not get to rules nothing out.
+// rowOf is like find, but returns nil only if the binaries were identical. For a benchmark
+// that the check did not reach, it returns a row that rules nothing out.
 func rowOf(r *gate.Report, like gate.Row) *gate.Row {
 	if row := find(r, like); row != nil || slices.Contains(r.Skipped, like.Package) {
 		return row
@@ -209,7 +213,8 @@ func rowOf(r *gate.Report, like gate.Row) *gate.Row {
 	}
 }
 
-// measures reports whether a check could say anything of the rows, given the time. Identical binaries say that nothing changed.
+// measures reports whether a check could judge the rows if it had enough time.
+// Identical binaries count, because they show that nothing changed.
 func measures(r *gate.Report, rows []gate.Row) bool {
 	return len(r.Failed) == 0 && (len(r.Skipped) > 0 || unclear(r) || slices.ContainsFunc(rows, func(row gate.Row) bool { return find(r, row) != nil }))
 }
@@ -220,15 +225,16 @@ func unclear(r *gate.Report) bool {
 
 func unsure(row gate.Row) bool { return row.Verdict.Unclear() && !surelyWorse(row) }
 
-// surelyWorse takes half the threshold to be enough: the whole range is already known to be past it.
+// surelyWorse reports whether the row is surely worse by half its threshold.
+// That is enough, because the whole range is already known to have regressed.
 func surelyWorse(row gate.Row) bool {
 	return row.Change().Above(row.Threshold/2) && math.Abs(float64(row.New-row.Old)) >= series.Slack(row.Unit)
 }
 
-// holds reports whether one half has a share in the worsening of the whole: by its own
-// row, or because that is unclear and the other half cannot account for it.
+// contributes reports whether a half is part of the cause of the whole range's regression.
+// Either its own row shows that, or its row is unclear and the other half cannot explain the change.
 // A half has no row if its binaries were identical.
-func holds(half, other *gate.Row, whole gate.Row) bool {
+func contributes(half, other *gate.Row, whole gate.Row) bool {
 	if half == nil || !unsure(*half) {
 		return half != nil && surelyWorse(*half)
 	}

@@ -51,12 +51,12 @@ func (c *Cell) analyze() error {
 // slowOperation is well above the time that it takes to stop a goroutine.
 const slowOperation = 20 * time.Microsecond
 
-// longHolds keeps what a holders profile can be trusted for.
+// longHolds keeps only the part of a holders profile that can be trusted.
 //
-// A snapshot stops a running goroutine at its next call, which in a quick
-// operation is the unlock, whatever came before. So there only sleepers count.
-// Nor can it tell a parked goroutine from one that is woken but not yet
-// running. So it gives the shares, and the block profile the total.
+// A snapshot stops a running goroutine at its next call. In a quick operation that
+// call is the unlock, whatever ran before it, so there only sleeping holders count.
+// A snapshot also cannot tell a parked goroutine from one that is woken but not yet
+// running. So it gives only the shares, and the block profile gives the total.
 func (c *Cell) longHolds(holders []profile.Stack) []profile.Stack {
 	sum := total(holders)
 	var kept []profile.Stack

@@ -1,6 +1,8 @@
-// Package breakdown says where an operation's time goes, from a run's stored
-// profiles. It sorts their stacks into categories, names the functions that
-// take most of each, and states why a contender is slower, where they show it.
+// Package breakdown finds where an operation's time goes.
+//
+// It takes a run's stored profiles, and sorts their stacks into categories. It returns
+// each cell's time in each category, the functions that take most of it, and the
+// causes for which one contender is slower than another, where the profiles show them.
 package breakdown
 
 import (

@@ -13,7 +13,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 )
 
-// What it takes to state a cause.
+// The conditions for stating a cause.
 const (
 	// agreement is the factor by which the profiled gap may lie outside the timed one's interval.
 	agreement = 2
@@ -83,8 +83,8 @@ func Explain(contenders []*Cell) []Explanation {
 	return explanations
 }
 
-// keepsFewerBusy asks the timed samples, which ran side by side. In one
-// profiled window, a core that another program took looks like an idle one.
+// keepsFewerBusy reports whether slow keeps fewer cores busy. It uses the timed samples, which ran side
+// by side, because in one profiled window a core that another program took looks like an idle one.
 func keepsFewerBusy(slow, fast *results.Series) bool {
 	s, okSlow := verdict.Measure(slow, bench.UnitParallelism)
 	f, okFast := verdict.Measure(fast, bench.UnitParallelism)

@@ -6,7 +6,8 @@ import (
 	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
-// anyone serves while a profile is recorded, when a contender's code need not be told from a user's.
+// anyone is an empty list of packages. It is used while a profile is recorded,
+// when a contender's code need not be told apart from a user's.
 var anyone packages
 
 // Overhead reports a stack that belongs to the profiler or to the harness's own
@@ -33,7 +34,7 @@ type State int
 
 // The states.
 const (
-	Apart   State = iota // none of the workload's
+	Apart   State = iota // not one of the workload's goroutines
 	Waiting              // parked on a synchronizer, or yielding to others
 	Active               // running, asleep or in a system call
 )

@@ -54,7 +54,7 @@ func (own packages) originOf(function string) origin {
 }
 
 // inEngine reports whether pkg is one of those that run and profile a sample.
-// Their external tests are not: they play a user's part.
+// Their external tests are not, because those stand for a user's code.
 func inEngine(pkg string) bool {
 	return strings.HasPrefix(pkg, module+"internal/") && !strings.HasSuffix(pkg, "_test")
 }

@@ -1,4 +1,7 @@
-// Package cause finds where a regression lies, from a profile of each side.
+// Package cause finds the functions in which a regression lies.
+//
+// It takes a CPU or allocation profile of each side of a check. It returns the
+// functions whose cost grew most, or a finding that says why it can name none.
 package cause
 
 import (
@@ -21,7 +24,7 @@ type Profile struct {
 	Allocations *Allocations // nil if the stacks are of time
 }
 
-// A Stack is a sample, or several alike.
+// A Stack is one or more samples with the same frames.
 type Stack struct {
 	Frames []Frame // innermost first
 	Count  float64 // of samples
@@ -29,7 +32,7 @@ type Stack struct {
 	Blocks bool // its samples are allocations of [BlockSize] bytes
 }
 
-// A Frame is a line under way.
+// A Frame is one call in a stack.
 type Frame struct {
 	results.Place
 	Own bool // in the user's repository
@@ -38,7 +41,7 @@ type Frame struct {
 const (
 	mostFunctions = 5
 	mostStacks    = 100
-	// leastShare of the growth is what a function must hold to be named.
+	// leastShare is the part of the growth that a function needs to be named.
 	leastShare = 0.1
 )
 
@@ -118,8 +121,8 @@ type charge struct {
 	lines, callers map[results.Place]float64
 }
 
-// charges gives each stack to its innermost frame in the repository, since that is
-// the code that the user can change. One with none, such as the collector's, goes to its outermost.
+// charges attributes each stack to its innermost frame in the repository, since that is the code that
+// the user can change. A stack with no such frame, such as the collector's, goes to its outermost frame.
 func (p Profile) charges() map[string]charge {
 	weight, _ := p.totals()
 	charges := make(map[string]charge)
@@ -177,7 +180,7 @@ func heaviest(weights map[results.Place]float64) results.Place {
 	})
 }
 
-// stacks returns the dearest stacks of either side, by their functions.
+// stacks returns the most expensive stacks of either side, merged by their functions.
 func stacks(before, after Profile) []results.StackCosts {
 	all := []results.StackCosts{}
 	index := make(map[string]int)

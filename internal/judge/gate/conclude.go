@@ -45,7 +45,7 @@ func (r *Report) Conclude() error {
 	return nil
 }
 
-// noteIdleRules names the rules and patterns that match nothing, as a misspelt one would.
+// noteIdleRules adds a caveat for each rule or pattern that matches nothing, since it may be misspelt.
 func (r *Report) noteIdleRules() {
 	if len(r.Skipped) > 0 || len(r.Rows) == 0 {
 		return // The benchmarks of a package that did not run have no names here.

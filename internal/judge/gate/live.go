@@ -40,7 +40,7 @@ func NewJudge(run *results.Run) (*Judge, error) {
 	j.report.Paired, j.report.Seconds, j.report.Findings = true, check.Seconds, check.Clone()
 	var shares float64
 	for _, c := range check.Contests {
-		for _, t := range j.openTrials(c, run.Of(c.Old), run.Of(c.New)) {
+		for _, t := range j.openRows(c, run.Of(c.Old), run.Of(c.New)) {
 			if !t.Muted {
 				shares += t.share()
 			}
@@ -50,9 +50,9 @@ func NewJudge(run *results.Run) (*Judge, error) {
 	return j, nil
 }
 
-// share returns the trial's part of a row's error rate. Most counts of
-// allocations never vary, so they leave nearly all of theirs to the times.
-func (t *trial) share() float64 {
+// share returns the row's weight when the error rate is divided among the rows. Counts of
+// allocations seldom vary, so they get a small weight, and the times get nearly all of the rate.
+func (t *sampledRow) share() float64 {
 	if series.Slack(t.Unit) > 0 {
 		return 1.0 / 16
 	}
@@ -84,12 +84,12 @@ func (j *Judge) Need(contests []results.Contest, all []*results.Series, states h
 	return need
 }
 
-// suspect reports whether the trial is still open, and looks worse by over half its threshold.
-func (t *trial) suspect() bool { return !t.result.Settled && t.Change().Center > 1+t.Threshold/2 }
+// suspect reports whether the row is still open, and looks worse by over half its threshold.
+func (t *sampledRow) suspect() bool { return !t.result.Settled && t.Change().Center > 1+t.Threshold/2 }
 
-// weight returns the share of time that a trial deserves: more if it cannot be judged yet,
-// and most if it looks worse. That is safe, since an excess by chance fades as the pairs grow.
-func (t *trial) weight() float64 {
+// weight returns the row's share of the remaining time. A noisy row gets more, and one that looks
+// worse gets most. That does not cause false alarms, because a chance excess shrinks as pairs are added.
+func (t *sampledRow) weight() float64 {
 	switch {
 	case t.result.Settled:
 		return 0
@@ -108,7 +108,7 @@ func OfRun(run *results.Run) (*Report, error) {
 		return nil, err
 	}
 	r := j.report
-	var budget float64 // in seconds, that would give every row enough pairs
+	var budget float64 // the seconds that would give every row enough pairs
 	for _, c := range j.check.Contests {
 		before, after := run.Of(c.Old), run.Of(c.New)
 		j.recordLoss(c.ID, before, after)
@@ -136,18 +136,18 @@ func OfRun(run *results.Run) (*Report, error) {
 	return r, r.Conclude()
 }
 
-// budgetFor returns the seconds in which a trial with too few pairs would probably be judged.
-func (j *Judge) budgetFor(t *trial) float64 {
-	// The fewest pairs give a wide interval, and some of a budget goes to other things.
+// budgetFor returns the seconds in which a row with too few pairs would probably be judged.
+func (j *Judge) budgetFor(t *sampledRow) float64 {
+	// The minimum number of pairs gives a wide interval, and part of a budget is overhead.
 	const rounds = 3 * stats.FewestPairs
 	check := j.check
 	return max(check.Seconds+rounds*check.RoundSeconds, rounds*check.Budget.Seconds()/max(float64(t.NewSamples), 1))
 }
 
-// judgeContest returns a judged trial for each unit of a contest, or none if a side failed.
-func (j *Judge) judgeContest(c results.Contest, before, after *results.Series, states host.States) []*trial {
-	trials := j.openTrials(c, before, after)
-	for _, t := range trials {
+// judgeContest returns a judged row for each unit of a contest, or none if a side failed.
+func (j *Judge) judgeContest(c results.Contest, before, after *results.Series, states host.States) []*sampledRow {
+	rows := j.openRows(c, before, after)
+	for _, t := range rows {
 		var pairs compare.Pairs
 		if before != nil && after != nil {
 			pairs = compare.PairsOf(before, after, results.Unit{Name: t.Unit, Better: t.Better}, states)
@@ -160,11 +160,11 @@ func (j *Judge) judgeContest(c results.Contest, before, after *results.Series, s
 		}
 		j.judgePairs(t, pairs)
 	}
-	return trials
+	return rows
 }
 
-func (j *Judge) judgePairs(t *trial, pairs compare.Pairs) {
-	if series.Slack(t.Unit) > 0 { // A layout moves times, never counts.
+func (j *Judge) judgePairs(t *sampledRow, pairs compare.Pairs) {
+	if series.Slack(t.Unit) > 0 { // Code layout affects times, but not counts.
 		for _, some := range [][]compare.Pair{pairs.Short, pairs.Long} {
 			for i := range some {
 				some[i].Layout = 0
@@ -174,7 +174,7 @@ func (j *Judge) judgePairs(t *trial, pairs compare.Pairs) {
 	for _, p := range pairs.Short {
 		t.layouts = max(t.layouts, p.Layout+1)
 	}
-	// The judge of pairs puts the worse side on top, but a row has new over old.
+	// In the ratios of package compare, higher is always worse. A row has new over old.
 	newOverOld := func(iv stats.Interval) stats.Interval {
 		if t.Better == series.Higher {
 			return iv.Inverse()
@@ -207,19 +207,19 @@ func (j *Judge) judgePairs(t *trial, pairs compare.Pairs) {
 	}
 }
 
-// openTrials returns a trial for each unit to judge, or none if a side failed.
-func (j *Judge) openTrials(c results.Contest, before, after *results.Series) (trials []*trial) {
+// openRows returns a row for each unit to judge, or none if a side failed.
+func (j *Judge) openRows(c results.Contest, before, after *results.Series) (rows []*sampledRow) {
 	open := func(unit string, better series.Direction) {
-		if t := j.report.newTrial(c.ID, series.TidyUnit(unit), better, j.ofCatalogue()); t != nil {
-			trials = append(trials, t)
+		if t := j.report.newRow(c.ID, series.TidyUnit(unit), better, j.ofCatalogue()); t != nil {
+			rows = append(rows, t)
 		}
 	}
 	switch {
 	case failureOf(before) != nil || failureOf(after) != nil:
 		return nil
-	case before == nil || after == nil: // Its units are unknown, but it must count as not judged.
+	case before == nil || after == nil: // A side has no samples, so the units are unknown. One row still shows that it was not judged.
 		open(cmp.Or(append(slices.Clip(j.report.policy.Units), bench.UnitTime)...), series.Lower)
-		return trials
+		return rows
 	}
 	old, now := unitsOf(before.Records[0]), unitsOf(after.Records[0])
 	has := func(units []string, unit string) bool {
@@ -237,7 +237,7 @@ func (j *Judge) openTrials(c results.Contest, before, after *results.Series) (tr
 			j.report.noteOneSided(series.TidyUnit(unit), true, j.ofCatalogue())
 		}
 	}
-	return trials
+	return rows
 }
 
 func unitsOf(r *results.Record) []string {

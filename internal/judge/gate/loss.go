@@ -16,7 +16,7 @@ func failureOf(s *results.Series) *bench.Failure {
 	return s.Failure()
 }
 
-// recordLoss lists a contest in which a side failed: as failed, missing, new or left out.
+// recordLoss records a benchmark that has no result on one side: as failed, missing, new or left out.
 func (j *Judge) recordLoss(id series.ID, before, after *results.Series) {
 	r := j.report
 	f, side, absent := failureOf(after), r.New, &r.Missing
@@ -36,7 +36,7 @@ func (j *Judge) recordLoss(id series.ID, before, after *results.Series) {
 	case f.Kind == bench.Unknown:
 		*absent = append(*absent, results.NewEntry(id, "in "+side.Phrase()+": "+f.Message))
 	case failureOf(after) == nil && before.Records[0].Failure != nil && j.ofCatalogue() && j.meta.OfCommits():
-		// The change that mends a contender must not be refused for it.
+		// Only the old side fails. A change that fixes a contender must not fail the check.
 		r.Added = append(r.Added, results.NewEntry(id, "it fails in "+side.Label+": "+reason))
 	default:
 		r.Failed = append(r.Failed, results.Entry{Package: id.Pkg, Name: id.Name, Reason: "in " + side.Label + ": " + reason, Output: f.Dump[:min(len(f.Dump), MaxOutput)]})

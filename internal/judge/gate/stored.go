@@ -51,7 +51,7 @@ func Stored(policy Policy, before, after reader.Input) (*Report, error) {
 	return r, nil
 }
 
-// admit records an input's warnings and failures, and returns its set with one series for each benchmark.
+// admit copies an input's warnings and failures into the report. It returns the input's results, with one series for each benchmark.
 func (r *Report) admit(in reader.Input) (*series.Set, error) {
 	if in.OfCommits() {
 		return nil, fmt.Errorf("%s is the run of a check, and holds two commits; `report %[1]s` shows its verdict", in.Name)
@@ -140,25 +140,25 @@ func (r *Report) noteNearMiss() {
 }
 
 func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.Units) {
-	var trials []*trial
+	var rows []*sampledRow
 	for _, p := range pairs {
 		r.noteHosts(p)
-		trials = append(trials, r.unpairedTrials(p, oldUnits, newUnits)...)
+		rows = append(rows, r.unpairedRows(p, oldUnits, newUnits)...)
 	}
-	// A row with nothing to test cannot be wrong, so it takes no share of alpha.
-	certain := func(t *trial) bool {
+	// A row whose values are exact cannot be a false alarm, so it takes no share of alpha.
+	certain := func(t *sampledRow) bool {
 		n := min(len(t.before), len(t.after))
 		return n > 0 && (oldUnits.Exact(t.Unit) || newUnits.Exact(t.Unit)) || n > 1 && t.steady()
 	}
 	tests := 0
-	for _, t := range trials {
+	for _, t := range rows {
 		if !t.Muted && !certain(t) {
 			tests++
 		}
 	}
 	alpha := r.Alpha / float64(max(tests, 1))
 	fewest := stats.MinSamples(alpha)
-	for _, t := range trials {
+	for _, t := range rows {
 		ratio := noRatio
 		if !t.negative() {
 			ratio = stats.UnpairedRatio(t.before, t.after, alpha)
@@ -175,7 +175,7 @@ func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.
 }
 
 // steady reports whether every sample of both sides has one value.
-func (t *trial) steady() bool {
+func (t *sampledRow) steady() bool {
 	return len(t.before) > 0 && len(t.after) > 0 &&
 		slices.Min(t.before) == slices.Max(t.after) && slices.Max(t.before) == slices.Min(t.after)
 }
@@ -188,8 +188,8 @@ func (r *Report) noteHosts(p benchmarkPair) {
 	}
 }
 
-func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units) []*trial {
-	var trials []*trial
+func (r *Report) unpairedRows(p benchmarkPair, oldUnits, newUnits series.Units) []*sampledRow {
+	var rows []*sampledRow
 	sweep := isSweep(p.after)
 	for _, m := range slices.Concat(p.before.Metrics, p.after.Metrics) {
 		before, after := p.before.Metric(m.Unit), p.after.Metric(m.Unit)
@@ -198,16 +198,16 @@ func (r *Report) unpairedTrials(p benchmarkPair, oldUnits, newUnits series.Units
 			continue
 		}
 		if m != before {
-			continue // It was met among the old metrics.
+			continue // This unit was already handled among the old metrics.
 		}
-		if t := r.newTrial(p.after.ID, m.Unit, cmp.Or(newUnits.Better(m.Unit), oldUnits.Better(m.Unit)), sweep); t != nil {
+		if t := r.newRow(p.after.ID, m.Unit, cmp.Or(newUnits.Better(m.Unit), oldUnits.Better(m.Unit)), sweep); t != nil {
 			if t.before, t.after = r.independent(before), r.independent(after); !sweep {
 				t.roundedIn(p.before, p.after)
 			}
-			trials = append(trials, t)
+			rows = append(rows, t)
 		}
 	}
-	return trials
+	return rows
 }
 
 func (r *Report) noteOneSided(unit string, inNew, sweep bool) {

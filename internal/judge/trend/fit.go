@@ -17,7 +17,7 @@ type piece struct {
 func (p piece) middle() float64  { return float64(p.from+p.to-1) / 2 }
 func (p piece) at(i int) float64 { return p.mean + p.slope*(float64(i)-p.middle()) }
 
-// reach is the sum of the squared distances of its points from the middle.
+// reach returns the sum of the squared distances of the piece's points from its middle.
 func (p piece) reach() float64 {
 	n := float64(p.to - p.from)
 	return n * (n*n - 1) / 12
@@ -32,7 +32,7 @@ func (p piece) leverage(i int) float64 {
 	return leverage
 }
 
-// A cutRule says how short a piece may be.
+// A cutRule says how short a piece may be. A cut is a change point: the boundary between two pieces.
 type cutRule struct {
 	shortest int // points in a piece
 	// expected lists the cuts that have a known reason: a change of Go. A piece beside one
@@ -57,15 +57,15 @@ type model struct {
 
 type sums struct{ y, xy, yy float64 }
 
-// fit cuts y into the pieces that cost least. A cut must save cutErrors squared
-// times the variance, and a slope slopeErrors squared: each is a t-test.
+// fit divides y into pieces by penalized least squares. The penalty of a cut is cutErrors squared
+// times the variance, and that of a slope likewise, so that each must pass a t-test.
 func fit(y []float64, variance float64, rule cutRule, cutErrors, slopeErrors float64) *model {
 	m := &model{y: y, sums: make([]sums, len(y)+1), cutRule: rule, variance: variance}
 	for i := range y {
 		d, s := y[i]-y[0], m.sums[i]
 		m.sums[i+1] = sums{s.y + d, s.xy + float64(i)*d, s.yy + d*d}
 	}
-	// Too many pieces hide correlation, so the variance is approached from below.
+	// A fit with too many pieces hides autocorrelation. So start from a low variance, and raise it until it agrees with the residuals.
 	const mostRounds = 12
 	for range mostRounds {
 		m.partition(m.candidates(), cutErrors*cutErrors*m.variance, slopeErrors*slopeErrors*m.variance)
@@ -127,7 +127,7 @@ func (m *model) candidates() []int {
 }
 
 // partition finds the cheapest pieces between the given cuts, by dynamic programming.
-func (m *model) partition(cuts []int, cutPrice, slopePrice float64) {
+func (m *model) partition(cuts []int, cutPenalty, slopePenalty float64) {
 	type choice struct {
 		cost   float64
 		start  int // index into cuts of where the last piece starts
@@ -141,11 +141,11 @@ func (m *model) partition(cuts []int, cutPrice, slopePrice float64) {
 				continue
 			}
 			p := m.piece(cuts[start], cuts[end], true)
-			c := choice{best[start].cost + cutPrice + p.misfit, start, false}
+			c := choice{best[start].cost + cutPenalty + p.misfit, start, false}
 			// A short slope would pass for a step that it straddles.
 			saving := p.slope * p.slope * p.reach()
-			if c.sloped = saving > slopePrice && p.to-p.from >= 2*m.shortest; c.sloped {
-				saving = slopePrice
+			if c.sloped = saving > slopePenalty && p.to-p.from >= 2*m.shortest; c.sloped {
+				saving = slopePenalty
 			}
 			if c.cost += saving; c.cost < best[end].cost {
 				best[end] = c
@@ -213,9 +213,9 @@ func (m *model) residualVariance() float64 {
 	return longRunVariance(residuals, len(m.pieces))
 }
 
-// longRunVariance sums the autocovariances of residuals for as long as they
-// stay positive (Geyer's initial positive sequence), and is never less than
-// their variance. So many means were fitted to get them.
+// longRunVariance sums the autocovariances of the residuals for as long as they stay
+// positive (Geyer's initial positive sequence). The result is at least their variance.
+// means is the number of means that were fitted, each of which costs a degree of freedom.
 func longRunVariance(residuals []float64, means int) float64 {
 	n := len(residuals)
 	covariance := func(lag int) (sum float64) {

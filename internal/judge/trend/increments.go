@@ -8,9 +8,9 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// searchIncrements searches ratios to the parent. Their product wanders even
-// if no commit changes anything, so it tests the ratios and not the product:
-// one that stands out is a step, and a stretch that leans one way is a drift.
+// searchIncrements searches ratios to the parent commit. Their product is a random walk even if
+// no commit changes anything, so it tests the ratios themselves. One ratio that stands out
+// is a step, and a stretch of ratios that are mostly on one side of 1 is a drift.
 func (s *search) searchIncrements(t *Trend) {
 	ratios := t.Points
 	n := len(ratios)
@@ -65,7 +65,7 @@ type stretch struct {
 	sum, errors float64
 }
 
-// leaningStretches returns disjoint stretches of moves whose sums are too large for noise, surest first.
+// driftingStretches returns disjoint stretches of moves whose sums are changes, the most significant first.
 func (s *search) leaningStretches(t *Trend, moves []float64, noise float64, drifts test) []stretch {
 	n := len(moves)
 	sums := make([]float64, n+1)

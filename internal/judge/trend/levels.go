@@ -10,28 +10,29 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// levels searches values that each stand alone: a host's, or ratios to a release.
+// levels searches values that were each measured alone: those of one host, or ratios to a release.
 //
 //  1. Pull outliers in toward a running median.
-//  2. Cut the series into flat and sloped pieces, at a price for each cut and slope.
-//  3. If what is left over is correlated, the machine itself wanders: raise the price and cut again.
-//  4. A large jump between pieces is a step. A large rise or fall made of slopes and small jumps is a drift.
+//  2. Fit flat and sloped pieces to the series, with a penalty for each cut and each slope.
+//  3. If the residuals are autocorrelated, the machine's own speed varies: raise the penalty and fit again.
+//  4. A jump between pieces is a step. A rise or fall made of slopes and smaller jumps is a drift.
+//     Either is reported only if its confidence interval passes [search.isChange].
 type levels struct {
 	*search
 	trend  *Trend
 	scale  scale
 	y      []float64
 	noise  float64 // the standard deviation from one commit to the next
-	spikes int     // lone outliers
+	spikes int     // the number of isolated outliers
 	run    int     // the fewest points that make a level
 }
 
 const (
 	spikeSize = 4 // standard deviations from the running median that make a value an outlier
-	clipSize  = 3 // and to which any value is pulled in
-	jumpSize  = 5 // those of the calmest moves that make another a jump
-	// slopePlaces is how many drifts a trend is taken to offer. Slopes over nearby
-	// stretches are nearly the same test, so it need not grow with the length.
+	clipSize  = 3 // standard deviations from the running median to which every value is clipped
+	jumpSize  = 5 // a move is a jump at this many standard deviations, as estimated from the smallest moves
+	// slopePlaces is the number of tests for drift that one trend counts as. Slopes over
+	// nearby stretches are nearly the same test, so it need not grow with the length.
 	slopePlaces = 8
 )
 
@@ -44,7 +45,8 @@ func (s *search) searchLevels(peers []*Trend) {
 	}
 	series = slices.DeleteFunc(series, func(l *levels) bool { return !l.clip(float64(spikes) / float64(points)) })
 
-	// A trend that took wandering for changes shows too little of it. Most do not.
+	// Estimate how far autocorrelation inflates the variance. Use the median over
+	// the peers, because an overfitted series underestimates it.
 	wanders := make([]float64, len(series))
 	for i, l := range series {
 		m, _, _ := l.fit(1)
@@ -83,8 +85,9 @@ func (s *search) newLevels(t *Trend) *levels {
 	return l
 }
 
-// excursions counts how often a benchmark with two speeds visits its rarer one. It may jump
-// so often that its jumps pass for its noise, and no value for an outlier. Only its smallest moves show that.
+// excursions counts how often a benchmark with two speeds jumps to the rarer one. Frequent jumps
+// inflate the estimate of the noise, so that no value looks like an outlier. This count
+// therefore estimates the noise from the smallest moves only.
 func (l *levels) excursions(moves []float64) int {
 	const lowerQuartile = 0.3186 // of |Z|
 	size, jumps := max(jumpSize*sizeQuantile(moves, 0.25)/lowerQuartile, l.threshold), 0
@@ -99,8 +102,8 @@ func (l *levels) excursions(moves []float64) int {
 	return (jumps + 1) / 2
 }
 
-// shortestRun returns how long a level must last before it is more than a run
-// of outliers: so long that, at their rate, they are unlikely to fill half a window anywhere.
+// shortestRun returns how many points a level needs so as not to be a run of outliers.
+// At the observed rate, outliers are then unlikely to fill half of a window anywhere in the report.
 func (l *levels) shortestRun(peerSpikeRate float64) int {
 	n := float64(len(l.y))
 	rate := min(max(float64(l.spikes)/n, peerSpikeRate), 0.3)
@@ -115,7 +118,7 @@ func (l *levels) shortestRun(peerSpikeRate float64) int {
 	return run
 }
 
-// runningMedian keeps its window whole at the ends, by holding it still.
+// runningMedian returns the median around each value. Near either end the window stops moving, so that it keeps its size.
 func runningMedian(xs []float64, window int) []float64 {
 	medians := make([]float64, len(xs))
 	sorted := slices.Sorted(slices.Values(xs[:window]))
@@ -143,10 +146,10 @@ func (l *levels) clip(peerSpikeRate float64) bool {
 	return true
 }
 
-// fit takes the noise to be so correlated that each point is worth 1/wander of one.
+// fit fits the model, given the factor by which autocorrelation inflates the variance.
 func (l *levels) fit(wander float64) (m *model, steps, slopes test) {
 	n := float64(len(l.y))
-	// The peers help to estimate the wander, so it costs fewer degrees of freedom than points.
+	// The peers help to estimate the inflation, so the degrees of freedom shrink only by its square root.
 	worth := n / math.Sqrt(wander)
 	steps, slopes = l.newTest(worth, n), l.newTest(worth, slopePlaces)
 	rule := cutRule{shortest: l.run}
@@ -219,7 +222,7 @@ func (l *levels) onlyOutliersTellApart(a, b int) bool {
 // swings returns the stretches over which path rises or falls by at least
 // size, with no move of that size the other way. Each is as short as it can be.
 func swings(path []float64, size float64) (found [][2]int) {
-	lowest, highest := 0, 0 // before the first swing; after it, only the tip matters
+	lowest, highest := 0, 0 // used only until the first swing is found
 	way := 0.0
 	tip, tipEnd := 0, 0 // the first and last index at the current extreme
 	for i, y := range path {

@@ -23,7 +23,7 @@ type search struct {
 }
 
 func (s *search) run(trends []*Trend) {
-	// One unit on one host shares its kind of noise, so short trends learn it from each other.
+	// Peers are the trends of one unit on one host. They have similar noise, so short ones estimate it together.
 	for _, peers := range group.By(trends, func(t *Trend) [3]string { return [3]string{string(t.Kind), t.Scope, t.Unit} }) {
 		if peers[0].Kind != history.Parent {
 			s.searchLevels(peers)
@@ -43,11 +43,11 @@ type test struct {
 	critical float64
 }
 
-// newTest returns the test for a trend that is worth n independent points,
-// and in which a change could lie in so many places.
+// newTest returns the test for a trend with an effective sample size of n,
+// in which a change could lie in the given number of places.
 func (s *search) newTest(n, places float64) test {
 	t := test{
-		// The noise comes from a quantile, which is worth about half the points.
+		// The noise is estimated from a quantile, which has about half the efficiency of a variance.
 		noise: distuv.StudentsT{Sigma: 1, Nu: max((n-1)/2, 2)},
 		tests: 2 * places * float64(s.trends), // Steps and drifts get half of alpha each.
 	}
@@ -55,7 +55,7 @@ func (s *search) newTest(n, places float64) test {
 	return t
 }
 
-// p corrects the chance that noise gives a change of so many standard errors.
+// p returns the corrected p-value of a change of so many standard errors.
 func (t test) p(errors float64) float64 {
 	return min(1, 2*t.noise.CDF(-math.Abs(errors))*t.tests)
 }

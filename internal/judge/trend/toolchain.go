@@ -11,8 +11,8 @@ import (
 // A GoChange is a change in the version of Go with which a trend was measured. It is zero if there was none.
 type GoChange struct{ From, To string }
 
-// GoChange returns the change of Go within the range of c, as far as the history knows of one.
-// A step that has one cannot be laid to the code of its commits.
+// GoChange returns the change of Go within the range of c, if the history records one.
+// A step that has one may be due to Go, and not to the code of its commits.
 func (t *Trend) GoChange(c Change) GoChange {
 	if t.Kind == history.Parent {
 		// Both sides of a ratio were built on one host at one time. So an upgrade of

@@ -1,6 +1,9 @@
-// Package trend lines a history up by commit, and finds its steps and drift:
-// levels.go for values that stand alone, increments.go for ratios to the commit
-// before. docs/history.md gives the method.
+// Package trend finds the commits at which stored results changed.
+//
+// It takes a history store. It returns one [Trend] for each benchmark and unit,
+// with its steps (sudden changes) and drifts (gradual ones). levels.go searches
+// values that were each measured alone, and increments.go searches ratios to the
+// commit before. docs/history.md gives the method.
 package trend
 
 import (
@@ -26,7 +29,7 @@ const (
 // Options chooses trends, and says what counts as a change. Zero fields take defaults.
 type Options struct {
 	Bench     *regexp.Regexp // matches "package.name"
-	Unit      string         // in any spelling; the default is every unit that says something new
+	Unit      string         // in any spelling; by default, every unit that does not merely repeat the time
 	Alpha     float64        // the chance of any false change among all the trends
 	Threshold float64        // the smallest change to report, as a fraction
 }
@@ -41,7 +44,7 @@ type Trend struct {
 	Oversubscribed bool   // its -N suffix is above the host's usable CPUs
 	Points         []Point
 	Changes        []Change // oldest first
-	TooShort       bool     // for its outliers, so it was not searched
+	TooShort       bool     // it has too few points for its rate of outliers, so it was not searched
 }
 
 // A Point is a commit's value: the median, if it was measured more than once.
@@ -49,7 +52,7 @@ type Trend struct {
 type Point struct {
 	Commit *history.Commit
 	Value  float64
-	Level  float64 // the value with its noise taken out
+	Level  float64 // the fitted value
 	Go     string  // the version of Go that built it, if known; several are joined by "+"
 
 	state     host.Reading
@@ -63,7 +66,7 @@ type Change struct {
 	Drift         bool
 	From, To      int     // indexes of Points; the change lies in From..To, as git reads that
 	Before, After float64 // levels
-	P             float64 // corrected for the whole search
+	P             float64 // the p-value, corrected for the whole search
 	Worse         bool
 }
 
@@ -109,7 +112,7 @@ func Find(store *history.Store, opts Options) []*Trend {
 	return trends
 }
 
-// lineUp puts each row of the store in its trend, in the order of the commits.
+// lineUp sorts the rows of the store into trends, each in the order of the commits.
 func lineUp(store *history.Store) []*Trend {
 	commits := store.Commits()
 	entries := slices.SortedStableFunc(slices.Values(store.Entries), func(a, b *history.Entry) int {
@@ -148,7 +151,7 @@ func lineUp(store *history.Store) []*Trend {
 	return trends
 }
 
-// scopeOf is equal for entries whose values may be lined up.
+// scopeOf returns a key that is equal for entries whose values belong in the same trends.
 func scopeOf(e *history.Entry) [2]string {
 	if e.Kind == history.Release {
 		return [2]string{string(e.Kind), e.Base} // One release may have been given by several names.

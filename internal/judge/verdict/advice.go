@@ -23,12 +23,12 @@ type Recommendation struct {
 	Impl     string
 	Verdicts []*Verdict
 
-	// Example is a typical load. The costs are of this one, since an interval belongs to one comparison.
+	// Example is a typical load. Costs describes only this load, because an interval belongs to one comparison.
 	Example *Verdict
 	Costs   []Cost
 }
 
-// Advise answers for each host and workload of a run.
+// Advise returns the advice for each host and workload of a run.
 func Advise(run *results.Run) []*Advice {
 	type key struct {
 		host     int
@@ -47,7 +47,7 @@ func Advise(run *results.Run) []*Advice {
 	return all
 }
 
-// Contested returns the verdicts of the loads on which two or more contenders really raced.
+// Contested returns the verdicts of the loads that are neither unopposed nor oversubscribed.
 func (a *Advice) Contested() []*Verdict {
 	return slices.DeleteFunc(slices.Clone(a.Verdicts), func(v *Verdict) bool { return v.Outcome > Open })
 }
@@ -56,7 +56,8 @@ func (a *Advice) recommend() {
 	for _, alike := range group.By(a.Contested(), func(v *Verdict) string { return v.Pick().Cell.Impl }) {
 		r := &Recommendation{Impl: alike[0].Pick().Cell.Impl, Verdicts: alike}
 
-		// The example has the median margin of the loads that say most.
+		// The example is the load with the median margin. Wins are preferred
+		// where there are any, after loads with several goroutines and several cores.
 		candidates := slices.SortedStableFunc(slices.Values(alike), func(v, w *Verdict) int {
 			return cmp.Compare(v.Rivals()[0].Ratio.Center, w.Rivals()[0].Ratio.Center)
 		})

@@ -13,16 +13,16 @@ import (
 // all rounds and in each state. A contender with no pair in a state has no ratio there.
 type ToBase map[host.State]map[*results.Series]stats.Interval
 
-// Against sets a load's other contenders against the base, as [Judge] sets them against the pick.
+// Against compares a load's other contenders with the base, as [Judge] compares them with the pick.
 func Against(c *results.Comparison, base *results.Series) ToBase {
-	f := newField(c, results.UnitNamed(bench.UnitTime))
-	if !slices.Contains(f.entrants, base) {
+	f := newRanker(c, results.UnitNamed(bench.UnitTime))
+	if !slices.Contains(f.contenders, base) {
 		return nil
 	}
 	ratios := make(ToBase)
 	for _, state := range append(f.states(), host.All) {
 		ratios[state] = make(map[*results.Series]stats.Interval)
-		for _, s := range f.entrants {
+		for _, s := range f.contenders {
 			if r := f.compare(s, base).In(state); s != base && r.N > 0 {
 				ratios[state][s] = r.Interval
 			}

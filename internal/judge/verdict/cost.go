@@ -10,8 +10,7 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// A Cost sets the recommended contender against the best of the others in a
-// unit that the verdict did not go by.
+// A Cost compares the pick with the best of the other contenders, in a unit other than the one that ranked them.
 type Cost struct {
 	Unit         results.Unit
 	Mine, Theirs Estimate
@@ -19,13 +18,13 @@ type Cost struct {
 	Ratio        stats.Interval // mine over theirs
 	// Worse and Better are both false unless the interval settles it.
 	Worse, Better bool
-	// Flattered names the one of the two that has the shorter p99 wait but starves waiters.
+	// Flattered names the contender with the shorter p99 wait, if it starves waiters. A p99 hides that.
 	Flattered string
 }
 
 var costUnits = []string{bench.UnitWaitP99, bench.UnitWaitMax, bench.UnitJain, bench.UnitCPU}
 
-// Costs sets the pick against the best of the others in each unit that has figures.
+// Costs compares the pick with the best of the others in each unit that has figures.
 func (v *Verdict) Costs() []Cost {
 	var costs []Cost
 	best := v.Pick().Series
@@ -42,7 +41,7 @@ func (v *Verdict) Costs() []Cost {
 		if c.Worse, c.Better = ratio.Worse(Threshold), ratio.Better(Threshold); unit.Better == series.Higher {
 			c.Worse, c.Better = c.Better, c.Worse
 		}
-		// A lower bound cannot show that its wait was the shorter.
+		// A wait that was cut off is only a lower bound, so it cannot be shown to be the shorter.
 		c.Worse, c.Better = c.Worse && !theirs.AtLeast, c.Better && !mine.AtLeast
 		if name == bench.UnitWaitP99 {
 			shorter := best

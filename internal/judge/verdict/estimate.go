@@ -20,7 +20,7 @@ const (
 // interval, Low and High are the range of the samples.
 type Estimate struct {
 	stats.Interval
-	// AtLeast marks a wait that the time limit of its samples cut off: the truth is longer.
+	// AtLeast marks a wait that was cut off when its sample ended. The true wait is longer.
 	AtLeast bool
 }
 

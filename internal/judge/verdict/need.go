@@ -11,7 +11,8 @@ import (
 // the pick and its nearest rival get as many long ones as it takes to overrule the short ones.
 func Need(c *results.Comparison, confirm bool) compare.Need {
 	v := Judge(c)
-	// A state's stragglers wait until the answer over all rounds is settled, as they would make each round dear.
+	// Contenders that are open only in one state wait until the overall answer is settled,
+	// because including them would make every round longer.
 	short := v.unsure
 	if open := v.open(); open != nil {
 		short = append(open, v.promising...)
@@ -20,19 +21,20 @@ func Need(c *results.Comparison, confirm bool) compare.Need {
 		confirming := confirm && s.Series == v.Rivals()[0].Series && len(s.Long()) < stats.FewestPairs
 		return s.Check >= compare.LongDoubts && s.wantsLong || s.Ratio.Center < farBehind && (s.wantsLong || confirming)
 	})
-	// Time goes by what the pick could lose if the race ended now, in steps of the threshold.
-	// That is squared, as halving a bound takes four times the rounds. No load is left with none.
+	// A load's weight grows with what its pick could lose if the race ended now, in multiples of the
+	// threshold. It is squared, because halving a bound takes four times the rounds. It is never zero.
 	const mostSteps = 5
-	steps := min(max(max(v.Within, v.upset)/Threshold, 1), mostSteps)
+	steps := min(max(max(v.Within, v.rivalLead)/Threshold, 1), mostSteps)
 	return compare.Need{Short: armsOf(short), Long: armsOf(long), Weight: steps * steps}
 }
 
-// open returns the rivals that are neither behind nor level, and the pick that they are set against.
+// open returns the rivals that are neither behind nor level, followed by the pick.
 func (v *Verdict) open() []*results.Series {
 	return v.pickAnd(func(s Standing) bool { return !s.settled })
 }
 
-// pickAnd returns the rivals that are wanted, and with them the pick. A load that is no contest has none.
+// pickAnd returns the wanted rivals, followed by the pick. It returns nil if no rival
+// is wanted, or if the load is unopposed or oversubscribed.
 func (v *Verdict) pickAnd(wanted func(Standing) bool) (chosen []*results.Series) {
 	for _, s := range v.Rivals() {
 		if wanted(s) {

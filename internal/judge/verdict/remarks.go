@@ -10,8 +10,8 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// What makes a wait starvation: it is long enough for a person to notice, and
-// many times what the goroutine would have waited had all taken turns.
+// A wait counts as starvation if it is long enough for a person to notice, and also
+// many times what the goroutine would have waited if all had taken turns.
 const (
 	starvedAfter = 20 * time.Millisecond
 	starvedTurns = 20
@@ -37,7 +37,7 @@ func Starves(s *results.Series) (longest time.Duration, starves bool) {
 	return 0, false
 }
 
-// A Remark is something that flatters a contender's figure. The contender keeps its rank.
+// A Remark names something that makes a contender's figure look better than it is. The contender keeps its rank.
 type Remark int
 
 // The remarks, gravest first.
@@ -62,10 +62,11 @@ func RemarkOn(s *results.Series) Remark {
 	return NoRemark
 }
 
-// EnoughEvents is how many waits a sample needs for ten to lie beyond its p99.
+// EnoughEvents is the number of waits that a sample needs so that ten of them lie beyond its p99.
 const EnoughEvents = 1000
 
-// FewEvents returns the benchtime that would give a p99 enough waits to rest on, if this load's had too few.
+// FewEvents returns 0 if this load's samples have enough waits for a p99.
+// Otherwise it returns the benchtime that would give enough.
 func (v *Verdict) FewEvents() time.Duration {
 	if v.Cell.Rate == 0 || len(v.Ranking) == 0 {
 		return 0

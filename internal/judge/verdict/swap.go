@@ -12,10 +12,10 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// WorthSwapping is the gain for which to change a lock.
+// WorthSwapping is the smallest gain for which changing a lock is recommended.
 const WorthSwapping = 0.03
 
-// A Swap sets each build of a program against the original, over all its benchmarks.
+// A Swap compares each build of a program with the original, over all its benchmarks.
 type Swap struct {
 	Loads []*Verdict  // one for each benchmark, ranked against the original, which comes first
 	Rest  []Candidate // the other builds, best first
@@ -34,32 +34,32 @@ type Candidate struct {
 	// Gains and Losses are the benchmarks on which it is better or worse by the one rule, with [WorthSwapping] as the threshold.
 	Gains, Losses []*Verdict
 	Broke         *bench.Failure // how a benchmark failed with it, if one did
-	// Hope is the most of the original's time that it could save on any benchmark.
+	// Hope is the largest share of the original's time that its intervals allow it to save on any benchmark.
 	Hope float64
 }
 
-// IsBetter reports whether the figures speak for c: it gains somewhere, loses nowhere, and is ahead overall.
+// IsBetter reports whether c gains on some benchmark, loses on none, and is faster on average.
 func (c Candidate) IsBetter() bool {
 	return len(c.Gains) > 0 && len(c.Losses) == 0 && c.Broke == nil && c.Time < 1
 }
 
-// A swapLoad sets the builds of one benchmark against the original.
+// A swapLoad compares the builds with the original on one benchmark.
 type swapLoad struct {
-	*field
+	*ranker
 	original *results.Series
 }
 
 // newSwapLoad reports false if the original has no figures, or the load has more cores than the host.
 // A gain of any build on any benchmark can recommend a change, so all the comparisons of the swap share the error rate.
 func newSwapLoad(c *results.Comparison, plan results.Plan) (l swapLoad, ok bool) {
-	l.field = newField(c, results.UnitNamed(bench.UnitTime))
+	l.ranker = newRanker(c, results.UnitNamed(bench.UnitTime))
 	comparisons := len(slices.DeleteFunc(slices.Clone(plan.Cells), func(c bench.Cell) bool { return c.Impl == results.Original }))
 	l.test.Alpha, l.test.Threshold, l.test.Settles = alpha/float64(max(comparisons, 1)), WorthSwapping, settlesSwap
-	i := slices.IndexFunc(l.entrants, func(s *results.Series) bool { return s.Cell.Impl == results.Original })
+	i := slices.IndexFunc(l.contenders, func(s *results.Series) bool { return s.Cell.Impl == results.Original })
 	if i < 0 || c.Oversubscribed {
 		return l, false
 	}
-	l.original = l.entrants[i]
+	l.original = l.contenders[i]
 	return l, true
 }
 
@@ -71,8 +71,8 @@ func settlesSwap(r stats.Interval) bool {
 		r.Better(WorthSwapping) && r.High <= r.Center*(1+Threshold)
 }
 
-// side is -1 if a build gains, 1 if it loses, and otherwise 0. A gain must not
-// hang on the mix of states that this run happened to meet, so any state can withhold it.
+// side returns -1 if a build gains, 1 if it loses, and otherwise 0. A gain must not depend
+// on how long this run happened to spend in each state of the host, so any state can cancel it.
 func (l swapLoad) side(build *results.Series) int {
 	r := l.compare(build, l.original)
 	side := r.Side(WorthSwapping)
@@ -94,12 +94,12 @@ func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need
 		if !ok {
 			continue
 		}
-		for _, build := range l.entrants {
+		for _, build := range l.contenders {
 			if build == l.original {
 				continue
 			}
 			r := l.compare(build, l.original)
-			for _, state := range l.states() { // A gain waits for an interval in each common state.
+			for _, state := range l.states() { // A gain is not settled until each common state has an interval.
 				r.Settled = r.Settled && !(r.Better(WorthSwapping) && c.States.Share(state) >= worthRacing && r.In(state).N < stats.FewestPairs)
 			}
 			r.WantsLong = r.WantsLong && (r.Center < farBehind || r.Check >= compare.LongDoubts)

@@ -15,7 +15,7 @@ const (
 	negligibleWait = 50 * time.Microsecond
 )
 
-// SwapWaits sets the waits for a new lock beside those for the original, on one benchmark.
+// SwapWaits compares the waits for a new lock with those for the original, on one benchmark.
 type SwapWaits struct {
 	Load      string
 	Processes int        // of each build
@@ -48,7 +48,7 @@ func (s Swap) WaitsOf(c *Candidate) (all []SwapWaits) {
 		}
 		w.P999 = waitChange(stats.Median(p999[0]), stats.Median(p999[1]))
 		w.Longest = waitChange(slices.Max(longest[0]), slices.Max(longest[1]))
-		// One pause of the host makes one long wait, so a second process must bear it out.
+		// One pause of the host can cause one long wait, so a second process must also have one.
 		longer := slices.DeleteFunc(longest[1], func(ns float64) bool { return ns <= w.Longest.Before })
 		w.Longest.MuchWorse = w.Longest.MuchWorse && len(longer) > 1
 		all = append(all, w)

@@ -1,11 +1,15 @@
-// Package verdict says which contender to use, from a run's samples alone.
+// Package verdict decides which contender to use.
+//
+// It takes a run's samples, and returns rankings with confidence intervals.
+// Package show/answers puts them into words.
 //
 //  1. [Judge] ranks the contenders of one load, over all its rounds and in each
 //     state of the host. There is always a pick, with a bound on what it may lose.
 //  2. [Need] tells the race which contenders need more samples.
-//  3. [Advise] groups a workload's loads by their pick, with what it costs.
+//  3. [Advise] groups a workload's loads by their pick, and says what each pick costs.
+//  4. [OfSwap] and [SwapNeed] do the same for builds of a user's program.
 //
-// Every ratio of two contenders comes from package compare. A verdict holds its error rate for its own load.
+// Every ratio of two contenders comes from package compare. A verdict's error rate holds for its own load only.
 package verdict
 
 import (
@@ -23,7 +27,7 @@ import (
 // An Outcome is how sure a pick is.
 type Outcome int
 
-// The outcomes. The last two are no contest.
+// The outcomes. In the last two, nothing can be compared.
 const (
 	Win            Outcome = iota // the pick is ahead of all the others
 	Tie                           // none can be more than Threshold ahead of it, and some are level
@@ -53,16 +57,17 @@ type Verdict struct {
 	// InStates has a verdict for each state in which enough rounds ran.
 	InStates []*Verdict
 
-	// The contenders that a state leaves open, and those of them that might win there.
+	// unsure lists the contenders whose place is still open in some state of the host.
+	// promising lists those of them that might win in that state.
 	unsure, promising []*results.Series
-	upset             float64 // the most that a rival seems ahead in a state, where that is not yet sure
+	rivalLead         float64 // the largest estimated lead of a rival in some state, among leads that are not yet significant
 }
 
 // A Standing is a contender's place beside the pick.
 type Standing struct {
 	*results.Series
 	Ratio stats.Interval    // over the pick, so that higher is worse
-	Check compare.LongCheck // what long samples of the two make of their short ones
+	Check compare.LongCheck // whether long samples of the two agree with their short ones
 
 	settled, wantsLong bool
 }
@@ -70,17 +75,17 @@ type Standing struct {
 // Behind reports whether the contender is worse than the pick, by the one rule.
 func (s Standing) Behind() bool { return s.Ratio.Worse(Threshold) }
 
-// Judge decides a load by its time for an operation. An open loop fixes that,
-// so there it goes by the p99 wait.
+// Judge ranks the contenders of a load by the time of an operation.
+// An open loop fixes that time, so it is ranked by the p99 wait instead.
 func Judge(c *results.Comparison) *Verdict {
 	unit := results.UnitNamed(bench.UnitTime)
 	if c.Cell.Rate > 0 {
 		unit = results.UnitNamed(bench.UnitWaitP99)
 	}
-	f := newField(c, unit)
+	f := newRanker(c, unit)
 	v := f.verdict(host.All)
 	for _, state := range f.states() {
-		v.weigh(f, state)
+		v.addState(f, state)
 	}
 	for _, in := range append(v.InStates, v) {
 		if in.Outcome < Open && v.FewEvents() > 0 {
@@ -92,18 +97,18 @@ func Judge(c *results.Comparison) *Verdict {
 
 // JudgeBy decides a load in the given unit, over all its rounds.
 func JudgeBy(c *results.Comparison, unit results.Unit) *Verdict {
-	return newField(c, unit).verdict(host.All)
+	return newRanker(c, unit).verdict(host.All)
 }
 
-// verdict finds the contender that no other is estimated to beat. Pairs cancel
-// drift, which medians do not, so they have the last word. If they go round in a
-// circle, the pick is the one that could lose least.
-func (f *field) verdict(state host.State) *Verdict {
-	if len(f.entrants) == 0 {
+// verdict picks the contender that no other is estimated to beat. It starts from the
+// best median, but paired ratios decide, because they cancel drift and medians do not.
+// If the ratios form a cycle, it picks the contender whose worst case is best.
+func (f *ranker) verdict(state host.State) *Verdict {
+	if len(f.contenders) == 0 {
 		return &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state, Outcome: Unopposed, Within: math.Inf(1)}
 	}
 	var tried []*Verdict
-	for leader := f.entrants[0]; len(tried) < len(f.entrants); {
+	for leader := f.contenders[0]; len(tried) < len(f.contenders); {
 		v := f.ledBy(leader, state)
 		if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1 {
 			return v
@@ -116,10 +121,10 @@ func (f *field) verdict(state host.State) *Verdict {
 }
 
 // ledBy ranks the others against one contender.
-func (f *field) ledBy(pick *results.Series, state host.State) *Verdict {
+func (f *ranker) ledBy(pick *results.Series, state host.State) *Verdict {
 	v := &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state}
 	v.Ranking = []Standing{{Series: pick, Ratio: stats.Interval{Center: 1, Low: 1, High: 1, N: f.rounds(pick, state)}}}
-	for _, s := range f.entrants {
+	for _, s := range f.contenders {
 		if s != pick {
 			rival := f.standing(s, pick, state)
 			v.Ranking, v.Within = append(v.Ranking, rival), max(v.Within, 1/rival.Ratio.Low-1)
@@ -141,9 +146,9 @@ func (f *field) ledBy(pick *results.Series, state host.State) *Verdict {
 	return v
 }
 
-// weigh adds what one state says. A win over all rounds must not hang on the
-// mix of states that this run happened to meet, so any state can withhold it.
-func (v *Verdict) weigh(f *field, state host.State) {
+// addState adds the result in one state of the host. A win must not depend on how long
+// this run happened to spend in each state, so a rival that leads in any state cancels it.
+func (v *Verdict) addState(f *ranker, state host.State) {
 	if v.Outcome > Open {
 		return
 	}
@@ -154,7 +159,7 @@ func (v *Verdict) weigh(f *field, state host.State) {
 	if common {
 		v.unsure = append(v.unsure, in.open()...)
 		v.promising = append(v.promising, in.pickAnd(func(s Standing) bool {
-			// The more rounds it has had in this state, the nearer it must be.
+			// The more rounds a rival has had in this state, the closer to the pick it must be.
 			return !s.settled && s.Ratio.Center < math.Pow(farBehind, 1/math.Sqrt(float64(1+s.Ratio.N)))
 		})...)
 	}
@@ -164,18 +169,18 @@ func (v *Verdict) weigh(f *field, state host.State) {
 			v.Outcome = Open
 		}
 		if !r.Better(Threshold) && common {
-			v.upset = max(v.upset, 1/r.Center-1)
+			v.rivalLead = max(v.rivalLead, 1/r.Center-1)
 		}
 	}
 }
 
-// worthRacing is the least share of the time for which a state gets rounds of its own.
+// worthRacing is the share of the run that a state must have before the race collects samples for it.
 const worthRacing = 0.1
 
 // Pick returns the contender to use. There is one unless none has figures.
 func (v *Verdict) Pick() Standing { return v.Ranking[0] }
 
-// Rivals returns the ranking less the pick.
+// Rivals returns the ranking without the pick.
 func (v *Verdict) Rivals() []Standing { return v.Ranking[min(1, len(v.Ranking)):] }
 
 // Close returns the rivals that are not known to be behind.

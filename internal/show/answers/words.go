@@ -1,5 +1,7 @@
-// Package answers says what to use: in answers.json, in the terminal, and in
-// the sentences that the page shares with it.
+// Package answers says which contender to use.
+//
+// It takes the verdicts on a sweep. It gives answers.json, the terminal's
+// summary, and the sentences that the page shares with them.
 package answers
 
 import (
@@ -41,7 +43,7 @@ func Sentence(alike ...*verdict.Verdict) string {
 		rivals = level
 	}
 	switch {
-	case len(names(alike, (*verdict.Verdict).Close)) == 0: // A state, or too few waits, withheld the win.
+	case len(names(alike, (*verdict.Verdict).Close)) == 0: // The win was cancelled by a state of the host, or by too few waits.
 		return "ahead overall, but no sure win: " + lead(alike)
 	case len(names(alike, rivals)) == 0:
 		return "probably wins: " + lead(alike)
@@ -53,7 +55,7 @@ func Sentence(alike ...*verdict.Verdict) string {
 	return fmt.Sprintf("at worst %s; cannot rule out %s", worst(v.Unit, within), among(alike, rivals))
 }
 
-// level returns the close rivals that do not even seem to be behind.
+// level returns the close rivals whose estimate is within the threshold of the pick.
 func level(v *verdict.Verdict) []verdict.Standing {
 	return slices.DeleteFunc(v.Close(), func(s verdict.Standing) bool { return s.Ratio.Center > 1+verdict.Threshold })
 }
@@ -88,7 +90,7 @@ func lead(alike []*verdict.Verdict) string {
 	return "next is " + human.Either(next) + ", " + behind(alike[0].Unit, ratios...)
 }
 
-// behind words a range of ratios as "12–40% slower", or from twice on as "1.4–3.0× as slow".
+// behind describes a range of ratios as "12–40% slower", or as "1.4–3.0× as slow" if one is about 2 or more.
 func behind(unit string, ratios ...float64) string {
 	more, times := "% slower", "× as slow"
 	if unit != bench.UnitTime {

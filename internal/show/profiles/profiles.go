@@ -1,4 +1,6 @@
-// Package profiles shows a run's profiles: as text, and through pprof's own pages.
+// Package profiles shows where the time of a run's contenders goes.
+//
+// It takes a run with profiles. It prints their breakdown as text, and can serve them through pprof's own pages.
 package profiles
 
 import (

@@ -119,7 +119,7 @@ func testsOf(swap *results.Swap, c *verdict.Candidate) string {
 	return fmt.Sprintf("The tests pass with it (%s in %s).", human.Count(c.Passed, "test"), packages)
 }
 
-// whyKeep is the answer when the figures speak for no build.
+// whyKeep returns the answer when no build is measurably better.
 func whyKeep(s verdict.Swap) string {
 	worth := human.Percent(verdict.WorthSwapping)
 	var hopeful *verdict.Candidate

@@ -1,5 +1,7 @@
-// Package publish derives the files of a run's folder from its samples, and
-// tells the terminal what they hold.
+// Package publish writes the derived files of a run's folder.
+//
+// It takes a run with its samples. It writes the tables, plots, page and
+// answers, and prints the run's answer and the list of files to the terminal.
 package publish
 
 import (
@@ -70,7 +72,7 @@ func Answers(w io.Writer, run *results.Run, command string) error {
 
 // Conclude gives a run's summary, publishes it, and fails if one of its cells did.
 func Conclude(w io.Writer, run *results.Run) error {
-	// The answer comes first, so that a full disk cannot cost it.
+	// It prints the answer first, so that a full disk cannot lose it.
 	if err := errors.Join(answers.WriteText(w, run), Files(run)); err != nil {
 		return err
 	}

@@ -196,7 +196,7 @@ func (s *sorter) explainProcs(tables []*table) []string {
 		countWere(len(rows)), example[0], example[1], s.ignoreFlag("/gomaxprocs"))}
 }
 
-// explainStrangers names the columns that meet no other.
+// explainStrangers names the columns that share no row with any other.
 func explainStrangers(paired map[benchproc.Key]bool) []string {
 	var strangers []string
 	for _, key := range sortedKeys(paired) {

@@ -54,7 +54,7 @@ type textLine struct {
 	entries []entry
 }
 
-// A sheet is a table on its way to text.
+// A sheet holds the text and the column widths of a table, before it is written.
 type sheet struct {
 	*table
 	lines      []textLine

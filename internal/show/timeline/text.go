@@ -16,7 +16,7 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// maxListed is the most trends of one scope that get a line though they did not change.
+// maxListed is the most trends that a scope may have for all to be listed. With more, only the changes are.
 const maxListed = 30
 
 // writeText writes each scope's changes, with those of one range of commits together.

@@ -1,4 +1,6 @@
-// Package timeline shows a history's trends as text, JSON and plots.
+// Package timeline shows how results changed over commits.
+//
+// It takes the trends of a history store, and gives their text, JSON and plots.
 package timeline
 
 import (

@@ -11,25 +11,25 @@ import (
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
-// A trial is a row with its samples.
-type trial struct {
+// A sampledRow is a row together with the samples from which it is judged.
+type sampledRow struct {
 	Row
 	before, after []float64
-	step          float64    // to which go test rounded them, if it did
-	bytes         [2]float64 // the median B/op of each side, in a trial of allocs/op that go test rounded
+	step          float64    // the precision to which go test rounded them, or 0
+	bytes         [2]float64 // the median B/op of each side, in a row of allocs/op that go test rounded
 
-	// Only a trial of pairs has these.
+	// These are set only in a live check, whose samples are paired.
 	result  compare.Result
-	layouts int // that its pairs have used
+	layouts int // how many code layouts its pairs have used
 }
 
-// newTrial returns the trial of one unit, or nil if the policy does not judge it.
+// newRow returns the row of one unit, or nil if the policy does not judge it.
 // A sweep is judged on fewer units, because most of its others repeat the time.
-func (r *Report) newTrial(id series.ID, unit string, better series.Direction, sweep bool) *trial {
+func (r *Report) newRow(id series.ID, unit string, better series.Direction, sweep bool) *sampledRow {
 	if !r.policy.judges(unit, sweep) {
 		return nil
 	}
-	t := &trial{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.Directions[unit], better)}}
+	t := &sampledRow{Row: Row{Package: id.Pkg, Name: id.Name, Unit: unit, Better: cmp.Or(r.policy.Directions[unit], better)}}
 	if t.Better == "" {
 		r.caution(Caveat{Kind: NoDirection, Unit: unit})
 		return nil
@@ -39,7 +39,7 @@ func (r *Report) newTrial(id series.ID, unit string, better series.Direction, sw
 }
 
 // negative reports whether a sample is below zero, where ratios mean nothing.
-func (t *trial) negative() bool {
+func (t *sampledRow) negative() bool {
 	below := func(x float64) bool { return x < 0 }
 	return slices.ContainsFunc(t.before, below) || slices.ContainsFunc(t.after, below)
 }
@@ -68,9 +68,9 @@ func settles(change stats.Interval, threshold float64) bool {
 	return change.Side(threshold) != 0 || change.AtMost(threshold) && !stats.Exactly(change.Center).Better(threshold)
 }
 
-// judge fills in the row from the ratio of its samples. With fewer than fewest there may be no interval.
-// withinSlack says that the two sides are too close to differ, whatever their ratio.
-func (t *trial) judge(ratio stats.Interval, fewest int, withinSlack bool, policy Policy) {
+// judge fills in the row from the ratio of its samples. fewest is the number of samples that an
+// interval needs. withinSlack says that the sides differ by too little to count, whatever their ratio.
+func (t *sampledRow) judge(ratio stats.Interval, fewest int, withinSlack bool, policy Policy) {
 	t.Old, t.New = Number(stats.Median(t.before)), Number(stats.Median(t.after))
 	t.OldSamples, t.NewSamples = len(t.before), len(t.after)
 	t.Ratio, t.Low, t.High = Number(ratio.Center), Number(ratio.Low), Number(ratio.High)
@@ -98,12 +98,12 @@ func (t *trial) judge(ratio stats.Interval, fewest int, withinSlack bool, policy
 // alarmingChange is the estimate past which a row that could not be judged fails the check.
 const alarmingChange = 0.2
 
-func (t *trial) alarmedBy(ratio stats.Interval, policy Policy) bool {
+func (t *sampledRow) alarmedBy(ratio stats.Interval, policy Policy) bool {
 	return t.Verdict.Unclear() && !policy.accepts(t.ID()) && stats.Worsening(ratio, t.Better).Center >= 1+max(alarmingChange, t.Threshold)
 }
 
-// roundedIn notes that the samples of two series are as go test prints them.
-func (t *trial) roundedIn(before, after *series.Series) {
+// roundedIn records that go test rounded the samples of two series when it printed them.
+func (t *sampledRow) roundedIn(before, after *series.Series) {
 	switch t.Unit {
 	case "B/s":
 		t.step = 1e4
@@ -112,8 +112,8 @@ func (t *trial) roundedIn(before, after *series.Series) {
 	}
 }
 
-// slack returns the difference between the medians below which they do not differ.
-func (t *trial) slack() float64 {
+// slack returns the smallest difference between the medians that counts as a change.
+func (t *sampledRow) slack() float64 {
 	offStep := func(x float64) bool { return math.Abs(math.Remainder(x, t.step)) > t.step/1e3 }
 	if t.step == 0 || slices.ContainsFunc(slices.Concat(t.before, t.after), offStep) || t.bytesFollow() {
 		return series.Slack(t.Unit)
@@ -123,7 +123,7 @@ func (t *trial) slack() float64 {
 
 // bytesFollow reports whether B/op moved past the threshold in the same direction as
 // allocs/op. A step from 0.999 to 1.000 allocations would have left the bytes as they were.
-func (t *trial) bytesFollow() bool {
+func (t *sampledRow) bytesFollow() bool {
 	fewer, more := t.bytes[0], t.bytes[1]
 	if stats.Median(t.after) < stats.Median(t.before) {
 		fewer, more = more, fewer
@@ -131,8 +131,9 @@ func (t *trial) bytesFollow() bool {
 	return more > (fewer+1)*(1+t.Threshold) // B/op is rounded down too.
 }
 
-// detectable slides the interval until its better end is at half the threshold.
-func (t *trial) detectable(ratio stats.Interval) float64 {
+// detectable returns the smallest worsening that an interval of this width would report.
+// It shifts the interval until its better end is at half the threshold.
+func (t *sampledRow) detectable(ratio stats.Interval) float64 {
 	switch {
 	case ratio.Low == ratio.High:
 		return t.Threshold

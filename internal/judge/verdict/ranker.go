@@ -12,33 +12,33 @@ import (
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
-// A field is the contenders of one load that have figures in one unit. It compares any two of them.
-type field struct {
+// A ranker compares the contenders of one load in one unit. It caches each comparison.
+type ranker struct {
 	*results.Comparison
-	unit     results.Unit
-	entrants []*results.Series // best median first
-	test     compare.Test
-	compared map[[2]*results.Series]compare.Result
+	unit       results.Unit
+	contenders []*results.Series // those that have figures in the unit, best median first
+	test       compare.Test
+	compared   map[[2]*results.Series]compare.Result
 }
 
 // Gaps between two contenders, as factors.
 const (
-	outOfReach = 1.5 // noise is not expected to close it
-	farBehind  = 2   // nor is a state, or a long sample
+	outOfReach = 1.5 // noise is not expected to close a gap this wide
+	farBehind  = 2   // neither is a change of state, or a long sample
 )
 
-func newField(c *results.Comparison, unit results.Unit) *field {
-	f := &field{Comparison: c, unit: unit, entrants: rank(c.Series, unit), compared: make(map[[2]*results.Series]compare.Result)}
+func newRanker(c *results.Comparison, unit results.Unit) *ranker {
+	f := &ranker{Comparison: c, unit: unit, contenders: rank(c.Series, unit), compared: make(map[[2]*results.Series]compare.Result)}
 	withinReach := 0
-	for _, s := range f.entrants {
-		mine, best := stats.Median(s.Values(unit.Name)), stats.Median(f.entrants[0].Values(unit.Name))
+	for _, s := range f.contenders {
+		mine, best := stats.Median(s.Values(unit.Name)), stats.Median(f.contenders[0].Values(unit.Name))
 		if max(mine, best) <= outOfReach*min(mine, best) {
 			withinReach++
 		}
 	}
-	// The pick can only be wrong through its comparison with the contender that is truly best,
-	// and only on one side of that. So the error rate is shared by the rivals that could be
-	// picked, and not by every two of them. This is Hsu's comparison with the best.
+	// The pick is wrong only if its comparison with the truly best contender errs, and in one
+	// direction. So the error rate is divided among the rivals that could be picked,
+	// not among all pairs. This is Hsu's multiple comparisons with the best.
 	f.test = compare.Test{
 		Alpha: min(alpha, 2*alpha/float64(max(withinReach-1, 1))), Threshold: Threshold, Sequential: c.Sequential,
 		Settles: func(ratio stats.Interval) bool { return staysBehind(ratio) || staysBehind(ratio.Inverse()) },
@@ -70,10 +70,10 @@ func rank(all []*results.Series, unit results.Unit) []*results.Series {
 	return ranking
 }
 
-// states lists the states of the host in which to judge the load. There are none
-// if a contender was not probed for them: one on a single core, or on the JVM.
-func (f *field) states() []host.State {
-	if slices.ContainsFunc(f.entrants, func(s *results.Series) bool {
+// states lists the states of the host in which to judge the load. It returns none if
+// some contender has no readings of the state, as on a single core or on the JVM.
+func (f *ranker) states() []host.State {
+	if slices.ContainsFunc(f.contenders, func(s *results.Series) bool {
 		return !slices.ContainsFunc(s.Records[0].Probes, func(r host.Reading) bool { return r.Trip != 0 })
 	}) {
 		return nil
@@ -81,12 +81,12 @@ func (f *field) states() []host.State {
 	return f.States.List()
 }
 
-// compare says how many times worse a contender is than a base, over all rounds.
-func (f *field) compare(s, base *results.Series) compare.Result {
+// compare returns the ratio of a contender to a base over all rounds. Higher is worse.
+func (f *ranker) compare(s, base *results.Series) compare.Result {
 	r, ok := f.compared[[2]*results.Series{s, base}]
 	if !ok {
 		pairs := compare.PairsOf(base, s, f.unit, f.States)
-		if f.unit.Name != bench.UnitTime { // Long samples were taken of the contenders that led in time.
+		if f.unit.Name != bench.UnitTime { // Long samples exist only for the contenders that led in time.
 			pairs.Long = nil
 		}
 		r = f.test.Compare(pairs)
@@ -95,9 +95,9 @@ func (f *field) compare(s, base *results.Series) compare.Result {
 	return r
 }
 
-// standing sets a contender against the pick in one state. One that was dropped
-// early has few rounds there, so it is ranked by what all its rounds show.
-func (f *field) standing(s, pick *results.Series, state host.State) Standing {
+// standing compares a contender with the pick in one state. A contender that was dropped
+// early has too few rounds in that state, so its ratio over all rounds is used instead.
+func (f *ranker) standing(s, pick *results.Series, state host.State) Standing {
 	all := f.compare(s, pick)
 	r := all.In(state)
 	switch {
@@ -111,7 +111,7 @@ func (f *field) standing(s, pick *results.Series, state host.State) Standing {
 }
 
 // rounds counts a contender's samples in a state.
-func (f *field) rounds(s *results.Series, state host.State) (n int) {
+func (f *ranker) rounds(s *results.Series, state host.State) (n int) {
 	for _, p := range compare.PairsOf(s, s, f.unit, f.States).Short {
 		if state == host.All || p.State == state {
 			n++
