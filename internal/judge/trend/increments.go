@@ -18,10 +18,10 @@ func (s *search) searchIncrements(t *Trend) {
 	for i, p := range ratios {
 		moves[i] = math.Log(p.Value)
 	}
-	lean := stats.Median(moves)
+	medianMove := stats.Median(moves)
 	scatter := make([]float64, n)
 	for i, move := range moves {
-		scatter[i] = move - lean
+		scatter[i] = move - medianMove
 	}
 	noise := s.spread(scatter)
 
@@ -48,12 +48,12 @@ func (s *search) searchIncrements(t *Trend) {
 			found(false, i, i+1, moves[i], p)
 			moves[i] = 0
 		} else {
-			moves[i] = min(max(moves[i], lean-clipSize*noise), lean+clipSize*noise)
+			moves[i] = min(max(moves[i], medianMove-clipSize*noise), medianMove+clipSize*noise)
 		}
 	}
 	if n >= MinCommits {
 		drifts := s.newTest(float64(n), 4*float64(n))
-		for _, l := range s.leaningStretches(t, moves, noise, drifts) {
+		for _, l := range s.driftingStretches(t, moves, noise, drifts) {
 			found(true, l.from, l.to, l.sum, drifts.p(l.errors))
 		}
 	}
@@ -66,7 +66,7 @@ type stretch struct {
 }
 
 // driftingStretches returns disjoint stretches of moves whose sums are changes, the most significant first.
-func (s *search) leaningStretches(t *Trend, moves []float64, noise float64, drifts test) []stretch {
+func (s *search) driftingStretches(t *Trend, moves []float64, noise float64, drifts test) []stretch {
 	n := len(moves)
 	sums := make([]float64, n+1)
 	for i, move := range moves {
@@ -79,21 +79,21 @@ func (s *search) leaningStretches(t *Trend, moves []float64, noise float64, drif
 	}
 	noise = max(noise, math.Sqrt(squares/float64(n-1)))
 
-	var leaning []stretch
+	var drifting []stretch
 	for length := n; length >= MinCommits/2; length = length * 7 / 8 {
 		for end := n; ; end = max(end-max(length/8, 1), length) {
 			sum := sums[end] - sums[end-length]
 			if standardError := noise * math.Sqrt(float64(length)); s.isChange(t, drifts.interval(sum, standardError)) {
-				leaning = append(leaning, stretch{end - length, end, sum, math.Abs(sum) / standardError})
+				drifting = append(drifting, stretch{end - length, end, sum, math.Abs(sum) / standardError})
 			}
 			if end == length {
 				break
 			}
 		}
 	}
-	slices.SortStableFunc(leaning, func(a, b stretch) int { return cmp.Compare(b.errors, a.errors) })
+	slices.SortStableFunc(drifting, func(a, b stretch) int { return cmp.Compare(b.errors, a.errors) })
 	var kept []stretch
-	for _, l := range leaning {
+	for _, l := range drifting {
 		if !slices.ContainsFunc(kept, func(k stretch) bool { return l.from < k.to && k.from < l.to }) {
 			kept = append(kept, l)
 		}

@@ -47,14 +47,14 @@ func (s *search) searchLevels(peers []*Trend) {
 
 	// Estimate how far autocorrelation inflates the variance. Use the median over
 	// the peers, because an overfitted series underestimates it.
-	wanders := make([]float64, len(series))
+	inflations := make([]float64, len(series))
 	for i, l := range series {
 		m, _, _ := l.fit(1)
-		wanders[i] = m.variance / (l.noise * l.noise)
+		inflations[i] = m.variance / (l.noise * l.noise)
 	}
-	wander := stats.Median(wanders)
+	inflation := stats.Median(inflations)
 	for _, l := range series {
-		l.findChanges(wander)
+		l.findChanges(inflation)
 	}
 	for _, t := range peers {
 		if t.Kind == history.Release {
@@ -147,21 +147,26 @@ func (l *levels) clip(peerSpikeRate float64) bool {
 }
 
 // fit fits the model, given the factor by which autocorrelation inflates the variance.
-func (l *levels) fit(wander float64) (m *model, steps, slopes test) {
+func (l *levels) fit(inflation float64) (m *model, steps, slopes test) {
 	n := float64(len(l.y))
 	// The peers help to estimate the inflation, so the degrees of freedom shrink only by its square root.
-	worth := n / math.Sqrt(wander)
-	steps, slopes = l.newTest(worth, n), l.newTest(worth, slopePlaces)
+	effective := n / math.Sqrt(inflation)
 	rule := cutRule{shortest: l.run}
 	if l.run == MinCommits/2 { // Among frequent outliers, a short level proves nothing.
 		rule.expected = l.trend.goChanges()
 	}
-	return fit(l.y, wander*l.noise*l.noise, rule, steps.critical, slopes.critical), steps, slopes
+	// A step needs a whole level on each side, unless it lies beside an expected cut.
+	places := n - float64(2*l.run-1)
+	if len(rule.expected) > 0 {
+		places = n
+	}
+	steps, slopes = l.newTest(effective, places), l.newTest(effective, slopePlaces)
+	return fit(l.y, inflation*l.noise*l.noise, rule, steps.critical, slopes.critical), steps, slopes
 }
 
-func (l *levels) findChanges(wander float64) {
+func (l *levels) findChanges(inflation float64) {
 	t, n := l.trend, len(l.y)
-	m, steps, slopes := l.fit(wander)
+	m, steps, slopes := l.fit(inflation)
 	for _, piece := range m.pieces {
 		for i := piece.from; i < piece.to; i++ {
 			t.Points[i].Level = l.scale.out(piece.at(i))

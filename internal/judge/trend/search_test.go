@@ -20,7 +20,7 @@ func normal(sd float64) noise {
 	return func(r *rand.Rand) func() float64 { return func() float64 { return sd * r.NormFloat64() } }
 }
 
-// correlated is a machine whose speed inflations, under noise of its own.
+// correlated is a machine whose speed wanders, under noise of its own.
 func correlated(sd, memory, white float64) noise {
 	return func(r *rand.Rand) func() float64 {
 		state := sd * r.NormFloat64()
