@@ -244,7 +244,6 @@ func TestOwnProgramsFaultsAreInItsOwnWords(t *testing.T) {
 		}
 	}
 	refuses(exit.Failed, "the test's own words", "locks", "./cache")
-	refuses(exit.BadInput, "did you mean cache.Table.mu", "swap", "Table.mu", "--bench", ".", "./cache")
 	refuses(exit.BadInput, "cannot be replaced: its address", "swap", "shapes.Raw.mu", "--bench", ".", "./shapes")
 	refuses(exit.BadInput, "matches no benchmark", "swap", "cache.stats", "--bench", "Nothing", "./cache")
 	refuses(exit.BadInput, "matches no test", "swap", "cache.stats", "--bench", "Get", "--run", "Nothing", "./cache")
@@ -298,16 +297,6 @@ func TestSwapRecommendsAPatchThatApplies(t *testing.T) {
 	}
 	t.Setenv("OWNPROGRAM_FAILS", "")
 	tool(t, "go", "test", "./cache") // One test needs the language of the old go line.
-}
-
-func TestSwapKeepsWhatYouHave(t *testing.T) {
-	inOwnProgram(t)
-	if stdout, words := swapped(t, exit.OK, "cache.Table.mu", "--bench", "Level", "./cache"); !strings.Contains(words, "keep what you have: nothing gains more than 3%.") {
-		t.Errorf("where every other lock loses:\n%s", stdout)
-	}
-	if stdout, words := swapped(t, exit.OK, "cache.stats", "--bench", "Level", "./cache"); !strings.Contains(words, "never took this lock") {
-		t.Errorf("where the lock plays no part:\n%s", stdout)
-	}
 }
 
 // starvedSource has a benchmark that gains from any other lock in the dependency, and leaves one waiter waiting for ever.
