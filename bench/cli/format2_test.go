@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"html"
 	"math"
 	"os"
 	"slices"
@@ -104,7 +103,10 @@ func TestReportOfFormat2Runs(t *testing.T) {
 			}
 			wantExit(t, exit.OK, "", "report", dir)
 			for file, parts := range wants {
-				text := html.UnescapeString(fileText(t, dir, file))
+				text := fileText(t, dir, file)
+				if file == results.ReportFile {
+					text = wordsOfPage(text)
+				}
 				for _, part := range parts {
 					if !strings.Contains(text, part) {
 						t.Errorf("%s lacks %q", file, part)
