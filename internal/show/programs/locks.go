@@ -32,11 +32,11 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 // The most locks, holders and unmeasured locks that the terminal lists.
 const shownLocks, shownHolders, shownSkipped = 10, 3, 5
 
-// LockColumns are the headings over [LockRow].
-var LockColumns = []string{"lock", "waited", "acquires", "contended", "hold p50", "p99", "wait p50", "p99", "reads", "instances"}
+// lockColumns are the headings over [lockRow].
+var lockColumns = []string{"lock", "waited", "acquires", "contended", "hold p50", "p99", "wait p50", "p99", "reads", "instances"}
 
-// LockRow returns a lock's figures, in words and as numbers.
-func LockRow(l results.Lock) (words []string, values []float64) {
+// lockRow returns a lock's figures, in words and as numbers.
+func lockRow(l results.Lock) (words []string, values []float64) {
 	add := func(v float64, spell func(float64) string) {
 		words, values = append(words, spell(v)), append(values, v)
 	}
@@ -85,12 +85,12 @@ func WriteLocks(w io.Writer, found *results.Locks, command string) error {
 // LockTable returns a table with the figures of each lock.
 func LockTable(locks []results.Lock) doc.Table {
 	t := doc.Table{ID: "lock-table", Label: "Locks"}
-	for i, title := range LockColumns {
+	for i, title := range lockColumns {
 		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: i > 0})
 	}
 	for _, l := range locks {
 		cells := []doc.Cell{doc.TextCell(l.Name)}
-		words, values := LockRow(l)
+		words, values := lockRow(l)
 		for i := range words {
 			cells = append(cells, doc.NumberCell(words[i], values[i]))
 		}

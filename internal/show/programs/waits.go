@@ -10,23 +10,23 @@ import (
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// WaitColumns are the titles of the figures of [WaitRow].
-var WaitColumns = []string{"p99.9 before", "p99.9 after", "longest before", "longest after"}
+// waitColumns are the titles of the figures of [waitRow].
+var waitColumns = []string{"p99.9 before", "p99.9 after", "longest before", "longest after"}
 
-// WaitRow returns the waits of one benchmark, in nanoseconds.
-func WaitRow(w verdict.SwapWaits) []float64 {
+// waitRow returns the waits of one benchmark, in nanoseconds.
+func waitRow(w verdict.SwapWaits) []float64 {
 	return []float64{w.P999.Before, w.P999.After, w.Longest.Before, w.Longest.After}
 }
 
 // WaitTable returns a table with the waits of each benchmark, before and after a swap.
 func WaitTable(waits []verdict.SwapWaits) doc.Table {
 	t := doc.Table{ID: "wait-table", Label: "Waits", Columns: []doc.Column{{Title: "waits"}}}
-	for _, title := range WaitColumns {
+	for _, title := range waitColumns {
 		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: true})
 	}
 	for _, w := range waits {
 		cells := []doc.Cell{doc.TextCell(w.Load)}
-		for _, ns := range WaitRow(w) {
+		for _, ns := range waitRow(w) {
 			cells = append(cells, doc.NumberCell(human.Duration(ns), ns))
 		}
 		t.Add(cells...)

@@ -36,27 +36,14 @@ func ofLocks(run *results.Run) *Page {
 		answer.say(doc.Aside(next.Purpose), doc.Command(next.Command))
 	}
 
-	all, table := newSection("locks", "Locks", doc.Aside(programs.Method(found))), doc.Table{ID: "lock-table", Label: "Locks"}
-	for i, title := range programs.LockColumns {
-		if title == "p99" {
-			title = strings.Replace(programs.LockColumns[i-1], "p50", title, 1)
-		}
-		table.Columns = append(table.Columns, doc.Column{Title: title, Numeric: i > 0})
-	}
+	all := newSection("locks", "Locks", doc.Aside(programs.Method(found)), programs.LockTable(found.Locks))
 	for i, l := range found.Locks {
-		cells := []doc.Cell{doc.TextCell(l.Name)}
-		words, values := programs.LockRow(l)
-		for i := range words {
-			cells = append(cells, doc.NumberCell(words[i], values[i]))
-		}
-		table.Add(cells...)
-		b := p.lockSection(l, fmt.Sprint("lock", i+1))
+		one := p.lockSection(l, fmt.Sprint("lock", i+1))
 		if i >= locksOpen {
-			b.foldedAway()
+			one.foldedAway()
 		}
-		all.add(b)
+		all.add(one)
 	}
-	all.say(table)
 	if len(found.Skipped) > 0 {
 		all.add(newSection("", "Not measured", bullets(programs.Skipped(found))))
 	}
@@ -95,7 +82,7 @@ func lockFinding(l results.Lock) string {
 	return "99% of the holds took at most " + human.Duration(float64(l.Holds.At(0.99))) + ", and " + waits
 }
 
-// swapAnswer opens the page of a swap.
+// swapAnswer opens the page of a swap. Its table has a column for each benchmark, which would not fit a terminal.
 func (p runPage) swapAnswer() *section {
 	s, swap := verdict.OfSwap(p.run), p.run.Kind.(*results.Swap)
 	lead := programs.SwapAnswer(swap, s)
@@ -121,27 +108,12 @@ func (p runPage) swapAnswer() *section {
 	}
 	sec.say(table)
 	if c := s.Recommended(); c != nil {
-		sec.add(waitsSection(s.WaitsOf(c)), p.patchSection(c.Build))
+		if waits := s.WaitsOf(c); len(waits) > 0 {
+			sec.add(newSection("", "Waits before and after", doc.Aside(programs.WaitsMethod(waits)), programs.WaitTable(waits)))
+		}
+		sec.add(p.patchSection(c.Build))
 	}
 	return sec
-}
-
-func waitsSection(waits []verdict.SwapWaits) *section {
-	if len(waits) == 0 {
-		return nil
-	}
-	table := doc.Table{ID: "swap-waits", Label: "Waits before and after", Columns: []doc.Column{{Title: "benchmark"}}}
-	for _, title := range programs.WaitColumns {
-		table.Columns = append(table.Columns, doc.Column{Title: title, Numeric: true})
-	}
-	for _, w := range waits {
-		cells := []doc.Cell{doc.TextCell(w.Load)}
-		for _, ns := range programs.WaitRow(w) {
-			cells = append(cells, doc.NumberCell(human.Duration(ns), ns))
-		}
-		table.Add(cells...)
-	}
-	return newSection("", table.Label, doc.Aside(programs.WaitsMethod(waits)), table)
 }
 
 func (p runPage) patchSection(build results.Build) *section {
