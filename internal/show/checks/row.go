@@ -45,11 +45,11 @@ func cells(r *gate.Report, row gate.Row) []doc.Cell {
 	if row.Detectable.Finite() {
 		detectable = fmt.Sprintf("%.1f%%", 100*row.Detectable)
 	}
-	name, interval, verdict := doc.TextCell(row.Name), number(IntervalText(row), row.Low), doc.TextCell(VerdictText(r, row))
-	name.Code, interval.Class, verdict.Class = true, "text", human.Join(" ", verdict.Class, verdictClasses[row.Verdict])
+	name, verdict := doc.TextCell(row.Name), doc.TextCell(VerdictText(r, row))
+	name.Code, verdict.Class = true, human.Join(" ", verdict.Class, verdictClasses[row.Verdict])
 	return []doc.Cell{
 		name, doc.TextCell(row.Unit), number(value(row.Old, row.Unit), row.Old), number(value(row.New, row.Unit), row.New),
-		number(EstimateText(row), row.Ratio), interval, {Text: detectable}, {Text: samples}, verdict,
+		number(EstimateText(row), row.Ratio), doc.TextCell(IntervalText(row)), {Text: detectable}, {Text: samples}, verdict,
 	}
 }
 

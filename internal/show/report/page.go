@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -31,10 +32,14 @@ var (
 	sortScript string
 	//go:embed web/view.js
 	viewScript string
-
-	// A browser turns CRLF into LF before it checks the script's hash, and git may have checked out CRLF.
-	script = strings.ReplaceAll("\"use strict\";\n"+hoverScript+sortScript+viewScript, "\r\n", "\n")
 )
+
+// script returns the page's JavaScript, without the comments that have lines to themselves.
+var script = sync.OnceValue(func() string {
+	// A browser turns CRLF into LF before it checks the script's hash, and git may have checked out CRLF.
+	source := strings.ReplaceAll("\"use strict\";\n"+hoverScript+sortScript+viewScript, "\r\n", "\n")
+	return regexp.MustCompile(`(?m)^(//.*|/\*\*.*| \*.*)\n`).ReplaceAllString(source, "")
+})
 
 // A Page is a report that is ready to write.
 type Page struct {
@@ -100,11 +105,11 @@ func pack(t *template.Template, s *section) (string, error) {
 }
 
 // Script returns the page's JavaScript.
-func (*Page) Script() template.JS { return template.JS(script) } // Our own files.
+func (*Page) Script() template.JS { return template.JS(script()) } // Our own files.
 
 // Policy returns the page's content security policy: no network, and no script but its own.
 func (*Page) Policy() string {
-	hash := sha256.Sum256([]byte(script))
+	hash := sha256.Sum256([]byte(script()))
 	return "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'sha256-" +
 		base64.StdEncoding.EncodeToString(hash[:]) + "'"
 }
