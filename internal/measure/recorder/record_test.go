@@ -20,7 +20,7 @@ import (
 func totalUnder(p *pprof.Profile, function string, column int) (total int64) {
 	for _, s := range p.Sample {
 		if slices.ContainsFunc(s.Location, func(l *pprof.Location) bool {
-			return slices.ContainsFunc(l.Line, func(line pprof.Line) bool { return strings.Contains(line.Function.Name, function) })
+			return slices.ContainsFunc(l.Line, func(line pprof.Line) bool { return strings.HasSuffix(line.Function.Name, function) })
 		}) {
 			total += s.Value[column]
 		}
@@ -88,7 +88,7 @@ func TestOnlyTheWindowsAllocationsAreProfiled(t *testing.T) {
 func receive(meanwhile func()) {
 	values := make(chan int)
 	go func() {
-		for stacks := make([]byte, 1<<20); !bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("]:\n"+receiveName)); {
+		for stacks := make([]byte, 1<<20); !bytes.Contains(stacks[:runtime.Stack(stacks, true)], []byte("[chan receive]:\n"+receiveName)); {
 			runtime.Gosched()
 		}
 		meanwhile()

@@ -96,7 +96,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 // adds the package to the name.
 func (f *function) plan(names []string, taken map[string]bool) {
 	for _, name := range names {
-		load := bench.Cell{Workload: f.BareName(name), Cores: f.Function.Cores}
+		load := bench.Cell{Workload: f.BareName(name), Cores: f.Cores}
 		for taken[load.String()] {
 			load.Workload += "/pkg=" + path.Base(f.roots[f.root].Path)
 		}
@@ -120,7 +120,7 @@ func (f *function) load() *race.Load {
 	l := f.Load(f.Header.Machines[0].Host, func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) })
 	l.Arms, l.MeetStates = race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Sampler }), l.Probe
 	l.Size = func(turn race.Turn, _ int) race.Step {
-		return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Function.Benchtime.Time)}
+		return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
 	}
 	return &l
 }

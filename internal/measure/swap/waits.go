@@ -114,9 +114,9 @@ func (f *function) sampleWaits(ctx context.Context, side int, name string, lengt
 	if err := cmp.Or(os.WriteFile(table, nil, 0o666), os.Truncate(table, probe.WaitsSize)); err != nil {
 		return results.Waits{}, err
 	}
-	cores := strconv.Itoa(f.Function.Cores)
+	cores := strconv.Itoa(f.Cores)
 	binary := f.Go.TestBinary(f.timedBinary(f.root, side), f.roots[f.root].Dir).WithEnv(gocmd.TempEnv(f.Scratch)...)
-	cmd := binary.WithEnv(probe.WaitsEnv+"="+table, "GOMAXPROCS="+cores).Command(f.benchFlags(exactly("Benchmark"+name), length, f.Function.Cores)...)
+	cmd := binary.WithEnv(probe.WaitsEnv+"="+table, "GOMAXPROCS="+cores).Command(f.benchFlags(exactly("Benchmark"+name), length, f.Cores)...)
 	timedOut, err := process.Run(ctx, cmd, f.CPUs, f.Patience)
 	if err != nil && !timedOut { // After a hang, the waits that never ended are what matters.
 		return results.Waits{}, err
