@@ -217,7 +217,7 @@ func TestListHelpVersionAndCompletion(t *testing.T) {
 	}
 	text := wantExit(t, exit.OK, "", "list")
 	for _, w := range testCatalogue().Workloads {
-		if !slices.ContainsFunc(l.Workloads, func(got entry) bool { return got.Name == w.Name }) || !strings.Contains(text, w.Name+": ") {
+		if !slices.ContainsFunc(l.Workloads, func(got entry) bool { return got.Name == w.Name }) || !strings.Contains(text, w.Name+":") {
 			t.Errorf("list lacks %s", w.Name)
 		}
 	}

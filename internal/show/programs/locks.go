@@ -76,27 +76,34 @@ func WriteLocks(w io.Writer, found *results.Locks, command string) error {
 	for _, s := range Suggestions(found) {
 		d.Add(doc.Gap{}, doc.Sentence(s.Text))
 	}
-	for _, next := range NextSteps(found, command) {
-		d.Add(doc.Gap{}, doc.Sentence(next.Purpose), doc.Indent{doc.Verbatim(next.Command)})
+	if purpose, next := NextStep(found, command); next != "" {
+		d.Add(doc.Gap{}, doc.Sentence(purpose), doc.Indent{doc.Verbatim(next)})
 	}
 	return d.Terminal(w, doc.Wrapped)
 }
 
 // LockTable returns a table with the figures of each lock.
 func LockTable(locks []results.Lock) doc.Table {
-	t := doc.Table{ID: "lock-table", Label: "Locks"}
-	for i, title := range lockColumns {
-		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: i > 0})
+	t := doc.Table{ID: "lock-table", Label: "Locks", Columns: []doc.Column{{Title: "lock"}}}
+	for _, title := range []string{"waited", "acquires", "contended", "hold p50", "hold p99", "wait p50", "wait p99", "reads", "instances"} {
+		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: true})
 	}
 	for _, l := range locks {
-		cells := []doc.Cell{doc.TextCell(l.Name)}
-		words, values := lockRow(l)
-		for i := range words {
-			cells = append(cells, doc.NumberCell(words[i], values[i]))
+		reads := doc.NumberCell(human.Percent(l.ReadShare), l.ReadShare)
+		if l.Kind != "sync.RWMutex" {
+			reads.Text = "-"
 		}
-		t.Add(cells...)
+		t.Add(doc.TextCell(l.Name), durationCell(l.WaitTotalNs),
+			doc.NumberCell(human.Integer(int(l.Acquires)), float64(l.Acquires)),
+			doc.NumberCell(human.Percent(l.ContendedShare), l.ContendedShare),
+			durationCell(l.HoldP50Ns), durationCell(l.HoldP99Ns), durationCell(l.WaitP50Ns), durationCell(l.WaitP99Ns),
+			reads, doc.NumberCell(human.Number(float64(l.Instances)), float64(l.Instances)))
 	}
 	return t
+}
+
+func durationCell[N int64 | float64](ns N) doc.Cell {
+	return doc.NumberCell(human.Duration(float64(ns)), float64(ns))
 }
 
 // Skipped names each lock that was not measured, and why.
@@ -119,24 +126,20 @@ func Method(found *results.Locks) string {
 		human.Duration(found.OverheadNs), human.Percent(min(1, acquires*found.OverheadNs/max(found.CPUSeconds*1e9, 1))))
 }
 
-// A Step is a command to try next.
-type Step struct{ Purpose, Command string }
-
-// NextSteps returns the commands that pursue the costliest lock, if one is costly. command is benchrun's own name.
-func NextSteps(found *results.Locks, command string) []Step {
+// NextStep returns the swap command for the costliest lock, and a sentence that introduces it.
+// Both are empty if no lock is costly. program is benchrun's own name.
+func NextStep(found *results.Locks, program string) (purpose, command string) {
 	lock, some := suggest.ToSwap(found)
 	if !some {
-		return nil
+		return "", ""
 	}
-	swap := Step{Purpose: "To race other locks in its place:"}
-	bench := found.Bench
+	purpose, bench := "To race other locks in its place:", found.Bench
 	if bench == "" {
-		swap.Purpose, bench = "To race other locks in its place, on the package's benchmarks:", "."
+		purpose, bench = "To race other locks in its place, on the package's benchmarks:", "."
 	}
-	words := []string{command, "swap", lock.Name, "--bench", bench}
+	words := []string{program, "swap", lock.Name, "--bench", bench}
 	if found.Tags != "" {
 		words = append(words, "--tags", found.Tags)
 	}
-	swap.Command = human.Command(append(words, found.Packages...)...)
-	return []Step{swap}
+	return purpose, human.Command(append(words, found.Packages...)...)
 }

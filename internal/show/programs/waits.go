@@ -20,16 +20,12 @@ func waitRow(w verdict.SwapWaits) []float64 {
 
 // WaitTable returns a table with the waits of each benchmark, before and after a swap.
 func WaitTable(waits []verdict.SwapWaits) doc.Table {
-	t := doc.Table{ID: "wait-table", Label: "Waits", Columns: []doc.Column{{Title: "waits"}}}
-	for _, title := range waitColumns {
+	t := doc.Table{ID: "swap-waits", Label: "Waits before and after", Columns: []doc.Column{{Title: "waits in"}}}
+	for _, title := range []string{"p99.9 before", "p99.9 after", "longest before", "longest after"} {
 		t.Columns = append(t.Columns, doc.Column{Title: title, Numeric: true})
 	}
 	for _, w := range waits {
-		cells := []doc.Cell{doc.TextCell(w.Load)}
-		for _, ns := range waitRow(w) {
-			cells = append(cells, doc.NumberCell(human.Duration(ns), ns))
-		}
-		t.Add(cells...)
+		t.Add(doc.TextCell(w.Load), durationCell(w.P999.Before), durationCell(w.P999.After), durationCell(w.Longest.Before), durationCell(w.Longest.After))
 	}
 	return t
 }

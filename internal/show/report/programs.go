@@ -32,8 +32,8 @@ func ofLocks(run *results.Run) *Page {
 	for _, s := range programs.Suggestions(found) {
 		answer.say(doc.Sentence(s.Text))
 	}
-	for _, next := range programs.NextSteps(found, p.program()) {
-		answer.say(doc.Aside(next.Purpose), doc.Command(next.Command))
+	if purpose, command := programs.NextStep(found, p.program()); command != "" {
+		answer.say(doc.Aside(purpose), doc.Command(command))
 	}
 
 	all := newSection("locks", "Locks", doc.Aside(programs.Method(found)), programs.LockTable(found.Locks))
