@@ -18,10 +18,10 @@ type Test struct {
 	Sequential bool
 	// Settles reports whether an interval is good enough to stop at. If nil, none is.
 	Settles func(stats.Interval) bool
-	// ClaimsByRanks keeps a difference from settling until there are enough pairs for an interval
-	// that assumes no shape of the noise. Among many rows, some would otherwise get six like pairs by chance.
-	ClaimsByRanks bool
-	// ClearingAlpha, if set, is the error rate at which the layouts may rule out a worsening.
+	// ByRanks keeps a result from settling until there are enough pairs for an interval that assumes
+	// no shape of the noise. Among many rows, some would otherwise get six like pairs by chance.
+	ByRanks bool
+	// ClearingAlpha, if set, is the error rate at which layouts and ranks may rule out a worsening.
 	// A gate need not share it among its rows: a change passes only if every row that it slowed is cleared.
 	ClearingAlpha float64
 }
@@ -87,7 +87,11 @@ func (t Test) sequence(all []Pair, state host.State) Result {
 	}
 	if planned := stats.LatestLook(len(all)); t.Sequential && planned.Pairs > 0 {
 		r.Interval, r.HeldByLayouts = look(planned.Pairs, planned.Share)
-		early := t.ClaimsByRanks && !r.WithinSlack && r.Side(t.Threshold) != 0 && r.N < stats.MinPairs(t.Alpha*planned.Share)
+		alpha := t.Alpha
+		if r.Side(t.Threshold) == 0 {
+			alpha = cmp.Or(t.ClearingAlpha, alpha)
+		}
+		early := t.ByRanks && !r.WithinSlack && r.N < stats.MinPairs(alpha*planned.Share)
 		if r.Settled = settles(r.Interval) && !early; r.Settled && planned.Pairs == len(all) {
 			r.Short = r.Interval
 			return r
@@ -125,9 +129,10 @@ func (t Test) acrossLayouts(pairs []Pair, byPairs stats.Interval) stats.Interval
 		layouts[i] = p.Layout
 	}
 	alpha := t.Alpha * stats.FinalShare
-	across := stats.GroupedRatio(base, rival, layouts, alpha)
-	if !byPairs.Better(t.Threshold) { // The high end then claims nothing.
-		across.High = stats.GroupedRatio(base, rival, layouts, cmp.Or(t.ClearingAlpha, alpha)).High
+	ratios := stats.GroupRatios(base, rival, layouts)
+	across := stats.MeanRatio(ratios, alpha)
+	if t.ClearingAlpha > 0 && !byPairs.Better(t.Threshold) { // The high end then claims nothing.
+		across.High = stats.MeanRatio(ratios, t.ClearingAlpha).High
 	}
 	return across
 }

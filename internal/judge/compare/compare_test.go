@@ -93,6 +93,9 @@ func TestLongSamples(t *testing.T) {
 		"none yet":                      {Pairs{Short: times(20, 1.2)}, 0, LongAgrees, 1, true},
 		"the same verdict":              {Pairs{Short: times(20, 1.2), Long: pairsAt(1.5)}, 0, LongAgrees, 1, false},
 		"noise may explain it":          {Pairs{Short: drifting, Long: pairsAt(1)}, 0, LongDoubts, 1, true},
+		"an undecided start":            {Pairs{Short: times(3, 0.9, 1.06, 1.25), Long: pairsAt(2)}, 0, LongDisputes, 0, true},
+		"a state that was not met":      {Pairs{Short: times(20, 1), Long: far[:1]}, 0, LongAgrees, 0, true},
+		"a count that flickers at zero": {Pairs{Short: slices.Repeat([]Pair{{Rival: 1}, {Base: 1}, {}}, 5), Long: slices.Repeat([]Pair{{Rival: 500, State: host.All}}, 6)}, 8, LongOverrules, 1, false},
 		"too few to decide":             {Pairs{Short: times(20, 1.2), Long: pairsAt(1)}, 0, LongDisputes, 0, true},
 		"one that strayed":              {Pairs{Short: times(20, 1.2), Long: pairsAt(1, 1.2, 1.2, 1.2, 1.2)}, 0, LongAgrees, 1, false},
 		"a cost that comes once":        {Pairs{Short: drifting, Long: times(6, 1)}, 0, LongOverrules, 0, false},
@@ -121,5 +124,19 @@ func TestPairsAreOfOneRoundAndMachine(t *testing.T) {
 	p := PairsOf(base, rival, results.UnitNamed("ns/op"), host.States{})
 	if len(p.Short) != 1 || p.Short[0].Base != 1000 || math.Abs(p.Short[0].Rival-4000) > 1e-6 || len(p.Long) != 1 || p.Long[0].Rival != 5000 {
 		t.Errorf("got %+v", p)
+	}
+}
+
+func TestByRanksWaitsForEnoughPairs(t *testing.T) {
+	gate := atFivePercent
+	gate.ByRanks, gate.Alpha, gate.ClearingAlpha = true, 0.005, 0.05
+	for ratio, want := range map[float64]int{1: 10, 2: 17} {
+		pairs := 1
+		for !gate.Compare(Pairs{Short: times(pairs, ratio)}).Settled {
+			pairs++
+		}
+		if pairs != want {
+			t.Errorf("a ratio of %g settled after %d pairs, want %d", ratio, pairs, want)
+		}
 	}
 }

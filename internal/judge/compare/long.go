@@ -29,11 +29,11 @@ const (
 // checkByLong sets the long pairs against a result of short ones.
 func (r *Result) checkByLong(taken []Pair) {
 	t, pairs := r.test, r.likeShort(taken)
-	r.WantsLong = len(taken) == 0
+	r.WantsLong = len(pairs) == 0 && len(taken) < fewestInState
 	if len(pairs) == 0 || len(r.pairs) == 0 {
 		return
 	}
-	t.ClaimsByRanks = false // A dozen long pairs would take too long.
+	t.ByRanks = false // A dozen long pairs would take too long.
 	long := t.sequence(pairs, host.All)
 	r.Long = long.Interval
 	short, estimate := r.Short, stats.Exactly(r.Long.Center)
@@ -43,20 +43,26 @@ func (r *Result) checkByLong(taken []Pair) {
 	if long.WithinSlack {
 		estimate = stats.Exactly(1)
 	}
-	if estimate.Side(t.Threshold) == stats.Exactly(short.Center).Side(t.Threshold) {
+	if estimate.Side(t.Threshold) == short.Side(t.Threshold) {
 		return
 	}
 
 	// The gap between the two estimates is a logarithm, as are its standard errors.
 	gap, enough := math.Abs(math.Log(estimate.Center/short.Center)), len(pairs) >= stats.FewestPairs
-	errorIf := func(longScatter float64) float64 {
-		return math.Hypot(scatter(r.pairs)/math.Sqrt(float64(len(r.pairs))), longScatter/math.Sqrt(float64(len(pairs))))
+	shortScatter, laggedScatter := scatter(r.pairs), scatter(acrossRounds(r.pairs))
+	if r.WithinSlack { // The ratios of counts near zero scatter without bound, and mean nothing.
+		shortScatter, laggedScatter = 0, 0
 	}
-	leastError, mostError := errorIf(scatter(r.pairs)), errorIf(scatter(acrossRounds(r.pairs)))
+	errorIf := func(longScatter float64) float64 {
+		return math.Hypot(shortScatter/math.Sqrt(float64(len(r.pairs))), longScatter/math.Sqrt(float64(len(pairs))))
+	}
+	// Until there are enough long pairs to show their own noise, the short ones bound it.
+	leastError, mostError := errorIf(shortScatter), errorIf(max(laggedScatter, scatter(pairs)))
 	if enough {
 		mostError = errorIf(scatter(pairs))
 	}
-	switch claims := short.Side(t.Threshold) != 0; {
+	// A claim deserves a second look sooner, and so does a slowdown that the short pairs missed.
+	switch urgent := short.Side(t.Threshold) != 0 || estimate.Worse(t.Threshold); {
 	case !(gap > t.Threshold/2):
 	case gap > 2*mostError && enough:
 		r.Check, r.WantsLong = LongOverrules, !long.Settled
@@ -65,7 +71,7 @@ func (r *Result) checkByLong(taken []Pair) {
 		margin := math.Exp(2 * mostError)
 		r.Check, r.WantsLong = LongDisputes, true
 		r.Interval, r.WithinSlack = r.Spanning(stats.Interval{Low: estimate.Center / margin, High: estimate.Center * margin}), false
-	case !enough && (gap > 2*leastError || gap > leastError && claims): // A claim deserves a second look sooner.
+	case !enough && (gap > 2*leastError || gap > leastError && urgent):
 		r.Check, r.WantsLong = LongDoubts, true
 	}
 }
@@ -91,6 +97,9 @@ func acrossRounds(pairs []Pair) (lagged []Pair) {
 	return lagged
 }
 
+// fewestInState is how many short pairs it takes to expect anything of a state.
+const fewestInState = stats.FewestPairs / 2
+
 // likeShort returns the long pairs as they would have been in the mix of states that the
 // short ones met. Otherwise a change of state would pass for an effect of length.
 // It leaves out a pair from a state that the short ones hardly met.
@@ -98,11 +107,10 @@ func (r *Result) likeShort(long []Pair) (adjusted []Pair) {
 	if len(long) == 0 {
 		return nil
 	}
-	const fewest = stats.FewestPairs / 2
 	shortIn := make(map[host.State]float64)
 	var centers []float64
 	for _, state := range []host.State{host.Near, host.Far} {
-		if pairs := inState(r.pairs, state); len(pairs) >= fewest {
+		if pairs := inState(r.pairs, state); len(pairs) >= fewestInState {
 			shortIn[state] = ratioOf(pairs, r.test.Alpha).Center
 			centers = append(centers, shortIn[state])
 		}

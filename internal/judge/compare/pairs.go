@@ -86,6 +86,8 @@ func inState(pairs []Pair, state host.State) []Pair {
 // A Need says which arms of a load should get more samples. A policy gives it to the race.
 type Need struct {
 	Short, Long []results.Arm
+	// InOtherState lists the arms whose verdict a state of the host that the run has not met could overturn.
+	InOtherState []results.Arm
 	// Weight is the load's claim on the time, beside that of other loads. Zero counts as one.
 	Weight float64
 	// Layouts is set if further builds would help more than further pairs of the same builds.

@@ -18,7 +18,7 @@ func (r *Report) Conclude() error {
 	for _, row := range r.Rows {
 		if row.alarming && !row.Muted {
 			alarming = true
-			r.caution(Caveat{Kind: LooksFarWorse, Benchmark: row.ID(), Unit: row.Unit, Limit: max(alarmingChange, row.Threshold)})
+			r.caution(Caveat{Kind: LooksFarWorse, Benchmark: row.ID(), Unit: row.Unit, Limit: row.alarmLimit})
 		}
 	}
 	t := r.Tally()

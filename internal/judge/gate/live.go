@@ -186,7 +186,7 @@ func (j *Judge) judgePairs(t *sampledRow, pairs compare.Pairs) {
 		return
 	}
 	t.result = compare.Test{
-		Alpha: j.alpha * t.share(), ClearingAlpha: j.report.Alpha, Threshold: t.Threshold, Slack: t.slack(), Sequential: true, ClaimsByRanks: true,
+		Alpha: j.alpha * t.share(), ClearingAlpha: j.report.Alpha, Threshold: t.Threshold, Slack: t.slack(), Sequential: true, ByRanks: true,
 		Settles: func(iv stats.Interval) bool { return settles(stats.Worsening(newOverOld(iv), t.Better), t.Threshold) },
 	}.Compare(pairs)
 	r := t.result
@@ -198,13 +198,30 @@ func (j *Judge) judgePairs(t *sampledRow, pairs compare.Pairs) {
 	case r.Check == compare.LongOverrules:
 		t.Note = Note{LongDecided, newOverOld(r.Short).Center}
 	case r.Check == compare.LongDisputes:
-		long := newOverOld(r.Long)
-		t.Note = Note{LongDisputed, long.Center}
-		// One long pair may have been held up by the host.
-		t.alarming = t.alarming || long.N > 1 && t.alarmedBy(long, j.report.policy)
+		t.Note = Note{LongDisputed, newOverOld(r.Long).Center}
+		// A dispute that the budget cut short clears neither a regression in the short samples,
+		// nor one in every long pair. A single long pair or two may have been held up by the host.
+		if short := newOverOld(r.Short); stats.Worsening(short, t.Better).Worse(t.Threshold) {
+			t.alarmIfPast(t.Threshold, short, j.report.policy)
+		}
+		if len(pairs.Long) > 2 {
+			t.alarmIfPast(max(alarmingChange, t.Threshold), mildest(pairs.Long, t.Better), j.report.policy)
+		}
 	case r.HeldByLayouts && t.Verdict.Unclear():
 		t.Note = Note{LayoutsVary, float64(t.layouts)}
 	}
+}
+
+// mildest returns the ratio of new over old in the pair that looks least bad.
+func mildest(pairs []compare.Pair, better series.Direction) stats.Interval {
+	var ratios []float64
+	for _, p := range pairs {
+		ratios = append(ratios, p.Rival/p.Base)
+	}
+	if better == series.Higher {
+		return stats.Exactly(slices.Max(ratios))
+	}
+	return stats.Exactly(slices.Min(ratios))
 }
 
 // openRows returns a row for each unit to judge, or none if a side failed.

@@ -32,7 +32,9 @@ type Row struct {
 	// Pairs holds the old and new value of each pair, if they were measured now.
 	Pairs [][2]float64 `json:"pairs,omitempty"`
 
-	alarming bool // it could not be judged, but looks far worse
+	// alarming is set if the row could not be judged, but looks bad enough to fail the check: worse by over alarmLimit.
+	alarming   bool
+	alarmLimit float64
 }
 
 // A Note qualifies the verdict on a row. Its kind says what its amount means.

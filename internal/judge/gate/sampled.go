@@ -92,14 +92,19 @@ func (t *sampledRow) judge(ratio stats.Interval, fewest int, withinSlack bool, p
 		t.Note = Note{Kind: WorseWithinThreshold}
 	}
 	t.Accepted = t.Verdict == Regression && policy.accepts(t.ID())
-	t.alarming = !withinSlack && t.alarmedBy(ratio, policy)
+	if !withinSlack {
+		t.alarmIfPast(max(alarmingChange, t.Threshold), ratio, policy)
+	}
 }
 
 // alarmingChange is the estimate past which a row that could not be judged fails the check.
 const alarmingChange = 0.2
 
-func (t *sampledRow) alarmedBy(ratio stats.Interval, policy Policy) bool {
-	return t.Verdict.Unclear() && !policy.accepts(t.ID()) && stats.Worsening(ratio, t.Better).Center >= 1+max(alarmingChange, t.Threshold)
+// alarmIfPast raises the alarm on a row that could not be judged, if a ratio's estimate is worse by limit or more.
+func (t *sampledRow) alarmIfPast(limit float64, ratio stats.Interval, policy Policy) {
+	if !t.alarming && t.Verdict.Unclear() && !policy.accepts(t.ID()) && stats.Worsening(ratio, t.Better).Center >= 1+limit {
+		t.alarming, t.alarmLimit = true, limit
+	}
 }
 
 // roundedIn records that go test rounded the samples of two series when it printed them.

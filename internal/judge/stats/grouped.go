@@ -6,14 +6,12 @@ import (
 	"gonum.org/v1/gonum/mathext"
 )
 
-// GroupedRatio is the interval of xs over base for pairs that fall into groups,
-// such as builds of one program. groups[i], from 0, is the group of pair i.
+// GroupRatios estimates xs over base in each group of pairs, such as each
+// build of one program. groups[i], from 0, is the group of pair i.
 //
 // If each group has a bias of its own, more pairs only measure those few biases
-// better, and [PairedRatio] grows sure of their mean. This is Student's interval
-// over the groups' own estimates, which takes those to be roughly normal.
-// With one group it is unbounded.
-func GroupedRatio(base, xs []float64, groups []int, alpha float64) Interval {
+// better, and [PairedRatio] grows sure of their mean. [MeanRatio] of these does not.
+func GroupRatios(base, xs []float64, groups []int) (ratios []float64) {
 	var byGroup [][]float64
 	for i, d := range logRatios(base, xs) {
 		for len(byGroup) <= groups[i] {
@@ -21,13 +19,18 @@ func GroupedRatio(base, xs []float64, groups []int, alpha float64) Interval {
 		}
 		byGroup[groups[i]] = append(byGroup[groups[i]], d)
 	}
-	var estimates []float64
 	for _, ds := range byGroup {
 		if len(ds) > 0 {
-			estimates = append(estimates, center(ds, 0).Center)
+			ratios = append(ratios, math.Exp(center(ds, 0).Center))
 		}
 	}
-	return studentInterval(estimates, alpha).exp()
+	return ratios
+}
+
+// MeanRatio returns the geometric mean of some ratios, with Student's interval, which
+// takes their logarithms to be roughly normal. With one ratio it is unbounded.
+func MeanRatio(ratios []float64, alpha float64) Interval {
+	return studentInterval(logs(ratios), alpha).exp()
 }
 
 // studentInterval returns the t interval for the mean of xs.

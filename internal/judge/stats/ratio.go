@@ -106,7 +106,7 @@ const logZero = -1e6
 func logs(xs []float64) []float64 {
 	out := make([]float64, len(xs))
 	for i, x := range xs {
-		out[i] = max(math.Log(x), logZero)
+		out[i] = min(max(math.Log(x), logZero), -logZero)
 	}
 	return out
 }

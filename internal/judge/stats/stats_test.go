@@ -293,7 +293,7 @@ func TestGroupedRatioAllowsForBiasedGroups(t *testing.T) {
 		if !covers(PairedRatio(base, xs, alpha), 1) {
 			paired++
 		}
-		if !covers(GroupedRatio(base, xs, groups, alpha), 1) {
+		if !covers(MeanRatio(GroupRatios(base, xs, groups), alpha), 1) {
 			grouped++
 		}
 	}

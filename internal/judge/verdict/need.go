@@ -25,7 +25,11 @@ func Need(c *results.Comparison, confirm bool) compare.Need {
 	// threshold. It is squared, because halving a bound takes four times the rounds. It is never zero.
 	const mostSteps = 5
 	steps := min(max(max(v.Within, v.rivalLead)/Threshold, 1), mostSteps)
-	return compare.Need{Short: armsOf(short), Long: armsOf(long), Weight: steps * steps}
+	need := compare.Need{Short: armsOf(short), Long: armsOf(long), Weight: steps * steps}
+	if c.Cell.Cores > 1 {
+		need.InOtherState = armsOf(v.pickAnd(func(s Standing) bool { return s.Ratio.Center < farBehind }))
+	}
+	return need
 }
 
 // open returns the rivals that are neither behind nor level, followed by the pick.

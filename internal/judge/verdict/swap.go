@@ -104,6 +104,9 @@ func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need
 			}
 			r.WantsLong = r.WantsLong && (r.Center < farBehind || r.Check >= compare.LongDoubts)
 			need.Add(r, l.original.Arm(), build.Arm())
+			if c.Cell.Cores > 1 && r.Better(WorthSwapping) {
+				need.InOtherState = append(need.InOtherState, l.original.Arm(), build.Arm())
+			}
 		}
 	}
 	return need

@@ -49,8 +49,13 @@ func TestErrorRateOfACheck(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		// A harmless change must not exit 3 either, unless the budget ends before long samples have settled a real dispute.
-		if w.Slowdown == 0 && w.RareCost == 0 && r.ExitCode != exit.OK {
+		switch {
+		case !w.Slower && w.Split > 0: // It is slower for most of the time, so either verdict is true.
+			return racetest.Nothing
+		case !w.Slower && w.RareCost == 0 && r.ExitCode != exit.OK:
+			// A harmless change must not exit 3 either, unless the budget ends before long samples have settled a real dispute.
+			return racetest.Wrong
+		case slices.ContainsFunc(r.Rows, func(row gate.Row) bool { return row.Verdict == gate.Improvement }):
 			return racetest.Wrong
 		}
 		return w.ClaimOf(r.ExitCode == exit.Regression)
@@ -78,6 +83,9 @@ func TestErrorRateOfABisect(t *testing.T) {
 				return racetest.Wrong
 			}
 		}
-		return w.ClaimOf(len(result.Steps) == 1 && (w.Slowdown == 0 || len(result.Steps[0].Suspects) == 1))
+		if !w.Slower && w.Split > 0 {
+			return racetest.Nothing
+		}
+		return w.ClaimOf(len(result.Steps) == 1 && (!w.Slower || len(result.Steps[0].Suspects) == 1))
 	})
 }

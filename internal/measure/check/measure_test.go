@@ -42,7 +42,7 @@ type modelSampler struct {
 
 func (m model) load(name string, seed uint64) *load {
 	s := &modelSampler{model: m, built: testLayouts}
-	s.World = racetest.NewWorld(racetest.Host{Noise: m.noise, Layouts: m.layout, Drift: m.drift}, seed, m.slowdown)
+	s.World = racetest.NewWorld(racetest.Host{Noise: m.noise, Layouts: m.layout, Drift: m.drift, Slowdown: m.slowdown}, seed, m.slowdown != 0)
 	s.RoleOf = func(arm race.Arm) racetest.Role {
 		return racetest.Role{Binary: arm.Side, Suspect: sideOf(arm) == newSide}
 	}
@@ -134,7 +134,7 @@ func TestClearCellsStopEarlyAndDoubtfulOnesGetTheRest(t *testing.T) {
 		for i, want := range []struct {
 			verdict     gate.Verdict
 			least, most int
-		}{{gate.OK, 6, 6}, {gate.Regression, 10, 17}, {gate.Noisy, 100, 250}, {gate.TooFew, 1, 2}} {
+		}{{gate.OK, 10, 10}, {gate.Regression, 10, 17}, {gate.Noisy, 100, 250}, {gate.TooFew, 1, 2}} {
 			if row := r.Rows[2*i]; row.Verdict != want.verdict || len(row.Pairs) < want.least || len(row.Pairs) > want.most {
 				t.Errorf("%s: %s after %d pairs, want %v", row.Name, row.Verdict, len(row.Pairs), want)
 			}

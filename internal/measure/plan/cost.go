@@ -83,6 +83,9 @@ func RoundCost(p results.Plan, cells []bench.Cell) (cost time.Duration) {
 	return cost
 }
 
+// MeetStates is how long a race on several cores goes on at least, to meet each state of the host.
+const MeetStates = 4 * time.Second
+
 // A Schedule divides a sweep's time.
 type Schedule struct {
 	Rounds  time.Duration // the planned passes
@@ -110,7 +113,7 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 	s := Schedule{Rounds: times(p.Count, round), Confirm: confirm, Publish: publishPerRun + n*publishPerWorkload}
 	owed := s.Rounds
 	if p.Race && contested > 0 {
-		s.Rounds += max(contested*racePerLoad, race.StateWatch+racePerLoad)
+		s.Rounds += max(contested*racePerLoad, MeetStates+racePerLoad)
 		s.Check = max(contested, 8) * checkPerLoad // Even a small sweep must be able to settle one dispute.
 	}
 	left := p.Budget - s.Confirm - s.Publish

@@ -21,8 +21,6 @@ type Load struct {
 	Least int
 	// Judge says which arms need more, given the series of those that have samples. With none, Least is all that they get.
 	Judge func(all []*results.Series, states host.States) compare.Need
-	// MeetStates keeps the plausible arms racing for a few seconds, as a shorter race may not meet the state in which another wins.
-	MeetStates bool
 	// Probe has the race read the host's state around each round, for a sampler that does not.
 	Probe bool
 

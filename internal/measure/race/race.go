@@ -76,6 +76,8 @@ type Budget struct {
 	Reserve time.Duration
 	// Owed is how many rounds each load gets, whatever the time.
 	Owed int
+	// MeetStates is how long a verdict that another state of the host could overturn must wait for that state.
+	MeetStates time.Duration
 }
 
 // Short takes the loads' samples in their own passes: a fixed number, or as many as their judges ask for.
@@ -99,7 +101,7 @@ func (r *Race) Long(ctx context.Context, loads []*Load, longest time.Duration, b
 	var entries []*entry
 	for _, l := range loads {
 		if l.Judge != nil && l.Lengthens != nil {
-			entries = append(entries, &entry{Load: l, pass: results.PassLong, length: length, inStep: MaxRounds})
+			entries = append(entries, &entry{Load: l, pass: results.PassLong, length: length})
 		}
 	}
 	err = r.take(ctx, entries, budget)

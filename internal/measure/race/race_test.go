@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -155,4 +156,36 @@ func TestLongSamplesFitTheBudgetAndTheJudge(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestALoadWithNoSampleIsNeverJudged(t *testing.T) {
+	l := loadOf("x", new(clocked), always(compare.Need{})) // Its judge reads the first series.
+	l.Lengthens = func(Arm, time.Duration) bool { return true }
+	r := short(t, Budget{}, l)
+	if _, err := r.Long(t.Context(), []*Load{l}, time.Second, Budget{Total: time.Hour}); err != nil || len(r.records) > 0 {
+		t.Errorf("%d arms have samples, and the error is %v", len(r.records), err)
+	}
+}
+
+func TestDisputesAreDecidedOneAtATime(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var loads []*Load
+		samplers := []*clocked{{}, {}, {}}
+		for i, sampler := range samplers {
+			l := loadOf(strconv.Itoa(i), sampler, always(compare.Need{}))
+			l.Lengthens = func(Arm, time.Duration) bool { return true }
+			loads = append(loads, l)
+		}
+		r := short(t, Budget{Owed: 1}, loads...)
+		if _, err := r.Long(t.Context(), loads, ShortestLong, Budget{Total: 11*3*ShortestLong + 1}); err != nil {
+			t.Fatal(err)
+		}
+		var rounds []int
+		for _, sampler := range samplers {
+			rounds = append(rounds, len(sampler.turns)-1)
+		}
+		if slices.Sort(rounds); !slices.Equal(rounds, []int{2, 3, 6}) {
+			t.Errorf("eleven long rounds went to the loads as %v", rounds)
+		}
+	})
 }

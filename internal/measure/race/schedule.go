@@ -49,10 +49,22 @@ func (r *Race) take(ctx context.Context, entries []*entry, budget Budget) error 
 // sooner orders the loads that keep step by their rounds. After that they
 // get time by their weights, so that a slow one starves no other.
 func sooner(a, b *entry) int {
+	if a.pass == results.PassLong {
+		return cmp.Or(cmp.Compare(a.longTurn(), b.longTurn()), cmp.Compare(b.rounds, a.rounds), cmp.Compare(a.place, b.place))
+	}
 	if a.rounds < a.inStep || b.rounds < b.inStep {
 		return cmp.Or(cmp.Compare(a.rounds, b.rounds), cmp.Compare(a.place, b.place))
 	}
 	return cmp.Compare(a.served.Seconds()/cmp.Or(a.weight, 1), b.served.Seconds()/cmp.Or(b.weight, 1))
+}
+
+// longTurn orders the long pass. Every load gets its first two rounds, which end most doubts. Then the disputes
+// are taken one at a time up to the count that decides, since half a dispute decides nothing.
+func (e *entry) longTurn() int {
+	if e.rounds < stats.FewestPairs {
+		return min(e.rounds, 2)
+	}
+	return e.rounds
 }
 
 // plan reports whether the entry gets another round, and plans it.

@@ -18,15 +18,12 @@ import (
 // MaxRounds bounds a pass of one load, whatever its budget.
 const MaxRounds = 10_000
 
-// StateWatch is how long a race goes on at least, to meet each state of the host.
-const StateWatch = 4 * time.Second
-
 // An entry is a load in one pass.
 type entry struct {
 	*Load
 	pass   bench.Pass
 	length time.Duration // of a sample, in the long pass
-	inStep int           // rounds that it takes in step with the other loads
+	inStep int           // short rounds that it takes in step with the other loads
 
 	rounds int
 	last   []results.Record // of the latest round
@@ -60,8 +57,8 @@ func (p *pass) choose(e *entry) bool {
 		return false
 	case stats.LookDue(e.rounds) || failure: // A failure ends its pairs at once.
 		need := p.ask(e)
-		if need.Short == nil && e.MeetStates && p.Spent < StateWatch {
-			need.Short = need.Long
+		if need.Short == nil && p.Spent < p.budget.MeetStates {
+			need.Short = need.InOtherState
 		}
 		e.open, e.weight = e.armsNamed(need.Short), need.Weight
 		p.growLayouts(e, need.Layouts)
@@ -77,6 +74,9 @@ func (p *pass) ask(e *entry) compare.Need {
 		if len(sofar) > 0 {
 			all = append(all, results.NewSeries(arm.Of, sofar))
 		}
+	}
+	if len(all) == 0 { // The budget ended before its first round.
+		return compare.Need{}
 	}
 	return e.Judge(all, p.hostStates())
 }

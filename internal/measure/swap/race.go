@@ -118,7 +118,7 @@ func (f *function) command(side, layout int) gotest.Command {
 // load returns the function's benchmarks as one load, with an arm for each cell.
 func (f *function) load() *race.Load {
 	l := f.Load(f.Header.Machines[0].Host, func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) })
-	l.Arms, l.MeetStates = race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Sampler }), l.Probe
+	l.Arms = race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Sampler })
 	l.Size = func(turn race.Turn, _ int) race.Step {
 		return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
 	}
@@ -135,7 +135,7 @@ func (s *swap) race(ctx context.Context, w *results.Writer, loads []*race.Load) 
 	r, doing := race.New(w, s.Seed), "racing"
 	r.Spent = s.spent
 	r.Watch = func(race.Status) { s.meter.Set(r.Spent.Seconds()/s.Budget.Seconds(), doing) }
-	if err := r.Short(ctx, loads, race.Budget{Total: s.Budget, Reserve: race.Reserve(loads, gotest.Settled, s.Budget-r.Spent)}); err != nil {
+	if err := r.Short(ctx, loads, race.Budget{Total: s.Budget, MeetStates: s.Budget / 4, Reserve: race.Reserve(loads, gotest.Settled, s.Budget-r.Spent)}); err != nil {
 		return err
 	}
 	doing = "checking in long samples"

@@ -65,7 +65,7 @@ func (m *model) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]
 
 func (m *model) start(t *testing.T, loads int, change func(*results.Plan)) *results.Writer {
 	t.Helper()
-	m.world = racetest.NewWorld(racetest.Host{Noise: m.noise, HeavyTails: true, States: true}, uint64(loads), 0)
+	m.world = racetest.NewWorld(racetest.Host{Noise: m.noise, HeavyTails: true, States: true}, uint64(loads), false)
 	m.random = rand.New(rand.NewPCG(1, uint64(loads)))
 	p := results.Plan{Count: plan.DefaultCount, Benchtime: plan.DefaultBenchtime, Seed: 1, Race: true, Windowed: true}
 	for load := range loads {

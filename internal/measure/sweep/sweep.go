@@ -79,11 +79,11 @@ func (s *sweep) timeLoads(ctx context.Context) error {
 		for _, pass := range plan.Passes(s.plan, cells[0]) {
 			l := s.load(cells, pass, s.plan.Count)
 			if loads = append(loads, l); s.plan.Race && pass == bench.PassTime {
-				l.Judge, l.MeetStates = s.judge(cells[0]), s.host().Spans(cells[0].Cores)
+				l.Judge = s.judge(cells[0])
 			}
 		}
 	}
-	budget := race.Budget{Total: s.schedule.Rounds, Owed: s.plan.Count}
+	budget := race.Budget{Total: s.schedule.Rounds, Owed: s.plan.Count, MeetStates: plan.MeetStates}
 	if s.plan.Budget > 0 {
 		budget.Owed = 1
 	}
