@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math"
 	"strings"
+	"time"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -148,4 +149,24 @@ func extrapolate(values map[string]float64, shapes map[string]shape, windowN int
 			values[unit] = shape.at(n, point{float64(windowN), value}, other)
 		}
 	}
+}
+
+func (s *Survey) noteShortWindow(name string, values map[string]float64) {
+	size := s.sizes[name]
+	size.inWindow = maps.Clone(values)
+	s.sizes[name] = size
+}
+
+// longWindow returns the length of a benchmark's long sample, given what the race can afford.
+//
+// To a short sample, a cost that comes once in a tenth of a second looks like one that comes
+// only once. So where the builds differ in such a cost, it takes go test's whole second to tell.
+func (f *Function) longWindow(name string, affordable time.Duration) time.Duration {
+	a, b := f.Surveys[0].sizes[name].inWindow, f.Surveys[1].sizes[name].inWindow
+	for unit := range f.shapesOf(name) {
+		if affordable > 0 && math.Abs(a[unit]-b[unit]) > max(series.Slack(unit), negligible*a[unit]) {
+			return max(affordable, Settled)
+		}
+	}
+	return affordable
 }

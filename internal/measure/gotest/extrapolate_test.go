@@ -71,3 +71,18 @@ func TestNoiseIsSeldomTakenForATotal(t *testing.T) {
 		t.Errorf("%d of 1,000 noisy figures were extrapolated", mistaken)
 	}
 }
+
+func TestAOneTimeCostThatChangedGetsAWholeSecond(t *testing.T) {
+	const affordable = 100 * time.Millisecond
+	for bytes, want := range map[float64]time.Duration{950: affordable, 955: affordable, 1900: Settled} {
+		var f Function
+		for _, inWindow := range []float64{950, bytes} {
+			survey := &Survey{sizes: map[string]size{"A": {shapes: map[string]shape{"B/op": amortized}}}}
+			survey.noteShortWindow("A", map[string]float64{"B/op": inWindow})
+			f.Surveys = append(f.Surveys, survey)
+		}
+		if long, short := f.longWindow("A", affordable), f.longWindow("A", 0); long != want || short != 0 {
+			t.Errorf("from 950 to %g B/op: a long window of %v, want %v", bytes, long, want)
+		}
+	}
+}

@@ -32,14 +32,15 @@ const (
 
 // A size is what a survey learned of a benchmark's cost.
 type size struct {
-	n        int              // iterations in a window
-	wall     time.Duration    // of a window
-	perOp    float64          // nanoseconds of wall time
-	warmUp   bool             // a process's first window must not count
-	ignoresN bool             // its time does not depend on b.N
-	resized  bool             // it has been surveyed twice
-	settledN float64          // iterations that go test would run
-	shapes   map[string]shape // by unit, of the figures that depend on b.N
+	n        int                // iterations in a window
+	wall     time.Duration      // of a window
+	perOp    float64            // nanoseconds of wall time
+	warmUp   bool               // a process's first window must not count
+	ignoresN bool               // its time does not depend on b.N
+	resized  bool               // it has been surveyed twice
+	inWindow map[string]float64 // the latest short sample's figures, before they were extrapolated
+	settledN float64            // iterations that go test would run
+	shapes   map[string]shape   // by unit, of the figures that depend on b.N
 }
 
 // sizeOf calls a benchmark, whose first call was cold, until it knows how long

@@ -29,6 +29,9 @@ func (t *turns) measure(ctx context.Context) {
 	for i, p := range t.runners {
 		values := meanValues(calls[i])
 		if len(shapes) > 0 {
+			if t.round.Long == 0 {
+				p.survey.noteShortWindow(t.name, values)
+			}
 			second := t.call(ctx, p, t.secondLength(t.name, p.survey, ns[i], windows))
 			extrapolate(values, shapes, ns[i], second, t.settledN(t.name))
 		}
@@ -41,13 +44,19 @@ func (t *turns) measure(ctx context.Context) {
 // warmUp makes the calls that do not count, and returns the b.N of each runner's windows.
 func (t *turns) warmUp(ctx context.Context) (ns []int) {
 	growth := 0.0 // the most that an iteration took, over what the survey predicts
+	long := t.longWindow(t.name, t.round.Long)
 	for _, p := range t.runners {
-		n := t.iterations(t.name, p.survey, t.round.Long)
+		n := t.iterations(t.name, p.survey, long)
 		switch size := p.survey.sizes[t.name]; {
 		case t.round.Long > 0 && size.perOp > 0:
 			// An iteration may cost more as b.N grows, and a long window could then take minutes. Try a tenth first.
 			tenth := n/10 + 1
-			growth = max(growth, float64(t.call(ctx, p, tenth).Timed)/(size.perOp*float64(tenth)))
+			try := func() float64 { return float64(t.call(ctx, p, tenth).Timed) / (size.perOp * float64(tenth)) }
+			own := try()
+			if own > 2 { // Or other work on the host delayed the call.
+				own = min(own, try())
+			}
+			growth = max(growth, own)
 		case size.warmUp:
 			t.call(ctx, p, n)
 		}
