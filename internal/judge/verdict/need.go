@@ -1,6 +1,8 @@
 package verdict
 
 import (
+	"slices"
+
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/compare"
@@ -15,7 +17,7 @@ func Need(c *results.Comparison, confirm bool) compare.Need {
 	// because including them would make every round longer.
 	short := v.unsure
 	if open := v.open(); open != nil {
-		short = append(open, v.promising...)
+		short = slices.Concat(open, v.promising)
 	}
 	long := v.pickAnd(func(s Standing) bool {
 		confirming := confirm && s.Series == v.Rivals()[0].Series && len(s.Long()) < stats.FewestPairs

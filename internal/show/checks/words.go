@@ -72,13 +72,13 @@ func Notes(r *gate.Report) []string {
 
 // ErrorText returns an error's message. If a check had nothing to compare, its caveats follow, one on each line.
 func ErrorText(err error) string {
-	text := err.Error()
+	lines := []string{err.Error()}
 	if nothing, ok := errors.AsType[*gate.NothingToCompare](err); ok {
 		for _, c := range nothing.Caveats {
-			text += "\n" + human.Printable(caveatText(c))
+			lines = append(lines, human.Printable(caveatText(c)))
 		}
 	}
-	return text
+	return strings.Join(lines, "\n")
 }
 
 func caveatText(c gate.Caveat) string {

@@ -64,7 +64,7 @@ func Doctor(w io.Writer, s host.Symptoms) error {
 			warnings++
 		}
 	}
-	d := doc.Doc{doc.Heading(s.Info.String()), doc.Gap{}, findings, doc.Gap{}, doc.Sentence(human.Count(warnings, "warning"))}
+	d := doc.Doc{doc.Heading(s.String()), doc.Gap{}, findings, doc.Gap{}, doc.Sentence(human.Count(warnings, "warning"))}
 	return d.Terminal(w, doc.Unwrapped)
 }
 

@@ -2,6 +2,7 @@ package profiles
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
@@ -12,11 +13,11 @@ func Explain(contenders []*breakdown.Cell) (sentences []string) {
 	about := func(ns float64) string { return human.Duration(human.Significant(ns, 2)) }
 	for _, e := range breakdown.Explain(contenders) {
 		first := e.Causes[0]
-		text := fmt.Sprintf("%s %s, which costs about %s of its extra %s over %s", e.Slow.Impl, causeText(e, first), about(first.Ns), about(e.GapNs), e.Fast.Impl)
+		clauses := []string{fmt.Sprintf("%s %s, which costs about %s of its extra %s over %s", e.Slow.Impl, causeText(e, first), about(first.Ns), about(e.GapNs), e.Fast.Impl)}
 		for _, c := range e.Causes[1:] {
-			text += fmt.Sprintf("; it also %s, which costs about %s", causeText(e, c), about(c.Ns))
+			clauses = append(clauses, fmt.Sprintf("it also %s, which costs about %s", causeText(e, c), about(c.Ns)))
 		}
-		sentences = append(sentences, text+".")
+		sentences = append(sentences, strings.Join(clauses, "; ")+".")
 	}
 	return sentences
 }

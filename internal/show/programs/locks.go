@@ -32,27 +32,6 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 // The most locks, holders and unmeasured locks that the terminal lists.
 const shownLocks, shownHolders, shownSkipped = 10, 3, 5
 
-// lockColumns are the headings over [lockRow].
-var lockColumns = []string{"lock", "waited", "acquires", "contended", "hold p50", "p99", "wait p50", "p99", "reads", "instances"}
-
-// lockRow returns a lock's figures, in words and as numbers.
-func lockRow(l results.Lock) (words []string, values []float64) {
-	add := func(v float64, spell func(float64) string) {
-		words, values = append(words, spell(v)), append(values, v)
-	}
-	add(float64(l.WaitTotalNs), human.Duration)
-	add(float64(l.Acquires), func(v float64) string { return human.Integer(int(v)) })
-	add(l.ContendedShare, human.Percent)
-	for _, ns := range []int64{l.HoldP50Ns, l.HoldP99Ns, l.WaitP50Ns, l.WaitP99Ns} {
-		add(float64(ns), human.Duration)
-	}
-	if add(l.ReadShare, human.Percent); l.Kind != "sync.RWMutex" {
-		words[len(words)-1] = "-"
-	}
-	add(float64(l.Instances), human.Number)
-	return words, values
-}
-
 // WriteLocks writes the table of a program's locks, and what it suggests.
 func WriteLocks(w io.Writer, found *results.Locks, command string) error {
 	shown := found.Locks[:min(len(found.Locks), shownLocks)]

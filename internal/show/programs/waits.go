@@ -10,14 +10,6 @@ import (
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// waitColumns are the titles of the figures of [waitRow].
-var waitColumns = []string{"p99.9 before", "p99.9 after", "longest before", "longest after"}
-
-// waitRow returns the waits of one benchmark, in nanoseconds.
-func waitRow(w verdict.SwapWaits) []float64 {
-	return []float64{w.P999.Before, w.P999.After, w.Longest.Before, w.Longest.After}
-}
-
 // WaitTable returns a table with the waits of each benchmark, before and after a swap.
 func WaitTable(waits []verdict.SwapWaits) doc.Table {
 	t := doc.Table{ID: "swap-waits", Label: "Waits before and after", Columns: []doc.Column{{Title: "waits in"}}}
