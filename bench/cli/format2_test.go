@@ -81,10 +81,10 @@ func TestReportOfFormat2Runs(t *testing.T) {
 		},
 		"check": {
 			results.SummaryFile: {",24.537,1,64,", ",109.56,2,1088,"},
-			results.ReportFile:  {"HEAD~1", "+100.0%", "<code>tiny.Fill</code> at <code>tiny.go:19</code>"},
+			results.ReportFile:  {"HEAD~1", "+100.0%", "tiny.Fill at tiny.go:19"},
 		},
 		"bisect": {
-			results.ReportFile: {"14bdb27 Allocate twice", "+100.0%", "<code>tiny.Fill</code> at <code>tiny.go:19</code>"},
+			results.ReportFile: {"14bdb27 Allocate twice", "+100.0%", "tiny.Fill at tiny.go:19"},
 		},
 		"locks": {
 			results.LocksFile:  {`"name": "tiny.Table.mu"`, `"acquires": 2001`, `"hold_p99_ns": 11`, `"function": "tiny.(*Table).Add"`, `"kind": "no-lock-matters"`},
