@@ -43,7 +43,8 @@ func (r *Result) checkByLong(taken []Pair) {
 	if long.WithinSlack {
 		estimate = stats.Exactly(1)
 	}
-	if estimate.Side(t.Threshold) == short.Side(t.Threshold) {
+	claim := short.Side(t.Threshold)
+	if estimate.Side(t.Threshold) == claim || claim == 0 && short.Low <= estimate.Center && estimate.Center <= short.High {
 		return
 	}
 
@@ -62,7 +63,7 @@ func (r *Result) checkByLong(taken []Pair) {
 		mostError = errorIf(scatter(pairs))
 	}
 	// A claim deserves a second look sooner, and so does a slowdown that the short pairs missed.
-	switch urgent := short.Side(t.Threshold) != 0 || estimate.Worse(t.Threshold); {
+	switch urgent := claim != 0 || estimate.Worse(t.Threshold); {
 	case !(gap > t.Threshold/2):
 	case gap > 2*mostError && enough:
 		r.Check, r.WantsLong = LongOverrules, !long.Settled

@@ -144,8 +144,12 @@ func TestClearCellsStopEarlyAndDoubtfulOnesGetTheRest(t *testing.T) {
 
 func TestABenchmarkThatLooksWorseGetsMostOfTheTime(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := simulate(t, 1, 5*time.Second, model{noise: 0.5, slowdown: 0.2}, model{noise: 0.5, slowdown: -0.1})
-		if worse, better := len(r.Rows[0].Pairs), len(r.Rows[2].Pairs); 2*worse < 3*better {
+		var worse, better int
+		for seed := range uint64(10) { // With this much noise, one run's estimates may lie on either side.
+			r := simulate(t, seed, 5*time.Second, model{noise: 0.5, slowdown: 0.2}, model{noise: 0.5, slowdown: -0.1})
+			worse, better = worse+len(r.Rows[0].Pairs), better+len(r.Rows[2].Pairs)
+		}
+		if 2*worse < 3*better {
 			t.Errorf("it got %d pairs, and one that looks better %d", worse, better)
 		}
 	})
