@@ -112,9 +112,9 @@ func (f frame) shades(marks []Mark) {
 	}
 }
 
-// rules draws the marks that are vertical lines,
-// and the labels of all marks in rows above the frame. The labels step down from left to
-// right, so that no line crosses a label. A label that has no room is left out.
+// rules draws the marks that are vertical lines, and the labels of all marks in rows above
+// the frame. The labels step down from left to right, so that no line crosses one.
+// A label that has no room is left out.
 func (f frame) rules(marks []Mark, rows int) {
 	free := slices.Repeat([]vg.Length{vg.Length(math.Inf(-1))}, rows)
 	labelled := 0

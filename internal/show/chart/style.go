@@ -27,9 +27,8 @@ type Style struct {
 // An ink is a colour as "#0072b2", for a white page and for a dark one.
 type ink struct{ Color, Dark string }
 
-// inks are for the names that bring no colour of their own. They are from
-// Okabe and Ito's palette for colour-blind readers,
-// and from Paul Tol's muted one.
+// inks are for the names that bring no colour of their own. They are from Okabe and
+// Ito's palette for colour-blind readers, and from Paul Tol's muted one.
 var inks = []ink{
 	{"#0072b2", "#3d9be0"}, // blue
 	{"#d55e00", "#f07a2a"}, // vermilion

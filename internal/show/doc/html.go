@@ -85,7 +85,10 @@ func (t Table) html(w *strings.Builder) {
 		}
 		fmt.Fprintf(w, "<tr%s>", attribute("class", row.Class))
 		for _, cell := range row.Cells {
-			fmt.Fprintf(w, "<td%s%s%s>%s", attribute("class", cell.Class), attribute("data-key", cell.Key), attribute("title", cell.Tip), html.EscapeString(cell.Text))
+			if cell.Key == cell.Text {
+				cell.Key = "" // The page sorts a cell with no key by its text.
+			}
+			w.WriteString("<td" + attribute("class", cell.Class) + attribute("data-key", cell.Key) + attribute("title", cell.Tip) + ">" + html.EscapeString(cell.Text))
 		}
 		for _, note := range row.Notes {
 			w.WriteString("<br>" + html.EscapeString(note))

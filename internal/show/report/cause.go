@@ -11,7 +11,7 @@ import (
 
 // causeSection shows where a regression lies, with a differential flame graph.
 func causeSection(c results.Cause) *section {
-	sec := newSection("", "Where "+c.Name+" grew, in "+c.Unit, checks.Causes([]results.Cause{c})...)
+	sec := newSection("", "Profile of "+c.Name+", in "+c.Unit, checks.Causes([]results.Cause{c})...)
 	root := new(breakdown.Frame)
 	for _, s := range c.Stacks {
 		root.PerOp, root.Before = root.PerOp+s.New, root.Before+s.Old

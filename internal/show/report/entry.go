@@ -61,7 +61,7 @@ func unitsOf(entries []*entry, units []results.Unit) []results.Unit {
 
 // apartFrom groups the entries whose loads differ only in the named dimensions.
 func apartFrom(entries []*entry, names ...string) [][]*entry {
-	return group.By(entries, func(e *entry) string { return e.load.without(names...).key() })
+	return group.By(entries, func(e *entry) string { return e.load.key(names...) })
 }
 
 func bySeries(entries []*entry) [][]*entry {

@@ -105,7 +105,7 @@ func newFamily(title string, benchmarks []*benchmark, keys Keys) *family {
 func (f *family) dropRedundantKeys(spans []span) {
 	asked := func(key string) bool { return key == f.keys.X || key == f.keys.Series || key == nameKey }
 	unique := func(without string) bool {
-		keys := group.Keys(f.benchmarks, func(b *benchmark) string { return b.load.without(without).key() })
+		keys := group.Keys(f.benchmarks, func(b *benchmark) string { return b.load.key(without) })
 		return len(keys) == len(f.benchmarks)
 	}
 	for _, s := range spans {

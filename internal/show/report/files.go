@@ -53,7 +53,7 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 		}
 	}
 	p = newPage(titleOf(sides), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
-	distinct := group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.without(fileKey, results.SideKey).key() })
+	distinct := group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.key(fileKey, results.SideKey) })
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(distinct), "benchmark")}
 	alerts := g.alerts()
 	if leftOut != "" {

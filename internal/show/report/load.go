@@ -52,13 +52,16 @@ func (l load) without(names ...string) load {
 	return slices.DeleteFunc(slices.Clone(l), func(d dimension) bool { return slices.Contains(names, d.name) })
 }
 
-// key is equal for equal loads.
-func (l load) key() string {
-	var b strings.Builder
+// key is equal for loads that are equal apart from the named dimensions.
+func (l load) key(ignored ...string) string {
+	key := make([]byte, 0, 128) // This size stays on the stack.
 	for _, d := range l {
-		b.WriteString(d.name + "\x00" + d.value + "\x00")
+		if !slices.Contains(ignored, d.name) {
+			key = append(append(key, d.name...), 0)
+			key = append(append(key, d.value...), 0)
+		}
 	}
-	return b.String()
+	return string(key)
 }
 
 // String gives "cap=10 · 16 goroutines · 2 cores".

@@ -122,7 +122,7 @@ func sentence(v *verdict.Verdict) string {
 func mapsOf(squares []placedSquare, across, down string) *section {
 	var figures []figure
 	widest := 0
-	for _, alike := range group.By(squares, func(s placedSquare) string { return s.load.without(across, down).key() }) {
+	for _, alike := range group.By(squares, func(s placedSquare) string { return s.load.key(across, down) }) {
 		m := mapOf(alike, across, down)
 		widest = max(widest, len(m.Columns))
 		figures = append(figures, figure{Caption: alike[0].load.without(across, down).String(), Picture: m})

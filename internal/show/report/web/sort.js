@@ -45,7 +45,8 @@ function applySorting(view) {
 function sortRows(body, column, sign) {
   const keyed = Array.from(body.rows).filter((row) => !row.matches(".group")).map((row) => {
     const cell = row.cells[column];
-    return { row, number: Number(cell.dataset.key), text: cell.textContent?.trim() ?? "" };
+    const text = cell.textContent?.trim() ?? "";
+    return { row, number: Number(cell.dataset.key ?? text), text };
   });
   keyed.sort((a, b) => Number(!a.text) - Number(!b.text) || sign * (a.number - b.number || collator.compare(a.text, b.text)));
   body.replaceChildren(...body.querySelectorAll(".group"));
