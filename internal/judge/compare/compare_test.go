@@ -94,7 +94,7 @@ func TestLongSamples(t *testing.T) {
 		"the same verdict":              {Pairs{Short: times(20, 1.2), Long: pairsAt(1.5)}, 0, LongAgrees, 1, false},
 		"noise may explain it":          {Pairs{Short: drifting, Long: pairsAt(1)}, 0, LongDoubts, 1, true},
 		"within a wide interval":        {Pairs{Short: pairsAt(0.7, 0.7, 1.5, 1.5, 1.5, 1.5, 1.5, 1.5), Long: times(6, 1.4)}, 0, LongAgrees, 0, false},
-		"an undecided start":            {Pairs{Short: times(3, 0.9, 1.06, 1.25), Long: pairsAt(2)}, 0, LongDisputes, 0, true},
+		"an undecided start":            {Pairs{Short: times(3, 0.9, 1.06, 1.25), Long: pairsAt(2)}, 0, LongDoubts, 0, true},
 		"a state that was not met":      {Pairs{Short: times(20, 1), Long: far[:1]}, 0, LongAgrees, 0, true},
 		"a count that flickers at zero": {Pairs{Short: slices.Repeat([]Pair{{Rival: 1}, {Base: 1}, {}}, 5), Long: slices.Repeat([]Pair{{Rival: 500, State: host.All}}, 6)}, 8, LongOverrules, 1, false},
 		"too few to decide":             {Pairs{Short: times(20, 1.2), Long: pairsAt(1)}, 0, LongDisputes, 0, true},

@@ -44,12 +44,17 @@ func (r *Result) checkByLong(taken []Pair) {
 		estimate = stats.Exactly(1)
 	}
 	claim := short.Side(t.Threshold)
-	if estimate.Side(t.Threshold) == claim || claim == 0 && short.Low <= estimate.Center && estimate.Center <= short.High {
+	if estimate.Side(t.Threshold) == claim {
 		return
 	}
 
-	// The gap between the two estimates is a logarithm, as are its standard errors.
-	gap, enough := math.Abs(math.Log(estimate.Center/short.Center)), len(pairs) >= stats.FewestPairs
+	// A claim stands on its estimate. An interval that claims nothing is only contradicted from outside.
+	nearest := short.Center
+	if claim == 0 {
+		nearest = min(max(estimate.Center, short.Low), short.High)
+	}
+	// The gap is a logarithm, as are its standard errors.
+	gap, enough := math.Abs(math.Log(estimate.Center/nearest)), len(pairs) >= stats.FewestPairs
 	shortScatter, laggedScatter := scatter(r.pairs), scatter(acrossRounds(r.pairs))
 	if r.WithinSlack { // The ratios of counts near zero scatter without bound, and mean nothing.
 		shortScatter, laggedScatter = 0, 0
