@@ -46,7 +46,7 @@ func loadOf(name string, sampler *clocked, need func(short, long int) (arms stri
 	}
 	l.Judge = func(all []*results.Series, _ host.States) compare.Need {
 		arms, n := need(len(all[0].Pass(bench.PassTime)), len(all[0].Long()))
-		for _, side := range strings.Split(arms, "") {
+		for side := range strings.SplitSeq(arms, "") {
 			arm := results.Arm{Cell: name, Side: side}
 			n.Short, n.Long = append(n.Short, arm), append(n.Long, arm)
 		}
