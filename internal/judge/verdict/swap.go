@@ -24,6 +24,7 @@ type Swap struct {
 	Untaken bool // the benchmarks never took the lock, so every difference is chance
 
 	builds []results.Build // the original, and then the others in order of preference
+	loads  []swapLoad      // behind Loads
 }
 
 // A Candidate is a build with another lock.
@@ -116,10 +117,9 @@ func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need
 func OfSwap(run *results.Run) (s Swap) {
 	swap := run.Kind.(*results.Swap)
 	s.NoTests, s.Untaken, s.builds = swap.NoTests, swap.Untaken, swap.Builds
-	var loads []swapLoad
 	for _, c := range run.Comparisons {
 		if l, ok := newSwapLoad(c, run.Plan); ok {
-			loads, s.Loads = append(loads, l), append(s.Loads, l.ledBy(l.original, host.All))
+			s.loads, s.Loads = append(s.loads, l), append(s.Loads, l.ledBy(l.original, host.All))
 		}
 	}
 	for _, build := range swap.Builds[1:] {
@@ -130,7 +130,7 @@ func OfSwap(run *results.Run) (s Swap) {
 			if c.Hope = max(c.Hope, 1-own.Ratio.Low); !measured {
 				continue
 			}
-			switch times = append(times, own.Ratio.Center); loads[i].side(own.Series) {
+			switch times = append(times, own.Ratio.Center); s.loads[i].side(own.Series) {
 			case -1:
 				c.Gains = append(c.Gains, v)
 			case 1:
@@ -200,4 +200,20 @@ func (s Swap) Recommended() *Candidate {
 		return best
 	}
 	return nil
+}
+
+// Picks ranks the builds on each benchmark against the one to use: the recommended build, or else the original.
+// A faster build may be in the ranking, if it is unsafe or fails the tests.
+func (s Swap) Picks() (picks []*Verdict) {
+	recommended := s.Recommended()
+	for i, l := range s.loads {
+		pick := l.original
+		if recommended != nil {
+			if own, measured := s.Loads[i].standingOf(recommended.Name); measured {
+				pick = own.Series
+			}
+		}
+		picks = append(picks, l.ledBy(pick, host.All))
+	}
+	return picks
 }

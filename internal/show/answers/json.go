@@ -43,7 +43,19 @@ type (
 
 // WriteJSON writes the answer for every load that is not oversubscribed.
 func WriteJSON(w io.Writer, run *results.Run) error {
-	f := file{Version: 1, Confidence: verdict.Confidence, Loads: []load{}, Absent: Absent(run)}
+	enc := json.NewEncoder(w)
+	enc.SetIndent("", " ")
+	return enc.Encode(file{Version: 1, Confidence: verdict.Confidence, Loads: loadsOf(run), Absent: Absent(run)})
+}
+
+func loadsOf(run *results.Run) []load {
+	loads := []load{}
+	if _, ok := run.Kind.(*results.Swap); ok { // Its pick must be safe too, and not only the fastest.
+		for _, v := range verdict.OfSwap(run).Picks() {
+			loads = append(loads, loadOf(v))
+		}
+		return loads
+	}
 	for _, a := range verdict.Advise(run) {
 		for _, all := range a.Verdicts {
 			if all.Oversubscribed || len(all.Ranking) == 0 {
@@ -54,13 +66,11 @@ func WriteJSON(w io.Writer, run *results.Run) error {
 				if l.Notes = Notes(a, v); len(run.Hosts) > 1 {
 					l.Host = run.Hosts[v.Host].String()
 				}
-				f.Loads = append(f.Loads, l)
+				loads = append(loads, l)
 			}
 		}
 	}
-	enc := json.NewEncoder(w)
-	enc.SetIndent("", " ")
-	return enc.Encode(f)
+	return loads
 }
 
 func loadOf(v *verdict.Verdict) load {

@@ -12,6 +12,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/results/resultstest"
+	"github.com/lockbench/lockbench/internal/show/answers"
 )
 
 const (
@@ -57,6 +58,16 @@ func shown(t *testing.T, run *results.Run, phrases ...string) string {
 		}
 	}
 	return out.String()
+}
+
+func TestThePickInAnswersIsWhatSwapRecommends(t *testing.T) {
+	starver := rival{results.Build{Name: "barging", CanStarve: true}, 20}
+	for want, rivals := range map[string][]rival{"orderly": {{results.Build{Name: "orderly"}, 80}, starver}, results.Original: {starver}} {
+		var out strings.Builder
+		if err := answers.WriteJSON(&out, swapOf(t, rivals...)); err != nil || !strings.Contains(out.String(), `"pick": "`+want+`"`) {
+			t.Errorf("want the pick %s, but got %v and:\n%s", want, err, &out)
+		}
+	}
 }
 
 func TestSwapNeverRecommendsALockThatCanStarve(t *testing.T) {
