@@ -85,13 +85,13 @@ func (t Test) sequence(all []Pair, state host.State) Result {
 	if t.Sequential {
 		finalShare = stats.FinalShare
 	}
-	if planned := stats.LatestLook(len(all)); t.Sequential && planned.Pairs > 0 {
+	var firstClaim, firstClearing int
+	if t.ByRanks {
+		firstClaim, firstClearing = stats.MinPairs(t.Alpha*stats.FirstShare), stats.MinPairs(cmp.Or(t.ClearingAlpha, t.Alpha)*stats.FirstShare)
+	}
+	if planned := stats.LatestLook(len(all), firstClaim); t.Sequential && planned.Pairs > 0 {
 		r.Interval, r.HeldByLayouts = look(planned.Pairs, planned.Share)
-		alpha := t.Alpha
-		if r.Side(t.Threshold) == 0 {
-			alpha = cmp.Or(t.ClearingAlpha, alpha)
-		}
-		early := t.ByRanks && !r.WithinSlack && r.N < stats.MinPairs(alpha*planned.Share)
+		early := !r.WithinSlack && (r.N < firstClearing || r.N < firstClaim && r.Side(t.Threshold) != 0)
 		if r.Settled = settles(r.Interval) && !early; r.Settled && planned.Pairs == len(all) {
 			r.Short = r.Interval
 			return r

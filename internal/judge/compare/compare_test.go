@@ -131,7 +131,7 @@ func TestPairsAreOfOneRoundAndMachine(t *testing.T) {
 func TestByRanksWaitsForEnoughPairs(t *testing.T) {
 	gate := atFivePercent
 	gate.ByRanks, gate.Alpha, gate.ClearingAlpha = true, 0.005, 0.05
-	for ratio, want := range map[float64]int{1: 10, 2: 17} {
+	for ratio, want := range map[float64]int{1: 10, 2: 13} {
 		pairs := 1
 		for !gate.Compare(Pairs{Short: times(pairs, ratio)}).Settled {
 			pairs++

@@ -48,13 +48,13 @@ func (r *Result) checkByLong(taken []Pair) {
 		return
 	}
 
-	// A claim stands on its estimate. An interval that claims nothing is only contradicted from outside.
-	nearest := short.Center
-	if claim == 0 {
-		nearest = min(max(estimate.Center, short.Low), short.High)
+	// Gaps are logarithms, as are their standard errors. A claim stands on its estimate,
+	// but an interval that claims nothing is only contradicted from outside.
+	outside := math.Abs(math.Log(estimate.Center / min(max(estimate.Center, short.Low), short.High)))
+	gap, enough := outside, len(pairs) >= stats.FewestPairs
+	if claim != 0 {
+		gap = math.Abs(math.Log(estimate.Center / short.Center))
 	}
-	// The gap is a logarithm, as are its standard errors.
-	gap, enough := math.Abs(math.Log(estimate.Center/nearest)), len(pairs) >= stats.FewestPairs
 	shortScatter, laggedScatter := scatter(r.pairs), scatter(acrossRounds(r.pairs))
 	if r.WithinSlack { // The ratios of counts near zero scatter without bound, and mean nothing.
 		shortScatter, laggedScatter = 0, 0
@@ -73,7 +73,7 @@ func (r *Result) checkByLong(taken []Pair) {
 	case gap > 2*mostError && enough:
 		r.Check, r.WantsLong = LongOverrules, !long.Settled
 		r.Interval, r.WithinSlack = long.Interval, long.WithinSlack
-	case gap > 2*mostError:
+	case gap > 2*mostError && len(pairs) > 1, outside > 2*mostError: // The host may have held up a single pair.
 		margin := math.Exp(2 * mostError)
 		r.Check, r.WantsLong = LongDisputes, true
 		r.Interval, r.WithinSlack = r.Spanning(stats.Interval{Low: estimate.Center / margin, High: estimate.Center * margin}), false

@@ -11,6 +11,9 @@ package stats
 // come at any count of pairs that the results did not choose.
 const FinalShare = 0.5
 
+// FirstShare is the part of the error rate for the first planned look that gets one.
+const FirstShare = 0.1
+
 // A Look is a planned test of the pairs so far.
 type Look struct {
 	Pairs int     // how many it tests
@@ -19,12 +22,17 @@ type Look struct {
 
 // LatestLook returns the last planned look that so many pairs have reached, or the zero Look.
 // The first is at [FewestPairs], and each later one after a quarter more.
-func LatestLook(pairs int) (latest Look) {
-	for k, due := 0, FewestPairs; due <= pairs; k, due = k+1, due+(due+3)/4 {
-		latest = Look{due, 2 / float64((k+4)*(k+5))}
+//
+// The error rate goes to the looks from firstClaim pairs on. An earlier
+// look has [FirstShare] too, but spends none of it, so it must claim nothing.
+func LatestLook(pairs, firstClaim int) (latest Look) {
+	for k, due := 0, FewestPairs; due <= pairs; due += (due + 3) / 4 {
+		if latest = (Look{due, FirstShare * 20 / float64((k+4)*(k+5))}); due >= firstClaim {
+			k++
+		}
 	}
 	return latest
 }
 
 // LookDue reports whether a look is planned at exactly this many pairs.
-func LookDue(pairs int) bool { return pairs > 0 && LatestLook(pairs).Pairs == pairs }
+func LookDue(pairs int) bool { return pairs > 0 && LatestLook(pairs, 0).Pairs == pairs }

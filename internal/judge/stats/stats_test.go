@@ -230,14 +230,16 @@ func TestIntervalsHoldTheirErrorRate(t *testing.T) {
 }
 
 func TestLooksSpendNoMoreThanTheWhole(t *testing.T) {
-	spent := FinalShare
-	for pairs := range 100_000 {
-		if LookDue(pairs) {
-			spent += LatestLook(pairs).Share
+	for _, firstClaim := range []int{0, 12} {
+		spent := FinalShare
+		for pairs := firstClaim; pairs < 100_000; pairs++ {
+			if LookDue(pairs) {
+				spent += LatestLook(pairs, firstClaim).Share
+			}
 		}
-	}
-	if spent > 1 || spent < 0.9 {
-		t.Errorf("spent %v of the error rate", spent)
+		if spent > 1 || spent < 0.9 {
+			t.Errorf("from %d pairs on, the looks spent %v of the error rate", firstClaim, spent)
+		}
 	}
 }
 
@@ -265,7 +267,7 @@ func TestLooksSurvivePeeking(t *testing.T) {
 		for n := range pairs {
 			if LookDue(n) {
 				naiveWrong = naiveWrong || wrong(n, alpha)
-				ruledWrong = ruledWrong || wrong(n, alpha*LatestLook(n).Share)
+				ruledWrong = ruledWrong || wrong(n, alpha*LatestLook(n, 0).Share)
 			}
 		}
 		if naiveWrong {

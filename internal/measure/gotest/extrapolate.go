@@ -84,7 +84,11 @@ func findShapes(calls []call, settledN float64, run func(n int) (call, bool)) (s
 		switch {
 		case !okA || !okB || math.Abs(a.value-b.value) <= negligible*b.value || unit == bench.UnitTime || unit == unitRate:
 		case strings.HasSuffix(unit, "/op"):
-			if mayBeAmortized(unit, b.value) {
+			// A one-time cost makes a figure fall. A custom metric may only be noisy, and the further
+			// call takes time, so there the cost must also show in the call of one iteration.
+			single, _ := calls[0].point(unit)
+			shown := series.Slack(unit) > 0 || single.value-b.value > negligible*b.value*b.n
+			if mayBeAmortized(unit, b.value) && b.value < a.value && shown {
 				shapes[unit] = amortized
 			}
 		case b.value > a.value:

@@ -86,3 +86,12 @@ func TestAOneTimeCostThatChangedGetsAWholeSecond(t *testing.T) {
 		}
 	}
 }
+
+func TestANoisyShareCostsNoFurtherCall(t *testing.T) {
+	callOf := func(n int, share float64) call {
+		return call{Report: paced.Report{Event: paced.Ran, N: n, Metrics: map[string]uint64{"handoffs/op": math.Float64bits(share)}}}
+	}
+	if shapes, ok := findShapes([]call{callOf(1, 1), callOf(400, 0.6), callOf(30_000, 0.4)}, 1e7, nil); !ok || len(shapes) > 0 {
+		t.Errorf("got the shapes %v", shapes)
+	}
+}
