@@ -19,6 +19,7 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/check"
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/measure/sweep"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -54,7 +55,7 @@ func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
 	set.StringVar(&f.main, "main", "", "`package` of the command whose catalogue to measure (default: this program's)")
 	set.StringVar(&f.against, "against", "", "measure --impl against this `contender`")
 	set.DurationVar(&f.opts.Budget, "budget", 0, "most `time` to spend measuring; builds are not counted (default 2m, or 5s a benchmark if that is more)")
-	set.IntVar(&f.opts.Layouts, "layouts", 8, "`builds` a side, each with its functions in another order; a benchmark that varies among them gets more")
+	set.IntVar(&f.opts.Layouts, "layouts", race.DefaultLayouts, "`builds` a side, each with its functions in another order; a benchmark that varies among them gets more")
 	set.StringVar(&f.opts.Setup, "setup", "", "shell `command` to run in the copy of each side before it is built")
 	set.StringVar(&f.opts.Tags, "tags", "", "build `tags`, separated by commas")
 	set.StringVar(&f.opts.LDFlags, "ldflags", "", "more `flags` for the linker")

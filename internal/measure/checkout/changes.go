@@ -67,8 +67,7 @@ func digestTree(dir string) (map[string]string, error) {
 func leadsUp(dir, name string) bool {
 	link := filepath.Join(dir, name)
 	target, _ := filepath.EvalSymlinks(link) // The caller has just followed it.
-	_, inside := relativeTo(target, link)
-	return inside
+	return files.Within(target, link)
 }
 
 // Backport copies a file that only the new tree has into the old one.

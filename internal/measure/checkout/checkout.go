@@ -109,14 +109,8 @@ func (p *Pair) Tree(side int) string {
 
 // Rel returns a path of the tree in use from the repository's root, with slashes. It reports false for one outside.
 func (p *Pair) Rel(path string) (string, bool) {
-	rel, inside := relativeTo(p.path(), path)
+	rel, inside := files.RelativeTo(p.path(), path)
 	return filepath.ToSlash(rel), inside
-}
-
-// relativeTo returns path from dir, and whether it is spelled as lying inside dir.
-func relativeTo(dir, path string) (string, bool) {
-	rel, err := filepath.Rel(dir, path)
-	return rel, err == nil && filepath.IsLocal(rel)
 }
 
 // Dir returns the user's folder within the tree in use.
@@ -154,5 +148,5 @@ func (p *Pair) inRepository(path string) (rel string, inside bool) {
 	if resolved, err := filepath.EvalSymlinks(path); err == nil {
 		path = resolved
 	}
-	return relativeTo(p.Root, path)
+	return files.RelativeTo(p.Root, path)
 }

@@ -7,6 +7,8 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // Much that writes in a tree is not ours: the go command, the user's set-up
@@ -124,7 +126,7 @@ func (c *confiner) isRoot(path string) bool {
 
 // source returns the file that says what is at path: the tree's own, or else the original.
 func (c *confiner) source(path string) string {
-	if rel, inside := relativeTo(c.Root, path); inside {
+	if rel, inside := files.RelativeTo(c.Root, path); inside {
 		return filepath.Join(c.tree.Name(), rel)
 	}
 	return path
@@ -132,7 +134,7 @@ func (c *confiner) source(path string) string {
 
 // place returns where a tree has, or would have, its copy of path.
 func (p *Pair) place(path string) string {
-	if rel, inside := relativeTo(p.Root, path); inside {
+	if rel, inside := files.RelativeTo(p.Root, path); inside {
 		return rel
 	}
 	return outsidePlace(path)

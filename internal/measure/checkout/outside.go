@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // outsideDir is the folder of a tree that holds what its links lead to outside the
@@ -60,7 +61,7 @@ func outsidePlace(path string) string {
 // copyOutside copies the target of a link into the tree, if it lies outside the
 // repository. The links in it become pending. It reports false if the target is too large.
 func (c *confiner) copyOutside(ctx context.Context, target string) (fits bool, err error) {
-	if _, inside := relativeTo(c.Root, target); inside || c.copied[target] {
+	if files.Within(c.Root, target) || c.copied[target] {
 		return true, nil
 	}
 	listed, err := c.listOutside(ctx, target)

@@ -3,7 +3,6 @@ package gotest
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"os"
 	"slices"
@@ -23,10 +22,7 @@ const unpacedWindow = 2 * shortWindow
 
 // unpacedTime returns the -test.benchtime for a round.
 func (f *Function) unpacedTime(r Round) string {
-	if f.Benchtime.N > 0 {
-		return fmt.Sprint(f.Benchtime.N, "x")
-	}
-	return cmp.Or(r.Long, f.Benchtime.Time, unpacedWindow).String()
+	return f.Benchtime.TestFlag(cmp.Or(r.Long, f.Benchtime.Time, unpacedWindow))
 }
 
 // recordOfPrinted returns the last result that a benchmark printed.

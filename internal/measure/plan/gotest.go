@@ -2,6 +2,7 @@ package plan
 
 import (
 	"errors"
+	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -13,6 +14,14 @@ import (
 type Benchtime struct {
 	Time time.Duration
 	N    int
+}
+
+// TestFlag returns the value of -test.benchtime for a sample of this length. A chosen count of operations overrides the length.
+func (b Benchtime) TestFlag(length time.Duration) string {
+	if b.N > 0 {
+		return fmt.Sprint(b.N, "x")
+	}
+	return length.String()
 }
 
 // GoTest is the part of a plan that applies to ordinary Go benchmarks.

@@ -16,6 +16,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // A Toolchain is what the go command says of itself in the user's folder.
@@ -41,7 +42,7 @@ func (p *Program) findToolchain(ctx context.Context) (err error) {
 		if err := modules.Decode(&m); err != nil {
 			return fmt.Errorf("go list -m: %w", err)
 		}
-		if p.Home.Dir == "" || within(m.Dir, p.Dir) {
+		if p.Home.Dir == "" || files.Within(m.Dir, p.Dir) {
 			p.Home = m
 		}
 	}
@@ -63,14 +64,14 @@ func (p *Program) Add(name string) (dir, path string) {
 func (p *Program) Overlay(texts map[string][]byte) (string, error) {
 	texts, replaced := maps.Clone(texts), make(map[string]string)
 	for _, f := range p.files {
-		if module := f.pkg.Module; texts[f.path] != nil && module != nil && within(p.cacheDir, f.path) {
+		if module := f.pkg.Module; texts[f.path] != nil && module != nil && files.Within(p.cacheDir, f.path) {
 			copied, err := p.copyOf(cmp.Or(module.Replace, module))
 			if err != nil {
 				return "", fmt.Errorf("copy %s out of the module cache: %w", module.Path, err)
 			}
 			replaced[module.Path] = copied
 			for _, path := range slices.Collect(maps.Keys(texts)) { // Files that are added to the module go with it.
-				if within(module.Dir, path) {
+				if files.Within(module.Dir, path) {
 					texts[copied+strings.TrimPrefix(path, module.Dir)] = texts[path]
 					delete(texts, path)
 				}

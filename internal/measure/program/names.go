@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/ast/astutil"
+
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // locksOf returns the declarations by which a user knows the locks of a class. Those are the fields and
@@ -177,7 +179,7 @@ func receiverOf(method *ast.FuncDecl) (name *ast.Ident) {
 func (p *Program) position(pos token.Pos) string {
 	at := p.fset.Position(pos)
 	path := at.Filename
-	if file := p.fileAt(pos); file != nil && within(p.cacheDir, path) && file.pkg.Module != nil {
+	if file := p.fileAt(pos); file != nil && files.Within(p.cacheDir, path) && file.pkg.Module != nil {
 		module := cmp.Or(file.pkg.Module.Replace, file.pkg.Module)
 		path = module.Path + "@" + module.Version + strings.TrimPrefix(path, module.Dir)
 	} else {
@@ -211,9 +213,4 @@ func numberDuplicateNames(classes []*Class) {
 			}
 		}
 	}
-}
-
-func within(dir, path string) bool {
-	rel, err := filepath.Rel(dir, path)
-	return err == nil && filepath.IsLocal(rel)
 }

@@ -25,6 +25,7 @@ import (
 	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // A Spec chooses a program.
@@ -104,7 +105,7 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 		Mode: packages.LoadAllSyntax | packages.NeedModule | packages.NeedForTest, Tests: tests, Fset: p.fset,
 		ParseFile: func(fset *token.FileSet, path string, text []byte) (*ast.File, error) {
 			syntax, err := parser.ParseFile(fset, path, text, parser.SkipObjectResolution|parser.ParseComments)
-			if syntax != nil && within(p.stdDir, path) {
+			if syntax != nil && files.Within(p.stdDir, path) {
 				dropBodies(syntax)
 			}
 			mu.Lock()
@@ -120,7 +121,7 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	var own []*packages.Package
 	var faults []error
 	for pkg := range packages.Postorder(roots) {
-		if pkg.Module == nil && len(pkg.GoFiles) > 0 && within(p.stdDir, pkg.GoFiles[0]) {
+		if pkg.Module == nil && len(pkg.GoFiles) > 0 && files.Within(p.stdDir, pkg.GoFiles[0]) {
 			p.standard[pkg.PkgPath] = true
 			continue
 		}

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // A Replacement is all the places that must change with a lock's type, in every build of its module.
@@ -59,7 +61,9 @@ func (p *Program) Replacement(ctx context.Context, c *Class) (*Replacement, erro
 }
 
 // InModuleCache reports whether the user needs a copy of the module to edit it.
-func (p *Program) InModuleCache(module *packages.Module) bool { return within(p.cacheDir, module.Dir) }
+func (p *Program) InModuleCache(module *packages.Module) bool {
+	return files.Within(p.cacheDir, module.Dir)
+}
 
 func (p *Program) paths() map[string]bool {
 	paths := make(map[string]bool)

@@ -85,6 +85,9 @@ func (e *entry) armsNamed(names []results.Arm) []Arm {
 	return slices.DeleteFunc(slices.Clone(e.Arms), func(arm Arm) bool { return !slices.Contains(names, arm.Arm) })
 }
 
+// DefaultLayouts is how many orders of functions each build starts with. A race adds more if they disagree.
+const DefaultLayouts = 8
+
 // layoutGrowth is how many times the first number of layouts a load may get.
 const layoutGrowth = 4
 

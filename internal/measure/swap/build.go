@@ -32,10 +32,6 @@ type StandIn struct {
 	AlignedTo8 bool // even on 32 bits, where sync's locks are aligned to 4 bytes
 }
 
-// layouts is how many orders of functions each build starts with, as in a check. The race asks for more if
-// they disagree.
-const layouts = 8
-
 // buildAll builds the original and each stand-in that fits, and leaves out those that do not compile.
 func (s *swap) buildAll(ctx context.Context) error {
 	if err := s.build(ctx, results.Build{Name: results.Original, Doc: "sync." + s.lock.Kind + ", as it stands"}, nil); err != nil {

@@ -130,7 +130,7 @@ func (s *swap) race(ctx context.Context, w *results.Writer, loads []*race.Load) 
 	builds := len(s.record.Builds)
 	s.meter.Printf("racing %s on %s, for at most %s", human.Count(builds, "build"), human.Count(len(s.record.Plan.Cells)/builds, "benchmark"), human.Rounded(s.Budget))
 	for _, l := range loads {
-		l.Name, l.Least, l.Layouts, l.Judge = l.Arms[0].Cell, stats.FewestPairs, layouts, s.need
+		l.Name, l.Least, l.Layouts, l.Judge = l.Arms[0].Cell, stats.FewestPairs, race.DefaultLayouts, s.need
 	}
 	r, doing := race.New(w, s.Seed), "racing"
 	r.Spent = s.spent

@@ -184,9 +184,6 @@ func (s *swap) describeLock() {
 
 // benchFlags returns the arguments of a test binary that runs some benchmarks by itself, once each.
 func (s *swap) benchFlags(pattern string, length time.Duration, cores int) []string {
-	benchtime := length.String()
-	if s.Benchtime.N > 0 {
-		benchtime = fmt.Sprint(s.Benchtime.N, "x")
-	}
+	benchtime := s.Benchtime.TestFlag(length)
 	return append([]string{"-test.run=^$", "-test.count=1", "-test.bench=" + pattern, "-test.benchtime=" + benchtime, fmt.Sprint("-test.cpu=", cores)}, s.Args...)
 }

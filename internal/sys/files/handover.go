@@ -4,7 +4,6 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
-	"strings"
 	"time"
 )
 
@@ -31,13 +30,9 @@ func HandOver(suffix, text string) (path string, err error) {
 }
 
 func clearHandedOver(temp string) {
-	entries, _ := os.ReadDir(temp) // What is missed now is left for the next time.
-	for _, entry := range entries {
-		if !entry.Type().IsRegular() || !strings.HasPrefix(entry.Name(), handOverPrefix) {
-			continue
-		}
-		if info, err := entry.Info(); err == nil && isOwn(info) && time.Since(info.ModTime()) > handOverLifetime {
-			_ = os.Remove(filepath.Join(temp, entry.Name())) // Likewise.
+	for _, file := range leftovers(temp, handOverPrefix, 0) {
+		if time.Since(file.ModTime()) > handOverLifetime {
+			_ = os.Remove(filepath.Join(temp, file.Name())) // If this fails, the next run tries again.
 		}
 	}
 }

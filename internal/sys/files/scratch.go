@@ -94,19 +94,26 @@ func RemoveScratch(dir string, log io.Writer) {
 
 // clearAbandoned removes this user's scratch folders in temp whose makers are dead.
 func clearAbandoned(temp string) {
-	entries, _ := os.ReadDir(temp) // What is missed now is left for the next run.
-	for _, entry := range entries {
-		if !entry.IsDir() || !strings.HasPrefix(entry.Name(), scratchPrefix) {
-			continue
-		}
-		if info, err := entry.Info(); err != nil || !isOwn(info) {
-			continue
-		}
+	for _, entry := range leftovers(temp, scratchPrefix, fs.ModeDir) {
 		dir := filepath.Join(temp, entry.Name())
 		if mark := lockAbandoned(dir); mark != nil {
 			_ = removeMarked(dir, mark) // It keeps its mark if this fails.
 		}
 	}
+}
+
+// leftovers lists this user's entries in temp that have a prefix and a type, which is 0 for a regular file.
+func leftovers(temp, prefix string, kind fs.FileMode) (own []fs.FileInfo) {
+	entries, _ := os.ReadDir(temp) // What is missed now is left for the next run.
+	for _, entry := range entries {
+		if entry.Type() != kind || !strings.HasPrefix(entry.Name(), prefix) {
+			continue
+		}
+		if info, err := entry.Info(); err == nil && isOwn(info) {
+			own = append(own, info)
+		}
+	}
+	return own
 }
 
 // lockAbandoned returns the mark of dir, locked, or nil unless dir is a scratch folder that nobody holds.
