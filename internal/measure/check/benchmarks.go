@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -14,8 +13,10 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // GoTest chooses ordinary Go benchmarks.
@@ -49,11 +50,8 @@ var ErrNoMatch = errors.New("matches no benchmark that runs")
 
 // Benchmarks judges Go benchmarks in the working tree against those at opts.Base.
 func Benchmarks(ctx context.Context, opts Options, spec GoTest) (*results.Run, error) {
-	p, err := gotest.ParsePattern(spec.Bench)
+	p, err := gotest.ParseBench(spec.Bench, spec.Args)
 	if err != nil {
-		return nil, plan.BadFlag("bench", spec.Bench, err)
-	}
-	if err := gotest.CheckArgs(spec.Args); err != nil {
 		return nil, err
 	}
 	return run(ctx, opts, func(s *checker) ([]*load, error) {
@@ -151,30 +149,25 @@ type benchmarkFunc struct {
 	*benchmarkChecker
 	pkg     *testPackage
 	name    string
-	sampler *gotest.Sampler
+	sampler *gotest.Function
 }
 
 func (s *benchmarkChecker) newFunction(p *testPackage, name string, cores int) *benchmarkFunc {
 	f := &benchmarkFunc{benchmarkChecker: s, pkg: p, name: name}
-	f.sampler = &gotest.Sampler{
-		Function: gotest.Function{
-			Pattern: s.pattern.Within(name), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores),
-			Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, MayOverlap: len(s.changedData(p)) == 0,
-			Surveys: make([]*gotest.Survey, len(results.Sides)),
-		},
-		Names: make(map[string]string), Side: sideOf, Command: f.command, Amend: f.noteSample,
+	f.sampler = &gotest.Function{
+		Pattern: s.pattern.Within(name), Cores: cores, CPUs: s.host.Place(s.spec.Pin, cores), Probe: s.host.Spans(cores),
+		Benchtime: s.spec.Benchtime, Args: s.spec.Args, Patience: s.patience, MayOverlap: len(s.changedData(p)) == 0,
+		Binary: f.testBinary, Use: s.use, Scratch: s.scratch,
+		Names: make(map[string]string), Side: sideOf, Amend: f.noteSample, Surveys: make([]*gotest.Survey, len(results.Sides)),
 	}
 	return f
 }
 
-// command runs a side's binary in its package's folder, as go test does.
-func (f *benchmarkFunc) command(side, layout int) gotest.Command {
+// testBinary returns a side's binary, which runs in its package's folder as under go test.
+func (f *benchmarkFunc) testBinary(side, layout int) gocmd.TestBinary {
 	tmp := f.tmp(side) // Each side has its own, since both are alive at once.
 	binary := f.tools[side].TestBinary(f.binary(&f.pkg.program, side, layout), f.pkg.sides[side].dir)
-	return gotest.Command{
-		TestBinary: binary.WithEnv(f.env()...).WithEnv("TMPDIR="+tmp, "TMP="+tmp),
-		Log:        filepath.Join(f.scratch, fmt.Sprint("output-", side)), Use: func() error { return f.use(side) },
-	}
+	return binary.WithEnv(f.env()...).WithEnv("TMPDIR="+tmp, "TMP="+tmp)
 }
 
 // noteSample records the direction of a sample's units, and whether its sides had to be separated.
@@ -187,9 +180,9 @@ func (f *benchmarkFunc) noteSample(r *results.Record) {
 	}
 }
 
-// load returns the load of the named benchmarks, which both sides have.
+// load returns the load of the named benchmarks, which both sides have. They are one load because they share a process.
 func (f *benchmarkFunc) load(names []string) *load {
-	l := &load{Load: f.sampler.Load(f.host, f.builder(&f.pkg.program)), profile: f.profile}
+	l := &load{Load: race.Load{CPUs: f.sampler.CPUs, Lengthens: f.sampler.Lengthens, Build: f.builder(&f.pkg.program)}, profile: f.profile}
 	for _, name := range names {
 		id := series.ID{Pkg: f.pkg.pkg, Name: name}
 		f.sampler.Names[id.String()] = name

@@ -102,7 +102,7 @@ func (f *benchmarkFunc) survey(ctx context.Context, side int, limit time.Duratio
 		return &gotest.Survey{Cut: true}, nil
 	}
 	start := time.Now()
-	survey, err := f.sampler.Survey(ctx, side, f.command(side, 0), start.Add(limit))
+	survey, err := f.sampler.Survey(ctx, side, start.Add(limit))
 	if err != nil {
 		return nil, fmt.Errorf("run the benchmarks of %s: %w", f.pkg.pkg, err)
 	}

@@ -1,6 +1,7 @@
 package gocmd
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -55,4 +56,15 @@ func (b TestBinary) Command(args ...string) *exec.Cmd {
 	cmd.Dir = b.Dir
 	cmd.Env = append(cmd.Environ(), b.Env...) // Environ sets PWD from Dir.
 	return cmd
+}
+
+// Bench returns the command that runs some benchmarks count times each, and no tests. The user's args come last.
+func (b TestBinary) Bench(pattern, benchtime string, cores, count int, args []string) *exec.Cmd {
+	// With -test.v, which GOFLAGS may hold, package testing would not keep a benchmark's reason to skip or fail.
+	flags := []string{
+		"-test.run=^$", "-test.v=false", "-test.benchmem", fmt.Sprint("-test.count=", count),
+		"-test.bench=" + pattern, "-test.benchtime=" + benchtime, fmt.Sprint("-test.cpu=", cores),
+	}
+	// -test.cpu comes too late for a benchmark's first call.
+	return b.WithEnv(fmt.Sprint("GOMAXPROCS=", cores)).Command(append(flags, args...)...)
 }

@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"strconv"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -24,7 +24,7 @@ import (
 // benchmark cannot slow the other side.
 type binary struct {
 	*Function
-	command  Command
+	side     int
 	deadline time.Time // no step begins after it
 
 	running *process.Running
@@ -46,24 +46,24 @@ type call struct {
 	wall time.Duration // includes the untimed parts, and the garbage collection before the next call
 }
 
-// start runs the function up to its first call. benchtime is for benchmarks that are not paced.
-func (f *Function) start(ctx context.Context, command Command, benchtime string, deadline time.Time) *binary {
+// start runs one build of the function up to its first call. benchtime is for benchmarks that are not paced.
+func (f *Function) start(ctx context.Context, side, layout int, benchtime string, deadline time.Time) *binary {
 	if f.previous == nil {
 		f.previous, f.processor = make(map[string]call), paced.Anywhere
 	}
-	p := &binary{Function: f, command: command, deadline: deadline, reports: make(chan paced.Report)}
-	if p.err = p.launch(benchtime); p.err == nil {
+	p := &binary{Function: f, side: side, deadline: deadline, reports: make(chan paced.Report)}
+	if p.err = p.launch(layout, benchtime); p.err == nil {
 		p.await(ctx)
 	}
 	return p
 }
 
-func (p *binary) launch(benchtime string) (err error) {
-	if err := p.command.Use(); err != nil {
+func (p *binary) launch(layout int, benchtime string) (err error) {
+	if err := p.Use(p.side); err != nil {
 		return err
 	}
 	// The output goes to a file. A pipe would wake this process during a window, and the output may be huge.
-	if p.log, err = os.Create(p.command.Log); err != nil {
+	if p.log, err = os.Create(p.logPath()); err != nil {
 		return err
 	}
 	theirOrders, orders, err := os.Pipe()
@@ -80,21 +80,20 @@ func (p *binary) launch(benchtime string) (err error) {
 	go p.listen(reports)
 
 	// A benchmark that is not paced runs twice if it can, so that the first run warms it up.
-	cores, count := strconv.Itoa(p.Cores), "2"
+	count := 2
 	if p.Unpaced != "" {
-		count = "1"
+		count = 1
 	}
-	// With -test.v, which GOFLAGS may hold, package testing would not keep a benchmark's reason to skip or fail.
-	cmd := p.command.Command(append([]string{"-test.run=^$", "-test.v=false", "-test.benchmem", "-test.count=" + count,
-		"-test.bench=" + p.Pattern, "-test.benchtime=" + benchtime, "-test.cpu=" + cores}, p.Args...)...)
+	cmd := p.Binary(p.side, layout).Bench(p.Pattern, benchtime, p.Cores, count, p.Args)
 	cmd.Stdout, cmd.Stderr = p.log, p.log
-	cmd.Env = append(cmd.Env, "GOMAXPROCS="+cores) // -test.cpu comes too late for a benchmark's first call.
 	if p.Unpaced == "" {
 		cmd.Env = append(cmd.Env, fmt.Sprintf("%s=%d %d", paced.Env, process.Inherit(cmd, theirOrders), process.Inherit(cmd, theirReports)))
 	}
 	p.running, err = process.Start(cmd, p.CPUs)
 	return err
 }
+
+func (p *binary) logPath() string { return filepath.Join(p.Scratch, fmt.Sprint("output-", p.side)) }
 
 // listen forwards reports until every process has closed the pipe.
 func (p *binary) listen(reports *os.File) {
@@ -123,7 +122,7 @@ func (p *binary) run(ctx context.Context, order paced.Order) call {
 // order leaves an order for the binary to find when it is thawed.
 func (p *binary) order(order paced.Order) {
 	if p.cut = time.Now().After(p.deadline); !p.cut {
-		p.err = p.command.Use()
+		p.err = p.Use(p.side)
 	}
 	if p.cut || p.err != nil {
 		p.waiting = ""
@@ -210,7 +209,7 @@ func (p *binary) close() error {
 
 // printed reads what the binary has printed.
 func (p *binary) printed() (*series.Set, error) {
-	in, err := reader.Open(p.command.Log, nil)
+	in, err := reader.Open(p.logPath(), nil)
 	if err == nil {
 		in.Series, _ = in.Pooled() // What a benchmark prints may look like a setting.
 	}
@@ -234,7 +233,7 @@ func (p *binary) failure() *bench.Failure {
 	return &bench.Failure{Kind: bench.Crashed, Message: message, Dump: p.logTail()}
 }
 
-// ending returns the last lines of the log.
+// logTail returns the last lines of the log.
 func (p *binary) logTail() string {
 	end, _ := p.log.Seek(0, io.SeekEnd)
 	buf := make([]byte, min(end, gate.MaxOutput))

@@ -1,7 +1,6 @@
 package gotest
 
 import (
-	"path/filepath"
 	"runtime"
 	"testing"
 	"time"
@@ -61,18 +60,17 @@ func TestSharingOneCPUHidesNoSleepAndFailsNoBenchmark(t *testing.T) {
 	}
 	binary := buildPaced(t, overlapBenchmarks)
 	for name, goOn := range map[string]bool{"Sleeps": true, "MindsCompany": false} {
-		f := &Function{Pattern: name, Cores: 1, Patience: time.Minute, MayOverlap: true, Surveys: make([]*Survey, 2)}
-		round := Round{Names: []string{name}, Deadline: time.Now().Add(time.Minute)}
+		f := functionIn(t, binary, name)
+		f.MayOverlap = true
+		r := round{Sides: []int{0, 1}, Names: []string{name}, Deadline: time.Now().Add(time.Minute)}
 		for side := range f.Surveys {
-			command := Command{TestBinary: binary, Log: filepath.Join(t.TempDir(), "log"), Use: func() error { return nil }}
-			survey, err := f.Survey(t.Context(), side, command, round.Deadline)
+			survey, err := f.Survey(t.Context(), side, r.Deadline)
 			if err != nil {
 				t.Fatal(err)
 			}
 			survey.cpuBound[name] = true // As if it had only now begun to misbehave.
-			round.Commands = append(round.Commands, command)
 		}
-		samples, err := f.takeRound(t.Context(), round)
+		samples, err := f.takeRound(t.Context(), r)
 		if err != nil || len(samples) != 2 {
 			t.Fatal(samples, err)
 		}

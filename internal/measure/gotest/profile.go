@@ -3,6 +3,8 @@ package gotest
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"path/filepath"
 	"time"
 
 	pprof "github.com/google/pprof/profile"
@@ -20,12 +22,11 @@ type Profile struct {
 
 // Profile profiles one benchmark on one side: its CPU time over a window of the given length, or with
 // allocs its every allocation. It returns nil if the benchmark is not paced, or its call does not end well.
-func (s *Sampler) Profile(ctx context.Context, name string, side int, allocs bool, length time.Duration) (_ *Profile, err error) {
-	r := Round{Commands: make([]Command, len(s.Surveys)), Names: []string{name}, Long: length, Deadline: time.Now().Add(s.Patience)}
-	r.Commands[side] = s.Command(side, 0)
-	path := r.Commands[side].Log + ".pprof"
+func (f *Function) Profile(ctx context.Context, name string, side int, allocs bool, length time.Duration) (_ *Profile, err error) {
+	r := round{Names: []string{name}, Long: length, Deadline: time.Now().Add(f.Patience)}
+	path := filepath.Join(f.Scratch, fmt.Sprint("output-", side, ".pprof"))
 	// Both sides get the same b.N, so that one-time set-up weighs the same in both profiles.
-	n := min(s.iterations(name, s.Surveys[0], length), s.iterations(name, s.Surveys[1], length))
+	n := min(f.iterations(name, f.Surveys[0], length), f.iterations(name, f.Surveys[1], length))
 	order := paced.Order{N: n, CPU: path}
 	if allocs {
 		order = paced.Order{N: n, Allocs: path}
@@ -33,7 +34,7 @@ func (s *Sampler) Profile(ctx context.Context, name string, side int, allocs boo
 	if n == 0 {
 		return nil, nil
 	}
-	p := s.newRunner(ctx, r, side)
+	p := f.newRunner(ctx, r, side)
 	defer func() { err = cmp.Or(p.close(), err) }()
 	if !p.advance(ctx) {
 		return nil, nil

@@ -11,9 +11,12 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/gotest/paced"
 	"github.com/lockbench/lockbench/internal/measure/plan"
+	"github.com/lockbench/lockbench/internal/measure/race"
+	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 const (
@@ -24,11 +27,14 @@ const (
 	minWindows = 6
 	// maxWindows bounds a sample whose process is very slow to start.
 	maxWindows = 32
+	// quickRounds are enough to decide most benchmarks. Only later rounds are worth more windows.
+	quickRounds = 12
 )
 
-// A Round asks for one sample of some benchmarks, on each of some sides.
-type Round struct {
-	Commands    []Command // by side; a side whose command has no Path does not run
+// A round asks for one sample of some benchmarks, on each of some sides.
+type round struct {
+	Sides       []int
+	Layout      int
 	Names       []string
 	Long        time.Duration // if set, each sample is one window of this length
 	MoreWindows bool          // take twice the windows, to amortize the cost of starting a process
@@ -45,14 +51,46 @@ type runner struct {
 	records map[string]results.Record
 }
 
+// Sample implements [race.Sampler].
+func (f *Function) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	var probes []host.Reading
+	probe := func() {
+		if f.Probe {
+			probes = append(probes, host.Probe(true))
+		}
+	}
+	probe()
+	r := round{
+		Sides: group.Keys(arms, f.Side), Names: group.Keys(arms, func(arm race.Arm) string { return f.Names[arm.Cell] }),
+		Layout: turn.Layout, MoreWindows: turn.Round >= quickRounds, Seed: turn.Seed, Deadline: time.Now().Add(turn.Left),
+	}
+	if turn.Pass == results.PassLong {
+		r.Long = turn.Benchtime
+	}
+	samples, err := f.takeRound(ctx, r)
+	if samples != nil {
+		samples, err = f.extrapolateUnpaced(ctx, r, samples)
+	}
+	if samples == nil {
+		return nil, err
+	}
+	probe()
+	return race.OneByOne(arms, func(arm race.Arm) (results.Record, error) {
+		record := samples[f.Side(arm)][f.Names[arm.Cell]]
+		record.Probes = probes
+		f.Amend(&record)
+		return record, nil
+	})
+}
+
 // takeRound returns each side's samples by name. It returns nil if the deadline came first.
 // If a benchmark fails only because the sides run together, it separates them and tries again.
-func (f *Function) takeRound(ctx context.Context, r Round) ([]map[string]results.Record, error) {
+func (f *Function) takeRound(ctx context.Context, r round) ([]map[string]results.Record, error) {
 	// The two checkouts take turns at one path, and Windows cannot move a folder in which a process runs.
 	if f.WhySequential != "" || runtime.GOOS == "windows" {
 		return f.sample(ctx, r, 1)
 	}
-	samples, err := f.sample(ctx, r, len(r.Commands))
+	samples, err := f.sample(ctx, r, len(f.Surveys))
 	if f.MayOverlap && f.overlapFailed && firstFailure(samples) != nil {
 		f.MayOverlap = false
 		return f.takeRound(ctx, r)
@@ -81,10 +119,10 @@ func firstFailure(samples []map[string]results.Record) *bench.Failure {
 }
 
 // sample runs the round, with at most together sides alive at once.
-func (f *Function) sample(ctx context.Context, r Round, together int) (samples []map[string]results.Record, err error) {
+func (f *Function) sample(ctx context.Context, r round, together int) (samples []map[string]results.Record, err error) {
 	random := rand.New(rand.NewPCG(r.Seed, 0))
-	samples = make([]map[string]results.Record, len(r.Commands))
-	order := slices.DeleteFunc(random.Perm(len(r.Commands)), func(side int) bool { return r.Commands[side].Path == "" })
+	samples = make([]map[string]results.Record, len(f.Surveys))
+	order := slices.DeleteFunc(random.Perm(len(f.Surveys)), func(side int) bool { return !slices.Contains(r.Sides, side) })
 	for sides := range slices.Chunk(order, together) {
 		var runners []*runner
 		for _, side := range sides {
@@ -104,18 +142,18 @@ func (f *Function) sample(ctx context.Context, r Round, together int) (samples [
 	return samples, nil
 }
 
-func (f *Function) newRunner(ctx context.Context, r Round, side int) *runner {
+func (f *Function) newRunner(ctx context.Context, r round, side int) *runner {
 	p := &runner{survey: f.Surveys[side], pending: make(map[string]bool), visited: make(map[string]bool), records: make(map[string]results.Record)}
 	for _, name := range r.Names {
 		p.pending[name] = true
 	}
-	p.binary = f.start(ctx, r.Commands[side], f.unpacedTime(r), r.Deadline)
+	p.binary = f.start(ctx, side, r.Layout, f.Benchtime.TestFlag(cmp.Or(r.Long, f.Benchtime.Time, unpacedWindow)), r.Deadline)
 	return p
 }
 
 // measureAll takes the runners through their benchmarks. Those that wait at the same benchmark take turns
 // at it.
-func (f *Function) measureAll(ctx context.Context, r Round, runners []*runner, random *rand.Rand) {
+func (f *Function) measureAll(ctx context.Context, r round, runners []*runner, random *rand.Rand) {
 	for {
 		runners = slices.DeleteFunc(slices.Clone(runners), func(p *runner) bool { return !p.advance(ctx) })
 		if len(runners) == 0 {
@@ -182,7 +220,7 @@ func (f *Function) iterations(name string, side *Survey, long time.Duration) int
 }
 
 // windows returns how many windows each side takes of one benchmark in a round.
-func (f *Function) windows(name string, r Round) int {
+func (f *Function) windows(name string, r round) int {
 	if r.Long > 0 || f.Benchtime != (plan.Benchtime{}) {
 		return 1
 	}
@@ -202,14 +240,14 @@ func (f *Function) windows(name string, r Round) int {
 	return int(min(1+max(sampleTime, fixtures)/max(each, 1), maxWindows))
 }
 
-// lengthens reports whether a window of this length is at least four times a benchmark's usual one. Only
+// Lengthens reports whether a window of this length is at least four times an arm's usual one. Only
 // then could it show something new.
-func (f *Function) lengthens(name string, long time.Duration) bool {
+func (f *Function) Lengthens(arm race.Arm, long time.Duration) bool {
 	if f.Benchtime.N > 0 {
 		return false
 	}
 	return slices.ContainsFunc(f.Surveys, func(s *Survey) bool {
-		size, known := s.sizes[name]
+		size, known := s.sizes[f.Names[arm.Cell]]
 		if !known {
 			return 4*f.Benchtime.Time <= long
 		}

@@ -42,28 +42,28 @@ func (s *Survey) Has(name string) bool { return s != nil && slices.Contains(s.Na
 func (s *Survey) Hung() bool { return s.Failure != nil && s.Failure.Kind == bench.Hung }
 
 // Survey runs the function in one build, and keeps the result in f.Surveys.
-func (f *Function) Survey(ctx context.Context, side int, command Command, deadline time.Time) (*Survey, error) {
-	s, err := f.survey(ctx, side, command, deadline)
+func (f *Function) Survey(ctx context.Context, side int, deadline time.Time) (*Survey, error) {
+	s, err := f.survey(ctx, side, deadline)
 	if err != nil || !s.failedOnRepeat || s.Failure == nil || s.Hung() {
 		return s, err
 	}
 	// go test calls a benchmark with b.Loop only once, so its set-up may fail when repeated. Try it unpaced.
 	f.Unpaced = s.Failure.Message
-	if once, err := f.survey(ctx, side, command, deadline); err != nil || once.Failure == nil {
+	if once, err := f.survey(ctx, side, deadline); err != nil || once.Failure == nil {
 		return once, err
 	}
 	f.Unpaced, f.Surveys[side] = "", s
 	return s, nil
 }
 
-func (f *Function) survey(ctx context.Context, side int, command Command, deadline time.Time) (_ *Survey, err error) {
+func (f *Function) survey(ctx context.Context, side int, deadline time.Time) (_ *Survey, err error) {
 	s := &Survey{
 		Skipped: make(map[string]string), sizes: make(map[string]size), parents: make(map[string]bool), cpuBound: make(map[string]bool),
 		printed: make(map[string]results.Record), flat: make(map[string]bool),
 	}
 	f.Surveys[side] = s
 	start := time.Now()
-	p := f.start(ctx, command, "1x", deadline)
+	p := f.start(ctx, side, 0, "1x", deadline)
 	defer func() { err = cmp.Or(p.close(), err) }()
 
 	visited := make(map[string]bool)

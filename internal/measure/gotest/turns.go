@@ -11,7 +11,7 @@ import (
 // A turns is one round of one benchmark, in which the sides that wait at it take turns to run.
 type turns struct {
 	*Function
-	round    Round
+	round    round
 	runners  []*runner
 	fullName string // as package testing names the benchmark
 	name     string // of its result

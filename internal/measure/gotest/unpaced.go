@@ -1,7 +1,6 @@
 package gotest
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"os"
@@ -20,11 +19,6 @@ import (
 // unpacedWindow is the -test.benchtime of a short sample. It is two windows long, as the sample has no others.
 const unpacedWindow = 2 * shortWindow
 
-// unpacedTime returns the -test.benchtime for a round.
-func (f *Function) unpacedTime(r Round) string {
-	return f.Benchtime.TestFlag(cmp.Or(r.Long, f.Benchtime.Time, unpacedWindow))
-}
-
 // recordOfPrinted returns the last result that a benchmark printed.
 func recordOfPrinted(s *series.Series) (r results.Record) {
 	for _, m := range s.Metrics {
@@ -41,7 +35,7 @@ func recordOfPrinted(s *series.Series) (r results.Record) {
 // printedIterations returns the b.N of the last result that each benchmark printed. A series does not keep it.
 func (p *binary) printedIterations() map[string]int64 {
 	iterations := make(map[string]int64)
-	log, err := os.Open(p.command.Log)
+	log, err := os.Open(p.logPath())
 	if err != nil {
 		return nil
 	}
@@ -57,7 +51,7 @@ func (p *binary) printedIterations() map[string]int64 {
 // extrapolateUnpaced corrects the figures of a round's unpaced benchmarks that depend on b.N, as
 // [extrapolate] does for paced ones. Such a benchmark cannot be called again, so its second point
 // comes from another process. It returns nil if the deadline came first.
-func (f *Function) extrapolateUnpaced(ctx context.Context, r Round, samples []map[string]results.Record) ([]map[string]results.Record, error) {
+func (f *Function) extrapolateUnpaced(ctx context.Context, r round, samples []map[string]results.Record) ([]map[string]results.Record, error) {
 	r.Names = slices.DeleteFunc(slices.Clone(r.Names), func(name string) bool { return !f.mayDependOnN(name, samples) })
 	if len(r.Names) == 0 {
 		return samples, nil

@@ -34,6 +34,15 @@ func buildPaced(t *testing.T, source string) gocmd.TestBinary {
 	return binary
 }
 
+// functionIn returns a function whose two sides are one binary.
+func functionIn(t *testing.T, binary gocmd.TestBinary, pattern string) *Function {
+	t.Helper()
+	return &Function{
+		Pattern: pattern, Cores: 1, Patience: time.Minute, Scratch: t.TempDir(), Surveys: make([]*Survey, 2),
+		Binary: func(int, int) gocmd.TestBinary { return binary }, Use: func(int) error { return nil }, Amend: func(*results.Record) {},
+	}
+}
+
 const onceOnlyBenchmarks = `package x
 
 import "testing"
@@ -67,20 +76,12 @@ func BenchmarkOnce(b *testing.B) {
 
 // In a short sample the buffer is about 100 B/op. After go test's second it is about 1.
 func TestAnUnpacedBenchmarkSpreadsAOneTimeAllocationOverASecond(t *testing.T) {
-	binary := buildPaced(t, onceOnlyBenchmarks)
-	logs := []string{filepath.Join(t.TempDir(), "log"), filepath.Join(t.TempDir(), "log")}
-	s := &Sampler{
-		Function: Function{Pattern: "Once", Cores: 1, Patience: time.Minute, Surveys: make([]*Survey, 2)},
-		Names:    map[string]string{"buffer": "Once/buffer", "garbage": "Once/garbage"},
-		Side:     func(arm race.Arm) int { return len(arm.Side) },
-		Command: func(side, _ int) Command {
-			return Command{TestBinary: binary, Log: logs[side], Use: func() error { return nil }}
-		},
-		Amend: func(*results.Record) {},
-	}
+	s := functionIn(t, buildPaced(t, onceOnlyBenchmarks), "Once")
+	s.Names = map[string]string{"buffer": "Once/buffer", "garbage": "Once/garbage"}
+	s.Side, s.Probe = func(arm race.Arm) int { return len(arm.Side) }, true
 	var arms []race.Arm
 	for side, label := range []string{"", "x"} {
-		if _, err := s.Survey(t.Context(), side, s.Command(side, 0), time.Now().Add(time.Minute)); err != nil || s.Unpaced == "" {
+		if _, err := s.Survey(t.Context(), side, time.Now().Add(time.Minute)); err != nil || s.Unpaced == "" {
 			t.Fatalf("the benchmark is not unpaced: %v", err)
 		}
 		arms = append(arms, race.Arm{Arm: results.Arm{Cell: "buffer", Side: label}}, race.Arm{Arm: results.Arm{Cell: "garbage", Side: label}})
@@ -93,6 +94,9 @@ func TestAnUnpacedBenchmarkSpreadsAOneTimeAllocationOverASecond(t *testing.T) {
 			t.Fatal(err)
 		}
 		for i, r := range records {
+			if len(r.Probes) != 2 {
+				t.Errorf("the host was read %d times, want before and after the round", len(r.Probes))
+			}
 			bytes, ok := r.Value(unitBytes)
 			t.Log(arms[i].Cell, bytes)
 			if want := map[string]float64{"garbage": 1024}[arms[i].Cell]; ok && want-8 <= bytes && bytes <= want+8 {

@@ -21,9 +21,6 @@ type Load struct {
 	Least int
 	// Judge says which arms need more, given the series of those that have samples. With none, Least is all that they get.
 	Judge func(all []*results.Series, states host.States) compare.Need
-	// Probe has the race read the host's state around each round, for a sampler that does not.
-	Probe bool
-
 	// Size, if set, chooses the windows of a round of so many arms. In a long round, the turn's benchtime is the length that the race wants.
 	Size func(turn Turn, arms int) Step
 	// Lengthens reports whether a sample of this length could show what an arm's short ones do not. If nil, none could.

@@ -11,7 +11,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
-	"github.com/lockbench/lockbench/internal/sys/host"
 )
 
 // This file holds the one loop: which load goes next, and what a round costs.
@@ -127,7 +126,7 @@ func (p *pass) sample(ctx context.Context, e *entry, due []Arm) error {
 	start, hung := time.Now(), false
 	var predicted time.Duration
 	for _, arms := range group.By(due, func(a Arm) Sampler { return a.Sampler }) {
-		records, err := e.sampleProbed(ctx, arms)
+		records, err := arms[0].Sampler.Sample(ctx, e.turn, arms)
 		if err != nil {
 			return err
 		}
@@ -154,20 +153,6 @@ func (p *pass) sample(ctx context.Context, e *entry, due []Arm) error {
 	}
 	e.last = append(e.last, p.Taken...)
 	return nil
-}
-
-// sampleProbed samples arms that share a sampler, between two readings of the host if the load wants those.
-func (e *entry) sampleProbed(ctx context.Context, arms []Arm) ([]results.Record, error) {
-	if !e.Probe {
-		return arms[0].Sampler.Sample(ctx, e.turn, arms)
-	}
-	before := host.Probe(true)
-	records, err := arms[0].Sampler.Sample(ctx, e.turn, arms)
-	probes := []host.Reading{before, host.Probe(true)}
-	for i := range records {
-		records[i].Probes = probes
-	}
-	return records, err
 }
 
 func (p *pass) charge(e *entry, took time.Duration) {

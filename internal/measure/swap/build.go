@@ -129,7 +129,7 @@ func (s *swap) addLayouts(ctx context.Context, root, end int) error {
 
 func (s *swap) link(ctx context.Context, root, side, layout int) error {
 	flags := gotest.Layouts{GoVersion: s.Go.Version, Shuffle: true, Seed: s.Seed}.Flags(layout)
-	return s.Build(ctx, s.roots[root], s.binary(root, side, layout), s.overlays[side], flags)
+	return s.Build(ctx, s.roots[root], s.binary(root, raced(side, layout)), s.overlays[side], flags)
 }
 
 // sideNamed returns the index of a build.
@@ -137,6 +137,15 @@ func (s *swap) sideNamed(name string) int {
 	return slices.IndexFunc(s.record.Builds, func(b results.Build) bool { return b.Name == name })
 }
 
-func (s *swap) binary(root, side, layout int) string {
-	return s.Binary(s.roots[root], fmt.Sprintf("%03d-%d-%d", root, side, layout))
+// raced returns the label of a binary that takes part in the race.
+func raced(side, layout int) string { return fmt.Sprintf("%d-%d", side, layout) }
+
+// binary returns the path of the build of a package that has a label.
+func (s *swap) binary(root int, label string) string {
+	return s.Binary(s.roots[root], fmt.Sprintf("%03d-%s", root, label))
+}
+
+// benchmarkBinary returns such a build, ready to run its benchmarks.
+func (s *swap) benchmarkBinary(root int, label string) gocmd.TestBinary {
+	return s.Go.TestBinary(s.binary(root, label), s.roots[root].Dir).WithEnv(gocmd.TempEnv(s.Scratch)...)
 }

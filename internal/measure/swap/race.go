@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"path"
-	"path/filepath"
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
@@ -30,22 +29,21 @@ const window = 30 * time.Millisecond
 // A function is one Benchmark function of a package, at one number of cores.
 type function struct {
 	*swap
-	*gotest.Sampler
+	*gotest.Function
 	root  int // an index of swap.roots
 	cells []bench.Cell
 }
 
 func (s *swap) newFunction(root int, name string, cores int) *function {
-	f := &function{swap: s, root: root}
-	f.Sampler = &gotest.Sampler{
-		Function: gotest.Function{
-			Pattern: s.pattern.Within(name), Cores: cores, CPUs: s.Header.Machines[0].Host.Place(s.Pin, cores), Benchtime: s.Benchtime,
-			Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Surveys: make([]*gotest.Survey, len(s.changes)),
-		},
-		Names: make(map[string]string), Command: f.command, Amend: addThroughput,
-		Side: func(arm race.Arm) int { return s.sideNamed(arm.Of.Impl) },
-	}
-	return f
+	machine := s.Header.Machines[0].Host
+	return &function{swap: s, root: root, Function: &gotest.Function{
+		Pattern: s.pattern.Within(name), Cores: cores, CPUs: machine.Place(s.Pin, cores), Probe: machine.Spans(cores),
+		Benchtime: s.Benchtime, Args: s.Args, Patience: max(s.Budget/4, 10*time.Second), Scratch: s.Scratch,
+		Binary: func(side, layout int) gocmd.TestBinary { return s.benchmarkBinary(root, raced(side, layout)) },
+		Use:    func(int) error { return nil }, // The builds share their files.
+		Side:   func(arm race.Arm) int { return s.sideNamed(arm.Of.Impl) },
+		Names:  make(map[string]string), Amend: addThroughput, Surveys: make([]*gotest.Survey, len(s.changes)),
+	}}
 }
 
 func addThroughput(r *results.Record) {
@@ -65,7 +63,7 @@ func (s *swap) survey(ctx context.Context) (functions []*function, err error) {
 		for _, name := range s.functionsOf(root) {
 			for _, cores := range s.Cores {
 				f := s.newFunction(i, name, cores)
-				survey, err := f.Survey(ctx, 0, f.command(0, 0), start.Add(s.Budget/2))
+				survey, err := f.Survey(ctx, 0, start.Add(s.Budget/2))
 				switch {
 				case err != nil:
 					return nil, err
@@ -108,21 +106,15 @@ func (f *function) plan(names []string, taken map[string]bool) {
 	}
 }
 
-func (f *function) command(side, layout int) gotest.Command {
-	return gotest.Command{
-		TestBinary: f.Go.TestBinary(f.binary(f.root, side, layout), f.roots[f.root].Dir).WithEnv(gocmd.TempEnv(f.Scratch)...),
-		Log:        filepath.Join(f.Scratch, fmt.Sprint("output-", side)), Use: func() error { return nil },
-	}
-}
-
-// load returns the function's benchmarks as one load, with an arm for each cell.
+// load returns the function's benchmarks, which share a process, as one load with an arm for each cell.
 func (f *function) load() *race.Load {
-	l := f.Load(f.Header.Machines[0].Host, func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) })
-	l.Arms = race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Sampler })
-	l.Size = func(turn race.Turn, _ int) race.Step {
-		return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
+	return &race.Load{
+		Arms: race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Function }), CPUs: f.CPUs, Lengthens: f.Lengthens,
+		Build: func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) },
+		Size: func(turn race.Turn, _ int) race.Step {
+			return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}
+		},
 	}
-	return &l
 }
 
 // race takes the short samples, and then checks each build in long ones.

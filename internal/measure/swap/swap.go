@@ -65,10 +65,7 @@ type swap struct {
 func (j Job) Run(ctx context.Context) (_ *results.Run, err error) {
 	s := &swap{Job: j, meter: progress.New(j.Log), linked: make(map[int]int)}
 	defer func() { s.meter.Clear() }()
-	if s.pattern, err = gotest.ParsePattern(j.Bench); err != nil {
-		return nil, plan.BadFlag("bench", j.Bench, err)
-	}
-	if err := gotest.CheckArgs(j.Args); err != nil {
+	if s.pattern, err = gotest.ParseBench(j.Bench, j.Args); err != nil {
 		return nil, err
 	}
 	if s.Program, err = program.Load(ctx, j.Spec, true); err != nil {
@@ -180,10 +177,4 @@ func (s *swap) describeLock() {
 		swap.Root = r.Module.Dir
 	}
 	s.record, s.Header.Traits = swap, results.Traits{results.Original: {Base: true}}
-}
-
-// benchFlags returns the arguments of a test binary that runs some benchmarks by itself, once each.
-func (s *swap) benchFlags(pattern string, length time.Duration, cores int) []string {
-	benchtime := s.Benchtime.TestFlag(length)
-	return append([]string{"-test.run=^$", "-test.count=1", "-test.bench=" + pattern, "-test.benchtime=" + benchtime, fmt.Sprint("-test.cpu=", cores)}, s.Args...)
 }

@@ -48,7 +48,7 @@ func TestBenchmarksOfOneNameInTwoPackagesAreTwoLoads(t *testing.T) {
 	var got []string
 	taken := make(map[string]bool)
 	for root := range s.roots {
-		f := &function{swap: s, root: root, Sampler: &gotest.Sampler{Function: gotest.Function{Cores: 2}, Names: make(map[string]string)}}
+		f := &function{swap: s, root: root, Function: &gotest.Function{Cores: 2, Names: make(map[string]string)}}
 		f.plan([]string{"Get-2"}, taken)
 		for _, cell := range f.cells {
 			got = append(got, fmt.Sprint(cell.Workload, " ", cell.Impl, " ", f.Names[cell.String()]))

@@ -80,7 +80,7 @@ func (s *swap) test(ctx context.Context, side int, flags ...string) error {
 	s.meter.Printf("running the tests with %s", build.Name)
 	for i, root := range s.roots {
 		var output strings.Builder
-		cmd := s.Go.TestBinary(s.binary(i, side, 0), root.Dir).Command(slices.Concat([]string{"-test.v", "-test.run=" + s.Tests}, flags, s.Args)...)
+		cmd := s.Go.TestBinary(s.binary(i, raced(side, 0)), root.Dir).Command(slices.Concat([]string{"-test.v", "-test.run=" + s.Tests}, flags, s.Args)...)
 		cmd.Stdout, cmd.Stderr = &output, &output
 		_, err := process.Run(ctx, cmd, nil, 0)
 		if ctx.Err() != nil {

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -34,15 +33,14 @@ func (s *swap) neverTaken(ctx context.Context) bool {
 	if err != nil {
 		return false
 	}
-	for _, root := range s.roots {
+	for i, root := range s.roots {
 		if len(s.functionsOf(root)) == 0 {
 			continue
 		}
-		binary := s.Binary(root, "untaken")
-		cmd := s.Go.TestBinary(binary, root.Dir).WithEnv(gocmd.TempEnv(s.Scratch)...).Command(s.benchFlags(s.Bench, lockCheckTime, slices.Max(s.Cores))...)
-		if s.Build(ctx, root, binary, overlay, "") != nil {
+		if s.Build(ctx, root, s.binary(i, "untaken"), overlay, "") != nil {
 			return false
 		}
+		cmd := s.benchmarkBinary(i, "untaken").Bench(s.Bench, s.Benchtime.TestFlag(lockCheckTime), slices.Max(s.Cores), 1, s.Args)
 		if _, err := process.Run(ctx, cmd, nil, s.Budget/2); err != nil {
 			return false
 		}

@@ -11,7 +11,6 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"text/template"
 	"time"
@@ -19,7 +18,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/census"
 	"github.com/lockbench/lockbench/internal/measure/census/probe"
-	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -85,7 +83,7 @@ func (s *swap) buildTimed(ctx context.Context, side int) error {
 	overlay, err := s.Overlay(texts)
 	for i, root := range s.roots {
 		if err == nil && len(s.functionsOf(root)) > 0 {
-			err = s.Build(ctx, root, s.timedBinary(i, side), overlay, "")
+			err = s.Build(ctx, root, s.binary(i, fmt.Sprint("waits-", side)), overlay, "")
 		}
 	}
 	return err
@@ -104,19 +102,14 @@ func (s *swap) timedLock(inner string) program.Package {
 	}
 }
 
-func (s *swap) timedBinary(root, side int) string {
-	return s.Binary(s.roots[root], fmt.Sprintf("waits-%03d-%d", root, side))
-}
-
 // sampleWaits runs one benchmark in one process.
 func (f *function) sampleWaits(ctx context.Context, side int, name string, length time.Duration) (results.Waits, error) {
 	table := filepath.Join(f.Scratch, "waits")
 	if err := cmp.Or(os.WriteFile(table, nil, 0o666), os.Truncate(table, probe.WaitsSize)); err != nil {
 		return results.Waits{}, err
 	}
-	cores := strconv.Itoa(f.Cores)
-	binary := f.Go.TestBinary(f.timedBinary(f.root, side), f.roots[f.root].Dir).WithEnv(gocmd.TempEnv(f.Scratch)...)
-	cmd := binary.WithEnv(probe.WaitsEnv+"="+table, "GOMAXPROCS="+cores).Command(f.benchFlags(exactly("Benchmark"+name), length, f.Cores)...)
+	binary := f.benchmarkBinary(f.root, fmt.Sprint("waits-", side)).WithEnv(probe.WaitsEnv + "=" + table)
+	cmd := binary.Bench(exactly("Benchmark"+name), f.Benchtime.TestFlag(length), f.Cores, 1, f.Args)
 	timedOut, err := process.Run(ctx, cmd, f.CPUs, f.Patience)
 	if err != nil && !timedOut { // After a hang, the waits that never ended are what matters.
 		return results.Waits{}, err
