@@ -22,7 +22,6 @@ type cellSampler struct {
 	*checker
 	path       func(side, layout int) string
 	needsWaits bool
-	windowed   bool // the user gave no --benchtime, so each load chooses its windows
 	children   child.Sampler
 	checked    map[results.Arm]*bench.Failure // by side and subject: the outcome of the conformance checks
 }
@@ -41,7 +40,8 @@ func (s *checker) newCellSampler(p results.Plan, path func(side, layout int) str
 		return !slices.ContainsFunc(timed, func(unit string) bool { return series.TidyUnit(unit) == series.TidyUnit(chosen) })
 	})
 	s.check.Catalogue = results.Plan{Preset: p.Preset, Benchtime: p.Benchtime, Pin: p.Pin, LeftOut: p.LeftOut, Cells: p.Cells}
-	return &cellSampler{s, path, needsWaits, p.Windowed, child.Sampler{Machine: s.Header.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
+	s.check.Catalogue.Windowed = p.Windowed && s.trees == nil // Only arms that share a binary can alternate in short windows.
+	return &cellSampler{s, path, needsWaits, child.Sampler{Machine: s.Header.Machines[0]}, make(map[results.Arm]*bench.Failure)}, nil
 }
 
 // configure gives a load of cells its CPUs and the size of its windows, as the plan says.

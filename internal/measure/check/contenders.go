@@ -34,7 +34,6 @@ func Contenders(ctx context.Context, opts Options, spec Rivals) (*results.Run, e
 		if err != nil {
 			return nil, err
 		}
-		s.check.Catalogue.Windowed = sampler.windowed // These arms share a binary, so they can alternate in short windows.
 		var loads []*load
 		for _, cells := range s.check.Catalogue.Comparisons() {
 			if l := sampler.rivals(cells, spec); len(l.planned) > 0 {
@@ -81,7 +80,7 @@ func (s *checker) buildRivals(ctx context.Context, spec Rivals) (sampler *cellSa
 
 // rivals returns the load in which each chosen contender meets the one that it is judged against.
 func (c *cellSampler) rivals(cells []bench.Cell, spec Rivals) *load {
-	l := &load{Load: race.Load{Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return c })}}
+	l := &load{Load: race.Load{Arms: race.CellArms(c, cells...)}}
 	base := slices.IndexFunc(cells, func(cell bench.Cell) bool { return cell.Impl == spec.Against })
 	for _, arm := range l.Arms {
 		switch {

@@ -34,12 +34,9 @@ type Command struct {
 
 // Self returns the command that runs this program again.
 func Self() (Command, error) {
-	path, err := os.Executable()
-	if err != nil {
-		return Command{}, fmt.Errorf("find this program, to run it again: %w", err)
-	}
-	info, err := os.Stat(path)
-	if err != nil {
+	path, errPath := os.Executable()
+	info, errInfo := os.Stat(path)
+	if err := cmp.Or(errPath, errInfo); err != nil {
 		return Command{}, fmt.Errorf("find this program, to run it again: %w", err)
 	}
 	return Command{Path: path, self: info}, nil

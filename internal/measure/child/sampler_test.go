@@ -49,7 +49,7 @@ func TestArmsShareAProcessButNotTheirFaults(t *testing.T) {
 	for _, impl := range []string{"a", "dies", "leaks", "hangs", "b"} {
 		cells = append(cells, bench.Cell{Impl: impl, Cores: 1})
 	}
-	records, err := s.Sample(t.Context(), race.Turn{Step: race.Step{Windows: 3}}, race.CellArms(cells, func(bench.Cell) race.Sampler { return s }))
+	records, err := s.Sample(t.Context(), race.Turn{Step: race.Step{Windows: 3}}, race.CellArms(s, cells...))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -104,7 +104,7 @@ func TestAnArmIsNotBlamedForAnothersCrash(t *testing.T) {
 	}
 	s := &Sampler{Command: self}
 	cells := []bench.Cell{{Impl: "poisons", Cores: 1}, {Impl: "victim", Cores: 1}}
-	records, err := s.Sample(t.Context(), race.Turn{}, race.CellArms(cells, func(bench.Cell) race.Sampler { return s }))
+	records, err := s.Sample(t.Context(), race.Turn{}, race.CellArms(s, cells...))
 	if err != nil || records[1].Failure != nil || len(records[0].Notes) != 1 || slices.Equal(records[0].Measures, records[1].Measures) {
 		t.Errorf("want a process each, and a note of the crash: %+v, %v", records, err)
 	}

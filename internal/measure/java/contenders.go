@@ -1,18 +1,14 @@
-// Package java measures the JDK's own synchronizers. Its [Sampler] takes cells from the race, and gives
-// samples from a new JVM each. The driver, in Java, answers the same requests as a Go child and makes the
+// Package java measures the JDK's own synchronizers. A [JVM] takes cells from the race, and gives
+// samples from a new process each. The driver, in Java, answers the same requests as a Go child and makes the
 // same checks.
 package java
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/measure/child"
-	"github.com/lockbench/lockbench/internal/measure/race"
 )
 
 // Contenders names the Java contenders. They run only when named.
@@ -71,20 +67,4 @@ func Spelled(w bench.Workload, cell bench.Cell) bench.Cell {
 		}
 	}
 	return cell
-}
-
-// A Sampler measures cells on a JVM.
-type Sampler struct {
-	JVM        *JVM
-	Catalogue  bench.Catalogue // gives the parameters' defaults
-	LoopsPerNs float64         // the run's calibration on a JVM
-}
-
-// Sample implements [race.Sampler].
-func (s *Sampler) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, err error) {
-		w, _ := s.Catalogue.Workload(arm.Of.Workload)
-		r.Sample, err = s.JVM.Sample(ctx, child.Ask(Spelled(w, arm.Of), turn, s.LoopsPerNs), turn.CPUs)
-		return r, err
-	})
 }

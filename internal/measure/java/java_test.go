@@ -42,7 +42,7 @@ func TestEveryWorkloadGivesTheMeasuresThatGoDoes(t *testing.T) {
 	set := map[string]string{"lines": "3", "consumers": "1", "batch": "4", "service": "bimodal"}
 	for i, workload := range Workloads {
 		req := request(workload, Contenders[i%2], []bench.Pass{bench.PassTime, bench.PassWaits}[i/2], set)
-		got, err := jvm.Sample(t.Context(), req, nil)
+		got, err := jvm.ask(t.Context(), req, nil)
 		if err != nil || got.Failure != nil || got.Ops == 0 {
 			t.Fatalf("%s: %d operations, %v, %+v", req.Cell, got.Ops, err, got.Failure)
 		}
@@ -78,13 +78,13 @@ func TestBrokenLocksAreNeverTimed(t *testing.T) {
 		if want == bench.Hung {
 			req.Patience = 100 * time.Millisecond
 		}
-		s, err := jvm.Sample(t.Context(), req, nil)
+		s, err := jvm.ask(t.Context(), req, nil)
 		if err != nil || s.Failure == nil || s.Failure.Kind != want || !strings.Contains(s.Failure.Dump, "thread main") || len(s.Measures) > 0 {
 			t.Errorf("%s: %v, %+v, %v", impl, err, s.Failure, s.Measures)
 		}
 	}
 	// The parent would wait out its whole patience for a JVM that stayed alive.
-	s, err := jvm.Sample(t.Context(), request("barrier", "java-fair", bench.PassTime, nil), nil)
+	s, err := jvm.ask(t.Context(), request("barrier", "java-fair", bench.PassTime, nil), nil)
 	if err != nil || s.Failure == nil || s.Failure.Kind != bench.Crashed || !strings.Contains(s.Failure.Message, "no workload barrier") {
 		t.Errorf("an exception in the main thread: %v, %+v", err, s.Failure)
 	}

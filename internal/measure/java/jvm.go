@@ -1,6 +1,7 @@
 package java
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"fmt"
@@ -13,7 +14,10 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/human"
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/child"
+	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -30,7 +34,8 @@ const jitWarmUp = 20 * time.Second
 // A JVM is the driver, compiled and calibrated for one run.
 type JVM struct {
 	Version    string
-	LoopsPerNs float64
+	LoopsPerNs float64         // a resumed run puts its own in place
+	Catalogue  bench.Catalogue // gives the parameters' defaults
 
 	command child.Command
 	dir     string
@@ -42,7 +47,7 @@ func Start(ctx context.Context) (*JVM, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := j.Sample(ctx, bench.Request{Pass: "calibrate"}, nil)
+	s, err := j.ask(ctx, bench.Request{Pass: "calibrate"}, nil)
 	if err == nil && s.Failure != nil {
 		err = fmt.Errorf("the Java driver does not run: %s\n%s\n%s", s.Failure.Message, s.Failure.Dump, install)
 	}
@@ -92,21 +97,25 @@ func compile(ctx context.Context, mainClass string, sources ...fs.FS) (_ *JVM, e
 }
 
 func (j *JVM) tool(ctx context.Context, name string, args ...string) (string, error) {
-	var stdout, stderr strings.Builder
-	cmd := exec.Command(name, args...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr = j.dir, &stdout, &stderr
-	if _, err := process.Run(ctx, cmd, nil, 0); err != nil {
-		return "", fmt.Errorf("%s: %w\n%s%s%s", name, err, &stdout, &stderr, install)
+	out, err := process.Output(ctx, j.dir, nil, name, args...)
+	if err != nil { // A JVM that cannot start says why on standard output.
+		return "", fmt.Errorf("%s: %w\n%s", name, err, human.Join("\n", out, install))
 	}
-	return stdout.String(), nil
+	return out, nil
 }
 
-// Sample measures req in a new JVM. The cell must spell out every parameter,
-// and the calibration must be a JVM's.
-func (j *JVM) Sample(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
-	if req.Patience == 0 {
-		req.Patience = child.Patience(req.Cell.Goroutines) + jitWarmUp
-	}
+// Sample implements [race.Sampler].
+func (j *JVM) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
+	return race.OneByOne(arms, func(arm race.Arm) (r results.Record, err error) {
+		w, _ := j.Catalogue.Workload(arm.Of.Workload)
+		r.Sample, err = j.ask(ctx, child.Ask(Spelled(w, arm.Of), turn, j.LoopsPerNs), turn.CPUs)
+		return r, err
+	})
+}
+
+// ask measures req in a new process. The cell must spell out every parameter.
+func (j *JVM) ask(ctx context.Context, req bench.Request, cpus []int) (bench.Sample, error) {
+	req.Patience = cmp.Or(req.Patience, child.Patience(req.Cell.Goroutines)+jitWarmUp)
 	return j.command.Sample(ctx, child.Request{Request: req}, cpus)
 }
 

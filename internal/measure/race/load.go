@@ -44,10 +44,9 @@ type Arm struct {
 }
 
 // CellArms returns an arm for each cell.
-func CellArms(cells []bench.Cell, sampler func(bench.Cell) Sampler) []Arm {
-	arms := make([]Arm, len(cells))
-	for i, cell := range cells {
-		arms[i] = Arm{results.Arm{Cell: cell.String()}, cell, sampler(cell)}
+func CellArms(sampler Sampler, cells ...bench.Cell) (arms []Arm) {
+	for _, cell := range cells {
+		arms = append(arms, Arm{results.Arm{Cell: cell.String()}, cell, sampler})
 	}
 	return arms
 }

@@ -35,7 +35,7 @@ func TestErrorRateOfASwap(t *testing.T) {
 			}
 			s.record.Plan.Cells = append(s.record.Plan.Cells, cells...)
 			loads = append(loads, &race.Load{
-				Arms:      race.CellArms(cells, func(bench.Cell) race.Sampler { return sampler }),
+				Arms:      race.CellArms(sampler, cells...),
 				Size:      func(turn race.Turn, _ int) race.Step { return race.Step{Benchtime: cmp.Or(turn.Benchtime, window)} },
 				Lengthens: func(race.Arm, time.Duration) bool { return true },
 				Build:     func(context.Context, int) error { return nil },

@@ -109,7 +109,7 @@ func (f *function) plan(names []string, taken map[string]bool) {
 // load returns the function's benchmarks, which share a process, as one load with an arm for each cell.
 func (f *function) load() *race.Load {
 	return &race.Load{
-		Arms: race.CellArms(f.cells, func(bench.Cell) race.Sampler { return f.Function }), CPUs: f.CPUs, Lengthens: f.Lengthens,
+		Arms: race.CellArms(f.Function, f.cells...), CPUs: f.CPUs, Lengthens: f.Lengthens,
 		Build: func(ctx context.Context, layouts int) error { return f.addLayouts(ctx, f.root, layouts) },
 		Size: func(turn race.Turn, _ int) race.Step {
 			return race.Step{Benchtime: cmp.Or(turn.Benchtime, f.Benchtime.Time)}

@@ -35,7 +35,7 @@ func newBusyWatch(cpus int, meter *progress.Meter) *busyWatch {
 	}
 }
 
-// look takes a reading if one is due. Call it between samples.
+// poll takes a reading if one is due. Call it between samples.
 func (w *busyWatch) poll() {
 	now := time.Now()
 	window := now.Sub(w.last)

@@ -26,7 +26,7 @@ func (s *sweep) conform(ctx context.Context) error {
 		hardest := child.Hardest(cells, s.host().CPUs)
 		sampler := &sharedFailure{s.sampler(hardest), hardest}
 		loads = append(loads, &race.Load{
-			Name: child.Subject(hardest), Pass: bench.PassConform, Arms: race.CellArms(cells, func(bench.Cell) race.Sampler { return sampler }),
+			Name: child.Subject(hardest), Pass: bench.PassConform, Arms: race.CellArms(sampler, cells...),
 			Size: func(race.Turn, int) race.Step { return race.Step{Benchtime: plan.DefaultBenchtime} },
 		})
 	}
@@ -46,7 +46,7 @@ type sharedFailure struct {
 
 // Sample implements [race.Sampler].
 func (k *sharedFailure) Sample(ctx context.Context, turn race.Turn, arms []race.Arm) ([]results.Record, error) {
-	taken, err := k.sampler.Sample(ctx, turn, race.CellArms([]bench.Cell{k.cell}, func(bench.Cell) race.Sampler { return k.sampler }))
+	taken, err := k.sampler.Sample(ctx, turn, race.CellArms(k.sampler, k.cell))
 	if err != nil || taken[0].Failure == nil {
 		return nil, err
 	}

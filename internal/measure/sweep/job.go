@@ -71,13 +71,13 @@ func (j Job) Run(ctx context.Context, self child.Command, cells []bench.Cell, du
 	if err != nil {
 		return nil, err
 	}
-	jvm := new(java.Sampler)
+	jvm := new(java.JVM)
 	if i := slices.IndexFunc(cells, onJVM); i >= 0 {
-		if jvm.JVM, err = java.Start(ctx); err != nil {
+		if jvm, err = java.Start(ctx); err != nil {
 			return nil, plan.BadFlag("impl", cells[i].Impl, err)
 		}
-		defer jvm.JVM.Close()
-		machine.Java, machine.JavaLoopsPerNs = jvm.JVM.Version, jvm.JVM.LoopsPerNs
+		defer jvm.Close()
+		machine.Java, machine.JavaLoopsPerNs = jvm.Version, jvm.LoopsPerNs
 		if err := host.CanPin(); err != nil {
 			machine.Host.Topology = nil // With none, nothing is placed.
 			j.Meta.Warnings = append(j.Meta.Warnings, fmt.Sprintf("the Java contenders use every CPU, whatever the cell's cores: %v", err))

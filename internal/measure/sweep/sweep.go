@@ -197,10 +197,14 @@ func saying(text string) func(race.Status) string {
 
 // load returns the cells of one comparison as a load that gets at least so many rounds of a pass.
 func (s *sweep) load(cells []bench.Cell, pass bench.Pass, rounds int) *race.Load {
+	var arms []race.Arm
+	for _, cell := range cells {
+		arms = append(arms, race.CellArms(s.sampler(cell), cell)...)
+	}
 	load := cells[0]
 	load.Impl = ""
 	return &race.Load{
-		Name: load.String(), Pass: pass, Least: rounds, Arms: race.CellArms(cells, s.sampler), CPUs: s.place(cells),
+		Name: load.String(), Pass: pass, Least: rounds, Arms: arms, CPUs: s.place(cells),
 		Size: func(turn race.Turn, arms int) race.Step { return plan.Step(s.plan, load, pass, arms, turn.Round) },
 		Cost: func(arm race.Arm, turn race.Turn) time.Duration { return plan.SampleCost(arm.Of, pass, turn.Step) },
 	}
@@ -220,7 +224,7 @@ func (s *sweep) place(cells []bench.Cell) []int {
 
 func onJVM(cell bench.Cell) bool { return java.IsContender(cell.Impl) }
 
-// tell prints the failures of a round. The cells of a failed conformance check share one.
+// printFailures prints the failures of a round. The cells of a failed conformance check share one.
 func (s *sweep) printFailures(round []results.Record) {
 	for i, r := range round {
 		switch f := r.Failure; {
