@@ -13,7 +13,6 @@ import (
 	"github.com/lockbench/lockbench/internal/measure/child"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/race"
-	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // Rivals chooses contenders to judge against one other.
@@ -101,15 +100,6 @@ func (c *cellSampler) rivals(cells []bench.Cell, spec Rivals) *load {
 
 // CanBuild reports whether the command pkg has its source in the module that holds dir.
 func CanBuild(ctx context.Context, dir, pkg string) bool {
-	scratch, err := files.NewScratch()
-	if err != nil {
-		return false
-	}
-	defer files.RemoveScratch(scratch, io.Discard)
-	tool, err := gocmd.Open(ctx, gocmd.Config{Dir: dir, Scratch: scratch, Offline: true})
-	if err != nil {
-		return false
-	}
-	out, err := tool.Run(ctx, "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
+	out, err := gocmd.Ask(ctx, dir, io.Discard, "list", "-find", "-f", "{{.Name}} {{.Module.Main}}", "--", pkg)
 	return err == nil && out == "main true"
 }

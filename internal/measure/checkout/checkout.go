@@ -50,7 +50,7 @@ func New(ctx context.Context, dir, base, head, scratch string) (*Pair, error) {
 	if p.Base, err = resolveBase(ctx, p.Root, base); err != nil {
 		return nil, err
 	}
-	large, err := lfsFiles(ctx, p.Root)
+	large, err := git.Files(ctx, p.Root, "--", ":(attr:filter=lfs)")
 	if err != nil {
 		return nil, err
 	}

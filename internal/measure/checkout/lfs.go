@@ -1,21 +1,12 @@
 package checkout
 
 import (
-	"context"
 	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"github.com/lockbench/lockbench/internal/sys/git"
 )
-
-// lfsFiles lists the working tree's files that Git LFS keeps.
-func lfsFiles(ctx context.Context, root string) ([]string, error) {
-	listing, err := git.Output(ctx, root, nil, "ls-files", "-z", "--", ":(attr:filter=lfs)")
-	return strings.FieldsFunc(listing, func(r rune) bool { return r == 0 }), err
-}
 
 // lfsEnv returns the environment in which git exports LFS files as the working tree has them:
 // with their content, or as pointers.

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/mod/modfile"
 
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
+	"github.com/lockbench/lockbench/internal/sys/files"
 )
 
 // keepModulePaths makes both copies find the modules that the original finds:
@@ -106,7 +107,7 @@ func (p *Pair) moveWorkspace(original string) error {
 	}
 	f.SetUse(nil)
 	for _, dir := range dirs {
-		goMod := filepath.Join(absolute(dir, original), "go.mod")
+		goMod := filepath.Join(files.Abs(filepath.Dir(original), dir), "go.mod")
 		if _, err := os.Stat(p.Locate(goMod)); err != nil {
 			continue // The commit is older than this module.
 		}
@@ -143,16 +144,8 @@ func (p *Pair) replaceFile(path string, data []byte) error {
 
 // relocate returns what the copy of a file must say where the original says dir.
 func (p *Pair) relocate(dir, original, copied string) string {
-	if want := p.Locate(absolute(dir, original)); want != absolute(dir, copied) {
+	if want := p.Locate(files.Abs(filepath.Dir(original), dir)); want != files.Abs(filepath.Dir(copied), dir) {
 		return want
 	}
 	return dir
-}
-
-// absolute resolves a folder that the given file names.
-func absolute(dir, file string) string {
-	if filepath.IsAbs(dir) {
-		return filepath.Clean(dir)
-	}
-	return filepath.Join(filepath.Dir(file), dir)
 }

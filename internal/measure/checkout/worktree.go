@@ -22,7 +22,7 @@ type copier struct {
 
 // copyWorkingTree copies a repository's tracked and untracked files, as they are now, into the folder dest.
 func (c copier) copyWorkingTree(ctx context.Context, repository, dest string) error {
-	listing, err := git.Output(ctx, repository, nil, "ls-files", "-z", "--cached", "--others", "--exclude-standard")
+	names, err := git.Files(ctx, repository, "--cached", "--others", "--exclude-standard")
 	if err != nil {
 		return err
 	}
@@ -30,7 +30,7 @@ func (c copier) copyWorkingTree(ctx context.Context, repository, dest string) er
 		return err
 	}
 	// Sorted, a link comes before the names below it. A file with a conflict is listed more than once.
-	names := slices.Sorted(strings.FieldsFuncSeq(listing, func(r rune) bool { return r == 0 }))
+	slices.Sort(names)
 	for _, name := range slices.Compact(names) {
 		if err := c.copyEntry(ctx, filepath.Join(repository, name), path.Join(dest, name)); err != nil {
 			return err
@@ -42,12 +42,12 @@ func (c copier) copyWorkingTree(ctx context.Context, repository, dest string) er
 // fillSparse adds from Head the files that a sparse checkout leaves out. The
 // base is whole, so without them the change would seem to delete them.
 func (p *Pair) fillSparse(ctx context.Context, e exporter, c copier) error {
-	listing, err := git.Output(ctx, p.Root, nil, "ls-files", "-z", "-t")
+	listing, err := git.Files(ctx, p.Root, "-t")
 	if err != nil {
 		return err
 	}
 	var absent []string
-	for entry := range strings.SplitSeq(listing, "\x00") {
+	for _, entry := range listing {
 		if name, skipped := strings.CutPrefix(entry, "S "); skipped {
 			if _, err := c.tree.Lstat(name); err != nil {
 				absent = append(absent, name)

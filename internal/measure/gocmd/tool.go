@@ -14,11 +14,13 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -28,8 +30,9 @@ type Config struct {
 	Scratch string // a folder that the caller removes
 	Tags    string // separated by commas
 	LDFlags string
-	Offline bool  // download nothing
 	Copy    *Copy // if the user's files are not built where they are
+
+	offline bool // download nothing
 }
 
 // A Copy is a copy of the user's repository, in which the go command runs instead.
@@ -124,6 +127,20 @@ func (t *Tool) Run(ctx context.Context, args ...string) (string, error) {
 	return process.Output(ctx, t.dir, t.env(t.flags), "go", args...)
 }
 
+// Ask runs one go command in dir, for a caller that builds nothing. It downloads nothing either.
+func Ask(ctx context.Context, dir string, log io.Writer, args ...string) (string, error) {
+	scratch, err := files.NewScratch()
+	if err != nil {
+		return "", err
+	}
+	defer files.RemoveScratch(scratch, log)
+	t, err := Open(ctx, Config{Dir: dir, Scratch: scratch, offline: true})
+	if err != nil {
+		return "", err
+	}
+	return t.Run(ctx, args...)
+}
+
 // In returns the same command for another folder.
 func (t *Tool) In(dir string) *Tool {
 	moved := *t
@@ -137,7 +154,7 @@ func (t *Tool) env(flags goFlags) []string {
 	if t.workCopy != "" { // Not for test binaries, which see the user's own GOWORK as under go test.
 		env = append(env, "GOWORK="+t.workCopy)
 	}
-	if t.config.Offline {
+	if t.config.offline {
 		env = append(env, "GOPROXY=off")
 	}
 	return env
@@ -160,7 +177,7 @@ func TempEnv(dir string) []string {
 
 // place returns the absolute path, where we build, of one that the user gave in GOFLAGS.
 func (t *Tool) place(path string) string {
-	if path = t.original(path); t.config.Copy != nil {
+	if path = files.Abs(t.config.Dir, path); t.config.Copy != nil {
 		return t.config.Copy.Locate(path)
 	}
 	return path
@@ -169,14 +186,7 @@ func (t *Tool) place(path string) string {
 // source is like place, but for a file that will be read. A copy lacks the files that git ignores, so those are read where they are.
 func (t *Tool) source(path string) string {
 	if _, err := os.Stat(t.place(path)); err != nil {
-		return t.original(path)
+		return files.Abs(t.config.Dir, path)
 	}
 	return t.place(path)
-}
-
-func (t *Tool) original(path string) string {
-	if filepath.IsAbs(path) {
-		return filepath.Clean(path)
-	}
-	return filepath.Join(t.config.Dir, path)
 }

@@ -8,10 +8,10 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/history"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
-	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/git"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
@@ -77,7 +77,7 @@ func (a *adder) isCurrent(ctx context.Context, commit history.Commit) bool {
 func isThisHost(config series.Config) bool {
 	here := host.Detect()
 	for key, value := range map[string]string{"goos": here.OS, "goarch": here.Arch, "cpu": here.CPU} {
-		if named := config.Get(key); named != "" && strings.Join(strings.Fields(named), " ") != strings.Join(strings.Fields(value), " ") {
+		if named := config.Get(key); named != "" && human.OneLine(named) != human.OneLine(value) {
 			return false
 		}
 	}
@@ -90,14 +90,7 @@ func (a *adder) localGo(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	scratch, err := files.NewScratch()
-	if err != nil {
-		return "", err
-	}
-	defer files.RemoveScratch(scratch, a.log)
-	tool, err := gocmd.Open(ctx, gocmd.Config{Dir: dir, Scratch: scratch, Offline: true})
-	if err != nil {
-		return "", err
-	}
-	return tool.Version, nil
+	out, err := gocmd.Ask(ctx, dir, a.log, "env", "GOVERSION")
+	version, _, _ := strings.Cut(out, " ") // Experiments follow the space.
+	return version, err
 }

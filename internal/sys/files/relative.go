@@ -13,3 +13,11 @@ func Within(dir, path string) bool {
 	_, inside := RelativeTo(dir, path)
 	return inside
 }
+
+// Abs is [filepath.Abs] for a path that is relative to dir.
+func Abs(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return filepath.Clean(path)
+	}
+	return filepath.Join(dir, path)
+}

@@ -4,6 +4,7 @@ package git
 import (
 	"context"
 	"os"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -13,6 +14,12 @@ func Output(ctx context.Context, dir string, env []string, args ...string) (stri
 	// Without --no-optional-locks, even "git status" rewrites the index.
 	readOnly := []string{"--no-optional-locks", "-c", "core.splitIndex=false", "-c", "core.fsmonitor=false"}
 	return process.Output(ctx, dir, env, "git", append(readOnly, args...)...)
+}
+
+// Files returns the entries that git ls-files prints with the given arguments.
+func Files(ctx context.Context, dir string, args ...string) ([]string, error) {
+	listing, err := Output(ctx, dir, nil, append([]string{"ls-files", "-z"}, args...)...)
+	return strings.FieldsFunc(listing, func(r rune) bool { return r == 0 }), err
 }
 
 // Resolve returns the hash of the commit that ref names.
