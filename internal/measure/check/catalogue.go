@@ -10,6 +10,7 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
+	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
 
@@ -119,15 +120,7 @@ func (s *checker) jointPlan(ctx context.Context, main *program, flags []string) 
 	case errBefore != nil:
 		s.check.Notef("%s cannot plan this sweep: %v", s.Base, errBefore)
 	}
-	planned := make(map[string]bool)
-	for _, c := range after.Cells {
-		planned[c.String()] = true
-	}
-	for _, c := range before.Cells {
-		if !planned[c.String()] {
-			after.Cells = append(after.Cells, c)
-		}
-	}
+	after.Cells = append(after.Cells, plan.Absent(before.Cells, after.Cells)...)
 	return after, nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/plan"
@@ -147,7 +148,6 @@ func joinMeta(parts []*part) results.Meta {
 	meta := results.Meta{Header: parts[0].Header, Kind: sweep}
 	meta.Machines, meta.Warnings = nil, nil
 	sweep.Plan.Cells, sweep.Plan.LeftOut = nil, nil
-	planned := make(map[string]bool)
 	for i, r := range parts {
 		meta.Machines = append(meta.Machines, r.Machines...)
 		meta.Commit = cmp.Or(meta.Commit, r.Commit)
@@ -164,16 +164,8 @@ func joinMeta(parts []*part) results.Meta {
 		sweep.Plan.Count = max(sweep.Plan.Count, r.Plan.Count)
 		sweep.Plan.Waits = sweep.Plan.Waits || r.Plan.Waits
 		sweep.Plan.Confirm = sweep.Plan.Confirm || r.Plan.Confirm
-		for _, line := range r.Plan.LeftOut {
-			if !slices.Contains(sweep.Plan.LeftOut, line) {
-				sweep.Plan.LeftOut = append(sweep.Plan.LeftOut, line)
-			}
-		}
-		for _, cell := range r.Plan.Cells {
-			if name := cell.String(); !planned[name] {
-				planned[name], sweep.Plan.Cells = true, append(sweep.Plan.Cells, cell)
-			}
-		}
+		sweep.Plan.LeftOut = group.Distinct(append(sweep.Plan.LeftOut, r.Plan.LeftOut...))
+		sweep.Plan.Cells = append(sweep.Plan.Cells, plan.Absent(r.Plan.Cells, sweep.Plan.Cells)...)
 	}
 	meta.Warnings = append(meta.Warnings, mixedPools(meta.Machines)...)
 	return meta

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/measure/java"
 )
 
@@ -46,13 +47,14 @@ func expand(cat bench.Catalogue, grids []grid, cpus int) (cells []bench.Cell, le
 		w, _ := cat.Workload(g.Workload)
 		impls := slices.DeleteFunc(slices.Clone(firstGiven(g.Impls, goContenders(w))), func(impl string) bool { return !serves(w, impl) })
 		if len(impls) == 0 {
-			leftOut = appendNew(leftOut, fmt.Sprintf("%s: it has no contender %s", w.Name, strings.Join(g.Impls, " or ")))
+			leftOut = append(leftOut, fmt.Sprintf("%s: it has no contender %s", w.Name, strings.Join(g.Impls, " or ")))
 			continue
 		}
 		for _, params := range g.settings(w) {
 			e.addLoads(w, g, bench.Cell{Workload: w.Name, Params: params}, impls)
 		}
 	}
+	leftOut = group.Distinct(leftOut)
 	for _, o := range e.leftOut {
 		leftOut = append(leftOut, o.String())
 	}
@@ -161,11 +163,8 @@ func (o omission) String() string {
 	return fmt.Sprintf("%s: %s (%d cells, such as %s)", o.workload, o.reason, o.cells, o.example)
 }
 
-func goContenders(w bench.Workload) (names []string) {
-	for _, c := range w.Contenders {
-		names = append(names, c.Name)
-	}
-	return names
+func goContenders(w bench.Workload) []string {
+	return group.Keys(w.Contenders, func(c bench.Contender) string { return c.Name })
 }
 
 func serves(w bench.Workload, impl string) bool {

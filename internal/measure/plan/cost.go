@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 	"github.com/lockbench/lockbench/internal/measure/java"
@@ -100,15 +101,15 @@ func (s Schedule) Total() time.Duration { return s.Rounds + s.Check + s.Confirm 
 // NewSchedule plans the time for a sweep of the given cells on so many CPUs.
 // It refuses a budget that cannot hold one round.
 func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error) {
-	var workloads []string
 	var contested, confirm time.Duration
 	for _, load := range (results.Plan{Cells: cells}).Comparisons() {
-		if workloads = appendNew(workloads, load[0].Workload); len(load) > 1 && load[0].Cores <= cpus {
+		if len(load) > 1 && load[0].Cores <= cpus {
 			if contested++; p.Confirm && Lengthens(p, load[0]) {
 				confirm += stats.FewestPairs * (perProcess + 2*SampleCost(load[0], results.PassLong, Step(p, load[0], results.PassLong, 2, 0)))
 			}
 		}
 	}
+	workloads := group.Keys(cells, func(c bench.Cell) string { return c.Workload })
 	round, n := RoundCost(p, cells), time.Duration(len(workloads))
 	s := Schedule{Rounds: times(p.Count, round), Confirm: confirm, Publish: publishPerRun + n*publishPerWorkload}
 	owed := s.Rounds

@@ -11,55 +11,36 @@ import (
 // Differences lists, in words, the ways in which plan b differs from plan a.
 func Differences(a, b results.Plan) []string {
 	var found []string
-	for _, d := range []string{
-		differs("--count", countText(a), countText(b)),
-		differs("--benchtime", benchtimeText(a), benchtimeText(b)),
-		differs("--budget", a.Budget, b.Budget),
-		differs("--seed", a.Seed, b.Seed),
-		differs("--waits", a.Waits, b.Waits),
-		differs("--confirm", a.Confirm, b.Confirm),
-		differs("--pin", a.Pin, b.Pin),
-		cellsDiffer(a.Cells, b.Cells),
-	} {
-		if d != "" {
-			found = append(found, d)
+	differs := func(flag string, was, is any) {
+		if was != is {
+			found = append(found, fmt.Sprintf("%s is %v, not %v", flag, is, was))
 		}
+	}
+	differs("--count", countText(a), countText(b))
+	differs("--benchtime", benchtimeText(a), benchtimeText(b))
+	differs("--budget", a.Budget, b.Budget)
+	differs("--seed", a.Seed, b.Seed)
+	differs("--waits", a.Waits, b.Waits)
+	differs("--confirm", a.Confirm, b.Confirm)
+	differs("--pin", a.Pin, b.Pin)
+	switch added, lacking := Absent(b.Cells, a.Cells), Absent(a.Cells, b.Cells); {
+	case len(added) > 0:
+		found = append(found, "it adds cells, such as "+added[0].String())
+	case len(lacking) > 0:
+		found = append(found, "it lacks cells, such as "+lacking[0].String())
+	case !slices.EqualFunc(a.Cells, b.Cells, func(x, y bench.Cell) bool { return x.String() == y.String() }):
+		found = append(found, "its cells are in another order")
 	}
 	return found
 }
 
-func differs[T comparable](what string, a, b T) string {
-	if a == b {
-		return ""
-	}
-	return fmt.Sprintf("%s is %v, not %v", what, b, a)
-}
-
-func cellsDiffer(a, b []bench.Cell) string {
-	if slices.EqualFunc(a, b, func(x, y bench.Cell) bool { return x.String() == y.String() }) {
-		return ""
-	}
-	if name, ok := firstAbsent(b, a); ok {
-		return "it adds cells, such as " + name
-	}
-	if name, ok := firstAbsent(a, b); ok {
-		return "it lacks cells, such as " + name
-	}
-	return "its cells are in another order"
-}
-
-// firstAbsent returns the first of cells that is not among others.
-func firstAbsent(cells, others []bench.Cell) (string, bool) {
+// Absent returns the cells that are not among others.
+func Absent(cells, others []bench.Cell) []bench.Cell {
 	among := make(map[string]bool, len(others))
 	for _, cell := range others {
 		among[cell.String()] = true
 	}
-	for _, cell := range cells {
-		if name := cell.String(); !among[name] {
-			return name, true
-		}
-	}
-	return "", false
+	return slices.DeleteFunc(slices.Clone(cells), func(cell bench.Cell) bool { return among[cell.String()] })
 }
 
 func countText(p results.Plan) string {

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/measure/java"
 )
@@ -23,27 +24,21 @@ func Presets(cat bench.Catalogue) []bench.Preset {
 }
 
 // PresetNames lists the values of --preset.
-func PresetNames(cat bench.Catalogue) (names []string) {
-	for _, p := range Presets(cat) {
-		names = append(names, p.Name)
-	}
-	return names
+func PresetNames(cat bench.Catalogue) []string {
+	return group.Keys(Presets(cat), func(p bench.Preset) string { return p.Name })
 }
 
 // WorkloadNames lists the values of --workload.
-func WorkloadNames(cat bench.Catalogue) (names []string) {
-	for _, w := range cat.Workloads {
-		names = append(names, w.Name)
-	}
-	return names
+func WorkloadNames(cat bench.Catalogue) []string {
+	return group.Keys(cat.Workloads, func(w bench.Workload) string { return w.Name })
 }
 
 // ContenderNames lists the values of --impl.
 func ContenderNames(cat bench.Catalogue) (names []string) {
 	for _, w := range cat.Workloads {
-		names = appendNew(names, goContenders(w)...)
+		names = append(names, goContenders(w)...)
 	}
-	return appendNew(names, java.Contenders...)
+	return group.Distinct(append(names, java.Contenders...))
 }
 
 func oneOf(kind string, known []string) func(string) (string, error) {
@@ -63,17 +58,8 @@ func someOf(kind string, known []string) func(string) ([]string, error) {
 			if err != nil {
 				return nil, err
 			}
-			names = appendNew(names, name)
+			names = append(names, name)
 		}
-		return names, nil
+		return group.Distinct(names), nil
 	}
-}
-
-func appendNew(list []string, items ...string) []string {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
 }

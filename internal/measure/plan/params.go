@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 )
 
@@ -26,7 +27,7 @@ func set(cat bench.Catalogue, grids []grid, text string) error {
 	for _, g := range grids {
 		w, _ := cat.Workload(g.Workload)
 		for _, p := range w.Params {
-			known = appendNew(known, p.Name)
+			known = append(known, p.Name)
 		}
 		if p, ok := w.Param(name); ok {
 			values, err := paramValues(p, list)
@@ -47,7 +48,7 @@ func set(cat bench.Catalogue, grids []grid, text string) error {
 			return fmt.Errorf("no chosen workload has this parameter; --workload %s does", w.Name)
 		}
 	}
-	return fmt.Errorf("no such parameter; %s", human.Hint(name, known))
+	return fmt.Errorf("no such parameter; %s", human.Hint(name, group.Distinct(known)))
 }
 
 // paramValues reads a parameter's values, among which may be ranges.
