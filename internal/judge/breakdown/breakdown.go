@@ -44,7 +44,7 @@ func (c *Cell) analyze() error {
 	if c.Scheduling != nil {
 		c.Breakdown[Runnable] = c.Scheduling.Runnable
 	}
-	c.Hot, c.Waits, c.Holds = entries(cpu, c.own.culprit), entries(block, c.own.waitSite), entries(c.longHolds(holders), c.own.holdSite)
+	c.Hot, c.Waits, c.Holds = entries(cpu, c.own.culprit), entries(block, c.own.waitSite), entries(c.longHolds(holders), c.own.culprit)
 	return cmp.Or(errCPU, errBlock, errHolders)
 }
 

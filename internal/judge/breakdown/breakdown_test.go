@@ -79,7 +79,7 @@ func TestQuickOperationsBlameOnlySleepers(t *testing.T) {
 		1e6: {{"sync.(*Mutex).Unlock", 75}, {"main.nap", 25}},
 	} {
 		c := &Cell{Folder: profile.Folder{NsPerOp: ns}, Breakdown: Times{Parked: 100}}
-		if got := entries(c.longHolds(holders), c.own.holdSite); !slices.Equal(got, want) {
+		if got := entries(c.longHolds(holders), c.own.culprit); !slices.Equal(got, want) {
 			t.Errorf("at %g ns/op got %v, want %v", ns, got, want)
 		}
 	}

@@ -5,8 +5,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/lockbench/lockbench/internal/data/profile"
 )
 
 // A Category is one use of an operation's time.
@@ -138,12 +136,4 @@ func (own packages) waitSite(frames []string) string {
 		return own.culprit(frames)
 	}
 	return short(frames[caller-1]) + " from " + short(frames[caller])
-}
-
-// holdSite names what a goroutine was doing while others waited.
-func (own packages) holdSite(frames []string) string {
-	if len(frames) == 1 && frames[0] == profile.HandOff {
-		return profile.HandOff
-	}
-	return own.culprit(frames)
 }

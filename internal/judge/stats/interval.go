@@ -3,6 +3,8 @@ package stats
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 )
 
 // An Interval is an estimate with a closed, two-sided confidence interval.
@@ -57,13 +59,7 @@ func MiddleHalf[T any](sorted []T) []T {
 }
 
 // GeoMean returns the geometric mean of xs, or NaN if there are none.
-func GeoMean(xs []float64) float64 {
-	var sum float64
-	for _, x := range xs {
-		sum += math.Log(x)
-	}
-	return math.Exp(sum / float64(len(xs)))
-}
+func GeoMean(xs []float64) float64 { return stat.GeometricMean(xs, nil) }
 
 // orderInterval returns the median of n values, between the cut-th smallest and
 // the cut-th largest. nth gives the k-th smallest, counting from 1.

@@ -7,7 +7,6 @@ import (
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/compare"
-	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
 // A Cost compares the pick with the best of the other contenders, in a unit other than the one that ranked them.
@@ -15,7 +14,6 @@ type Cost struct {
 	Unit         results.Unit
 	Mine, Theirs Estimate
 	Rival        string
-	Ratio        stats.Interval // mine over theirs
 	// Worse and Better are both false unless the interval settles it.
 	Worse, Better bool
 	// Flattered names the contender with the shorter p99 wait, if it starves waiters. A p99 hides that.
@@ -37,7 +35,7 @@ func (v *Verdict) Costs() []Cost {
 		}
 		theirs, _ := Measure(rivals[0], name)
 		ratio := compare.Test{Alpha: alpha}.Compare(compare.Pairs{Short: compare.PairsOf(rivals[0], best, unit, v.States).Short})
-		c := Cost{Unit: unit, Mine: mine, Theirs: theirs, Rival: rivals[0].Cell.Impl, Ratio: ratio.Interval}
+		c := Cost{Unit: unit, Mine: mine, Theirs: theirs, Rival: rivals[0].Cell.Impl}
 		if c.Worse, c.Better = ratio.Worse(Threshold), ratio.Better(Threshold); unit.Better == series.Higher {
 			c.Worse, c.Better = c.Better, c.Worse
 		}

@@ -20,7 +20,6 @@ type Swap struct {
 	Loads []*Verdict  // one for each benchmark, ranked against the original, which comes first
 	Rest  []Candidate // the other builds, best first
 
-	NoTests bool // nothing can check a change
 	Untaken bool // the benchmarks never took the lock, so every difference is chance
 
 	builds []results.Build // the original, and then the others in order of preference
@@ -116,7 +115,7 @@ func SwapNeed(loads []*results.Comparison, plan results.Plan) (need compare.Need
 // OfSwap judges a run whose contenders are builds of one program.
 func OfSwap(run *results.Run) (s Swap) {
 	swap := run.Kind.(*results.Swap)
-	s.NoTests, s.Untaken, s.builds = swap.NoTests, swap.Untaken, swap.Builds
+	s.Untaken, s.builds = swap.Untaken, swap.Builds
 	for _, c := range run.Comparisons {
 		if l, ok := newSwapLoad(c, run.Plan); ok {
 			s.loads, s.Loads = append(s.loads, l), append(s.Loads, l.ledBy(l.original, host.All))

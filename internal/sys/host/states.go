@@ -36,27 +36,18 @@ const (
 
 // FindStates looks for two distances between cores.
 func FindStates(readings []Reading) States {
-	var trips []int
-	for _, r := range readings {
-		trips = append(trips, r.Trip)
-	}
-	near, far, farShare := split(trips)
+	near, far, farShare := split(logsOf(readings, tripOf))
 	return States{near, far, farShare}
 }
 
 // FindSpeeds looks for two speeds of a core, as [FindStates] does for distances.
 func FindSpeeds(readings []Reading) (fast, slow int, slowShare float64) {
-	var loops []int
-	for _, r := range readings {
-		loops = append(loops, r.Loop)
-	}
-	return split(loops)
+	return split(logsOf(readings, loopOf))
 }
 
-// split divides the positive times into two clusters by Otsu's method, on a log scale. It returns
+// split divides the logarithms of some times into two clusters by Otsu's method. It returns
 // the median of each and the share of the higher one, or zeros if the clusters are not well apart.
-func split(times []int) (low, high int, highShare float64) {
-	logs := logsOf(times)
+func split(logs []float64) (low, high int, highShare float64) {
 	slices.Sort(logs)
 	n, total := len(logs), floats.Sum(logs)
 	least := max(fewestInOne, int(rarestState*float64(n)))
@@ -85,10 +76,13 @@ func middle(sorted []float64) (median, spread float64) {
 	return sorted[n/2], (sorted[3*n/4] - sorted[n/4]) / 1.35
 }
 
-func logsOf(times []int) []float64 {
-	var logs []float64
-	for _, t := range times {
-		if t > 0 {
+func tripOf(r Reading) int { return r.Trip }
+func loopOf(r Reading) int { return r.Loop }
+
+// logsOf returns the logarithm of one time of each reading, where that is positive.
+func logsOf(readings []Reading, of func(Reading) int) (logs []float64) {
+	for _, r := range readings {
+		if t := of(r); t > 0 {
 			logs = append(logs, math.Log(float64(t)))
 		}
 	}
@@ -132,16 +126,12 @@ func (s States) Of(readings []Reading) State {
 // Typical returns the geometric means of the readings, which move with the share of each state.
 func Typical(readings []Reading) Reading {
 	mean := func(of func(Reading) int) int {
-		times := make([]int, len(readings))
-		for i, r := range readings {
-			times[i] = of(r)
-		}
-		if logs := logsOf(times); len(logs) > 0 {
+		if logs := logsOf(readings, of); len(logs) > 0 {
 			return int(math.Round(math.Exp(floats.Sum(logs) / float64(len(logs)))))
 		}
 		return 0
 	}
-	return Reading{mean(func(r Reading) int { return r.Trip }), mean(func(r Reading) int { return r.Loop })}
+	return Reading{mean(tripOf), mean(loopOf)}
 }
 
 // Two typical readings that differ by more than these factors get a warning. They decide no verdict.
