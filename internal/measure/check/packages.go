@@ -1,12 +1,9 @@
 package check
 
 import (
-	"bytes"
 	"context"
 	"fmt"
 	"go/build"
-	"go/parser"
-	"go/token"
 	"maps"
 	"os"
 	"path/filepath"
@@ -70,9 +67,9 @@ func (s *benchmarkChecker) addPackage(byPlace map[string]*testPackage, l goPacka
 	src.benchmarks = slices.DeleteFunc(src.benchmarks, func(name string) bool {
 		return s.pattern.Within(name) == "" || !s.spec.wants(strings.TrimPrefix(name, "Benchmark"))
 	})
-	tooNew := s.tools[side].TooNew()
-	if tooNew != nil && benchmarksParse(src.texts) {
-		tooNew = nil
+	var tooNew error
+	if src.mayHideBenchmarks {
+		tooNew = s.tools[side].TooNew()
 	}
 	// A broken file may hide its benchmarks, so the compiler must see it.
 	if len(src.benchmarks) == 0 && l.Error.Err == "" && tooNew == nil && byPlace[l.Dir] == nil {
@@ -88,16 +85,6 @@ func (s *benchmarkChecker) addPackage(byPlace map[string]*testPackage, l goPacka
 	p := byPlace[place]
 	p.sides[side], p.sources[side], p.modules[side] = recipe{pkg: l.ImportPath, dir: l.Dir, from: from}, src, module
 	p.tooNew[side] = tooNew
-}
-
-// benchmarksParse reports whether every file that may declare a benchmark can be parsed.
-func benchmarksParse(texts map[string][]byte) bool {
-	for path, text := range texts {
-		if _, err := parser.ParseFile(token.NewFileSet(), path, text, parser.SkipObjectResolution); err != nil && bytes.Contains(text, []byte("Benchmark")) {
-			return false
-		}
-	}
-	return true
 }
 
 // otherModule returns the folder of the module that a pattern points into, if

@@ -1,6 +1,7 @@
 package check
 
 import (
+	"bytes"
 	"go/ast"
 	"go/parser"
 	"go/scanner"
@@ -22,6 +23,8 @@ type source struct {
 	workloads map[string]string
 	// texts holds each file by its path.
 	texts map[string][]byte
+	// mayHideBenchmarks is set if a file that mentions one could not be parsed.
+	mayHideBenchmarks bool
 }
 
 // readSource parses the named files of dir. It leaves errors to the compiler.
@@ -31,7 +34,10 @@ func readSource(read func(path string) ([]byte, error), dir string, files []stri
 		text, _ := read(filepath.Join(dir, name))
 		src.texts[filepath.Join(dir, name)] = text
 		fset := token.NewFileSet()
-		file, _ := parser.ParseFile(fset, name, text, parser.SkipObjectResolution)
+		file, err := parser.ParseFile(fset, name, text, parser.SkipObjectResolution)
+		if err != nil && bytes.Contains(text, []byte("Benchmark")) {
+			src.mayHideBenchmarks = true
+		}
 		add := func(name string, node ast.Node) {
 			at := fset.File(file.FileStart)
 			if from, to := at.Offset(node.Pos()), at.Offset(node.End()); from < to {

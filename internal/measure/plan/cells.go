@@ -31,11 +31,10 @@ type expansion struct {
 	leftOut     []omission
 }
 
-// An omission is the cells of a workload that are left out for one reason.
+// An omission is a cell that is left out.
 type omission struct {
-	workload, reason string
-	cells            int
-	example          bench.Cell
+	bench.Cell
+	reason string
 }
 
 func expand(cat bench.Catalogue, grids []grid, cpus int) (cells []bench.Cell, leftOut []string, err error) {
@@ -55,8 +54,12 @@ func expand(cat bench.Catalogue, grids []grid, cpus int) (cells []bench.Cell, le
 		}
 	}
 	leftOut = group.Distinct(leftOut)
-	for _, o := range e.leftOut {
-		leftOut = append(leftOut, o.String())
+	for _, alike := range group.By(e.leftOut, func(o omission) [2]string { return [2]string{o.Workload, o.reason} }) {
+		first, which := alike[0], alike[0].String()
+		if len(alike) > 1 {
+			which = fmt.Sprintf("%d cells, such as %s", len(alike), which)
+		}
+		leftOut = append(leftOut, fmt.Sprintf("%s: %s (%s)", first.Workload, first.reason, which))
 	}
 	if cells = slices.Concat(e.comparisons...); len(cells) == 0 {
 		return nil, nil, errors.New("nothing to run, as every cell is left out (see the list command):\n  " + strings.Join(leftOut, "\n  "))
@@ -127,7 +130,7 @@ func (e *expansion) add(w bench.Workload, load bench.Cell, impls []string) {
 			continue
 		}
 		if err := e.usable(w, load, withJava); err != nil {
-			e.omit(load, err.Error())
+			e.leftOut = append(e.leftOut, omission{load, err.Error()})
 		} else {
 			e.comparisons[i] = append(e.comparisons[i], load)
 		}
@@ -145,22 +148,6 @@ func (e *expansion) usable(w bench.Workload, cell bench.Cell, withJava bool) err
 		return java.Usable(java.Spelled(w, cell))
 	}
 	return nil
-}
-
-func (e *expansion) omit(cell bench.Cell, reason string) {
-	i := slices.IndexFunc(e.leftOut, func(o omission) bool { return o.workload == cell.Workload && o.reason == reason })
-	if i < 0 {
-		i = len(e.leftOut)
-		e.leftOut = append(e.leftOut, omission{workload: cell.Workload, reason: reason, example: cell})
-	}
-	e.leftOut[i].cells++
-}
-
-func (o omission) String() string {
-	if o.cells == 1 {
-		return fmt.Sprintf("%s: %s (%s)", o.workload, o.reason, o.example)
-	}
-	return fmt.Sprintf("%s: %s (%d cells, such as %s)", o.workload, o.reason, o.cells, o.example)
 }
 
 func goContenders(w bench.Workload) []string {
