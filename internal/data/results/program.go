@@ -3,22 +3,33 @@ package results
 import (
 	"math"
 	"strings"
+
+	pprof "github.com/google/pprof/profile"
 )
 
 // The files that a run on a user's program adds to its folder.
 const (
 	LocksFile = "locks.json"
+	WaitsFile = "waits.pb.gz"
 	PatchFile = "swap.patch"
 )
 
-// Locks is a run that measured the locks of a user's program. It has no samples.
+// RanTrace is what [Locks] ran if it only read a trace.
+const RanTrace = "trace"
+
+// Locks is a run that found what limits a user's program, and measured its locks. It has no samples.
 type Locks struct {
+	Verdict
+	// Delays is the waits as a profile. It is kept in WaitsFile, and is nil in a run that was opened from its folder.
+	Delays *pprof.Profile `json:"-"`
+
 	Locks    []Lock        `json:"locks"`             // those that were used, most waited for first
 	Skipped  []SkippedLock `json:"skipped,omitempty"` // those that could not be measured
 	Declared int           `json:"declared"`          // in all, outside the standard library
 	Warnings []string      `json:"warnings,omitempty"`
 
-	Ran      string   `json:"ran"` // "tests", "benchmarks", both or "program"
+	Ran      string   `json:"ran"`            // "tests", "benchmarks", both, "program" or RanTrace
+	From     string   `json:"from,omitempty"` // the trace's file or server
 	Packages []string `json:"packages"`
 	Bench    string   `json:"bench,omitempty"`
 	Tags     string   `json:"tags,omitempty"`
@@ -31,21 +42,24 @@ type Locks struct {
 
 // A Lock is all the instances of one declaration. Its JSON is a public format.
 type Lock struct {
-	Name           string   `json:"name"`
-	Position       string   `json:"position"`
-	Kind           string   `json:"kind"`
-	Acquires       int64    `json:"acquires"`
-	ContendedShare float64  `json:"contended_share"`
-	ReadShare      float64  `json:"read_share"`
-	Instances      int      `json:"instances"` // distinct addresses, estimated
-	HoldP50Ns      int64    `json:"hold_p50_ns"`
-	HoldP99Ns      int64    `json:"hold_p99_ns"`
-	HoldTotalNs    int64    `json:"hold_total_ns"`
-	TimedHolds     int64    `json:"timed_holds"` // the sample from which the figures of holds come
-	WaitP50Ns      int64    `json:"wait_p50_ns"`
-	WaitP99Ns      int64    `json:"wait_p99_ns"`
-	WaitTotalNs    int64    `json:"wait_total_ns"`
-	Holders        []Holder `json:"holders"`
+	Name           string  `json:"name"`
+	Position       string  `json:"position"`
+	Kind           string  `json:"kind"`
+	Acquires       int64   `json:"acquires"`
+	ContendedShare float64 `json:"contended_share"`
+	ReadShare      float64 `json:"read_share"`
+	Instances      int     `json:"instances"` // distinct addresses in one run of a test or benchmark, estimated
+	// BusiestShare is the share of the time held that belongs to one instance, and BusiestHoldNs that instance's time held for writing.
+	BusiestShare  float64  `json:"busiest_share"`
+	BusiestHoldNs int64    `json:"busiest_hold_ns"`
+	HoldP50Ns     int64    `json:"hold_p50_ns"`
+	HoldP99Ns     int64    `json:"hold_p99_ns"`
+	HoldTotalNs   int64    `json:"hold_total_ns"`
+	TimedHolds    int64    `json:"timed_holds"` // the sample from which the figures of holds come
+	WaitP50Ns     int64    `json:"wait_p50_ns"`
+	WaitP99Ns     int64    `json:"wait_p99_ns"`
+	WaitTotalNs   int64    `json:"wait_total_ns"`
+	Holders       []Holder `json:"holders"`
 
 	Holds Histogram `json:"holds"`
 	Waits Histogram `json:"waits"` // of every acquire, so most are 0
