@@ -87,7 +87,7 @@ func TestReportOfFormat2Runs(t *testing.T) {
 			results.ReportFile: {"14bdb27 Allocate twice", "+100.0%", "tiny.Fill at tiny.go:19"},
 		},
 		"locks": {
-			results.LocksFile:  {`"name": "tiny.Table.mu"`, `"acquires": 2001`, `"hold_p99_ns": 11`, `"function": "tiny.(*Table).Add"`, `"kind": "no-lock-matters"`},
+			results.LocksFile:  {`"name": "tiny.Table.mu"`, `"acquires": 2001`, `"hold_p99_ns": 11`, `"function": "tiny.(*Table).Add"`, `"bottlenecks": []`},
 			results.ReportFile: {"tiny.Table.mu"},
 		},
 		"swap": {

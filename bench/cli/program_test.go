@@ -49,8 +49,11 @@ func inOwnProgram(t testing.TB) {
 		os.WriteFile(filepath.Join(versions, "v1.0.0.mod"), []byte("module example.com/dependency\n"), 0o666),
 		os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module example.com/own\n\ngo 1.21\n\nrequire example.com/dependency v1.0.0\n"), 0o666))
 	t.Chdir(dir)
+	goCache, err := exec.CommandContext(t.Context(), "go", "env", "GOCACHE").Output()
+	must(t, err)
 	for name, value := range map[string]string{
 		"GOPROXY": "file://" + filepath.ToSlash(filepath.Join(root, "proxy")), "GONOSUMDB": "example.com", "GOMODCACHE": filepath.Join(root, "cache"), "GOFLAGS": "-modcacherw",
+		"XDG_CACHE_HOME": t.TempDir(), "GOCACHE": strings.TrimSpace(string(goCache)), // The dependency is copied to the first.
 	} {
 		t.Setenv(name, value)
 	}
@@ -191,7 +194,7 @@ func TestLocksFindsTheLongHolder(t *testing.T) {
 	}
 	stdout, stderr, _ := run(t, "report", results.Dir(out, "kept"))
 	page, _ := os.ReadFile(filepath.Join(results.Dir(out, "kept"), results.ReportFile))
-	for _, want := range []string{"swap cache.Table.mu --bench . ./cache", "standard library", "cache.(*Table).Evict"} {
+	for _, want := range []string{"cache.Table.mu", "is limited by"} {
 		if !strings.Contains(strings.Join(strings.Fields(stdout), " "), want) || !strings.Contains(string(page), want) {
 			t.Errorf("the report or its page lacks %q:\n%s%s", want, stdout, stderr)
 		}

@@ -25,14 +25,14 @@ type Kind string
 
 // The kinds of suggestion.
 const (
-	NoneMatters Kind = "no-lock-matters" // no lock costs enough to be worth changing
+	NoneMatters Kind = "no-lock-matters" // every kind of wait was seen, and none is a bottleneck
 	LongHolds   Kind = "long-holds"      // one function's long holds cause the waiting
 	MostlyWrite Kind = "mostly-writes"   // an RWMutex is seldom locked for reading
-	HotReads    Kind = "hot-reads"       // an RWMutex is read so often that its readers may slow each other
+	HotReads    Kind = "hot-reads"       // an RWMutex is read so often that its readers slow each other
 )
 
 const (
-	// A lock matters if its waits add up to minWaitShare of the run. They must
+	// A lock is costly if its waits add up to minWaitShare of the run. They must
 	// also exceed minWaitNs, which one pause of the host could account for.
 	minWaitShare, minWaitNs = 0.02, 2e6
 	// A function's holds are long if they take longHoldFactor times as long as the others.
@@ -40,48 +40,24 @@ const (
 	longHoldFactor, majority = 10, 0.5
 	// An RWMutex is seldom read if reads are under fewReads of at least minAcquires acquires.
 	fewReads, minAcquires = 0.1, 1000
-	// Readers may slow each other if reads are over onlyReads of the acquires, there are hotRate
-	// of them for each second of CPU time, and more than minBusyCores cores are busy.
-	onlyReads, hotRate, minBusyCores = 0.99, 2e6, 1.3
 )
 
-// Mattering returns the locks that were waited for enough to cost something.
-func Mattering(found *results.Locks) []results.Lock {
-	return slices.DeleteFunc(slices.Clone(found.Locks), func(l results.Lock) bool {
-		return float64(l.WaitTotalNs) < max(minWaitShare*found.Seconds*1e9, minWaitNs)
-	})
-}
-
-// hotlyRead reports whether an RWMutex may cost time though nobody waits, because all its readers write one counter.
-func hotlyRead(found *results.Locks, l results.Lock) bool {
-	return l.ReadShare >= onlyReads && float64(l.Acquires) >= hotRate*found.CPUSeconds && found.CPUSeconds > minBusyCores*found.Seconds
-}
-
-// ToSwap returns the lock that is most worth racing others against, if any is.
-func ToSwap(found *results.Locks) (results.Lock, bool) {
-	worth := append(Mattering(found), slices.DeleteFunc(slices.Clone(found.Locks), func(l results.Lock) bool { return !hotlyRead(found, l) })...)
-	if len(worth) == 0 {
-		return results.Lock{}, false
-	}
-	return worth[0], true
-}
-
-// For returns the suggestions for a program, those for its costliest lock first.
+// For returns the suggestions for a program, those for its most waited-for lock first.
 func For(found *results.Locks) (all []Suggestion) {
-	costly := Mattering(found)
-	if _, some := ToSwap(found); !some {
+	if found.Trace != nil && len(found.Bottlenecks) == 0 && !found.Trace.Unused && len(found.Warnings) == 0 {
 		all = append(all, Suggestion{Kind: NoneMatters})
 	}
-	for i, l := range found.Locks {
-		if h, others, ok := LongHolder(l); ok && i < len(costly) {
+	for _, l := range found.Locks {
+		costly := float64(l.WaitTotalNs) >= max(minWaitShare*found.Seconds*1e9, minWaitNs)
+		if h, others, ok := LongHolder(l); ok && costly {
 			all = append(all, Suggestion{Kind: LongHolds, Lock: l, Holder: h, OtherHoldNs: others})
 		}
-		if hotlyRead(found, l) {
+		if slices.ContainsFunc(found.Bottlenecks, func(b results.Bottleneck) bool { return b.Name == l.Name && slices.Contains(b.Cures, results.HotReads) }) {
 			all = append(all, Suggestion{Kind: HotReads, Lock: l})
 		}
 		// Even if nobody waits for it, a busy RWMutex costs more atomic operations than a Mutex.
 		const extraNs = 10
-		busy := i < len(costly) || float64(l.Acquires)*extraNs >= minWaitShare*found.CPUSeconds*1e9
+		busy := costly || float64(l.Acquires)*extraNs >= minWaitShare*found.CPUSeconds*1e9
 		if l.Kind == "sync.RWMutex" && l.ReadShare < fewReads && l.Acquires >= minAcquires && busy {
 			all = append(all, Suggestion{Kind: MostlyWrite, Lock: l})
 		}

@@ -23,19 +23,20 @@ func TestLongHoldsAreLongBesideTheOthers(t *testing.T) {
 	}
 }
 
-func TestHotReadsMatterWithNoWaiting(t *testing.T) {
+func TestNothingMattersOnlyIfEveryWaitWasSeen(t *testing.T) {
+	traced := results.Verdict{Trace: new(results.Trace)}
 	for name, c := range map[string]struct {
-		acquires   int64
-		cpuSeconds float64
-		want       Kind
+		found results.Locks
+		want  bool
 	}{
-		"two busy cores": {2e7, 1.9, HotReads},
-		"one busy core":  {2e7, 1, NoneMatters},
-		"few reads":      {2e5, 1.9, NoneMatters},
+		"a whole trace":   {results.Locks{Verdict: traced}, true},
+		"no trace":        {results.Locks{}, false},
+		"part of a trace": {results.Locks{Verdict: traced, Warnings: []string{"cut short"}}, false},
+		"no load":         {results.Locks{Verdict: results.Verdict{Trace: &results.Trace{Unused: true}}}, false},
+		"a bottleneck":    {results.Locks{Verdict: results.Verdict{Trace: traced.Trace, Bottlenecks: make([]results.Bottleneck, 1)}}, false},
 	} {
-		found := &results.Locks{Seconds: 1, CPUSeconds: c.cpuSeconds, Locks: []results.Lock{{Kind: "sync.RWMutex", ReadShare: 1, Acquires: c.acquires}}}
-		if got := For(found); len(got) != 1 || got[0].Kind != c.want {
-			t.Errorf("%s: %v, want %s", name, got, c.want)
+		if got := For(&c.found); (len(got) == 1 && got[0].Kind == NoneMatters) != c.want {
+			t.Errorf("%s: got %v", name, got)
 		}
 	}
 }

@@ -1,6 +1,6 @@
-// Package census measures every lock of a user's program. It takes some packages, builds them with the
-// locks of package probe in place of sync's, and runs their tests, benchmarks or command. It gives each
-// lock's acquires, waits and holds, and the functions that held it.
+// Package census finds what limits a user's program. It takes some packages, and runs their tests, benchmarks
+// or command under Go's execution trace, with the locks of package probe in place of sync's. Or it takes a trace
+// that exists. It gives the verdict of package limit, and each lock's acquires, waits, holds and holders.
 package census
 
 import (
@@ -11,12 +11,14 @@ import (
 	"os/exec"
 	"runtime"
 	"slices"
-	"strconv"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/measure/census/probe"
+	"github.com/lockbench/lockbench/internal/measure/census/tracer"
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
@@ -39,7 +41,10 @@ type census struct {
 	layout
 	job     Job
 	command bool
+	roots   []*program.Root // those that run
 	found   results.Locks
+	// timedFor is how long a command's locks were timed, if they were then told to stop.
+	timedFor time.Duration
 }
 
 // Take returns what it measured, and an error too if the program failed or was interrupted.
@@ -66,8 +71,9 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	); err != nil {
 		return nil, err
 	}
+	c.roots = roots
 	fmt.Fprintf(j.Log, "building %s with every lock measured\n", human.Count(len(roots), "package"))
-	if err := c.build(ctx, roots); err != nil {
+	if err := c.build(ctx); err != nil {
 		return nil, err
 	}
 	table, unmap, err := c.newTable()
@@ -76,13 +82,32 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	}
 	defer func() { err = errors.Join(err, unmap()) }()
 
-	var failures []error
-	for i := 0; i < len(roots) && ctx.Err() == nil; i++ {
-		failures = append(failures, c.run(ctx, roots[i], c.Binary(roots[i], strconv.Itoa(i))))
+	return &c.found, c.measure(ctx, &table)
+}
+
+// measure runs the roots, and fills in what was found.
+func (c *census) measure(ctx context.Context, table *probe.Table) error {
+	var failure error
+	for i := 0; i < len(c.roots) && ctx.Err() == nil; i++ {
+		failure = errors.Join(failure, c.run(ctx, i, table))
 	}
-	c.read(&table)
-	c.found.OverheadNs = overhead()
-	return &c.found, errors.Join(failures...)
+	c.read(table)
+	switch hot := acquires(table) > hotRate*c.found.Seconds; {
+	case c.timedFor > 0:
+		c.warn("holds and waits were timed for the first %s only, since that slowed the program; the verdict is of the rest", human.Rounded(c.timedFor))
+	case hot && (c.command || failure != nil):
+		c.warn("the locks were so busy that measuring them may have changed the verdict")
+	case hot:
+		failure = c.traceAgain(ctx)
+	}
+	if ctx.Err() != nil { // That is how a server is ended, and its verdict is still wanted.
+		ctx = context.WithoutCancel(ctx)
+	}
+	return errors.Join(failure, c.judge(ctx, c.timedFor))
+}
+
+func (c *census) warn(format string, args ...any) {
+	c.found.Warnings = append(c.found.Warnings, fmt.Sprintf(format, args...))
 }
 
 // mustMatch refuses a pattern that matches no function. An empty run would suggest that no lock matters.
@@ -105,14 +130,20 @@ func mustMatch(flag, value string, roots []*program.Root, functions func(*progra
 // grace is how long an interrupted program gets to end by itself.
 const grace = 3 * time.Second
 
-func (c *census) run(ctx context.Context, root *program.Root, binary string) error {
-	cmd := c.commandOf(root, binary)
+// run runs one root. The table is nil if its locks are not measured.
+func (c *census) run(ctx context.Context, i int, table *probe.Table) error {
+	root, cmd := c.roots[i], c.commandOf(i)
+	cmd.Env = append(cmd.Environ(), probe.TableEnv+"="+c.tablePath(), tracer.FileEnv+"="+c.tracePath(i))
 	cmd.Stdout, cmd.Stderr = c.job.Log, c.job.Log
 	fmt.Fprintf(c.job.Log, "running %s\n", root.Path)
 	start := time.Now()
 	running, err := process.Start(cmd, nil)
 	if err != nil {
 		return err
+	}
+	var watcher sync.WaitGroup
+	if c.command {
+		watcher.Go(func() { c.timedFor = pauseIfHot(table, running.Exited()) })
 	}
 	select {
 	case <-running.Exited():
@@ -121,22 +152,23 @@ func (c *census) run(ctx context.Context, root *program.Root, binary string) err
 	}
 	running.Kill()
 	err = running.Wait()
-	c.found.Seconds += time.Since(start).Seconds()
-	c.found.CPUSeconds += (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	if watcher.Wait(); table != nil {
+		c.found.Seconds += time.Since(start).Seconds()
+		c.found.CPUSeconds += (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+	}
 	switch {
 	case ctx.Err() != nil:
-		c.found.Warnings = append(c.found.Warnings, "it was interrupted, and waits that had not ended are not counted")
 		return exit.ErrInterrupted
 	case err != nil:
-		c.found.Warnings = append(c.found.Warnings, fmt.Sprintf("%s failed: %v", root.Path, err))
+		c.warn("%s failed: %v", root.Path, err)
 		return exit.Errorf(exit.Failed, "%s failed with the words above: %w", root.Path, err)
 	}
 	return nil
 }
 
 // commandOf returns the command that runs a root, and notes what that is.
-func (c *census) commandOf(root *program.Root, binary string) *exec.Cmd {
-	j := c.job
+func (c *census) commandOf(root int) *exec.Cmd {
+	j, binary := c.job, c.binary(root)
 	var flags []string
 	switch {
 	case c.command:
@@ -150,5 +182,5 @@ func (c *census) commandOf(root *program.Root, binary string) *exec.Cmd {
 	default:
 		c.found.Ran, flags = "tests and benchmarks", []string{"-test.run=" + j.Run, "-test.bench=" + j.Bench}
 	}
-	return c.Go.TestBinary(binary, root.Dir).Command(append(flags, j.Args...)...)
+	return c.Go.TestBinary(binary, c.roots[root].Dir).Command(slices.Concat(flags, []string{"-test.trace=" + c.tracePath(root)}, j.Args)...)
 }

@@ -41,7 +41,8 @@ func TestBusyLocksAreCountedExactly(t *testing.T) {
 			t.Errorf("site %d: %.0f acquires, want %.0f", site, at.acquires, want)
 		}
 	}
-	if got := instances(&table.Locks[0]); got < len(shards)-1 || got > len(shards) { // Two may share a bit.
+	table.EndRun()
+	if got := int(table.Locks[0].Most.Load()); got < len(shards)-1 || got > len(shards) { // Two may share a bit.
 		t.Errorf("%d instances, want %d", got, len(shards))
 	}
 }

@@ -49,13 +49,15 @@ func (l *layout) addLock(lock *program.Lock) (index, first int) {
 // Mutex. The compiler names that package when a class should have been left alone.
 var classPackage = regexp.MustCompile(`benchrunlock(\d+)`)
 
-// instrument returns the files of the program in which every class that can be is measured.
-func (c *census) instrument() (map[string][]byte, error) {
+// instrument has a rewrite measure every class that can be, and returns the files that this adds.
+func (c *census) instrument(rewrite *program.Rewrite) (map[string][]byte, error) {
 	probeDir, probePath := c.Add(probe.Marker + "/probe")
 	texts := files.Placed(probeFiles, "probe", probeDir)
-	texts[filepath.Join(probeDir, "open.go")] = c.openSource()
+	for _, root := range c.roots {
+		rewrite.CallBeforeTests(root, program.Hook{Name: "benchrunprobe", Path: probePath}, "NewRun")
+	}
 	c.layout = layout{}
-	rewrite, source := c.NewRewrite(), template.Must(template.New("").Parse(classSource))
+	source := template.Must(template.New("").Parse(classSource))
 	for i, class := range c.Classes {
 		if class.Pinned != "" {
 			continue
@@ -86,13 +88,15 @@ func (c *census) instrument() (map[string][]byte, error) {
 		}
 		texts[filepath.Join(dir, "lock.go")] = []byte(text.String())
 	}
-	maps.Copy(texts, rewrite.Texts())
+	texts[filepath.Join(probeDir, "open.go")] = c.openSource()
+	maps.Copy(texts, c.addTracer(rewrite))
 	return texts, nil
 }
 
 // openSource returns the file of the probe that starts it before any of the user's code runs.
+// It holds no path, so that the go command can use its build of an earlier run.
 func (c *census) openSource() []byte {
-	setUp := fmt.Sprintf("Open(%q)", c.tablePath())
+	setUp := fmt.Sprintf("Open(%d, %d)", len(c.locks), len(c.sites))
 	if c.Imports("testing/synctest") {
 		setUp = "ExpectBubbles(); " + setUp
 	}
@@ -109,16 +113,14 @@ func anyOf(locks []*program.Lock) *program.Lock {
 }
 
 // build makes a binary of each root. It leaves alone the classes that the compiler objects to.
-func (c *census) build(ctx context.Context, roots []*program.Root) error {
+func (c *census) build(ctx context.Context) error {
 	for {
-		texts, err := c.instrument()
+		rewrite := c.NewRewrite()
+		texts, err := c.instrument(rewrite)
 		if err != nil {
 			return err
 		}
-		overlay, err := c.Overlay(texts)
-		for i := 0; err == nil && i < len(roots); i++ {
-			err = c.Build(ctx, roots[i], c.Binary(roots[i], strconv.Itoa(i)), overlay, "")
-		}
+		err = c.buildAll(ctx, rewrite, texts)
 		if err == nil || ctx.Err() != nil {
 			return err
 		}
@@ -127,6 +129,17 @@ func (c *census) build(ctx context.Context, roots []*program.Root) error {
 		}
 	}
 }
+
+func (c *census) buildAll(ctx context.Context, rewrite *program.Rewrite, added map[string][]byte) error {
+	maps.Copy(added, rewrite.Texts())
+	overlay, err := c.Overlay(added)
+	for i := 0; err == nil && i < len(c.roots); i++ {
+		err = c.Build(ctx, c.roots[i], c.binary(i), overlay, "")
+	}
+	return err
+}
+
+func (c *census) binary(root int) string { return c.Binary(c.roots[root], strconv.Itoa(root)) }
 
 // pinNamedIn stops measuring the classes that the compiler's errors name, and reports whether there were any.
 func (c *census) pinNamedIn(words string) (found bool) {

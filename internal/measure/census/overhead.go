@@ -11,15 +11,15 @@ import (
 
 var probing sync.Mutex // The probe has one table for the process.
 
-// overhead returns the nanoseconds that measuring adds to an uncontended lock and
-// unlock on this machine: the median of some pairs of loops, side by side.
-func overhead() float64 {
+// overhead returns the nanoseconds of an uncontended lock and unlock on this machine, and what
+// measuring adds to that: the medians of some pairs of loops, side by side.
+func overhead() (plainNs, addedNs float64) {
 	probing.Lock()
 	defer probing.Unlock()
 	probe.Use(probe.New(make([]byte, probe.Size(1, 1)), 1, 1))
 	const pairs, calls = 31, 20_000
 	plain, measured := new(sync.Mutex), new(probe.Mutex)
-	var added []float64
+	var alone, added []float64
 	for range pairs {
 		start := time.Now()
 		for range calls {
@@ -31,7 +31,8 @@ func overhead() float64 {
 			measured.Lock(0)
 			measured.Unlock()
 		}
+		alone = append(alone, float64(before)/calls)
 		added = append(added, float64(time.Since(start)-2*before)/calls)
 	}
-	return human.Significant(max(stats.Median(added), 0), 2)
+	return stats.Median(alone), human.Significant(max(stats.Median(added), 0), 2)
 }

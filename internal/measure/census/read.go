@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"math"
-	"math/bits"
 	"slices"
 	"sync/atomic"
 
@@ -21,6 +20,7 @@ func (c *census) read(t *probe.Table) {
 	locks, totals := make([]results.Lock, len(c.locks)), make([]tally, len(c.locks))
 	functions := make([]map[string]tally, len(c.locks))
 	holders := holdersBySite(t)
+	t.EndRun()
 	for i, at := range tallySites(t) {
 		s := c.sites[i]
 		locks[s.lock].TimedHolds += t.Sites[i].Timed.Load()
@@ -41,7 +41,10 @@ func (c *census) read(t *probe.Table) {
 		l.Name, l.Position, l.Kind = declared.Name, declared.Position, "sync."+declared.Kind
 		l.Acquires, l.WaitTotalNs, l.HoldTotalNs = int64(total.acquires), int64(total.waited), int64(total.held)
 		l.ContendedShare, l.ReadShare = share(total.contended, total.acquires), share(l.ReadShare, total.acquires)
-		l.Instances, l.Holders = instances(&t.Locks[i]), c.holdersOf(functions[i], total)
+		in := &t.Locks[i].Instances
+		l.Instances, l.Holders = int(in.Most.Load()), c.holdersOf(functions[i], total)
+		l.BusiestShare = share(float64(in.Busiest.Load()), float64(in.Held.Load()))
+		l.BusiestHoldNs = int64(total.held * share(float64(in.BusiestWrites.Load()), float64(in.Held.Load())))
 		l.Holds, l.Waits = histogram(t.Locks[i].Holds[:], 0), histogram(t.Locks[i].Waits[:], int64(total.acquires-total.contended))
 		l.HoldP50Ns, l.HoldP99Ns, l.WaitP50Ns, l.WaitP99Ns = l.Holds.At(0.5), l.Holds.At(0.99), l.Waits.At(0.5), l.Waits.At(0.99)
 		c.found.Locks = append(c.found.Locks, *l)
@@ -121,15 +124,6 @@ func (c *census) holdersOf(functions map[string]tally, total tally) []results.Ho
 	}
 	slices.SortStableFunc(holders, func(a, b results.Holder) int { return cmp.Compare(b.Share, a.Share) })
 	return holders[:min(len(holders), mostHolders)]
-}
-
-// instances estimates the distinct addresses from the share of bits that none has set (linear counting).
-func instances(l *probe.Lock) int {
-	unset := probe.SeenBits
-	for i := range l.Seen {
-		unset -= bits.OnesCount64(l.Seen[i].Load())
-	}
-	return int(math.Round(probe.SeenBits * math.Log(probe.SeenBits/float64(max(unset, 1)))))
 }
 
 func histogram(buckets []atomic.Int64, zeros int64) results.Histogram {

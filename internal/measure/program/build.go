@@ -6,13 +6,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 
 	"golang.org/x/mod/modfile"
-	"golang.org/x/tools/go/packages"
 
 	"github.com/lockbench/lockbench/internal/measure/gocmd"
 	"github.com/lockbench/lockbench/internal/measure/gotest"
@@ -86,22 +84,6 @@ func (p *Program) Overlay(texts map[string][]byte) (string, error) {
 		texts[p.Go.ReplacementsFile()] = text
 	}
 	return p.Go.WriteOverlay(texts)
-}
-
-func (p *Program) copyOf(module *packages.Module) (string, error) {
-	if dir, ok := p.moved[module.Dir]; ok {
-		return dir, nil
-	}
-	dir := filepath.Join(p.Scratch, "modules", filepath.FromSlash(module.Path)+"@"+module.Version)
-	p.moved[module.Dir] = dir
-	if err := os.CopyFS(dir, os.DirFS(module.Dir)); err != nil {
-		return "", err
-	}
-	goMod, err := os.ReadFile(module.GoMod) // An old module has none of its own.
-	if err != nil {
-		return "", err
-	}
-	return dir, os.WriteFile(filepath.Join(dir, "go.mod"), goMod, 0o666)
 }
 
 func (p *Program) withReplacements(path string, dirs map[string]string) ([]byte, error) {

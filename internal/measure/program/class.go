@@ -66,15 +66,23 @@ func (f *flow) noteMethod(e *ast.SelectorExpr, outer ast.Node) {
 	if u.kind == "" {
 		return
 	}
-	path, t := selection.Index(), selection.Recv()
-	for _, i := range path[:len(path)-1] { // The method is promoted from an embedded field.
-		field := pointee(t).Underlying().(*types.Struct).Field(i)
-		u.lock, u.holder, t = declarationOf(field), field.Pos(), field.Type()
+	if field := promotedFrom(selection); field != nil {
+		u.lock, u.holder = declarationOf(field), field.Pos()
 	}
 	if call, ok := outer.(*ast.CallExpr); ok && call.Fun == e {
 		u.call = call
 	}
 	f.uses[nodeOf(e)] = u
+}
+
+// promotedFrom returns the embedded field that a method belongs to, or nil if the method is not promoted.
+func promotedFrom(method *types.Selection) (field *types.Var) {
+	path, t := method.Index(), method.Recv()
+	for _, i := range path[:len(path)-1] {
+		field = pointee(t).Underlying().(*types.Struct).Field(i)
+		t = field.Type()
+	}
+	return field
 }
 
 func (f *flow) noteAddress(e *ast.UnaryExpr) {

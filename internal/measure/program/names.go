@@ -6,7 +6,6 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
-	"net/url"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -21,12 +20,12 @@ import (
 func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
 	var holders, pointers, locals []*types.Var
 	for _, v := range vars {
-		switch lasting := v.Kind() == types.FieldVar || v.Kind() == types.PackageVar; {
-		case v.Name() == "_" || !lasting && v.Kind() != types.LocalVar:
+		switch {
+		case v.Name() == "_" || !lasting(v) && v.Kind() != types.LocalVar:
 		case heldKind(v.Type()) != "":
 			holders = append(holders, v)
 		case isUnnamedStruct(v.Type()): // Its fields are among the others.
-		case lasting:
+		case lasting(v):
 			pointers = append(pointers, v)
 		default:
 			locals = append(locals, v)
@@ -130,7 +129,7 @@ func (f *flow) madeAt(s site) (at token.Pos, made bool) {
 // lockAt returns the lock that is declared at pos. Its name lists the package and the declarations that
 // enclose it.
 func (p *Program) lockAt(pos token.Pos, kind string) *Lock {
-	file := p.fileAt(pos)
+	file := p.anyFileAt(pos)
 	path, _ := astutil.PathEnclosingInterval(file.syntax, pos, pos+1)
 	var parts []string
 	add := func(name *ast.Ident) {
@@ -175,17 +174,25 @@ func receiverOf(method *ast.FuncDecl) (name *ast.Ident) {
 	return name
 }
 
-// position gives a file of the module cache by its module and version, and any other from the user's folder.
 func (p *Program) position(pos token.Pos) string {
 	at := p.fset.Position(pos)
-	path := at.Filename
-	if file := p.fileAt(pos); file != nil && files.Within(p.cacheDir, path) && file.pkg.Module != nil {
-		module := cmp.Or(file.pkg.Module.Replace, file.pkg.Module)
-		path = module.Path + "@" + module.Version + strings.TrimPrefix(path, module.Dir)
-	} else {
-		path = p.fromUsersFolder(path)
+	if file := p.anyFileAt(pos); file != nil && file.path == at.Filename {
+		return p.lineOf(file, at.Line)
 	}
-	return fmt.Sprintf("%s:%d", filepath.ToSlash(path), at.Line)
+	return fmt.Sprintf("%s:%d", p.fromUsersFolder(at.Filename), at.Line) // A line directive names the file.
+}
+
+// lineOf gives a file of the module cache by its module and version, one of the standard library by its package,
+// and any other from the user's folder.
+func (p *Program) lineOf(f *file, line int) string {
+	path := p.fromUsersFolder(f.path)
+	if f.pkg.Module != nil && files.Within(p.cacheDir, f.path) {
+		module := cmp.Or(f.pkg.Module.Replace, f.pkg.Module)
+		path = module.Path + "@" + module.Version + strings.TrimPrefix(f.path, module.Dir)
+	} else if p.standard[f.pkg.PkgPath] {
+		path = f.pkg.PkgPath + "/" + filepath.Base(f.path)
+	}
+	return fmt.Sprintf("%s:%d", filepath.ToSlash(path), line)
 }
 
 func (p *Program) fromUsersFolder(path string) string {
@@ -193,14 +200,6 @@ func (p *Program) fromUsersFolder(path string) string {
 		path = rel
 	}
 	return filepath.ToSlash(path)
-}
-
-// FunctionName turns the runtime's name for a function into the one that a caller would write.
-func (p *Program) FunctionName(symbol string) string {
-	start := strings.LastIndexByte(symbol, '/') + 1
-	last, rest, _ := strings.Cut(symbol[start:], ".")
-	path, _ := url.PathUnescape(symbol[:start] + last) // That is how a dot in it is spelled.
-	return cmp.Or(p.packageNames[path], last) + "." + rest
 }
 
 // numberDuplicateNames makes the names distinct, so that each can be asked for.

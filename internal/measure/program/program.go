@@ -1,6 +1,6 @@
 // Package program finds the sync.Mutex and sync.RWMutex values of a user's program,
 // and builds it with other types in their place. It takes package patterns, and gives
-// binaries, or a [Change] that the user can apply as a patch.
+// binaries, or a [Change] that the user can apply as a patch. Its [Source] names the synchronizers in a trace.
 //
 //  1. [Load] type-checks the program, and groups the places that name a lock's type
 //     into classes: those that must change together for it to compile.
@@ -18,6 +18,7 @@ import (
 	"go/parser"
 	"go/token"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -48,7 +49,10 @@ type Program struct {
 	tests bool
 	fset  *token.FileSet
 	files map[*token.File]*file
-	moved map[string]string // by folder in the module cache, its copy
+	// stdFiles are those of the standard library. byPath and byBase have both kinds, by their path and by its last element.
+	stdFiles map[*token.File]*file
+	byPath   map[string]*file
+	byBase   map[string][]*file
 
 	packageNames map[string]string // by import path
 	standard     map[string]bool   // the import paths of the standard packages that it has
@@ -60,12 +64,14 @@ type Root struct {
 	TestFiles  []string
 	Benchmarks []string // its Benchmark functions
 	Tests      []string // its Test, Example and Fuzz functions
+
+	files []string
 }
 
-// A file is a source file outside the standard library.
+// A file is a source file.
 type file struct {
 	path   string
-	text   []byte // nil if cgo made it, so that it cannot be rewritten
+	text   []byte // nil if it cannot be rewritten, because cgo made it or it is in the standard library
 	syntax *ast.File
 	pkg    *packages.Package
 }
@@ -95,7 +101,7 @@ func (s Spec) load(ctx context.Context, tool *gocmd.Tool, config packages.Config
 
 // Load reads a program, with its packages' tests or without.
 func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
-	p := &Program{Spec: spec, tests: tests, fset: token.NewFileSet(), files: make(map[*token.File]*file), moved: make(map[string]string)}
+	p := &Program{Spec: spec, tests: tests, fset: token.NewFileSet(), files: make(map[*token.File]*file)}
 	if err := p.findToolchain(ctx); err != nil {
 		return nil, err
 	}
@@ -118,23 +124,20 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 		return nil, err
 	}
 	p.packageNames, p.standard = make(map[string]string), make(map[string]bool)
+	p.stdFiles, p.byPath, p.byBase = make(map[*token.File]*file), make(map[string]*file), make(map[string][]*file)
 	var own []*packages.Package
 	var faults []error
 	for pkg := range packages.Postorder(roots) {
 		if pkg.Module == nil && len(pkg.GoFiles) > 0 && files.Within(p.stdDir, pkg.GoFiles[0]) {
 			p.standard[pkg.PkgPath] = true
+			p.addFiles(p.stdFiles, pkg, nil)
 			continue
 		}
 		own, p.packageNames[pkg.PkgPath] = append(own, pkg), pkg.Name
 		for _, fault := range pkg.Errors {
 			faults = append(faults, fault)
 		}
-		for _, syntax := range pkg.Syntax {
-			at := p.fset.File(syntax.FileStart)
-			if p.files[at] = (&file{path: at.Name(), syntax: syntax, pkg: pkg}); slices.Contains(pkg.GoFiles, at.Name()) {
-				p.files[at].text = texts[at.Name()]
-			}
-		}
+		p.addFiles(p.files, pkg, texts)
 	}
 	p.Roots = p.rootsOf(roots)
 	if len(faults) > 0 {
@@ -142,6 +145,17 @@ func Load(ctx context.Context, spec Spec, tests bool) (*Program, error) {
 	}
 	p.Classes = p.classify(own)
 	return p, nil
+}
+
+func (p *Program) addFiles(to map[*token.File]*file, pkg *packages.Package, texts map[string][]byte) {
+	for _, syntax := range pkg.Syntax {
+		at := p.fset.File(syntax.FileStart)
+		f := &file{path: at.Name(), syntax: syntax, pkg: pkg}
+		if slices.Contains(pkg.GoFiles, f.path) {
+			f.text = texts[f.path]
+		}
+		to[at], p.byPath[f.path], p.byBase[filepath.Base(f.path)] = f, f, append(p.byBase[filepath.Base(f.path)], f)
+	}
 }
 
 // Imports reports whether a package of the standard library is part of the program.
@@ -165,7 +179,7 @@ func (p *Program) rootsOf(roots []*packages.Package) []*Root {
 		}
 		path := cmp.Or(pkg.ForTest, pkg.PkgPath)
 		if byPath[path] == nil {
-			byPath[path] = &Root{Path: path, Dir: pkg.Dir}
+			byPath[path] = &Root{Path: path, Dir: pkg.Dir, files: pkg.GoFiles}
 		}
 		root := byPath[path]
 		for _, syntax := range pkg.Syntax {
@@ -188,4 +202,9 @@ func functionsIn(syntax *ast.File, prefix string) (names []string) {
 	return names
 }
 
+// fileAt returns nil for the standard library, where anyFileAt does not.
 func (p *Program) fileAt(pos token.Pos) *file { return p.files[p.fset.File(pos)] }
+
+func (p *Program) anyFileAt(pos token.Pos) *file {
+	return cmp.Or(p.fileAt(pos), p.stdFiles[p.fset.File(pos)])
+}

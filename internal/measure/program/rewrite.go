@@ -37,10 +37,7 @@ func (r *Rewrite) insert(at token.Pos, text string) {
 func (r *Rewrite) Replace(c *Class, name, path string) {
 	for _, s := range c.sites {
 		f := r.fileAt(s.expr.Pos())
-		if r.imports[f] == nil {
-			r.imports[f] = make(map[string]string)
-		}
-		r.imports[f][name] = path
+		r.addImport(f, name, path)
 		r.edits[f] = append(r.edits[f], edit{s.expr.Pos(), s.expr.End(), name + "." + s.kind})
 	}
 }
@@ -116,10 +113,8 @@ func (p *Program) apply(f *file, edits []edit) []byte {
 
 // Text returns a file as it is on disk, or nil if it is none of the program's own.
 func (p *Program) Text(path string) []byte {
-	for _, f := range p.files {
-		if f.path == path {
-			return f.text
-		}
+	if f := p.byPath[path]; f != nil {
+		return f.text
 	}
 	return nil
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/suggest"
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
@@ -19,6 +18,7 @@ import (
 func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 	all := *found
 	all.Locks = append([]results.Lock{}, found.Locks...)
+	all.Bottlenecks = append([]results.Bottleneck{}, found.Bottlenecks...)
 	enc := json.NewEncoder(w)
 	enc.SetEscapeHTML(false)
 	enc.SetIndent("", " ")
@@ -29,34 +29,34 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 	}{1, all, Suggestions(found)})
 }
 
-// The most locks, holders and unmeasured locks that the terminal lists.
-const shownLocks, shownHolders, shownSkipped = 10, 3, 5
+// The terminal describes so many bottlenecks in full, names so many, and lists so many locks.
+const describedBottlenecks, namedBottlenecks, shownLocks = 2, 4, 5
 
-// WriteLocks writes the table of a program's locks, and what it suggests.
+// WriteLocks writes what limits a program, and then its most waited-for locks. command is benchrun's own name.
 func WriteLocks(w io.Writer, found *results.Locks, command string) error {
-	shown := found.Locks[:min(len(found.Locks), shownLocks)]
-	d := doc.Doc{LockTable(shown)}
-	if more := len(found.Locks) - len(shown); more > 0 {
-		d.Add(doc.Sentencef("and %s more, which --json lists", human.Integer(more)))
-	}
-	for _, l := range shown[:min(len(shown), max(1, min(len(suggest.Mattering(found)), shownHolders)))] {
-		holders := doc.Table{Columns: []doc.Column{{Numeric: true}, {}}}
-		for _, h := range l.Holders[:min(len(l.Holders), shownHolders)] {
-			holders.AddText(human.Percent(h.Share),
-				fmt.Sprintf("%s: %s of %s on average", h.Function, human.Count(int(h.Acquires), "hold"), human.Duration(float64(h.HoldMeanNs))))
+	d := doc.Doc{doc.Sentence(Headline(found)), doc.Sentence(Clearance(found))}
+	for i, b := range found.Bottlenecks[:min(len(found.Bottlenecks), namedBottlenecks)] {
+		if i <= describedBottlenecks {
+			d.Add(doc.Gap{})
 		}
-		d.Add(doc.Gap{}, doc.Sentencef("%s, a %s at %s, is held by", l.Name, l.Kind, l.Position), doc.Indent{holders})
+		if i >= describedBottlenecks {
+			d.Add(doc.Sentence(Title(found, i) + ": " + human.Times(b.Gain)))
+			continue
+		}
+		d.Add(doc.Sentence(Title(found, i)), doc.Indent{Evidence(found, b)})
+		if purpose, next := NextStep(found, command); i == 0 && next != "" {
+			d.Add(doc.Indent{doc.Sentence(purpose), doc.Command(next)})
+		}
 	}
-	skipped := Skipped(found)
-	if more := len(skipped) - shownSkipped; more > 0 {
-		skipped = append(skipped[:shownSkipped], fmt.Sprintf("%d more, which --json lists", more))
+	d.Add(doc.Gap{}, doc.Notes("warning", found.Warnings...))
+	if found.Trace != nil {
+		d.Add(doc.Sentence(Goroutines(found.Trace)))
 	}
-	d.Add(doc.Gap{}, doc.Notes("not measured", skipped...), doc.Notes("warning", found.Warnings...), doc.Sentence(Method(found)))
-	for _, s := range Suggestions(found) {
-		d.Add(doc.Gap{}, doc.Sentence(s.Text))
+	if len(found.Locks) > 0 {
+		d.Add(doc.Gap{}, LockTable(found.Locks[:min(len(found.Locks), shownLocks)]))
 	}
-	if purpose, next := NextStep(found, command); next != "" {
-		d.Add(doc.Gap{}, doc.Sentence(purpose), doc.Indent{doc.Verbatim(next)})
+	if more := max(len(found.Locks)-shownLocks, 0) + len(found.Skipped); more > 0 {
+		d.Add(doc.Sentencef("--json lists %s.", human.Count(more, "further lock")))
 	}
 	return d.Terminal(w, doc.Wrapped)
 }
@@ -93,32 +93,9 @@ func Skipped(found *results.Locks) (lines []string) {
 	return lines
 }
 
-// Method says what was measured, and what that cost.
+// Method says which locks were measured.
 func Method(found *results.Locks) string {
-	var acquires float64
-	for _, l := range found.Locks {
-		acquires += float64(l.Acquires)
-	}
-	return fmt.Sprintf("The %s ran for %s, and used %d of the %s declared in the module and its dependencies. Locks inside the standard library are not measured. "+
-		"The overhead of measuring is %s for an uncontended lock and unlock, or an estimated %s of the CPU time here.",
-		found.Ran, human.Duration(found.Seconds*1e9), len(found.Locks), human.Count(found.Declared, "lock"),
-		human.Duration(found.OverheadNs), human.Percent(min(1, acquires*found.OverheadNs/max(found.CPUSeconds*1e9, 1))))
-}
-
-// NextStep returns the swap command for the costliest lock, and a sentence that introduces it.
-// Both are empty if no lock is costly. program is benchrun's own name.
-func NextStep(found *results.Locks, program string) (purpose, command string) {
-	lock, some := suggest.ToSwap(found)
-	if !some {
-		return "", ""
-	}
-	purpose, bench := "To race other locks in its place:", found.Bench
-	if bench == "" {
-		purpose, bench = "To race other locks in its place, on the package's benchmarks:", "."
-	}
-	words := []string{program, "swap", lock.Name, "--bench", bench}
-	if found.Tags != "" {
-		words = append(words, "--tags", found.Tags)
-	}
-	return purpose, human.Command(append(words, found.Packages...)...)
+	return fmt.Sprintf("The %s ran for %s, and used %d of the %s declared in the module and its dependencies. "+
+		"The mutexes inside the standard library are not in this table, but the verdict covers them. Much waiting need not cost any throughput.",
+		found.Ran, human.Duration(found.Seconds*1e9), len(found.Locks), human.Count(found.Declared, "lock"))
 }

@@ -26,6 +26,9 @@ func Files(run *results.Run) error {
 	}
 	page := report.Write(filepath.Join(run.Dir, results.ReportFile), results.PlotsDir(run.Dir), run)
 	if locks, ok := run.Kind.(*results.Locks); ok {
+		if locks.Delays != nil {
+			page = errors.Join(page, files.Write(filepath.Join(run.Dir, results.WaitsFile), locks.Delays.Write))
+		}
 		return errors.Join(page, write(results.LocksFile, func(w io.Writer, run *results.Run) error { return programs.WriteLocksJSON(w, locks) }))
 	}
 	errs := []error{

@@ -23,6 +23,7 @@
 //	tables.go      every cell's medians, and benchstat's tables
 //	about.go       the host, the warnings and the command
 //	programs.go  the locks of a user's program, and the answer of a swap
+//	limit.go       what limits that program, who waits for whom, and the critical path
 //	files.go     the page of files of results, from these parts:
 //	gather.go      the benchmarks, units and settings in the files
 //	keys.go        the keys in a benchmark's name

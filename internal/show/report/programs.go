@@ -8,7 +8,6 @@ import (
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/judge/suggest"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/chart"
 	"github.com/lockbench/lockbench/internal/show/doc"
@@ -22,21 +21,12 @@ const locksOpen = 3
 func ofLocks(run *results.Run) *Page {
 	found := run.Kind.(*results.Locks)
 	p := runPage{Page: newPage(run.Name, []string{"hold", "wait"}, nil), run: run}
-	p.Subtitles = []string{run.Hosts[0].String(), run.Date.UTC().Format("2 January 2006") + " · the locks of " + strings.Join(found.Packages, " ")}
-
-	answer := newSection("answer", "What the figures suggest")
-	if costly := suggest.Mattering(found); len(costly) > 0 {
-		answer.say(doc.Lead(fmt.Sprintf("%s is the most waited for: %s over all goroutines, in a run of %s.", costly[0].Name, human.Duration(float64(costly[0].WaitTotalNs)), human.Duration(found.Seconds*1e9))))
+	p.Subtitles = []string{run.Hosts[0].String(), human.Join(" · ", run.Date.UTC().Format("2 January 2006"), human.Command(slices.Insert(slices.Clone(found.Packages), 0, "locks")...))}
+	if found.From != "" { // This host only read the trace.
+		p.Subtitles[0] = "A trace from " + found.From
 	}
-	answer.say(doc.Alerts(found.Warnings))
-	for _, s := range programs.Suggestions(found) {
-		answer.say(doc.Sentence(s.Text))
-	}
-	if purpose, command := programs.NextStep(found, p.program()); command != "" {
-		answer.say(doc.Aside(purpose), doc.Command(command))
-	}
-
-	all := newSection("locks", "Locks", doc.Aside(programs.Method(found)), programs.LockTable(found.Locks))
+	p.Opening, p.Closing = []*section{p.limitSection(found)}, []*section{p.about(run.AllWarnings())}
+	all := newSection("locks", "Measured locks", doc.Aside(programs.Method(found)), programs.LockTable(found.Locks))
 	for i, l := range found.Locks {
 		one := p.lockSection(l, fmt.Sprint("lock", i+1))
 		if i >= locksOpen {
@@ -47,7 +37,10 @@ func ofLocks(run *results.Run) *Page {
 	if len(found.Skipped) > 0 {
 		all.add(newSection("", "Not measured", bullets(programs.Skipped(found))))
 	}
-	p.Opening, p.Closing = []*section{answer, all}, []*section{p.about(run.AllWarnings())}
+	if found.From != "" {
+		all = nil
+	}
+	p.Opening = append(p.Opening, filter([]*section{graphSection(found), pathSection(found), all}, func(s *section) bool { return s != nil })...)
 	return p.Page
 }
 

@@ -3,6 +3,7 @@
 package probe
 
 import (
+	"os"
 	"slices"
 	"time"
 	"unsafe"
@@ -54,8 +55,16 @@ func median(measure func() int64) int64 {
 	return times[len(times)/2]
 }
 
-// Open is [Use] of the table in a file.
-func Open(path string) {
+// TableEnv names the variable that holds the path of the table's file.
+const TableEnv = "BENCHRUN_LOCKS"
+
+// Open is [Use] of the table that [TableEnv] names. A process without that variable counts for nobody.
+func Open(locks, sites int) {
+	path := os.Getenv(TableEnv)
+	if path == "" {
+		Use(New(make([]byte, Size(locks, sites)), locks, sites))
+		return
+	}
 	memory, _, err := Map(path)
 	if err != nil {
 		panic("benchrun: " + err.Error())
@@ -98,16 +107,10 @@ func arriveWithoutLane(owner uint64, site int32, instance unsafe.Pointer) sample
 	return startSample(site, 1<<shift)
 }
 
-// see adds the address of a lock to the set from which the number of its instances is estimated.
-func see(site int32, instance unsafe.Pointer) {
-	h := mix(uint64(uintptr(instance))) >> 48 // The estimate counts on chance collisions.
-	if word := &table.Locks[table.Sites[site].Lock].Seen[h/64]; word.Load()&(1<<(h%64)) == 0 {
-		word.CompareAndSwap(word.Load(), word.Load()|1<<(h%64))
-	}
-}
-
 func startSample(site, weight int32) sample {
-	table.Sites[site].tune()
+	if table.Sites[site].tune(); table.Untimed.Load() {
+		return sample{}
+	}
 	return sample{weight: weight, holder: holderAt(site)}
 }
 
@@ -126,12 +129,14 @@ func (s *Site) tune() {
 	}
 }
 
-func (s sample) noteHold(ns int64) {
+func (s sample) noteHold(instance *hold, ns int64) {
 	ns = max(ns, 0)
 	h := &table.Holders[s.holder]
 	h.Holds.Add(int64(s.weight))
 	h.Held.Add(ns * int64(s.weight))
-	table.Locks[table.Sites[h.Site].Lock].Holds[bucketOf(ns)].Add(int64(s.weight))
+	site := &table.Sites[h.Site]
+	table.Locks[site.Lock].Holds[bucketOf(ns)].Add(int64(s.weight))
+	table.Locks[site.Lock].noteHold(instance, site.Reads, ns*int64(s.weight))
 }
 
 func noteWait(site, blamed int32, ns int64) {

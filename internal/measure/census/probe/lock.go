@@ -100,7 +100,11 @@ func (rw *RWMutex) RLock(site int32) {
 	if !countFast(site, unsafe.Pointer(rw)) {
 		s = arrive(site, unsafe.Pointer(rw))
 	}
-	if !rw.mu.TryRLock() {
+	switch {
+	case rw.mu.TryRLock():
+	case table.Untimed.Load():
+		rw.mu.RLock()
+	default:
 		blamed, start := rw.holderSite(), now()
 		rw.mu.RLock()
 		noteWait(site, blamed, since(start))
@@ -133,6 +137,10 @@ func (rw *RWMutex) RUnlock() {
 }
 
 func (h *hold) wait(lock func()) {
+	if table.Untimed.Load() {
+		lock()
+		return
+	}
 	blamed, start := h.holderSite(), now()
 	lock()
 	h.blamed, h.waited = blamed, halvesOf(max(since(start), 0)+1)
@@ -165,7 +173,7 @@ func (h *hold) end(unlock func()) {
 	*h = hold{}
 	unlock()
 	if was.weight != 0 {
-		was.noteHold(held - floor)
+		was.noteHold(h, held-floor)
 	}
 	if waited := was.waited.whole(); waited != 0 {
 		noteWait(was.site-1, was.blamed, waited-1)

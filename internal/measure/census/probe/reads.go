@@ -78,7 +78,7 @@ func (r *read) end(rw *RWMutex) {
 	if r.lock.CompareAndSwap(uintptr(unsafe.Pointer(rw)), busy) {
 		s, start := r.sample, r.start
 		r.free()
-		s.noteHold(end - start - readFloor)
+		s.noteHold(&rw.hold, end-start-readFloor)
 	}
 }
 

@@ -23,8 +23,6 @@ const (
 	Stripes = 32
 	// Buckets is eight for each power of two, up to 18 minutes.
 	Buckets = 38 * 8
-	// SeenBits is the size of a lock's set of addresses.
-	SeenBits = 1 << 16
 	// spareHolders is room for functions that lock through an interface or a wrapper.
 	spareHolders = 1024
 	// tallies is room for the lanes of all the program's processes.
@@ -46,13 +44,15 @@ type Header struct {
 	NumLocks, NumSites int64
 	NumHolders         atomic.Int64 // in use, or more if they ran out
 	NumTallies         atomic.Int64 // likewise
-	_                  [96]byte
+	// Untimed is set by benchrun once timing holds and waits would slow the program. Acquires are still counted.
+	Untimed atomic.Bool
+	_       [92]byte
 }
 
 // A Lock is all the instances of one declaration.
 type Lock struct {
 	Holds, Waits [Buckets]atomic.Int64
-	Seen         [SeenBits / 64]atomic.Uint64 // a bit for the hash of each instance's address
+	Instances
 }
 
 // A Site is a call that locks. Each lock also has one for all the calls that reach it

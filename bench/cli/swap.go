@@ -10,86 +10,15 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	_ "github.com/lockbench/lockbench" // sets swap.BuiltIn
-	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/measure/census"
-	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/plan"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/measure/swap"
-	"github.com/lockbench/lockbench/internal/show/programs"
 	"github.com/lockbench/lockbench/internal/show/publish"
 	"github.com/lockbench/lockbench/internal/sys/files"
 	"github.com/lockbench/lockbench/internal/sys/host"
 )
-
-const locksHelp = `Locks runs your tests, benchmarks or main package with every sync.Mutex and
-sync.RWMutex measured, and lists the locks by declaration, most waited for first.
-
-It builds from an overlay: your checkout and the module cache are only read.
-With neither --run nor --bench it runs one main package itself, until that
-returns or is interrupted, and any other packages' tests. What they print goes
-to standard error.
-
-Exit codes: 0 done; 2 bad input, or it does not build; 3 it failed; 130 interrupted.`
-
-func (a *app) locksCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "locks [--run REGEXP | --bench REGEXP] [PACKAGES...] [-- ARGUMENTS]",
-		Short:   "Find the costly lock in your own program",
-		Long:    locksHelp,
-		Example: fmt.Sprintf("  %[1]s locks --bench Get ./cache\n  %[1]s locks ./cmd/server -- -port 8080", programName()),
-	}
-	job, out := census.Job{}, a.addOutFlags(cmd)
-	cmd.Flags().StringVar(&job.Run, "run", "", "run the tests that match this `regexp`")
-	cmd.Flags().StringVar(&job.Bench, "bench", "", "run the benchmarks that match this `regexp`")
-	cmd.Flags().StringVar(&job.Tags, "tags", "", "build `tags`, separated by commas")
-	asJSON := cmd.Flags().Bool("json", false, "print JSON, with every lock")
-	out.onlyIfAsked()
-	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
-		for flag, pattern := range map[string]string{"run": job.Run, "bench": job.Bench} {
-			if _, err := gotest.ParsePattern(pattern); err != nil {
-				return plan.BadFlag(flag, pattern, err)
-			}
-		}
-		dir, err := out.dirIfAsked()
-		if err != nil {
-			return err
-		}
-		if job.Patterns, job.Args = splitArgs(cmd, args, 0); cmd.ArgsLenAtDash() == 0 { // A command's arguments need not be flags.
-			job.Patterns, job.Args = []string{"."}, args
-		}
-		if job.Log = cmd.ErrOrStderr(); !term.IsTerminal(int(os.Stdin.Fd())) { // A child of another process group could not read a terminal.
-			job.Stdin = cmd.InOrStdin()
-		}
-		header, err := a.describe(cmd, dir)
-		if err != nil {
-			return err
-		}
-		var locks *results.Locks
-		failure := inScratch(&job.Spec, job.Log, func() (err error) {
-			locks, err = job.Take(cmd.Context())
-			return err
-		})
-		if locks == nil {
-			return failure
-		}
-		header.Finished = true
-		if *asJSON {
-			err = programs.WriteLocksJSON(cmd.OutOrStdout(), locks)
-		} else {
-			fmt.Fprintln(job.Log)
-			err = programs.WriteLocks(cmd.OutOrStdout(), locks, programName())
-		}
-		if err == nil {
-			err = saveAndPublish(job.Log, &results.Run{Meta: results.Meta{Header: header, Kind: locks}}, dir)
-		}
-		return errors.Join(failure, err)
-	}
-	return cmd
-}
 
 const swapHelp = `Swap builds your program once for each contender, with the lock NAME replaced,
 and races the builds on your own benchmarks. The locks command lists the names.
