@@ -18,7 +18,7 @@ func (a *analysis) nameWaits() {
 		w.at, w.sends = a.synchronizerAt(w.Stack, wake)
 		w.at.waits = append(w.at.waits, w)
 	}
-	if a.Judge.Source == nil {
+	if a.Source == nil {
 		a.joinLocks()
 	}
 }

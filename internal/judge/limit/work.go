@@ -143,7 +143,7 @@ func (a *analysis) fullStage(w *wait) *group {
 	stage := a.group(w.usual.Waker)
 	var busy, alive waits.Series
 	for _, t := range stage.tallies {
-		if alive.Add(&t.Time, 1); t.State != waits.Waiting && !(t.State == waits.Timer && t.Stack.Op != waits.NoOp) { // A ticker's wait is a rest.
+		if alive.Add(&t.Time, 1); t.State != waits.Waiting && (t.State != waits.Timer || t.Stack.Op == waits.NoOp) { // A ticker's wait is a rest.
 			busy.Add(&t.Time, 1)
 		}
 	}
