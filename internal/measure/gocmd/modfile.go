@@ -22,21 +22,29 @@ func (t *Tool) adoptModFile() error {
 	if t.flags.last("mod") != "mod" || !inModule || copied {
 		return nil
 	}
-	dir, err := os.MkdirTemp(t.config.Scratch, "module")
+	text, err := t.ReadFile(t.GoMod)
 	if err != nil {
 		return err
 	}
-	t.flags = t.flags.with("modfile", filepath.Join(dir, "go.mod"))
-	for _, ext := range []string{".mod", ".sum"} {
-		text, err := t.ReadFile(strings.TrimSuffix(t.GoMod, ".mod") + ext)
-		if err != nil && (ext == ".mod" || !errors.Is(err, fs.ErrNotExist)) {
-			return err
-		}
-		if err := os.WriteFile(filepath.Join(dir, "go"+ext), text, 0o666); err != nil {
-			return err
-		}
+	path, err := t.copyWithSums(t.GoMod, "go.mod", text)
+	t.flags = t.flags.with("modfile", path)
+	return err
+}
+
+// copyWithSums writes text, which stands for a go.mod or go.work, under a name in a new scratch folder.
+// It copies the original's checksums to the same folder, and returns the path of the text.
+func (t *Tool) copyWithSums(original, name string, text []byte) (string, error) {
+	sumsOf := func(path string) string { return strings.TrimSuffix(path, ".mod") + ".sum" }
+	sums, err := t.ReadFile(sumsOf(original))
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return "", err
 	}
-	return nil
+	dir, err := os.MkdirTemp(t.config.Scratch, "module")
+	if err != nil {
+		return "", err
+	}
+	path := filepath.Join(dir, name)
+	return path, errors.Join(os.WriteFile(path, text, 0o666), os.WriteFile(sumsOf(path), sums, 0o666))
 }
 
 // ReplacementsFile returns the go.work or go.mod whose replace directives take precedence in our builds.

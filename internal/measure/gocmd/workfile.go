@@ -2,9 +2,6 @@ package gocmd
 
 import (
 	"bytes"
-	"errors"
-	"io/fs"
-	"os"
 	"path/filepath"
 
 	"golang.org/x/mod/modfile"
@@ -21,19 +18,10 @@ func (t *Tool) adoptWorkFile() error {
 	if err == nil {
 		work, err = withAbsolutePaths(t.GoWork, work)
 	}
-	if err != nil {
-		return err
+	if err == nil {
+		t.workCopy, err = t.copyWithSums(t.GoWork, "go.work", work)
 	}
-	sums, err := t.ReadFile(t.GoWork + ".sum")
-	if err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	dir, err := os.MkdirTemp(t.config.Scratch, "workspace")
-	if err != nil {
-		return err
-	}
-	t.workCopy = filepath.Join(dir, "go.work")
-	return errors.Join(os.WriteFile(t.workCopy, work, 0o666), os.WriteFile(t.workCopy+".sum", sums, 0o666))
+	return err
 }
 
 // vendorsWorkspace reports whether the go command builds from the vendor folder beside go.work.
