@@ -1,6 +1,7 @@
 package publish
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -16,49 +17,45 @@ import (
 // writeBenchstat writes benchstat's tables of the run, and then its notes.
 func writeBenchstat(w io.Writer, run *results.Run) error {
 	set := run.Set()
-	views := contenderViews(run, set)
+	var errs []error
+	write := func(col, ignore string, of []*series.Series) {
+		if len(of) == 0 {
+			return // Every cell failed, or none has run.
+		}
+		opts := table.Defaults()
+		opts.Col, opts.Ignore = col, ignore
+		part := &series.Set{Results: len(of), Series: of, Units: set.Units}
+		errs = append(errs, table.Compare(w, io.Discard, opts, table.Input{Label: results.BenchFile, Set: part}))
+		fmt.Fprintln(w)
+	}
 	if run.OfCommits() {
-		views = []view{{table.Defaults(), set.Series}}
-		views[0].Col = results.SideKey
-	} else if len(run.Hosts) > 1 { // Each host has had tables of its own; now put them side by side.
-		views = append(views, view{table.ByHost(), set.Series})
-	}
-	for _, v := range views {
-		if len(v.series) == 0 {
-			continue // Every cell failed, or none has run.
+		write(results.SideKey, "", set.Series)
+	} else {
+		for _, pair := range besideTheBase(run, set) {
+			write("/impl", "", pair)
 		}
-		part := &series.Set{Results: len(v.series), Series: v.series, Units: set.Units}
-		text, err := table.Text(v.Options, table.Input{Label: results.BenchFile, Set: part})
-		if err != nil {
-			return err
+		if len(run.Hosts) > 1 { // Each host has had tables of its own; now put them side by side.
+			write(results.HostKey, "goos,goarch,cpu", set.Series)
 		}
-		fmt.Fprintln(w, text)
 	}
-	return notes(run).Terminal(w, doc.Unwrapped)
+	return errors.Join(append(errs, notes(run).Terminal(w, doc.Unwrapped))...)
 }
 
-// A view is one use of benchstat.
-type view struct {
-	table.Options
-	series []*series.Series
-}
-
-// contenderViews sets each contender of a workload beside that workload's first.
+// besideTheBase returns the series of each contender of a workload, with those of that workload's first.
 // A column for every contender would be several times as wide as a terminal.
-func contenderViews(run *results.Run, set *series.Set) []view {
+func besideTheBase(run *results.Run, set *series.Set) (pairs [][]*series.Series) {
 	cells := make(map[string]bench.Cell)
 	for s := range run.Series() {
 		cells[s.Name] = s.Cell
 	}
-	var views []view
 	for _, workload := range group.By(set.Series, func(s *series.Series) string { return cells[s.Name].Workload }) {
 		impls := group.By(workload, func(s *series.Series) string { return cells[s.Name].Impl })
 		if len(impls) == 1 {
-			impls = append(impls, nil)
+			pairs = append(pairs, impls[0])
 		}
 		for _, rival := range impls[1:] {
-			views = append(views, view{table.ByContender(), slices.Concat(impls[0], rival)})
+			pairs = append(pairs, slices.Concat(impls[0], rival))
 		}
 	}
-	return views
+	return pairs
 }

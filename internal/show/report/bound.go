@@ -8,7 +8,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -68,17 +67,4 @@ func largestChange(sides []*benchmark) (largest float64) {
 		}
 	}
 	return largest
-}
-
-// tooManyToList reports whether the inputs hold more than mostListed benchmarks between them.
-func tooManyToList(inputs ...reader.Input) bool {
-	ids := make(map[series.ID]bool)
-	for _, in := range inputs {
-		for _, s := range in.Series {
-			if ids[s.ID] = true; len(ids) > mostListed {
-				return true
-			}
-		}
-	}
-	return false
 }

@@ -18,7 +18,6 @@ import (
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/show/doc"
-	"github.com/lockbench/lockbench/internal/show/table"
 )
 
 // AddChanges opens the page with what changed between two sets of results, as
@@ -37,12 +36,6 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 	}
 	if before.Run != nil && after.Run != nil {
 		s.add(changedWinners(before.Run, after.Run))
-	}
-	if tooManyToList(before, after) {
-		s.add(newSection("", "", doc.Aside("There are too many benchmarks for benchstat's tables. For those, give the same results to benchrun compare.")))
-	} else if text, err := table.Text(table.Defaults(), table.Input{Label: before.Name, Set: before.Set}, table.Input{Label: after.Name, Set: after.Set}); err == nil {
-		// An error here would repeat the one that gate.Stored gave.
-		s.add(newSection("", "Benchstat tables of old against new", doc.Aside(answers.Caveat), doc.Verbatim(text)).foldedAway())
 	}
 	return warning
 }

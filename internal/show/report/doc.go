@@ -20,7 +20,7 @@
 //	waits.go       throughput against the tail, and the distributions of waits
 //	scaling.go     the shape of each curve against cores
 //	profiles.go    where the time goes
-//	tables.go      every cell's medians, and benchstat's tables
+//	tables.go      every cell's medians
 //	about.go       the host, the warnings and the command
 //	programs.go  the locks of a user's program, and the answer of a swap
 //	limit.go       what limits that program, who waits for whom, and the critical path

@@ -29,11 +29,8 @@ func Write(path, plots string, run *results.Run) error {
 	p := newRunPage(run)
 	drawn := make(chan error)
 	go func() { drawn <- p.writePlots(plots) }() // Both only read the workloads.
-	err := p.fill()
-	if err == nil {
-		err = p.Write(path)
-	}
-	return errors.Join(err, <-drawn)
+	p.fill()
+	return errors.Join(p.Write(path), <-drawn)
 }
 
 // OfRun returns the page of a run.
@@ -45,7 +42,8 @@ func OfRun(run *results.Run) (*Page, error) {
 		return ofLocks(run), nil
 	}
 	p := newRunPage(run)
-	return p.Page, p.fill()
+	p.fill()
+	return p.Page, nil
 }
 
 // A runPage builds the page and the plots of a run.
@@ -84,13 +82,12 @@ func newRunPage(run *results.Run) runPage {
 }
 
 // fill adds the page's sections.
-func (p runPage) fill() error {
+func (p runPage) fill() {
 	p.SeriesNoun, p.Subtitles = "Contenders", p.subtitles()
 	profiles, problems := p.loadProfiles()
 	warnings := append(p.run.AllWarnings(), problems...)
 	units := leadingWith(bench.UnitThroughput, p.run.Units)
 
-	benchstat := newSection("benchstat", "Benchstat tables", doc.Aside(benchstatNote))
 	for _, w := range p.workloads {
 		s, measures := newSection(w.id, w.title()), units
 		s.Series = legendOf(w.entries)
@@ -102,12 +99,6 @@ func (p runPage) fill() error {
 		s.add(w.ratios.section(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
 		s.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.Workloads = append(p.Workloads, s)
-
-		text, err := p.benchstat(w)
-		if err != nil {
-			return err
-		}
-		benchstat.add(newSection("", w.title(), doc.Verbatim(text)).foldedAway())
 	}
 	p.addChoices("Workload", units)
 	if _, ok := p.run.Kind.(*results.Swap); ok {
@@ -118,11 +109,7 @@ func (p runPage) fill() error {
 	if _, ok := p.run.Check(); ok {
 		p.addCheck(p.run)
 	}
-	if len(benchstat.Sections) > 0 {
-		p.Closing = append(p.Closing, benchstat)
-	}
-	p.Closing = append(p.Closing, p.about(warnings))
-	return nil
+	p.Closing = []*section{p.about(warnings)}
 }
 
 func (p runPage) subtitles() []string {

@@ -122,7 +122,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		}, []string{"Use a", "a did not contend"}},
 		{"oversubscribed", func(s *resultstest.Spec) {
 			s.Cores, s.Hosts = []int{1, 2, 4, 8}, []host.Info{resultstest.Host(2)}
-		}, []string{"4 won and 4 oversubscribed", "8 cores (oversubscribed)", "rows that end in -4, -8", "not: Scaling"}},
+		}, []string{"4 won and 4 oversubscribed", "8 cores (oversubscribed)", "not: Scaling"}},
 		{"failure", func(s *resultstest.Spec) {
 			s.Edit = func(c bench.Cell, r *results.Record) {
 				if c.Impl == "a" {
@@ -134,7 +134,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 			[]string{"queue Throughput against", "planned arrival. p99 wait against offered load", "a · rate=100k"}},
 		{"unlike hosts", func(s *resultstest.Spec) { s.Hosts = []host.Info{resultstest.Host(2), resultstest.Host(8)} }, []string{
 			"(4 won) on Synthetic CPU, 2 CPUs", "(4 won) on Synthetic CPU, 8 CPUs",
-			"1 core · Synthetic CPU, 2 CPUs", "1 core · Synthetic CPU, 8 CPUs", "Hosts side by side", "not: n=12",
+			"1 core · Synthetic CPU, 2 CPUs", "1 core · Synthetic CPU, 8 CPUs", "not: n=12",
 		}},
 	} {
 		t.Run(c.name, func(t *testing.T) {

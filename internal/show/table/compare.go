@@ -19,7 +19,6 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/sys/exit"
 )
@@ -36,20 +35,6 @@ type Options struct {
 // Defaults returns benchstat's defaults.
 func Defaults() Options {
 	return Options{Table: ".config", Row: ".fullname", Col: ".file", Filter: "*", Alpha: 0.05, Confidence: 0.95, Format: "text"}
-}
-
-// ByContender returns the options that give each contender of a run a column.
-func ByContender() Options {
-	o := Defaults()
-	o.Col = "/impl"
-	return o
-}
-
-// ByHost returns the options that put the hosts of a run side by side.
-func ByHost() Options {
-	o := Defaults()
-	o.Col, o.Ignore = results.HostKey, "goos,goarch,cpu"
-	return o
 }
 
 func (o Options) validate() error {
@@ -90,15 +75,6 @@ func ParseArgs(args []string) (labels, paths []string) {
 		labels, paths = append(labels, cmp.Or(label, path)), append(paths, path)
 	}
 	return labels, paths
-}
-
-// Text returns the tables alone, for a file or a page that lists failures itself.
-func Text(opts Options, inputs ...Input) (string, error) {
-	var out strings.Builder
-	if err := Compare(&out, io.Discard, opts, inputs...); err != nil && exit.Code(err) != exit.Failed {
-		return "", err
-	}
-	return out.String(), nil
 }
 
 // Compare writes the tables to stdout, and warnings and advice to stderr.
