@@ -56,8 +56,7 @@ func TestControlsAndLinks(t *testing.T) {
 
 	tab.choose("workload", "queue")
 	tab.choose("measure", bench.UnitJain)
-	tab.expect(`texts("[data-choice=measure] h3")`, "Who wins: Jain's fairness index|Jain's fairness index against goroutines")
-	tab.choose("rows", "cap")
+	tab.expect(`texts("[data-choice=measure] h3")`, "Jain's fairness index against goroutines")
 	tab.click(`input[value="chan"]`)
 	tab.click("#w2-medians summary")
 	tab.expect(`shown("#w2-cells tbody tr").length`, "36")
@@ -67,8 +66,7 @@ func TestControlsAndLinks(t *testing.T) {
 	same := func() {
 		t.Helper()
 		tab.expect(workloadsShown, "queue")
-		tab.expect(`shown("#charts select").map((s) => s.value)`, "queue,jain,cap")
-		tab.expect(`texts("#charts .map tbody th")`, "cap 1|cap 10|cap 1|cap 10")
+		tab.expect(`shown("#charts select").map((s) => s.value)`, "queue,jain")
 		tab.expect(`[...new Set(shown(".plot .series").map((g) => g.classList[1]))]`, "s0,s1,s2")
 		tab.expect(`texts("#w2-cells [aria-sort=descending]")`, "Throughput, ops/s")
 		tab.expect(`shown("#w2-cells td:nth-child(5)").map((c) => +c.dataset.key).every((v, i, all) => v > 0 && (i == 0 || v <= all[i-1]))`, "true")

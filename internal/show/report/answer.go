@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
@@ -40,7 +41,7 @@ func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *section {
 	s := newSection("", w.title(), doc.Aside(p.run.Docs[w.name].Doc))
 	loads := &choice{Name: loadChoice, Label: "Load"}
 	s.show(loads)
-	picks, typical := p.picks(w)
+	typical := p.typicalLoad(w)
 	others := &section{display: display{Packing: packedSilently}}
 	for _, v := range w.verdicts {
 		one := &section{display: display{Option: loads.offer(p.loadWords(v), p.loadKey(v)), Hidden: v != typical}}
@@ -54,10 +55,21 @@ func (p runPage) answerOf(w *workload, profiled []*breakdown.Cell) *section {
 	if len(others.Sections) > 0 {
 		s.add(others)
 	}
-	maps := p.winMaps("The pick at every load", w, w.verdicts)
-	maps.show(picks)
-	s.add(maps)
+	s.add(p.winMaps(w))
 	return s
+}
+
+// typicalLoad returns the example of the workload's commonest pick. It prefers
+// a load on several cores, since one core seldom contends.
+func (p runPage) typicalLoad(w *workload) *verdict.Verdict {
+	var examples []*verdict.Verdict
+	for _, a := range p.advice {
+		for _, r := range a.Recommendations {
+			examples = append(examples, r.Example)
+		}
+	}
+	candidates := append(filter(examples, w.has), w.verdicts...)
+	return candidates[max(0, slices.IndexFunc(candidates, func(v *verdict.Verdict) bool { return v.Cell.Cores > 1 && !v.Oversubscribed }))]
 }
 
 func (p runPage) loadWords(v *verdict.Verdict) string {

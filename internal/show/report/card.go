@@ -21,14 +21,15 @@ import (
 
 // A card is the answer for one load.
 type card struct {
-	pick    // with no Contender if there was no contest
-	Summary doc.Doc
-	Scale   string  // of the ranking
-	One     float64 // where a ratio of one lies on it, per cent
-	Ranking []standing
-	Costs   []cost
-	Why     []string
-	Command string // records profiles
+	Load      string
+	Contender *chart.Style // the pick; nil if there was no contest
+	Summary   doc.Doc
+	Scale     string  // of the ranking
+	One       float64 // where a ratio of one lies on it, per cent
+	Ranking   []standing
+	Costs     []cost
+	Why       []string
+	Command   string // records profiles
 }
 
 func (c *card) HTML() template.HTML { return render("card", c) }
@@ -45,7 +46,7 @@ type standing struct {
 type cost struct{ Name, Mine, Judgement, Rival, Theirs, Caveat string }
 
 func (p runPage) card(v *verdict.Verdict, profiled []*breakdown.Cell) *card {
-	c := &card{pick: pick{Loads: p.loadWords(v)}}
+	c := &card{Load: p.loadWords(v)}
 	facts := []fact{{"No contest", answers.Sentence(v)}}
 	if v.Outcome <= verdict.Open {
 		c.Contender = p.seriesByName[v.Pick().Cell.Impl]

@@ -11,7 +11,6 @@ const (
 	workloadChoice = "workload"
 	loadChoice     = "load"
 	measureChoice  = "measure"
-	rowsChoice     = "rows"
 )
 
 // A choice is a select element. It shows one of several sections, and hides the others.

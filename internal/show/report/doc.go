@@ -11,8 +11,7 @@
 //	run.go       a run's page, from these parts:
 //	answer.go      which contender to use, from package verdict
 //	card.go        the answer for one load: its margin, ranking and costs
-//	pick.go        the loads at which to use each contender
-//	winmap.go      who wins under each load
+//	winmap.go      the pick at each load
 //	curves.go      a measure against one dimension of the load
 //	contest.go     who is ahead at each point of such a chart
 //	finding.go     what such a chart shows, in words

@@ -57,14 +57,12 @@ type runPage struct {
 // A workload is the part of a run that the page shows at one time. The open-loop cells of
 // a workload count as a separate one, because their charts are of latency against offered load.
 type workload struct {
-	name, id    string
-	openLoop    bool
-	comparisons []*results.Comparison
-	verdicts    []*verdict.Verdict // one for each comparison
-	byUnit      []*loadVerdicts    // likewise
-	entries     []*entry
-	ratios      *ratios
-	spans       []span
+	name, id string
+	openLoop bool
+	verdicts []*verdict.Verdict // one for each load
+	entries  []*entry
+	ratios   *ratios
+	spans    []span
 }
 
 func newRunPage(run *results.Run) runPage {
@@ -95,7 +93,7 @@ func (p runPage) fill() {
 			s.say(doc.Aside("Operations arrive at a fixed rate a second, and each wait counts from the planned arrival."))
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
-		s.add(byMeasure(w.entries, measures, func(s *section, unit results.Unit) { p.addMeasure(s, w, unit) })...)
+		s.add(byMeasure(w.entries, measures, w.addCurves)...)
 		s.add(w.ratios.section(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
 		s.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.Workloads = append(p.Workloads, s)
@@ -128,7 +126,7 @@ func titleOfCell(c bench.Cell) string {
 	return c.Workload
 }
 
-func (w *workload) title() string { return titleOfCell(w.comparisons[0].Cell) }
+func (w *workload) title() string { return titleOfCell(w.verdicts[0].Cell) }
 
 func (w *workload) has(v *verdict.Verdict) bool { return titleOfCell(v.Cell) == w.title() }
 
@@ -140,21 +138,21 @@ func leadingWith(name string, units []results.Unit) []results.Unit {
 
 func (p runPage) workload(comparisons []*results.Comparison, judged map[*results.Comparison]*verdict.Verdict, index int) *workload {
 	first := comparisons[0].Cell
-	w := &workload{name: first.Workload, openLoop: first.Rate > 0, id: "w" + strconv.Itoa(index+1), comparisons: comparisons}
+	w := &workload{name: first.Workload, openLoop: first.Rate > 0, id: "w" + strconv.Itoa(index+1)}
 	boundaries := make([][]host.Boundary, len(p.run.Hosts))
 	for i, h := range p.run.Hosts {
 		boundaries[i] = h.Boundaries(p.run.Plan.Pin)
 	}
 	for _, c := range comparisons {
-		load := p.loadOf(c)
+		load := p.loadOf(judged[c])
 		verdicts := &loadVerdicts{answer: judged[c], byUnit: make(map[string]*verdict.Verdict)}
-		w.verdicts, w.byUnit = append(w.verdicts, judged[c]), append(w.byUnit, verdicts)
+		w.verdicts = append(w.verdicts, judged[c])
 		for _, s := range c.Series {
 			e := p.entry(s, load, boundaries[c.Host])
 			e.verdicts, w.entries = verdicts, append(w.entries, e)
 		}
 	}
-	w.spans = spansOf(comparisons, p.loadOf)
+	w.spans = spansOf(w.verdicts, p.loadOf)
 	w.ratios = ratiosOf(w)
 	return w
 }
@@ -174,11 +172,11 @@ func loadOfCell(c bench.Cell) load {
 }
 
 // loadOf counts the host as part of the load, so unlike hosts are never pooled.
-func (p runPage) loadOf(c *results.Comparison) load {
+func (p runPage) loadOf(v *verdict.Verdict) load {
 	if len(p.run.Hosts) == 1 {
-		return loadOfCell(c.Cell)
+		return loadOfCell(v.Cell)
 	}
-	return append(loadOfCell(c.Cell), dimension{hostKey, p.run.Hosts[c.Host].String()})
+	return append(loadOfCell(v.Cell), dimension{hostKey, p.run.Hosts[v.Host].String()})
 }
 
 func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *entry {
@@ -209,9 +207,8 @@ func (p runPage) entry(s *results.Series, l load, boundaries []host.Boundary) *e
 	return e
 }
 
-// addMeasure adds to b what the choice of a measure changes: the win map and the curves.
-func (p runPage) addMeasure(s *section, w *workload, unit results.Unit) {
-	s.add(p.winners(w, unit))
+// addCurves adds the charts of one measure, against each dimension that varies.
+func (w *workload) addCurves(s *section, unit results.Unit) {
 	axes := w.axes()
 	for i, x := range axes {
 		c := curves{unit: unit, x: x, beside: []string{coresKey, hostKey}}

@@ -96,7 +96,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		want []string
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
-			"4 loads measured: 4 won. Warnings: none.", "Use a 4–16 goroutines on 1–2 cores", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
+			"4 loads measured: 4 won. Warnings: none.", "1 core a 2.0× a 2.0× 2 cores a 2.0× a 2.0×", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
 			"1 core a leads throughout", "nothing surely beats a; b takes up to 2.0× as long", "goroutines Time over a's, log scale",
 			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scaling",
 		}},
@@ -104,7 +104,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 			s.Time = func(c bench.Cell) float64 {
 				return map[string]float64{"a": 80, "b": 10 * float64(c.Goroutines)}[c.Impl]
 			}
-		}, []string{"Use a 16 goroutines on 1–2 cores", "Use b 4 goroutines on 1–2 cores"}},
+		}, []string{"At 16 goroutines on 2 cores: Use a", "At 4 goroutines on 2 cores: Use b", "2 cores b 2.0× a 2.0×"}},
 		{"tie", func(s *resultstest.Spec) { s.Time = func(bench.Cell) float64 { return 100 } },
 			[]string{"4 tied", "Use a", "level with b"}},
 		{"too few samples", func(s *resultstest.Spec) { s.Count = 3 },
@@ -133,7 +133,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		{"open loop", func(s *resultstest.Spec) { s.Rates = []int{0, 1000, 100000} },
 			[]string{"queue Throughput against", "planned arrival. p99 wait against offered load", "a · rate=100k"}},
 		{"unlike hosts", func(s *resultstest.Spec) { s.Hosts = []host.Info{resultstest.Host(2), resultstest.Host(8)} }, []string{
-			"(4 won) on Synthetic CPU, 2 CPUs", "(4 won) on Synthetic CPU, 8 CPUs",
+			"on 2 cores on Synthetic CPU, 2 CPUs", "on 2 cores on Synthetic CPU, 8 CPUs",
 			"1 core · Synthetic CPU, 2 CPUs", "1 core · Synthetic CPU, 8 CPUs", "not: n=12",
 		}},
 	} {

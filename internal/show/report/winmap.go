@@ -8,7 +8,6 @@ import (
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
-	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/doc"
@@ -31,64 +30,41 @@ type mapRow struct {
 // A square with no class is a load that was not measured.
 type square struct {
 	Class, Text, Detail, Tip string
-	Load                     string // the card that it opens, if any
+	Load                     string // the card that it opens
 }
-
-type placedSquare struct {
-	square
-	load load
-}
-
-func loadOfSquare(s placedSquare) load { return s.load }
 
 // marginSteps are the margins at which a winner's colour deepens.
 var marginSteps = []float64{1.25, 2, 4}
 
-// winMaps returns the maps of a workload. The main dimension runs across, and the reader chooses which other one runs down.
-func (p runPage) winMaps(title string, w *workload, verdicts []*verdict.Verdict) *section {
-	var squares []placedSquare
-	for i, v := range verdicts {
-		s := p.square(v)
-		if v == w.verdicts[i] {
-			s.Load = p.loadKey(v)
-		}
-		squares = append(squares, placedSquare{s, p.loadOf(v.Comparison)})
-	}
-	sec := newSection("", title, doc.Aside("Each square names the pick, and a winner's margin over the next best. The colour deepens at 1.25×, 2× and 4×. "+
-		"A star marks a pick that did not contend, or starved waiters."))
+// winMaps returns the maps of a workload. Its first two dimensions run across and down,
+// and each value of the others has a map.
+func (p runPage) winMaps(w *workload) *section {
 	axes := w.axes()
-	across, downs := axes[0].name, axes[1:]
-	if len(downs) == 0 && across == coresKey {
-		downs = []span{spanNamed(w.spans, goroutinesKey)}
-	} else if len(downs) == 0 {
-		downs = []span{spanNamed(w.spans, coresKey)}
+	across, down := axes[0].name, coresKey
+	if len(axes) > 1 {
+		down = axes[1].name
+	} else if across == coresKey {
+		down = goroutinesKey
 	}
-	if len(downs) == 1 {
-		sec.add(mapsOf(squares, across, downs[0].name))
-		return sec
+	var figures []figure
+	widest := 0
+	for _, alike := range group.By(w.verdicts, func(v *verdict.Verdict) string { return p.loadOf(v).key(across, down) }) {
+		m := p.mapOf(alike, across, down)
+		widest = max(widest, len(m.Columns))
+		figures = append(figures, figure{Caption: p.loadOf(alike[0]).without(across, down).String(), Picture: m})
 	}
-	rows := &choice{Name: rowsChoice, Label: "Rows"}
-	sec.show(rows)
-	for i, down := range downs {
-		sec.add(mapsOf(squares, across, down.name).asOption(rows.offer(axisName(down.name), down.name), i == 0))
+	columns := 2
+	if widest > 7 || widest > 3 && len(figures) == 1 {
+		columns = 1
 	}
-	return sec
-}
-
-// winners returns the map of winners in one unit, or nil if the answer already shows that map.
-func (p runPage) winners(w *workload, unit results.Unit) *section {
-	if unit.Better == "" || goesBy(w.verdicts[0], unit.Name) {
-		return nil
-	}
-	var verdicts []*verdict.Verdict
-	for _, load := range w.byUnit {
-		verdicts = append(verdicts, load.in(unit))
-	}
-	return p.winMaps("Who wins: "+unit.Title, w, verdicts)
+	s := newSection("", "The pick at every load", doc.Aside("Each square names the pick, and a winner's margin over the next best. "+
+		"The colour deepens at 1.25×, 2× and 4×. A star marks a pick that did not contend, or starved waiters."))
+	s.draw(columns, figures...)
+	return s
 }
 
 func (p runPage) square(v *verdict.Verdict) square {
-	s := square{Class: "void", Tip: answers.Load(v.Cell) + "\n" + sentence(v)}
+	s := square{Class: "void", Tip: answers.Load(v.Cell) + "\n" + sentence(v), Load: p.loadKey(v)}
 	switch v.Outcome {
 	case verdict.Win:
 		margin := v.Rivals()[0].Ratio.Center
@@ -118,38 +94,21 @@ func sentence(v *verdict.Verdict) string {
 	return strings.Join(append([]string{"use " + v.Pick().Cell.Impl, answers.Sentence(v)}, answers.Notes(nil, v)...), "; ")
 }
 
-// mapsOf returns a map for each value of the dimensions that are not its axes.
-func mapsOf(squares []placedSquare, across, down string) *section {
-	var figures []figure
-	widest := 0
-	for _, alike := range group.By(squares, func(s placedSquare) string { return s.load.key(across, down) }) {
-		m := mapOf(alike, across, down)
-		widest = max(widest, len(m.Columns))
-		figures = append(figures, figure{Caption: alike[0].load.without(across, down).String(), Picture: m})
-	}
-	sec, columns := new(section), 2
-	if widest > 7 || widest > 3 && len(figures) == 1 {
-		columns = 1
-	}
-	sec.draw(columns, figures...)
-	return sec
-}
-
-func mapOf(squares []placedSquare, across, down string) *winMap {
-	spans := spansOf(squares, loadOfSquare)
+func (p runPage) mapOf(verdicts []*verdict.Verdict, across, down string) *winMap {
+	spans := spansOf(verdicts, p.loadOf)
 	// A load may lack a dimension: a parameter at its default is not named.
 	valuesOf := func(name string) []string {
 		values := spanNamed(spans, name).values
-		if slices.ContainsFunc(squares, func(s placedSquare) bool { return !s.load.has(name) }) {
+		if slices.ContainsFunc(verdicts, func(v *verdict.Verdict) bool { return !p.loadOf(v).has(name) }) {
 			return append([]string{""}, values...)
 		}
 		return values
 	}
-	at := make(map[[2]string]square, len(squares))
-	for _, s := range squares {
-		x, _ := s.load.get(across)
-		y, _ := s.load.get(down)
-		at[[2]string{x, y}] = s.square
+	at := make(map[[2]string]square, len(verdicts))
+	for _, v := range verdicts {
+		x, _ := p.loadOf(v).get(across)
+		y, _ := p.loadOf(v).get(down)
+		at[[2]string{x, y}] = p.square(v)
 	}
 	m := &winMap{Corner: axisName(across)}
 	columns := valuesOf(across)
