@@ -16,17 +16,8 @@ import (
 // A contest compares the entries at one point of a chart.
 type contest struct {
 	ranking []*entry // best first
-	behind  []*entry // those that are worse than the first, by the rule of [stats.Interval.Worse]
 	won     bool     // the first is ahead of all the others
 	tested  bool     // some entry has enough samples for a confidence interval
-}
-
-// add records an entry's ratio to the first, in which more is worse.
-func (c *contest) add(e *entry, ratio stats.Interval) {
-	c.tested = c.tested || ratio.Bounded()
-	if ratio.Worse(verdict.Threshold) {
-		c.behind = append(c.behind, e)
-	}
 }
 
 // contestsOf returns a contest for each load. In a unit that has no direction, the highest value is first.
@@ -52,43 +43,40 @@ func contestsOf(entries []*entry, unit results.Unit) (contests []contest) {
 
 // follow takes the outcome from a run's verdict, so that no caption contradicts the answer or the map.
 func (c *contest) follow(v *verdict.Verdict, unit string) {
-	indexOf := func(s verdict.Standing) int {
-		return slices.IndexFunc(c.ranking, func(e *entry) bool { return e.samples == s.Series })
-	}
-	if len(v.Rivals()) == 0 || indexOf(v.Pick()) < 0 {
+	if len(v.Rivals()) == 0 {
 		return
 	}
 	// The pick comes from paired samples, so it need not have the best median.
-	pick := indexOf(v.Pick())
+	pick := slices.IndexFunc(c.ranking, func(e *entry) bool { return e.samples == v.Pick().Series })
+	if pick < 0 {
+		return
+	}
 	c.ranking[0], c.ranking[pick] = c.ranking[pick], c.ranking[0]
 	if c.ranking[0].figures[unit].AtLeast {
 		c.tested = true // Its figure is only a lower bound, and more samples would not change that.
 		return
 	}
-	for _, s := range v.Rivals() {
-		if i := indexOf(s); i >= 0 {
-			c.add(c.ranking[i], s.Ratio)
-		}
-	}
+	c.tested = slices.ContainsFunc(v.Rivals(), func(s verdict.Standing) bool { return s.Ratio.Bounded() })
 	c.won = v.Outcome == verdict.Win
 }
 
 // compareUnpaired judges the samples of a user's files. The comparisons share one error rate.
 func (c *contest) compareUnpaired(unit results.Unit) {
 	first, rest := c.ranking[0], c.ranking[1:]
+	c.won = len(rest) > 0
 	for _, e := range rest {
 		low, high := first.valuesIn(unit.Name), e.valuesIn(unit.Name)
 		if unit.Better == series.Higher {
 			low, high = high, low
 		}
 		gap := math.Abs(e.figures[unit.Name].Center - first.figures[unit.Name].Center)
-		if gap < series.Slack(unit.Name) || min(slices.Min(low), slices.Min(high)) < 0 {
-			c.add(e, stats.Exactly(1)) // A stray allocation is no difference, and a negative value has no ratio.
-		} else {
-			c.add(e, stats.UnpairedRatio(low, high, (1-verdict.Confidence)/float64(len(rest))))
+		ratio := stats.Exactly(1) // A stray allocation is no difference, and a negative value has no ratio.
+		if gap >= series.Slack(unit.Name) && min(slices.Min(low), slices.Min(high)) >= 0 {
+			ratio = stats.UnpairedRatio(low, high, (1-verdict.Confidence)/float64(len(rest)))
 		}
+		c.tested = c.tested || ratio.Bounded()
+		c.won = c.won && ratio.Worse(verdict.Threshold)
 	}
-	c.won = len(rest) > 0 && len(c.behind) == len(rest)
 }
 
 // loadVerdicts judges one load of a run in each unit, once for the page and the plots together.

@@ -3,14 +3,12 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
-	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/chart"
@@ -34,17 +32,9 @@ func (c curves) finding(entries []*entry) string {
 	}
 	leaders := leadersOf(contests)
 	if len(leaders) == 0 {
-		return human.Join("; ", "no clear leader", whoTrails(contests, c.unit))
+		return "no clear leader"
 	}
-	text := c.whoLeads(leaders, entries)
-	// In a user's file a sole leader may be a control, such as an empty loop, so say who leads without it.
-	if len(leaders) == 1 && lines > mostAlike && entries[0].samples == nil {
-		rest := filter(entries, func(e *entry) bool { return e.series != leaders[0].series })
-		if next := leadersOf(c.contests(rest)); len(next) > 0 {
-			text += "; of the rest, " + c.whoLeads(next, rest)
-		}
-	}
-	return text
+	return c.whoLeads(leaders, entries)
 }
 
 // contests judges each point of a chart, from left to right.
@@ -106,27 +96,6 @@ func (c curves) whoLeads(leaders []leader, entries []*entry) string {
 		clauses, verb = append(clauses, clause), ""
 	}
 	return strings.Join(clauses, ", and ")
-}
-
-// whoTrails names the series that is furthest behind at any point, if the gap is both sure and large.
-func whoTrails(contests []contest, unit results.Unit) (text string) {
-	if unit.Better == "" {
-		return ""
-	}
-	largest := 1.25
-	for _, c := range contests {
-		for _, e := range c.behind {
-			// The factor is that of the medians, so that it agrees with the chart.
-			gap := e.figures[unit.Name].Center / c.ranking[0].figures[unit.Name].Center
-			if unit.Better == series.Higher {
-				gap = 1 / gap
-			}
-			if !e.figures[unit.Name].AtLeast && largest < gap && gap < math.Inf(1) {
-				largest, text = gap, e.series.Name+" is up to "+human.Times(gap)+" worse"
-			}
-		}
-	}
-	return text
 }
 
 // extremes gives the range of a single line.

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -88,31 +89,22 @@ func (r *ratios) section() *section {
 	return r.curves.section(r.entries).packedIfLarge()
 }
 
-// ratioFinding names the contender that most often beats the base, and the one that is furthest
-// behind it. The base is that of the first entry.
+// ratioFinding names the contender that most often beats the base, which is that of the first entry.
 func ratioFinding(entries []*entry) string {
-	ratio := func(e *entry) float64 { return e.figures[ratioUnit].Center }
-	byRatio := func(a, b *entry) int { return cmp.Compare(ratio(a), ratio(b)) }
-	on := func(side int) []*entry {
-		return filter(entries, func(e *entry) bool {
-			return !e.oversubscribed && e.figures[ratioUnit].Side(verdict.Threshold) == side
-		})
-	}
 	base := entries[0].series.Name
-	text := "nothing surely beats " + base
-	if ahead := bySeries(on(-1)); len(ahead) > 0 {
-		best := slices.MaxFunc(ahead, func(a, b []*entry) int {
-			return cmp.Or(len(a)-len(b), byRatio(slices.MinFunc(b, byRatio), slices.MinFunc(a, byRatio)))
-		})
-		text = fmt.Sprintf("%s beats %s at %d of %s, saving up to %s", best[0].series.Name, base,
-			len(best), human.Count(len(apartFrom(entries)), "point"), human.Percent(1-ratio(slices.MinFunc(best, byRatio))))
-		if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
-			text += ", but starves waiters"
-		}
+	ahead := bySeries(filter(entries, func(e *entry) bool {
+		return !e.oversubscribed && e.figures[ratioUnit].Better(verdict.Threshold)
+	}))
+	if len(ahead) == 0 {
+		return "nothing surely beats " + base
 	}
-	if behind := on(1); len(behind) > 0 {
-		worst := slices.MaxFunc(behind, byRatio)
-		text += "; " + worst.series.Name + " takes up to " + human.Times(ratio(worst)) + " as long"
+	lowest := func(own []*entry) float64 {
+		return slices.Min(group.Keys(own, func(e *entry) float64 { return e.figures[ratioUnit].Center }))
+	}
+	best := slices.MaxFunc(ahead, func(a, b []*entry) int { return cmp.Or(len(a)-len(b), cmp.Compare(lowest(b), lowest(a))) })
+	text := fmt.Sprintf("%s beats %s at %d of %s", best[0].series.Name, base, len(best), human.Count(len(apartFrom(entries)), "point"))
+	if slices.ContainsFunc(best, func(e *entry) bool { return e.starves }) {
+		text += ", but starves waiters"
 	}
 	return text
 }

@@ -97,7 +97,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
 			"4 loads measured: 4 won. Warnings: none.", "1 core a 2.0× a 2.0× 2 cores a 2.0× a 2.0×", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
-			"1 core a leads throughout", "nothing surely beats a; b takes up to 2.0× as long", "goroutines Time over a's, log scale",
+			"1 core a leads throughout", "nothing surely beats a", "goroutines Time over a's, log scale",
 			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scaling",
 		}},
 		{"split", func(s *resultstest.Spec) {
@@ -188,7 +188,7 @@ func TestRatiosAreSplitByAStateThatMatters(t *testing.T) {
 			}
 		}
 	}
-	wantText(t, textOf(t, saveRun(t, spec)), "cores near nothing surely beats a", "cores far apart b beats a at 2 of 2 points, saving up to 50%",
+	wantText(t, textOf(t, saveRun(t, spec)), "cores near nothing surely beats a", "cores far apart b beats a at 2 of 2 points",
 		"Host's state changes the pick: with the cores near (50% of this run) use a; far apart, b")
 	wantText(t, plotsOf(t, spec)["queue-ratio"], "\nqueue: b beats a at 2 of 4 points", "cores far apart", "log scale", "\n1×\n")
 }
