@@ -19,8 +19,8 @@ var columns = []doc.Column{
 	{Title: "interval"}, {Title: "can see", Numeric: true}, {Title: "samples", Numeric: true}, {Title: "verdict"},
 }
 
-// verdictClasses colour a verdict on the page.
-var verdictClasses = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
+// Classes colour a verdict on the page.
+var Classes = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
 
 // table returns some rows of a report, each under the name of its package. The page sorts it by its id.
 func table(id string, r *gate.Report, rows []gate.Row) doc.Table {
@@ -46,7 +46,7 @@ func cells(r *gate.Report, row gate.Row) []doc.Cell {
 		detectable = fmt.Sprintf("%.1f%%", 100*row.Detectable)
 	}
 	name, verdict := doc.TextCell(row.Name), doc.TextCell(VerdictText(r, row))
-	name.Code, verdict.Class = true, human.Join(" ", verdict.Class, verdictClasses[row.Verdict])
+	name.Code, verdict.Class = true, human.Join(" ", verdict.Class, Classes[row.Verdict])
 	return []doc.Cell{
 		name, doc.TextCell(row.Unit), number(value(row.Old, row.Unit), row.Old), number(value(row.New, row.Unit), row.New),
 		number(EstimateText(row), row.Ratio), doc.TextCell(IntervalText(row)), {Text: detectable}, {Text: samples}, verdict,
@@ -58,13 +58,13 @@ func EstimateText(row gate.Row) string {
 	if row.Old == 0 && row.New > 0 {
 		return "from 0"
 	}
-	return ChangeText(row.Ratio)
+	return changeText(row.Ratio)
 }
 
 // IntervalText gives the confidence interval of a row's change, or a dash if it has none.
 func IntervalText(row gate.Row) string {
 	if row.Verdict != gate.TooFew && row.Ratio >= 0 && !math.IsInf(float64(row.Low), 1) {
-		return "[" + ChangeText(row.Low) + ", " + ChangeText(row.High) + "]"
+		return "[" + changeText(row.Low) + ", " + changeText(row.High) + "]"
 	}
 	return "-"
 }
@@ -95,8 +95,8 @@ func VerdictText(r *gate.Report, row gate.Row) string {
 
 func percent(fraction float64) string { return fmt.Sprintf("%.6g%%", 100*fraction) }
 
-// ChangeText writes a ratio as a signed percentage.
-func ChangeText(ratio gate.Number) string {
+// changeText writes a ratio as a signed percentage.
+func changeText(ratio gate.Number) string {
 	switch {
 	case math.IsNaN(float64(ratio)):
 		return "-"

@@ -147,9 +147,9 @@ func rowNote(row gate.Row) string {
 	case gate.WorseWithinThreshold:
 		text = "worse, but within the threshold"
 	case gate.LongDecided:
-		text = "by long samples; short ones showed " + ChangeText(gate.Number(n.Amount))
+		text = "by long samples; short ones showed " + changeText(gate.Number(n.Amount))
 	case gate.LongDisputed:
-		text = fmt.Sprintf("long samples showed %s, but are too few to decide", ChangeText(gate.Number(n.Amount)))
+		text = fmt.Sprintf("long samples showed %s, but are too few to decide", changeText(gate.Number(n.Amount)))
 	case gate.LayoutsVary:
 		text = fmt.Sprintf("varies among its %g code layouts", n.Amount)
 	}

@@ -8,14 +8,10 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
-	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/gate"
-	"github.com/lockbench/lockbench/internal/judge/stats"
-	"github.com/lockbench/lockbench/internal/judge/verdict"
-	"github.com/lockbench/lockbench/internal/show/answers"
 	"github.com/lockbench/lockbench/internal/show/checks"
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
@@ -34,9 +30,6 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 		judged.Old.Label, judged.New.Label = labels[0], labels[1]
 		describeChanges(s, judged)
 	}
-	if before.Run != nil && after.Run != nil {
-		s.add(changedWinners(before.Run, after.Run))
-	}
 	return warning
 }
 
@@ -50,7 +43,7 @@ const notesShown = 8
 func describeChanges(s *section, r *gate.Report) {
 	rows := slices.Clone(r.Rows)
 	slices.SortStableFunc(rows, func(a, b gate.Row) int {
-		return cmp.Or(cmp.Compare(urgency(b), urgency(a)), cmp.Compare(size(b), size(a)))
+		return cmp.Or(urgency[b.Verdict]-urgency[a.Verdict], cmp.Compare(size(b), size(a)))
 	})
 	lead := fmt.Sprintf("From %s to %s: %s.", r.Old, r.New, checks.Counts(r))
 	if len(rows) > 0 && rows[0].Verdict == gate.Regression {
@@ -64,7 +57,7 @@ func describeChanges(s *section, r *gate.Report) {
 	}
 	rule := fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
-	s.say(doc.Lead(lead), doc.Aside(overallChange(r.Rows)), alerts, doc.Aside(rule))
+	s.say(doc.Lead(lead), alerts, doc.Aside(rule))
 	if largest := largestChanges(rows); len(largest) > 0 {
 		s.draw(1, figure{Caption: "The largest changes, regressions first; log scale", Picture: changeBars(r, largest)})
 	}
@@ -112,42 +105,16 @@ func largestChanges(rows []gate.Row) (largest []gate.Row) {
 	return largest[:min(len(largest), changesShown)]
 }
 
-// overallChange gives the geometric mean of each unit's ratios. It is not a
-// verdict, but if every benchmark shifts at once, the machine is the likely cause.
-func overallChange(rows []gate.Row) string {
-	var parts []string
-	finite := filter(rows, func(row gate.Row) bool { return size(row) < math.Inf(1) })
-	for _, alike := range group.By(finite, func(row gate.Row) string { return row.Unit }) {
-		ratios := make([]float64, len(alike))
-		for i, row := range alike {
-			ratios[i] = ratioOf(row)
-		}
-		if mean := stats.GeoMean(ratios); len(ratios) > 1 && math.Abs(mean-1) >= 0.0005 {
-			parts = append(parts, checks.ChangeText(gate.Number(mean))+" in "+alike[0].Unit)
-		}
-	}
-	if len(parts) == 0 {
-		return ""
-	}
-	return "The average change, as a geometric mean with no interval: " + human.List(parts) + "."
-}
-
-var (
-	urgencies     = map[gate.Verdict]int{gate.Regression: 2, gate.Improvement: 1, gate.OK: -1}
-	changeClasses = map[gate.Verdict]string{gate.Regression: "worse", gate.Improvement: "better"}
-)
-
-func urgency(row gate.Row) int { return urgencies[row.Verdict] }
+// urgency puts the sure changes first, and the rows that are ok last.
+var urgency = map[gate.Verdict]int{gate.Regression: 2, gate.Improvement: 1, gate.OK: -1}
 
 // size treats a halving and a doubling alike. It is NaN where there is no ratio.
-func size(row gate.Row) float64 { return math.Abs(math.Log(ratioOf(row))) }
-
-// ratioOf returns new over old. It counts a stray allocation as no change, because its huge ratio would hide every real change.
-func ratioOf(row gate.Row) float64 {
+// A stray allocation counts as no change, because its huge ratio would hide every real one.
+func size(row gate.Row) float64 {
 	if math.Abs(float64(row.New-row.Old)) < series.Slack(row.Unit) {
-		return 1
+		return 0
 	}
-	return float64(row.Ratio)
+	return math.Abs(math.Log(float64(row.Ratio)))
 }
 
 func changeBars(r *gate.Report, rows []gate.Row) (drawn bars) {
@@ -160,36 +127,11 @@ func changeBars(r *gate.Report, rows []gate.Row) (drawn bars) {
 	for _, row := range rows {
 		tip := fmt.Sprintf("%s\n%s to %s\n%s, interval %s\n%s", row.ID(),
 			amount(float64(row.Old), row.Unit), amount(float64(row.New), row.Unit), checks.EstimateText(row), checks.IntervalText(row), checks.VerdictText(r, row))
-		way := cmp.Or(changeClasses[row.Verdict], "unsure")
+		way := cmp.Or(checks.Classes[row.Verdict], "unsure")
 		drawn = append(drawn, bar{
 			Label: row.Name + " · " + row.Unit, Text: checks.EstimateText(row) + " " + way,
 			Segments: []segment{{"own " + way, tip, percent(min(size(row), longest), longest)}},
 		})
 	}
 	return drawn
-}
-
-// changedWinners lists the loads that one contender won before, and another wins now.
-func changedWinners(before, after *results.Run) *section {
-	key := func(run *results.Run, c *results.Comparison) string {
-		if len(before.Hosts) == 1 && len(after.Hosts) == 1 {
-			return c.Cell.String()
-		}
-		return c.Cell.String() + " on " + run.Hosts[c.Host].String()
-	}
-	won := make(map[string]*verdict.Verdict)
-	for _, c := range before.Comparisons {
-		won[key(before, c)] = verdict.Judge(c)
-	}
-	g := doc.Table{ID: "winner-table", Label: "Winners that changed", Columns: []doc.Column{{Title: "load"}, {Title: "old"}, {Title: "new"}}}
-	for _, c := range after.Comparisons {
-		then, now := won[key(after, c)], verdict.Judge(c)
-		if then != nil && then.Outcome == verdict.Win && now.Outcome == verdict.Win && then.Pick().Cell.Impl != now.Pick().Cell.Impl {
-			g.Add(doc.TextCell(key(after, c)), doc.TextCell(sentence(then)), doc.TextCell(sentence(now)))
-		}
-	}
-	if len(g.Rows) == 0 {
-		return nil
-	}
-	return newSection("", "The winner changed under "+human.Count(len(g.Rows), "load"), doc.Aside(answers.Caveat), g).foldedIf(len(g.Rows) > changesShown)
 }

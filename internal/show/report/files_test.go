@@ -150,7 +150,7 @@ func saveChanges(t *testing.T) string {
 
 func TestWhatChanged(t *testing.T) {
 	wantText(t, textOf(t, saveChanges(t)), "1 regressed, 3 ok", "Queue/impl=a/goroutines=16-2 · sec/op +300.0% worse",
-		"unpaired", "with no interval: +41.4% in sec/op", "The worst is Queue/impl=a/goroutines=16-2, from 100 ns/op to", "The winner changed under 1 load", "Queue/goroutines=16-2 use a; wins: next is b")
+		"unpaired", "The worst is Queue/impl=a/goroutines=16-2, from 100 ns/op to")
 }
 
 func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
@@ -160,7 +160,7 @@ func TestAStrayAllocationDoesNotHideAChange(t *testing.T) {
 	if warning := p.AddChanges(gate.DefaultPolicy(), a, b); warning != nil {
 		t.Fatal(warning)
 	}
-	wantText(t, textOf(t, save(t, p)), "A · sec/op +100.0% unsure", "with no interval: +41.4% in sec/op.")
+	wantText(t, textOf(t, save(t, p)), "A · sec/op +100.0% unsure", "not: A · allocs/op", "not: B · allocs/op")
 }
 
 func TestNothingInCommonStillGivesAPage(t *testing.T) {
