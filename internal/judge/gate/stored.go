@@ -140,9 +140,9 @@ func (r *Report) noteNearMiss() {
 }
 
 func (r *Report) judgeUnpaired(pairs []benchmarkPair, oldUnits, newUnits series.Units) {
+	r.noteHosts(pairs)
 	var rows []*sampledRow
 	for _, p := range pairs {
-		r.noteHosts(p)
 		rows = append(rows, r.unpairedRows(p, oldUnits, newUnits)...)
 	}
 	// A row whose values are exact cannot be a false alarm, so it takes no share of alpha.
@@ -180,10 +180,14 @@ func (t *sampledRow) steady() bool {
 		slices.Min(t.before) == slices.Max(t.after) && slices.Max(t.before) == slices.Min(t.after)
 }
 
-func (r *Report) noteHosts(p benchmarkPair) {
+// noteHosts adds one caveat for each key in which the sides' machines differ, with the first example.
+func (r *Report) noteHosts(pairs []benchmarkPair) {
 	for _, key := range []string{"goos", "goarch", "cpu"} {
-		if a, b := p.before.Config.Get(key), p.after.Config.Get(key); a != b && a != "" && b != "" {
-			r.caution(Caveat{Kind: OtherMachine, Subject: key, Old: a, New: b})
+		for _, p := range pairs {
+			if a, b := p.before.Config.Get(key), p.after.Config.Get(key); a != b && a != "" && b != "" {
+				r.caution(Caveat{Kind: OtherMachine, Subject: key, Old: a, New: b})
+				break
+			}
 		}
 	}
 }

@@ -88,19 +88,30 @@ func TestChartsKeepTheLargestChanges(t *testing.T) {
 	}
 }
 
-func TestManyNotesAreFoldedAway(t *testing.T) {
+func TestManyNotesAreCounted(t *testing.T) {
 	r := gate.NewReport(gate.DefaultPolicy(), results.Side{}, results.Side{})
 	for i := range 100 {
 		r.Notef("note %d", i)
 	}
-	b := new(section)
-	describeChanges(b, r)
-	p := newPage("", nil, nil)
-	p.openWith(b)
-	above, fold, _ := strings.Cut(string(must(os.ReadFile(save(t, p)))), "<summary>More notes")
-	if shown, folded := strings.Count(above, "Note: note "), strings.Count(fold, "<li>note "); shown != notesShown || shown+folded != len(r.Notes) {
-		t.Errorf("%d notes show, and %d are folded", shown, folded)
+	s, p := new(section), newPage("", nil, nil)
+	describeChanges(s, r)
+	p.openWith(s)
+	wantText(t, textOf(t, save(t, p)), "Note: note 7. For 92 more notes, see")
+}
+
+func TestManyCPUsGetOneNote(t *testing.T) {
+	side := func(name string) reader.Input {
+		var text strings.Builder
+		for i := range 20 {
+			fmt.Fprintf(&text, "cpu: %s%d\nBenchmarkCase%[2]d 1 5 ns/op\n", name, i)
+		}
+		return must(reader.Open(file(t, text.String()), nil))
 	}
+	p := newPage("", nil, nil)
+	if warning := p.AddChanges(gate.DefaultPolicy(), side("old"), side("new")); warning != nil {
+		t.Fatal(warning)
+	}
+	wantText(t, textOf(t, save(t, p)), "differ in cpu (old0, then new0)", "not: old1")
 }
 
 func TestAllocationsOfAPageAreLinear(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/series"
@@ -36,7 +37,7 @@ func (p *Page) AddChanges(policy gate.Policy, before, after reader.Input) (warni
 // changesShown limits the bars in the chart of the largest changes. The table has the rest.
 const changesShown = 15
 
-// notesShown limits the notes above the chart. The rest are folded away below it.
+// notesShown limits the notes above the chart.
 const notesShown = 8
 
 // describeChanges fills a section with a check's report: a summary, a chart, the causes, and then the details.
@@ -55,6 +56,9 @@ func describeChanges(s *section, r *gate.Report) {
 	for _, note := range notes[:min(len(notes), notesShown)] {
 		alerts = append(alerts, "Note: "+strings.TrimPrefix(note, "warning: ")+".")
 	}
+	if more := len(notes) - notesShown; more > 0 {
+		alerts = append(alerts, fmt.Sprintf("For %s, see %s.", human.Count(more, "more note"), everyChange))
+	}
 	rule := fmt.Sprintf("A benchmark has regressed if it measured over %.4g%% worse, and is surely over %.4g%% worse. "+
 		"The chance of any false alarm here is at most %.4g%%. A grey bar could be noise.", 100*r.Threshold, 50*r.Threshold, 100*r.Alpha)
 	s.say(doc.Lead(lead), alerts, doc.Aside(rule))
@@ -65,10 +69,6 @@ func describeChanges(s *section, r *gate.Report) {
 		s.add(causeSection(c))
 	}
 	s.add(detailsOf(*r, rows))
-	if more := notes[len(alerts):]; len(more) > 0 {
-		shown, note := bounded(more, everyChange)
-		s.add(newSection("", fmt.Sprintf("More notes (%d)", len(more)), doc.Aside(note), bullets(shown)).foldedIf(true))
-	}
 }
 
 // everyChange says where to find what a page leaves out of a check's report.
