@@ -20,6 +20,17 @@ func listed(items []string, last string) string {
 	return strings.Join(items[:len(items)-1], ", ") + last + items[len(items)-1]
 }
 
+// AtMost returns the first n items, and then one such as "5 more" that counts the others.
+func AtMost(n int, items []string) []string {
+	if len(items) <= n {
+		return items
+	}
+	return append(items[:n:n], Integer(len(items)-n)+" more")
+}
+
+// FirstFew lists up to three names, and counts the others.
+func FirstFew(names []string) string { return Printable(List(AtMost(3, names))) }
+
 // Text replaces terminal control characters, and characters that are invalid in XML, with U+FFFD.
 // It does not escape markup.
 func Text(s string) string {

@@ -44,7 +44,7 @@ func WriteText(w io.Writer, run *results.Run) error {
 	for _, line := range Absent(run) {
 		d.Add(doc.Sentence(line))
 	}
-	d.Add(doc.Sentence(footnote(run, advice)))
+	d.Add(doc.Sentence(Footnote(run, advice)))
 	if run.Dir != "" {
 		d.Add(doc.Sentence("Every ranking, with its intervals: " + filepath.Join(run.Dir, results.AnswersFile)))
 	}
@@ -168,7 +168,8 @@ func costs(a *verdict.Advice, r *verdict.Recommendation) string {
 	return example(a, r) + ": " + strings.Join(parts, "; ")
 }
 
-func footnote(run *results.Run, advice []*verdict.Advice) string {
+// Footnote counts the outcomes of all loads, and says how far to rely on them.
+func Footnote(run *results.Run, advice []*verdict.Advice) string {
 	var all []*verdict.Verdict
 	for _, a := range advice {
 		all = append(all, a.Verdicts...)

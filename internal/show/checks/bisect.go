@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/group"
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/judge/bisect"
 	"github.com/lockbench/lockbench/internal/judge/gate"
 	"github.com/lockbench/lockbench/internal/show/doc"
@@ -29,7 +30,8 @@ func WriteBisectMarkdown(w io.Writer, r *bisect.Result) error {
 // BisectDocument returns the steps that a search found, and the commits that it could not use.
 func BisectDocument(r *bisect.Result) (d doc.Doc) {
 	for i, step := range r.Steps {
-		d.Add(doc.Sentence(stepTitle(step)+":"), doc.Notes("", suspects(step)...))
+		suspects := human.AtMost(mostSuspects, group.Keys(step.Suspects, bisect.Commit.String))
+		d.Add(doc.Sentence(stepTitle(step)+":"), doc.Notes("", suspects...))
 		if step.Inferred() {
 			d.Add(doc.Sentence(inferredText))
 		}
@@ -50,16 +52,6 @@ func stepTitle(step bisect.Step) string {
 		return "Worse at"
 	}
 	return fmt.Sprintf("Worse over %d commits, which could not be told apart", len(step.Suspects))
-}
-
-func suspects(step bisect.Step) (lines []string) {
-	for _, c := range step.Suspects[:min(len(step.Suspects), mostSuspects)] {
-		lines = append(lines, c.String())
-	}
-	if more := len(step.Suspects) - mostSuspects; more > 0 {
-		lines = append(lines, fmt.Sprintf("and %d more", more))
-	}
-	return lines
 }
 
 // Blame names in full the commits or ranges at which benchmarks got worse.

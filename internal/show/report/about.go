@@ -52,10 +52,7 @@ func (p runPage) failures() *section {
 	var lines []string
 	dumps := 0
 	for _, cell := range failed {
-		f, name := cell.Failure(), cell.Cell.String()
-		if len(p.run.Hosts) > 1 {
-			name += " on " + p.run.Hosts[cell.Host].String()
-		}
+		f, name := cell.Failure(), cell.Cell.String()+p.run.OnHost(cell.Host)
 		lines = append(lines, fmt.Sprintf("%s: %s: %s", name, f.Kind, f.Message))
 		if f.Dump == "" {
 			continue
@@ -117,10 +114,7 @@ type fact doc.Fact
 func known(facts []fact) (joined doc.Facts) {
 	for _, alike := range group.By(filter(facts, func(f fact) bool { return f.Value != "" }), func(f fact) string { return f.Label }) {
 		values := group.Keys(alike, func(f fact) string { return f.Value })
-		if len(values) > mostListed {
-			values = append(values[:mostListed], human.Integer(len(values)-mostListed)+" more")
-		}
-		joined = append(joined, doc.Fact{Label: alike[0].Label, Value: human.List(values)})
+		joined = append(joined, doc.Fact{Label: alike[0].Label, Value: human.List(human.AtMost(mostListed, values))})
 	}
 	return joined
 }

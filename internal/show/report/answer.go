@@ -28,11 +28,11 @@ func (p runPage) answer(profiled []*breakdown.Cell, warnings []string) *section 
 		own.Option = workloads.offer(w.title(), w.title())
 		s.add(own)
 	}
-	summary := score(p.advice)
+	summary := answers.Footnote(p.run, p.advice)
 	if len(warnings) == 0 {
 		summary += " Warnings: none."
 	}
-	s.add(newSection("", "", doc.Aside(summary), doc.Aside(p.trust())))
+	s.add(newSection("", "", doc.Aside(summary), doc.Aside(p.gaps())))
 	return s
 }
 
@@ -84,22 +84,9 @@ func (p runPage) loadKey(v *verdict.Verdict) string {
 	return v.Cell.String()
 }
 
-// score counts the loads that were won, tied and not settled.
-func score(advice []*verdict.Advice) string {
-	var verdicts []*verdict.Verdict
-	for _, a := range advice {
-		verdicts = append(verdicts, a.Verdicts...)
-	}
-	return fmt.Sprintf("%s measured: %s.", human.Count(len(verdicts), "load"), answers.Tally(verdicts))
-}
-
-// trust says how much the reader can rely on the answers.
-func (p runPage) trust() string {
-	sentences := []string{fmt.Sprintf("A winner beats every rival with %g%% confidence. In a tie, no rival can be over %g%% ahead.",
-		100*verdict.Confidence, 100*verdict.Threshold), answers.Caveat}
-	if !p.run.Plan.Confirm {
-		sentences = append(sentences, "Add --confirm to check the leaders in more long samples.")
-	}
+// gaps says what the run could not show.
+func (p runPage) gaps() string {
+	var sentences []string
 	if !p.run.Plan.Waits {
 		sentences = append(sentences, "Add --waits to see the cost in tail latency and fairness.")
 	}

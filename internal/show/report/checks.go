@@ -52,7 +52,7 @@ func bisectSection(search *bisect.Result) *section {
 			blamed = append(blamed, human.Count(len(step.Suspects), "commit")+" that could not be told apart")
 		}
 	}
-	lead := "The search found no commit that made a benchmark worse."
+	lead := "The search names no commit: " + checks.Blame(search) + "."
 	if len(blamed) > 0 {
 		lead = "Worse at " + human.List(blamed) + "."
 	}

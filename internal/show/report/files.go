@@ -52,7 +52,7 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 			maps.Copy(traits, s.Run.Traits)
 		}
 	}
-	p = newPage(titleOf(sides), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
+	p = newPage(human.FirstFew(labelsOf(sides...)), group.Distinct(filter(names, func(name string) bool { return name != "" })), traits)
 	distinct := group.Keys(g.benchmarks, func(b *benchmark) string { return b.load.key(fileKey, results.SideKey) })
 	p.SeriesNoun, p.Subtitles = "Series", []string{human.Count(len(distinct), "benchmark")}
 	alerts := g.alerts()
@@ -68,14 +68,6 @@ func OfFiles(sides []reader.Input, keys Keys, known results.Traits) (p *Page, wa
 		p.openWith(newSection("alerts", "Read first", alerts))
 	}
 	return p, slices.Concat(g.failures, g.warnings), nil
-}
-
-func titleOf(sides []reader.Input) string {
-	names := labelsOf(sides...)
-	if len(names) > 3 {
-		return fmt.Sprintf("%s and %d more", names[0], len(names)-1)
-	}
-	return human.List(names)
 }
 
 // resolve returns the key that a flag's value means.

@@ -96,9 +96,9 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		want []string
 	}{
 		{"win", func(*resultstest.Spec) {}, []string{
-			"4 loads measured: 4 won. Warnings: none.", "1 core a 2.0× a 2.0× 2 cores a 2.0× a 2.0×", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
+			"4 loads: 4 won.", "Warnings: none.", "1 core a 2.0× a 2.0× 2 cores a 2.0× a 2.0×", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
 			"1 core a leads throughout", "nothing surely beats a", "goroutines Time over a's, log scale",
-			"too few cores to show scaling", "Add --waits", "Add --confirm", "not: Scaling",
+			"too few cores to show scaling", "Add --waits", "add --confirm", "not: Scaling",
 		}},
 		{"split", func(s *resultstest.Spec) {
 			s.Time = func(c bench.Cell) float64 {

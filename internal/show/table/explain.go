@@ -235,9 +235,4 @@ func countWere(benchmarks int) string {
 }
 
 // some lists the first few items.
-func some(items []string, most int) string {
-	if len(items) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(items[:most], ", "), len(items)-most)
-	}
-	return strings.Join(items, ", ")
-}
+func some(items []string, most int) string { return strings.Join(human.AtMost(most, items), ", ") }
