@@ -94,7 +94,7 @@ func (p runPage) fill() {
 			measures = leadingWith(bench.UnitWaitP99, units)
 		}
 		s.add(byMeasure(w.entries, measures, w.addCurves)...)
-		s.add(w.ratios.section(), w.tradeOff(), w.distributions(p.advice), w.scaling(), p.profiles(w, profiles))
+		s.add(w.ratios.section(), w.tradeOff(), w.distributions(), w.scaling(), p.profiles(w, profiles))
 		s.add(cellTable(w.id, w.entries, units, "contender").foldedAway())
 		p.Workloads = append(p.Workloads, s)
 	}

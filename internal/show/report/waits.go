@@ -58,36 +58,18 @@ func drawable(ns float64) float64 { return max(ns, 1) }
 // distributionsShown is how many distributions are not folded away.
 const distributionsShown = 2
 
-// distributions draws the waits by percentile. The loads that the answer quotes
-// and the heaviest ones show, and the others are folded away.
-func (w *workload) distributions(advice []*verdict.Advice) *section {
+// distributions draws the waits by percentile. The heaviest loads show, and the others are folded away.
+func (w *workload) distributions() *section {
 	panels := apartFrom(filter(w.entries, func(e *entry) bool {
 		return slices.ContainsFunc(e.samples.Pass(bench.PassWaits), hasHistogram) || slices.ContainsFunc(e.samples.Pass(bench.PassTime), hasHistogram)
 	}))
 	if len(panels) == 0 {
 		return nil
 	}
-	wanted := make(map[*results.Series]bool)
-	want := func(s *results.Series) {
-		if len(wanted) < distributionsShown {
-			wanted[s] = true
-		}
-	}
-	for _, a := range advice {
-		for _, r := range a.Recommendations {
-			if titleOfCell(r.Example.Cell) == w.title() {
-				want(r.Example.Pick().Series)
-			}
-		}
-	}
-	usable := filter(slices.Concat(panels...), func(e *entry) bool { return !e.oversubscribed })
-	for _, group := range apartFrom(usable, mainAxes...) {
-		want(slices.MaxFunc(group, heavier).samples)
-	}
-
+	slices.SortStableFunc(panels, func(a, b []*entry) int { return heavier(b[0], a[0]) })
 	var shown, others []figure
 	for _, panel := range panels {
-		if len(wanted) == 0 || slices.ContainsFunc(panel, func(e *entry) bool { return wanted[e.samples] }) {
+		if len(shown) < distributionsShown && !panel[0].oversubscribed {
 			shown = append(shown, distribution(panel))
 		} else {
 			others = append(others, distribution(panel))
