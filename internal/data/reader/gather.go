@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/series"
 )
 
@@ -30,8 +31,8 @@ type value struct {
 	unit   string
 }
 
-// A gatherer adds results to a set, and enforces the limits on one input.
-type gatherer struct {
+// A scanner holds what the parsers of one input share. It adds their results to a set, and enforces the limits.
+type scanner struct {
 	set   *series.Set
 	place       // being read
 	err   error // the first limit that was passed
@@ -42,9 +43,15 @@ type gatherer struct {
 
 	units      map[string]string // interned, so that no line stays in memory for its unit's sake
 	values     int
-	dropped    map[droppedKey]*droppedValues
-	dropOrder  []*droppedValues
-	suppressed int // warnings past maxWarnings
+	notFinite  map[metricKey]bool // those that have had their warning
+	suppressed int                // warnings past maxWarnings
+	forks      int64              // JMH forks so far
+	batches    map[uint64]place   // where each began, by its digest
+
+	// The parsers of the file that is being read.
+	plain     *textParser
+	byPackage map[string]*eventStream
+	streams   []*eventStream // the values of byPackage, in order
 }
 
 type seriesKey struct {
@@ -52,97 +59,73 @@ type seriesKey struct {
 	config string
 }
 
-type droppedKey struct {
+type metricKey struct {
 	series.ID
 	unit string
 }
 
-type droppedValues struct {
-	droppedKey
-	first place
-	count int
-}
-
-func newGatherer(name string) gatherer {
-	return gatherer{
-		set:     &series.Set{Name: name, Units: make(series.Units)},
-		place:   place{file: name},
-		byKey:   make(map[seriesKey]*series.Series),
-		units:   make(map[string]string),
-		dropped: make(map[droppedKey]*droppedValues),
+func newScanner(name string) *scanner {
+	return &scanner{
+		set:       &series.Set{Name: name, Units: make(series.Units)},
+		place:     place{file: name},
+		byKey:     make(map[seriesKey]*series.Series),
+		units:     make(map[string]string),
+		notFinite: make(map[metricKey]bool),
+		batches:   make(map[uint64]place),
 	}
 }
 
-func (g *gatherer) value(number float64, unit string) value {
-	if _, ok := g.units[unit]; !ok {
+func (s *scanner) value(number float64, unit string) value {
+	if _, ok := s.units[unit]; !ok {
 		unit = strings.Clone(unit)
-		g.units[unit] = unit
-		g.limit(len(g.units), maxUnits, "units")
+		s.units[unit] = unit
+		s.limit(len(s.units), maxUnits, "units")
 	}
-	return value{number, g.units[unit]}
+	return value{number, s.units[unit]}
 }
 
-func (g *gatherer) emit(r *result) {
-	if !slices.Equal(g.config, r.Config) {
-		g.config, g.configText = r.Config, fmt.Sprintf("%q", r.Config)
+func (s *scanner) emit(r *result) {
+	if !slices.Equal(s.config, r.Config) {
+		s.config, s.configText = r.Config, fmt.Sprintf("%q", r.Config)
 	}
-	s := g.byKey[seriesKey{r.ID, g.configText}]
-	if s == nil {
-		s = &series.Series{ID: series.ID{Pkg: r.Pkg, Name: strings.Clone(r.Name)}, Config: r.Config}
-		g.byKey[seriesKey{s.ID, g.configText}], g.set.Series = s, append(g.set.Series, s)
-		g.limit(len(g.byKey), maxBenchmarks, "benchmarks")
+	one := s.byKey[seriesKey{r.ID, s.configText}]
+	if one == nil {
+		one = &series.Series{ID: series.ID{Pkg: r.Pkg, Name: strings.Clone(r.Name)}, Config: r.Config}
+		s.byKey[seriesKey{one.ID, s.configText}], s.set.Series = one, append(s.set.Series, one)
+		s.limit(len(s.byKey), maxBenchmarks, "benchmarks")
 	}
-	g.values += len(r.values)
-	g.limit(g.values, maxValues, "values")
+	s.values += len(r.values)
+	s.limit(s.values, maxValues, "values")
 	for _, v := range r.values {
-		s.Add(v.unit, v.number, r.fork)
-		if !series.Finite(v.number) {
-			g.countDropped(droppedKey{s.ID, v.unit}, r.line)
+		one.Add(v.unit, v.number, r.fork)
+		if key := (metricKey{one.ID, v.unit}); !series.Finite(v.number) && !s.notFinite[key] {
+			s.notFinite[key] = true
+			s.warnAt(r.line, "%s: left out every NaN or infinite value of %s", one.Name, v.unit)
 		}
 	}
 }
 
-func (g *gatherer) countDropped(key droppedKey, line int) {
-	d := g.dropped[key]
-	if d == nil {
-		d = &droppedValues{droppedKey: key, first: place{g.file, line}}
-		g.dropped[key], g.dropOrder = d, append(g.dropOrder, d)
+// finish counts the warnings that were left out, and returns the set.
+func (s *scanner) finish() *series.Set {
+	if s.suppressed > 0 {
+		message := human.Count(s.suppressed, "more warning")
+		s.set.Warnings = append(s.set.Warnings, series.Warning{File: s.set.Name, Message: message})
 	}
-	d.count++
+	return s.set
 }
 
-// finish adds the warnings that sum up others, and returns the set.
-func (g *gatherer) finish() *series.Set {
-	for _, d := range g.dropOrder {
-		g.place = d.first
-		g.warn("%s: left out %d NaN or infinite %s of %s", d.Name, d.count, plural(d.count, "value"), d.unit)
-	}
-	if g.suppressed > 0 {
-		message := fmt.Sprintf("%d more %s", g.suppressed, plural(g.suppressed, "warning"))
-		g.set.Warnings = append(g.set.Warnings, series.Warning{File: g.set.Name, Message: message})
-	}
-	return g.set
-}
-
-func (g *gatherer) limit(count, most int, what string) {
-	if count > most && g.err == nil {
-		g.err = fmt.Errorf("more than %d %s, which is the limit for one input", most, what)
+func (s *scanner) limit(count, most int, what string) {
+	if count > most && s.err == nil {
+		s.err = fmt.Errorf("more than %d %s, which is the limit for one input", most, what)
 	}
 }
 
-func (g *gatherer) warn(format string, args ...any) { g.warnAt(g.line, format, args...) }
+func (s *scanner) warn(format string, args ...any) { s.warnAt(s.line, format, args...) }
 
-func (g *gatherer) warnAt(line int, format string, args ...any) {
-	if len(g.set.Warnings) >= maxWarnings {
-		g.suppressed++
+func (s *scanner) warnAt(line int, format string, args ...any) {
+	if len(s.set.Warnings) >= maxWarnings {
+		s.suppressed++
 		return
 	}
-	g.set.Warnings = append(g.set.Warnings, series.Warning{File: g.file, Line: line, Message: fmt.Sprintf(format, args...)})
-}
-
-func plural(n int, noun string) string {
-	if n == 1 {
-		return noun
-	}
-	return noun + "s"
+	s.set.Warnings = append(s.set.Warnings, series.Warning{File: s.file, Line: line, Message: fmt.Sprintf(format, args...)})
 }

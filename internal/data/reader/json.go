@@ -8,8 +8,6 @@ import (
 	"io"
 	"regexp"
 	"strings"
-
-	"github.com/lockbench/lockbench/internal/data/series"
 )
 
 // A jsonObject is an event of `go test -json` or an entry of JMH.
@@ -103,10 +101,9 @@ func (s *scanner) readJSONLine(line string) {
 func (s *scanner) readObject(object *jsonObject) (known bool) {
 	switch {
 	case object.Action != "":
-		s.set.Format = series.GoJSON
 		s.stream(object.Package).add(&object.event)
 	case object.Benchmark != "" && object.PrimaryMetric != nil:
-		s.set.Format = series.JMH
+		s.set.JMH = true
 		s.readJMH(&object.jmhEntry)
 	default:
 		return false

@@ -141,7 +141,7 @@ func TestText(t *testing.T) {
 		{"printing without a newline", "hiBenchmarkX-2 \thihi     100\t 5 B/op\n", "X-2 [5] B/op"},
 		{"a log that starts like a name", "BenchmarkX-2 \tgo\nBenchmarking now\n 100\t 5 B/op\n", "X-2 [5] B/op"},
 		{"a logged panic", "BenchmarkX-2 \tpanic: recovered\n 100\t 5 B/op\nPASS\n", "X-2 [5] B/op"},
-		{"NaN", "BenchmarkX 1 NaN u 1 v\nBenchmarkX 1 +Inf u 2 v\n", "X [] u [1 2] v\nin:1: X: left out 2 NaN or infinite values of u"},
+		{"NaN", "BenchmarkX 1 NaN u 1 v\nBenchmarkX 1 +Inf u 2 v\n", "X [] u [1 2] v\nin:1: X: left out every NaN or infinite value of u"},
 		{"long log", "BenchmarkX-2 \t" + long + "\n 1\t1 u\n", "X-2 [1] u\nin:1: skipped a line of more than 1 MiB"},
 		{"pooled settings", "cpu: a\nBenchmarkX 1 1 u\ncpu: b\nBenchmarkX 1 2 u\n", "X [1 2] u\nin: samples of X are pooled although cpu differs: \"a\" and \"b\""},
 		{"log lines are not settings", "warning: a\nBenchmarkX 1 1 u\nwarning: slow disk\nBenchmarkX 1 2 u\n", "X [1 2] u"},
@@ -215,8 +215,8 @@ func TestJMH(t *testing.T) {
 	want := "org.x." + first + ` [1000 3000 5000] ops/s [16] B/op [1e+06] gc.alloc.rate-B/sec
 org.x.Locks.take/mode=sample/threads=1 [2e-06] sec/op [5e-06] p0.99-sec/op
 org.x.Locks.take/mode=ss/threads=1 [7] sec/op
-in: Locks.take/mode=ss/threads=1 has no raw data for s/op, so its score is the only sample
-in: ` + first + ": left out 1 NaN or infinite value of ops/ms"
+in: ` + first + ": left out every NaN or infinite value of ops/ms\n" +
+		"in: Locks.take/mode=ss/threads=1 has no raw data for s/op, so its score is the only sample"
 	if got := digest(t, sampleJMH); got != want {
 		t.Errorf("got:\n%s\nwant:\n%s", got, want)
 	}
@@ -228,7 +228,7 @@ in: ` + first + ": left out 1 NaN or infinite value of ops/ms"
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(f.Format == series.JMH, f.Results, f.Series[0].Metric("ops/ms").Independent()); got != "true 6 [2000 5000 2000 5000]" {
+	if got := fmt.Sprint(f.JMH, f.Results, f.Series[0].Metric("ops/ms").Independent()); got != "true 6 [2000 5000 2000 5000]" {
 		t.Errorf("format, entries and fork means: %s", got)
 	}
 	if got := f.Units.Better("gc.alloc.rate-MB/sec"); got != series.Unknown {

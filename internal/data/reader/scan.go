@@ -24,22 +24,6 @@ func Read(r io.Reader, name string) (*series.Set, error) {
 	return s.finish(), nil
 }
 
-// A scanner holds what the parsers of one input share.
-type scanner struct {
-	gatherer
-	forks   int64            // JMH forks so far
-	batches map[uint64]place // where each began, by its digest
-
-	// The parsers of the file that is being read.
-	plain     *textParser
-	byPackage map[string]*eventStream
-	streams   []*eventStream // the values of byPackage, in order
-}
-
-func newScanner(name string) *scanner {
-	return &scanner{gatherer: newGatherer(name), batches: make(map[uint64]place)}
-}
-
 // read gathers the results of one file.
 func (s *scanner) read(text *bufio.Reader) (err error) {
 	s.plain, s.byPackage, s.streams = &textParser{scanner: s}, make(map[string]*eventStream), nil

@@ -17,7 +17,7 @@ const HostKey = "host"
 // Set returns the run as any other source of results. Its values are rounded
 // as those of bench.txt are, so that either gives the same tables.
 func (r *Run) Set() *series.Set {
-	set := &series.Set{Name: r.Dir, Format: series.Run, Units: make(series.Units)}
+	set := &series.Set{Name: r.Dir, Units: make(series.Units)}
 	for _, u := range r.Units {
 		if u.Better != series.Unknown {
 			set.Units[series.UnitKey{Unit: series.TidyUnit(u.Name), Key: "better"}] = string(u.Better)

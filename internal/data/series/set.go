@@ -12,7 +12,7 @@ import (
 // A Set is all that one source of results holds.
 type Set struct {
 	Name     string
-	Format   Format
+	JMH      bool      // the source holds results of JMH, whose names have no GOMAXPROCS suffix
 	Results  int       // result lines, JMH entries, or samples of a run
 	Series   []*Series // in order of first appearance
 	Failures []Failure // one for each occurrence
@@ -87,17 +87,6 @@ func (s *Series) merge(other *Series) {
 		}
 	}
 }
-
-// A Format is a kind of source.
-type Format int
-
-// The formats.
-const (
-	GoText Format = iota
-	GoJSON
-	JMH
-	Run
-)
 
 // A Failure is a benchmark that broke or, if Name is empty, a package that did.
 // Name may lack its -N suffix, as it does in the output of `go test`.

@@ -141,7 +141,7 @@ func (a *adder) readFile(ctx context.Context, path string) error {
 		}
 		info.CPUs = cmp.Or(a.CPUs, info.CPUs)
 		e := medians(commit, info, in.Units, all)
-		if in.Format != series.JMH {
+		if !in.JMH {
 			e.Go = a.goOfFile(ctx, path, all[0].Config, commit)
 		}
 		a.entries = append(a.entries, e)

@@ -64,7 +64,7 @@ func gather(sides []reader.Input, asked ...string) (*gathered, error) {
 					where = append(where, dimension{s.Key, s.Value})
 				}
 			}
-			g.benchmarks = append(g.benchmarks, &benchmark{one, withKeysOf(one.Name, side.Format == series.JMH, where)})
+			g.benchmarks = append(g.benchmarks, &benchmark{one, withKeysOf(one.Name, side.JMH, where)})
 			for _, m := range one.Metrics {
 				if !seenUnits[m.Unit] {
 					seenUnits[m.Unit], g.units = true, append(g.units, results.Unit{Name: m.Unit, Title: results.TitleOf(m.Unit), Better: side.Units.Better(m.Unit)})
