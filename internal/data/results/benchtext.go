@@ -18,9 +18,9 @@ func (r *Run) WriteBench(w io.Writer) error {
 			fmt.Fprintf(out, "Unit %s better=%s\n", u.Name, u.Better)
 		}
 	}
-	for config, section := range r.sections() {
+	for _, section := range r.sections() {
 		fmt.Fprintln(out)
-		for _, s := range config {
+		for _, s := range r.config(section[0]) {
 			fmt.Fprintf(out, "%s: %s\n", s.Key, s.Value)
 		}
 		for _, s := range section {

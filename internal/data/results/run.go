@@ -41,9 +41,9 @@ type Run struct {
 	// Records holds every sample, in the order taken.
 	Records []Record
 
-	hostOf  []int           // by machine
-	byArm   map[Arm]*Series // on the first host
-	commits []*Series       // of a check of two commits, which has no comparisons
+	hostOf []int           // by machine
+	byArm  map[Arm]*Series // on the first host
+	all    []*Series       // see Series
 }
 
 // A Comparison is the cells of one host that differ only in contender.
@@ -85,6 +85,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 			if len(c.Series) > 0 {
 				slices.SortStableFunc(c.Series, func(a, b *Series) int { return meta.Traits.BaseFirst(a.Cell.Impl, b.Cell.Impl) })
 				run.Comparisons = append(run.Comparisons, c)
+				run.all = append(run.all, c.Series...)
 			}
 		}
 	}
@@ -92,7 +93,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 		for _, c := range check.Contests {
 			for _, arm := range []Arm{c.Old, c.New} {
 				if s := byKey[seriesKey{Arm: arm}]; s != nil {
-					run.commits = append(run.commits, s)
+					run.all = append(run.all, s)
 				}
 			}
 		}
@@ -193,42 +194,22 @@ func (m *Meta) unitsOf(records []Record) []Unit {
 }
 
 // Series yields every cell that has a sample, comparison by comparison.
-func (r *Run) Series() iter.Seq[*Series] {
-	return func(yield func(*Series) bool) {
-		for _, s := range r.commits {
-			if !yield(s) {
-				return
-			}
-		}
-		for _, c := range r.Comparisons {
-			for _, s := range c.Series {
-				if !yield(s) {
-					return
-				}
-			}
-		}
-	}
-}
+// A check of two commits has no comparisons, and yields both arms of each contest.
+func (r *Run) Series() iter.Seq[*Series] { return slices.Values(r.all) }
 
 // Of returns the series of an arm of a check, or nil if the arm has no sample.
 func (r *Run) Of(arm Arm) *Series { return r.byArm[arm] }
 
 // Impls lists the run's contenders, the base first.
 func (r *Run) Impls() []string {
-	var impls []string
-	for s := range r.Series() {
-		if !slices.Contains(impls, s.Cell.Impl) {
-			impls = append(impls, s.Cell.Impl)
-		}
-	}
+	impls := group.Keys(r.all, func(s *Series) string { return s.Cell.Impl })
 	slices.SortStableFunc(impls, r.Traits.BaseFirst)
 	return impls
 }
 
 // Failed lists the series that have a failed sample, the floor's among them.
 func (r *Run) Failed() []*Series {
-	all := append(slices.Collect(r.Series()), r.Floors...)
-	return slices.DeleteFunc(all, func(s *Series) bool { return s.Failure() == nil })
+	return slices.DeleteFunc(slices.Concat(r.all, r.Floors), func(s *Series) bool { return s.Failure() == nil })
 }
 
 // Comparisons groups the plan's cells by all but their contender.

@@ -3,7 +3,6 @@ package results
 import (
 	"cmp"
 	"fmt"
-	"iter"
 	"slices"
 
 	"github.com/lockbench/lockbench/internal/data/group"
@@ -23,7 +22,8 @@ func (r *Run) Set() *series.Set {
 			set.Units[series.UnitKey{Unit: series.TidyUnit(u.Name), Key: "better"}] = string(u.Better)
 		}
 	}
-	for config, section := range r.sections() {
+	for _, section := range r.sections() {
+		config := r.config(section[0])
 		for _, s := range section {
 			if f := s.Failure(); f != nil {
 				set.Failures = append(set.Failures, series.Failure{ID: s.ID, Message: human.Excerpt(string(f.Kind) + ": " + f.Message)})
@@ -44,21 +44,15 @@ func (r *Run) Set() *series.Set {
 // figures is how many significant digits a derived file shows.
 const figures = 5
 
-// sections yields the series of each configuration, with the old side and the base
+// sections returns the series of each configuration, with the old side and the base
 // contender first, which makes them benchstat's base. No key changes from run to run on one
 // host: benchstat would put such runs in separate tables and compare nothing.
-func (r *Run) sections() iter.Seq2[series.Config, []*Series] {
+func (r *Run) sections() [][]*Series {
 	impls := r.Impls()
 	all := slices.SortedStableFunc(r.Series(), func(a, b *Series) int {
 		return cmp.Or(a.Host-b.Host, cmp.Compare(b.Side, a.Side), cmp.Compare(a.Pkg, b.Pkg), slices.Index(impls, a.Cell.Impl)-slices.Index(impls, b.Cell.Impl))
 	})
-	return func(yield func(series.Config, []*Series) bool) {
-		for _, section := range group.By(all, func(s *Series) string { return fmt.Sprint(s.Host, s.Side, s.Pkg) }) {
-			if !yield(r.config(section[0]), section) {
-				return
-			}
-		}
-	}
+	return group.By(all, func(s *Series) string { return fmt.Sprint(s.Host, s.Side, s.Pkg) })
 }
 
 func (r *Run) config(s *Series) (config series.Config) {

@@ -38,7 +38,7 @@ func (s *Series) Add(unit string, value float64, process int64) {
 		s.Metrics = append(s.Metrics, m)
 	}
 	if Finite(value * m.factor) {
-		m.values = append(m.values, value*m.scaleFrom(unit))
+		m.values = append(m.values, value/m.scaleTo(unit))
 		m.processes = append(m.processes, process)
 	}
 }
@@ -90,8 +90,6 @@ func (m *Metric) Independent() []float64 {
 func (m *Metric) OneProcess() bool {
 	return len(m.processes) > 0 && m.processes[0] != 0 && slices.Min(m.processes) == slices.Max(m.processes)
 }
-
-func (m *Metric) scaleFrom(unit string) float64 { return 1 / m.scaleTo(unit) }
 
 func (m *Metric) scaleTo(unit string) float64 {
 	if unit == m.Written {
