@@ -26,6 +26,7 @@ import (
 
 // measureFlags are the flags that choose a form of check and steer its measuring.
 type measureFlags struct {
+	*app
 	cmd                  *cobra.Command
 	sweep                *sweepFlags
 	out                  *outFlags
@@ -49,7 +50,7 @@ const (
 )
 
 func (a *app) addMeasureFlags(cmd *cobra.Command) *measureFlags {
-	f, set := &measureFlags{cmd: cmd}, cmd.Flags()
+	f, set := &measureFlags{app: a, cmd: cmd}, cmd.Flags()
 	set.StringVar(&f.opts.Base, "base", "", "measure the working tree against this git `revision`; main... is where HEAD left main")
 	set.StringVar(&f.bench, "bench", "", "measure the go test benchmarks that match this `regexp`, in PACKAGES (default .)")
 	set.StringVar(&f.main, "main", "", "`package` of the command whose catalogue to measure (default: this program's)")
@@ -140,7 +141,7 @@ func (f *measureFlags) parseOptions(policy gate.Policy) (err error) {
 	if o.Out, err = f.out.dirIfAsked(); err != nil {
 		return err
 	}
-	if o.Header, err = (&app{f.sweep.catalogue}).describe(f.cmd, o.Out); err != nil {
+	if o.Header, err = f.describe(f.cmd, o.Out); err != nil {
 		return err
 	}
 	o.Dir, err = os.Getwd()
@@ -170,7 +171,7 @@ func (f *measureFlags) checkStored(policy gate.Policy, args []string) (*gate.Rep
 		}
 		return nil, fmt.Errorf("check needs two results, OLD and NEW, and got %d%s", len(args), hint)
 	}
-	inputs, err := reader.OpenAll(args, f.sweep.catalogue.Traits)
+	inputs, err := reader.OpenAll(args, f.catalogue.Traits)
 	if err != nil {
 		return nil, err
 	}
@@ -211,7 +212,7 @@ func (f *measureFlags) checkContenders() (*results.Run, error) {
 	if impls == nil || f.against == "" || strings.Contains(f.against, ",") {
 		return nil, plan.BadFlag("against", f.against, errors.New("must be one contender, with --impl naming those to judge"))
 	}
-	if known := plan.ContenderNames(f.sweep.catalogue); f.main == "" && !slices.Contains(known, f.against) {
+	if known := plan.ContenderNames(f.catalogue); f.main == "" && !slices.Contains(known, f.against) {
 		return nil, plan.BadFlag("against", f.against, fmt.Errorf("no such contender; %s", human.Hint(f.against, known)))
 	}
 	err := f.sweep.set.Set("impl", *impls+","+f.against)

@@ -67,10 +67,8 @@ Each cell has a folder under the run's profiles folder. Its files open in
   benchrun profile results/nightly --http 127.0.0.1:0`,
 		Args: cobra.MaximumNArgs(1),
 	}
-	j := &profileJob{sweepJob: &sweepJob{app: a, cmd: cmd, flags: a.addPlanFlags(cmd)}}
+	j := &profileJob{sweepJob: a.newSweepJob(cmd)}
 	j.profileAll = j
-	j.flags.addPassFlags()
-	j.out = a.addOutFlags(cmd)
 	f := cmd.Flags()
 	for name, value := range map[string]string{"cores": "max", "goroutines": "eight for each usable CPU"} {
 		usage, _, _ := strings.Cut(f.Lookup(name).Usage, "(default")
@@ -80,9 +78,6 @@ Each cell has a folder under the run's profiles folder. Its files open in
 	f.BoolVar(&j.Trace, "trace", false, "also record an execution trace of each cell")
 	f.StringVar(&j.diff, "diff", "", "show what each of two contenders, `A,B`, spends that the other does not")
 	f.StringVar(&j.http, "http", "", "then serve pprof's flame graphs at `host:port`; no host is loopback, and port 0 any free one")
-	f.BoolVar(&j.dryRun, "dry-run", false, "print the plan and its duration, and write nothing")
-	f.BoolVar(&j.resume, "resume", false, "finish the run that --name names")
-	f.StringVar(&j.shard, "shard", "", "do only part `i/n` of the plan")
 	completeWith(cmd, "diff", plan.ContenderNames(a.catalogue))
 	cmd.RunE = func(_ *cobra.Command, args []string) error { return j.start(args) }
 	return cmd
@@ -141,13 +136,18 @@ func (j *profileJob) choose() error {
 	return profiler.CheckPlan(p, j.view.Pair)
 }
 
-// words returns the command's name, and the flags that say how it records.
-func (j *profileJob) words() []string {
-	args := []string{"profile"}
-	if j.Window != profiler.DefaultWindow {
-		args = append(args, "--window", j.Window.String())
+// profileArgs returns the command's name or the flags that ask for profiles, if any do.
+func (j *sweepJob) profileArgs() []string {
+	if j.profile {
+		return []string{"--profile"}
+	} else if j.profileAll == nil {
+		return nil
 	}
-	if j.Trace {
+	args := []string{"profile"}
+	if window := j.profileAll.Window; window != profiler.DefaultWindow {
+		args = append(args, "--window", window.String())
+	}
+	if j.profileAll.Trace {
 		args = append(args, "--trace")
 	}
 	return args

@@ -50,19 +50,25 @@ or hung; 130 interrupted.`, human.Count(plan.MaxCells, "cell")),
   benchrun --resume --name nightly             finish it after an interruption
   benchrun --preset full --dry-run             print the plan and its duration`,
 	}
-	j := &sweepJob{app: a, cmd: cmd, flags: a.addPlanFlags(cmd)}
-	j.flags.addPassFlags()
-	j.out = a.addOutFlags(cmd)
+	j := a.newSweepJob(cmd)
 	f := cmd.Flags()
 	f.BoolVar(&j.profile, "profile", false, "also profile every contender of the most contended comparisons")
-	f.BoolVar(&j.dryRun, "dry-run", false, "print the plan and its duration, and write nothing")
 	f.BoolVar(&j.asJSON, "json", false, "with --dry-run, print the plan as JSON")
-	f.BoolVar(&j.resume, "resume", false, "finish the run that --name names")
-	f.StringVar(&j.shard, "shard", "", "do only part `i/n` of the plan; the merge command joins the parts")
 	f.IntVar(&j.slurm, "slurm", 0, "run as a Slurm job array of `N` shards on exclusive nodes, and merge them")
 	f.StringArrayVar(&j.sbatch, "sbatch", nil, "with --slurm, an `option` for sbatch, such as --sbatch=--partition=bench; may be repeated")
 	cmd.RunE = func(*cobra.Command, []string) error { return j.run() }
 	return cmd
+}
+
+// newSweepJob gives cmd the flags that a sweep and the profile command share.
+func (a *app) newSweepJob(cmd *cobra.Command) *sweepJob {
+	j, f := &sweepJob{app: a, cmd: cmd, flags: a.addPlanFlags(cmd)}, cmd.Flags()
+	j.flags.addPassFlags()
+	j.out = a.addOutFlags(cmd)
+	f.BoolVar(&j.dryRun, "dry-run", false, "print the plan and its duration, and write nothing")
+	f.BoolVar(&j.resume, "resume", false, "finish the run that --name names")
+	f.StringVar(&j.shard, "shard", "", "do only part `i/n` of the plan; the merge command joins the parts")
+	return j
 }
 
 func (j *sweepJob) run() error {
@@ -136,24 +142,11 @@ func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
 }
 
 // repeatArgs returns the flags that measure the same again.
-func (j *sweepJob) repeatArgs() []string {
-	if j.profileAll != nil {
-		return append(j.profileAll.words(), j.flags.args()...)
-	}
-	if j.profile {
-		return append(j.flags.args(), "--profile")
-	}
-	return j.flags.args()
-}
+func (j *sweepJob) repeatArgs() []string { return append(j.profileArgs(), j.flags.args()...) }
 
 // resumeCommand returns the command that finishes the named run.
 func (j *sweepJob) resumeCommand(name string) string {
-	again := []string{programName()}
-	if j.profileAll != nil {
-		again = append(again, j.profileAll.words()...)
-	} else if j.profile {
-		again = append(again, "--profile")
-	}
+	again := append([]string{programName()}, j.profileArgs()...)
 	if again = append(again, "--resume", "--name", name); j.out.out != "." {
 		again = append(again, "--out", j.out.out)
 	}
