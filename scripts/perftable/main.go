@@ -24,10 +24,9 @@ import (
 	"strings"
 	"time"
 
-	"golang.org/x/perf/benchfmt"
-
-	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
 
@@ -82,7 +81,7 @@ func (s session) run(only []string) (err error) {
 		return err
 	}
 
-	var solo uncontended
+	var solo *series.Set
 	if slices.Contains(only, uncontendedPart) {
 		if solo, err = s.uncontended(); err != nil {
 			return err
@@ -134,7 +133,7 @@ func (s session) sweep(sw sweep) (*results.Run, error) {
 }
 
 // uncontended runs the benchmark's contenders back to back, round after round.
-func (s session) uncontended() (uncontended, error) {
+func (s session) uncontended() (*series.Set, error) {
 	path := filepath.Join(s.dir, uncontendedPart+".txt")
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -154,28 +153,11 @@ func (s session) uncontended() (uncontended, error) {
 			return nil, err
 		}
 	}
-	return parseUncontended(text, path)
-}
-
-func parseUncontended(text []byte, path string) (uncontended, error) {
-	solo := uncontended{bench.UnitTime: {}, bench.UnitAllocs: {}}
-	reader := benchfmt.NewReader(bytes.NewReader(text), path)
-	for reader.Scan() {
-		result, ok := reader.Result().(*benchfmt.Result)
-		if !ok {
-			continue
-		}
-		_, impl, _ := strings.Cut(result.Name.String(), "impl=")
-		for unit, tidied := range map[string]string{bench.UnitTime: "sec/op", bench.UnitAllocs: bench.UnitAllocs} {
-			if v, ok := result.Value(tidied); ok {
-				solo[unit][impl] = append(solo[unit][impl], v)
-			}
-		}
+	set, err := reader.Read(bytes.NewReader(text), path)
+	if err != nil {
+		return nil, err
 	}
-	if len(solo[bench.UnitTime]) == 0 {
-		return nil, fmt.Errorf("%s: no results", path)
-	}
-	return solo, reader.Err()
+	return set, set.NoResults()
 }
 
 // build returns the path of a binary, which it makes unless it is there. The last

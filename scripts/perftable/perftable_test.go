@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/lockbench/lockbench/bench"
+	"github.com/lockbench/lockbench/internal/data/reader"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
 )
@@ -73,14 +74,18 @@ func TestJudge(t *testing.T) {
 	}
 }
 
-func TestParseUncontended(t *testing.T) {
-	const text = "BenchmarkUncontended/impl=owner-floor 100 6.5 ns/op\nBenchmarkUncontended/impl=aqs-fair 100 13 ns/op 8 B/op 1 allocs/op\n"
-	solo, err := parseUncontended([]byte(text), "text")
+func TestUncontendedRows(t *testing.T) {
+	const round = "BenchmarkUncontended/impl=owner-floor 100 6.5 ns/op\nBenchmarkUncontended/impl=aqs-nonfair 100 13 ns/op 8 B/op 1 allocs/op\n" +
+		"BenchmarkUncontended/impl=mutex 100 5 ns/op\nBenchmarkUncontended/impl=aqs-mutex 100 5 ns/op\n"
+	solo, err := reader.Read(strings.NewReader(strings.Repeat(round, 6)), "text")
 	if err != nil {
 		t.Fatal(err)
 	}
-	times := solo[bench.UnitTime]
-	if got := times["aqs-fair"][0] / times["owner-floor"][0]; !(math.Abs(got-2) <= 1e-9) || solo[bench.UnitAllocs]["aqs-fair"][0] != 1 {
-		t.Errorf("got %v", solo)
+	var table strings.Builder
+	writeTable(&table, solo, nil)
+	for _, want := range []string{"| the owner floor | 1 | 2.00 |", "uncontended 1;"} {
+		if !strings.Contains(table.String(), want) {
+			t.Errorf("no %q in:\n%s", want, &table)
+		}
 	}
 }

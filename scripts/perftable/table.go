@@ -4,18 +4,25 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/bench"
 	"github.com/lockbench/lockbench/internal/data/results"
+	"github.com/lockbench/lockbench/internal/data/series"
 )
 
-// uncontended holds BenchmarkUncontended's measures by unit and contender.
-type uncontended map[string]map[string][]float64
-
-func writeTable(w io.Writer, solo uncontended, runs map[string]*results.Run) {
+// writeTable writes the rows that were measured. solo holds the results of BenchmarkUncontended, or is nil.
+func writeTable(w io.Writer, solo *series.Set, runs map[string]*results.Run) {
 	fmt.Fprintln(w, "| case | rival | cells | ratio | 95% interval | worst cell | CPU | target | result |")
 	fmt.Fprintln(w, "| --- | --- | --: | --: | --- | --: | --: | --- | --- |")
-	if times := solo[bench.UnitTime]; times != nil {
+	var soloAllocs float64
+	if solo != nil {
+		times := make(map[string][]float64)
+		for _, s := range solo.Series {
+			_, impl, _ := strings.Cut(s.Name, "impl=")
+			times[impl], soloAllocs = s.Values(bench.UnitTime), slices.Max(append(s.Values(bench.UnitAllocs), soloAllocs))
+		}
 		against := func(ours, rival string) ratio { return ratioOf([]pairing{{times[ours], times[rival]}}) }
 		writeRow(w, target{title: "`Mutex`, uncontended", rivalTitle: "`sync.Mutex`", mean: 1.05}, against("aqs-mutex", "mutex"), ratio{})
 		writeRow(w, target{title: "`ReentrantLock`, uncontended", rivalTitle: "`sync.Mutex`"}, against("aqs-nonfair", "mutex"), ratio{})
@@ -34,14 +41,8 @@ func writeTable(w io.Writer, solo uncontended, runs map[string]*results.Run) {
 	}
 
 	fmt.Fprint(w, "\nMost allocations for one operation or wait (target: at most 1, and none uncontended):")
-	if allocs := solo[bench.UnitAllocs]; allocs != nil {
-		most := 0.0
-		for _, values := range allocs {
-			for _, v := range values {
-				most = max(most, v)
-			}
-		}
-		fmt.Fprintf(w, " uncontended %.2g;", most)
+	if solo != nil {
+		fmt.Fprintf(w, " uncontended %.2g;", soloAllocs)
 	}
 	for _, name := range []string{"lock", "fair", "queue", "semaphore", "rwlock", "barrier"} { // The long-lived ones.
 		if run := runs[name]; run != nil {

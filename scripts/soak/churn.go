@@ -20,6 +20,9 @@ const longestBurst = time.Second
 // longestLimit bounds how long a wait that is to be cancelled may last.
 const longestLimit = 200 * time.Microsecond
 
+// cancelShare is the share of waits that are cancelled.
+const cancelShare = 0.3
+
 // churn runs bursts of every load under every policy until the time is up.
 func churn(c config, out io.Writer) error {
 	type row struct {
@@ -37,7 +40,7 @@ func churn(c config, out io.Writer) error {
 	}
 	length := min(longestBurst, c.churnTime/time.Duration(len(rows)))
 	fmt.Fprintf(out, "churn: %d goroutines for %v, %.0f%% of waits cancelled within %v\n",
-		c.goroutines, c.churnTime, 100*c.cancelShare, longestLimit)
+		c.goroutines, c.churnTime, 100*cancelShare, longestLimit)
 
 	for start, i := time.Now(), 0; i < len(rows) || time.Since(start) < c.churnTime; i++ {
 		r := rows[i%len(rows)]
@@ -63,8 +66,7 @@ type tally struct{ waits, cancelled, gaveUp int64 }
 
 // A worker is one goroutine of a burst.
 type worker struct {
-	index       int
-	cancelShare float64
+	index int
 	tally
 	sum int64 // the load's own record of what this worker did
 }
@@ -72,7 +74,7 @@ type worker struct {
 // wait calls plain, or for the share of waits that are cancelled, limited.
 func (w *worker) wait(plain func(), limited func(context.Context) error) (succeeded bool) {
 	w.waits++
-	if rand.Float64() >= w.cancelShare {
+	if rand.Float64() >= cancelShare {
 		plain()
 		return true
 	}
@@ -94,7 +96,7 @@ func runBurst(c config, b burst, length time.Duration, total *tally) error {
 	var wg sync.WaitGroup
 	running.Store(int64(len(workers)))
 	for i := range workers {
-		workers[i] = worker{index: i, cancelShare: c.cancelShare}
+		workers[i] = worker{index: i}
 		wg.Go(func() {
 			defer running.Add(-1)
 			<-begin

@@ -29,72 +29,34 @@ import (
 )
 
 type config struct {
-	parts       []string
-	churnTime   time.Duration
-	goroutines  int
-	cancelShare float64
-	timeouts    int
-	waiters     int
+	churnTime  time.Duration
+	goroutines int // churn: how many share one synchronizer
+	timeouts   int // heap: how many waits time out on each synchronizer
+	waiters    int // scaling: the larger number of waiters; the smaller is a tenth of it
 }
 
 var parts = map[string]func(config, io.Writer) error{"churn": churn, "heap": heap, "scaling": scaling}
 
 var policies = []locks.Policy{locks.Nonfair, locks.Fair, locks.Adaptive}
 
-func main() { os.Exit(run(os.Args[1:], os.Stdout, os.Stderr)) }
-
-func run(args []string, stdout, stderr io.Writer) int {
-	c, err := parseFlags(args, stderr)
-	if errors.Is(err, flag.ErrHelp) {
-		return 0
+func main() {
+	c := config{timeouts: 1_000_000, waiters: 100_000}
+	names := flag.String("parts", "churn,heap,scaling", "the parts to run")
+	flag.DurationVar(&c.churnTime, "time", 10*time.Minute, "churn: how long to run")
+	flag.IntVar(&c.goroutines, "goroutines", 10_000, "churn: how many goroutines share one synchronizer; at least 2")
+	flag.Parse()
+	chosen := strings.Split(*names, ",")
+	if flag.NArg() > 0 || c.churnTime <= 0 || c.goroutines < 2 || slices.ContainsFunc(chosen, func(name string) bool { return parts[name] == nil }) {
+		flag.Usage()
+		os.Exit(2)
 	}
-	if err != nil {
-		return 2
-	}
-	for _, name := range c.parts {
-		if err := parts[name](c, stdout); err != nil {
-			fmt.Fprintf(stderr, "FAIL %s: %v\n", name, err)
-			return 1
+	for _, name := range chosen {
+		if err := parts[name](c, os.Stdout); err != nil {
+			fmt.Fprintf(os.Stderr, "FAIL %s: %v\n", name, err)
+			os.Exit(1)
 		}
-		fmt.Fprintf(stdout, "ok %s\n\n", name)
+		fmt.Printf("ok %s\n\n", name)
 	}
-	return 0
-}
-
-// parseFlags explains any error on stderr.
-func parseFlags(args []string, stderr io.Writer) (c config, err error) {
-	flags := flag.NewFlagSet("soak", flag.ContinueOnError)
-	flags.SetOutput(stderr)
-	names := flags.String("parts", "churn,heap,scaling", "the parts to run")
-	flags.DurationVar(&c.churnTime, "time", 10*time.Minute, "churn: how long to run")
-	flags.IntVar(&c.goroutines, "goroutines", 10_000, "churn: how many goroutines share one synchronizer")
-	flags.Float64Var(&c.cancelShare, "cancel", 0.3, "churn: the share of waits that are cancelled")
-	flags.IntVar(&c.timeouts, "timeouts", 1_000_000, "heap: how many waits time out on each synchronizer")
-	flags.IntVar(&c.waiters, "waiters", 100_000, "scaling: the larger number of waiters; the smaller is a tenth of it")
-	if err := flags.Parse(args); err != nil {
-		return c, err
-	}
-	c.parts = strings.Split(*names, ",")
-	switch {
-	case flags.NArg() > 0:
-		err = fmt.Errorf("%s: soak takes only flags", flags.Arg(0))
-	case slices.ContainsFunc(c.parts, func(name string) bool { return parts[name] == nil }):
-		err = fmt.Errorf("-parts %s: the parts are churn, heap and scaling", *names)
-	case c.churnTime <= 0:
-		err = fmt.Errorf("-time %v: must be above zero", c.churnTime)
-	case c.goroutines < 2:
-		err = fmt.Errorf("-goroutines %d: must be at least 2", c.goroutines)
-	case !(c.cancelShare >= 0 && c.cancelShare <= 1):
-		err = fmt.Errorf("-cancel %v: must be from 0 to 1", c.cancelShare)
-	case c.timeouts < 1:
-		err = fmt.Errorf("-timeouts %d: must be at least 1", c.timeouts)
-	case c.waiters < 10:
-		err = fmt.Errorf("-waiters %d: must be at least 10", c.waiters)
-	}
-	if err != nil {
-		fmt.Fprintln(stderr, err)
-	}
-	return c, err
 }
 
 // hangSeconds is how long goroutines get to finish once nothing holds them back.

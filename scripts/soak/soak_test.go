@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"errors"
 	"strings"
 	"sync"
 	"testing"
@@ -13,9 +14,9 @@ import (
 // The scaling part judges by time, so only its plumbing is tested.
 func TestShortSoakPasses(t *testing.T) {
 	var out bytes.Buffer
-	args := strings.Fields("-parts churn,heap -time 300ms -goroutines 100 -timeouts 2000")
-	if code := run(args, &out, &out); code != 0 || !strings.Contains(out.String(), "ok heap") {
-		t.Fatalf("exit %d\n%s", code, &out)
+	c := config{churnTime: 300 * time.Millisecond, goroutines: 100, timeouts: 2000}
+	if err := errors.Join(churn(c, &out), heap(c, &out)); err != nil {
+		t.Fatalf("%v\n%s", err, &out)
 	}
 	for _, kind := range obstacles {
 		for _, end := range []ending{released, cancelled} {
@@ -48,14 +49,5 @@ func TestLostUpdateFailsTheBurst(t *testing.T) {
 	err := runBurst(config{goroutines: 2}, b, 0, new(tally))
 	if err == nil || !strings.Contains(err.Error(), "updates") {
 		t.Errorf("got %v, want lost updates", err)
-	}
-}
-
-func TestBadFlagsAreNamed(t *testing.T) {
-	for _, args := range []string{"-parts nap", "-time 0s", "-goroutines 1", "-cancel NaN", "-timeouts 0", "-waiters 9", "extra"} {
-		var stdout, stderr bytes.Buffer
-		if code := run(strings.Fields(args), &stdout, &stderr); code != 2 || !strings.HasPrefix(stderr.String(), args+": ") {
-			t.Errorf("%s: exit %d, %q", args, code, &stderr)
-		}
 	}
 }
