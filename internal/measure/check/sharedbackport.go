@@ -14,10 +14,15 @@ import (
 // bisection. Every commit between runs them, so a benchmark that was written after a slowdown can still
 // find it.
 type sharedBackport struct {
-	dir    string            // from the repository's root, as are the files
-	module string            // the path by which the tests import their module
-	tests  map[string][]byte // they replace all the package's test files
-	data   map[string][]byte // they are written only where a tree lacks them
+	dir    string              // from the repository's root, as are the files
+	module string              // the path by which the tests import their module
+	tests  map[string][]byte   // they replace all the package's test files
+	data   map[string]dataFile // they are written only where a tree lacks them
+}
+
+type dataFile struct {
+	text []byte
+	mode fs.FileMode
 }
 
 // shareBackport hands a bisection the test files that a backport has built on the old side.
@@ -25,7 +30,7 @@ func (s *benchmarkChecker) shareBackport(p *testPackage, tests map[string][]byte
 	if s.spec.onBackport == nil {
 		return
 	}
-	b := sharedBackport{module: p.modules[oldSide].Path, tests: make(map[string][]byte), data: make(map[string][]byte)}
+	b := sharedBackport{module: p.modules[oldSide].Path, tests: make(map[string][]byte), data: make(map[string]dataFile)}
 	b.dir, _ = s.trees.Rel(p.sides[oldSide].dir)
 	for file, text := range tests {
 		if text != nil {
@@ -33,8 +38,10 @@ func (s *benchmarkChecker) shareBackport(p *testPackage, tests map[string][]byte
 		}
 	}
 	for _, file := range s.changedData(p) {
-		if text, err := os.ReadFile(filepath.Join(s.trees.Tree(newSide), file)); err == nil { // Else the change removed it.
-			b.data[file] = text
+		source := filepath.Join(s.trees.Tree(newSide), file)
+		text, unread := os.ReadFile(source)
+		if info, err := os.Stat(source); err == nil && unread == nil { // Else the change removed it.
+			b.data[file] = dataFile{text, info.Mode().Perm()}
 		}
 	}
 	s.spec.onBackport(b)
@@ -59,9 +66,9 @@ func (s *benchmarkChecker) installBackports(side int) error {
 		for file, text := range b.tests {
 			err = errors.Join(err, root.WriteFile(file, rename(text, b.module, modulePath(s.trees.ModuleOf(dir))), 0o666))
 		}
-		for file, text := range b.data {
+		for file, data := range b.data {
 			if _, lacking := root.Lstat(file); errors.Is(lacking, fs.ErrNotExist) {
-				err = errors.Join(err, root.MkdirAll(path.Dir(file), 0o777), root.WriteFile(file, text, 0o666))
+				err = errors.Join(err, root.MkdirAll(path.Dir(file), 0o777), root.WriteFile(file, data.text, data.mode))
 			}
 		}
 	}
