@@ -1,10 +1,10 @@
 // Limittrial measures how often benchrun locks names the right bottleneck, and how near its predicted
-// gain comes to that of the real fix. It takes about five minutes, and nothing else should run meanwhile:
+// gain comes to that of the real fix. It takes about three minutes, and nothing else should run meanwhile:
 //
 //	go build -o benchrun ./cmd/benchrun
 //	go run ./scripts/limittrial -benchrun ./benchrun
 //
-// Each benchmark in testdata is a program, and runs with its fix if FIXED is set. The line before it gives the answer:
+// Each benchmark in a folder of testdata is a program, and runs with its fix if FIXED is set. The line before it gives the answer:
 //
 //	// want: SYNCHRONIZER FUNCTION CURE
 //
@@ -31,7 +31,7 @@ import (
 
 var (
 	benchrun = flag.String("benchrun", "benchrun", "the `binary` to try")
-	folder   = flag.String("programs", "scripts/limittrial/testdata", "the `folder` of the programs")
+	folder   = flag.String("programs", "scripts/limittrial/testdata/first", "the `folder` of the programs; another set is in second")
 	only     = flag.String("only", "", "try only the programs that match this `regexp`")
 )
 
