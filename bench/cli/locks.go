@@ -111,8 +111,8 @@ func (f *locksFlags) parse(args []string) (take func(context.Context) (*results.
 			return nil, plan.BadFlag("pprof", f.profile, err)
 		}
 	}
-	_, notAFile := os.Stat(f.from)
-	isServer := notAFile != nil && service.IsAddress(f.from)
+	_, err = os.Stat(f.from)
+	isServer := err != nil && service.IsAddress(f.from)
 	switch {
 	case !isServer && cmd.Flags().Changed("seconds"):
 		return nil, errors.New("--seconds: is for a running server, whose address --from gives")

@@ -254,6 +254,7 @@ func TestOwnProgramsFaultsAreInItsOwnWords(t *testing.T) {
 	refuses(exit.BadInput, "matches no test", "swap", "cache.stats", "--bench", "Get", "--run", "Parts/two", "./cache")
 	refuses(exit.Failed, "the test's own words", "swap", "cache.stats", "--bench", "Get", "--run", "Language", "./cache")
 	refuses(exit.BadInput, "matches nothing", "locks", "--bench", "Nothing", "./cache")
+	refuses(exit.BadInput, "matches no sub-benchmark", "locks", "--bench", "Parts/none", "./stuck")
 	refuses(exit.BadInput, "matches nothing", "locks", "--run", "Nothing", "./cache")
 	refuses(exit.BadInput, "nowhere", "locks", "./nowhere")
 	must(t, os.WriteFile("cache/broken.go", []byte("package cache\n\nvar _ = missing\n"), 0o666))

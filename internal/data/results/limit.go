@@ -4,7 +4,7 @@ package results
 // It is zero in a run that has no execution trace, as those of the first two releases.
 type Verdict struct {
 	Limit       Limit        `json:"limit,omitempty"`
-	Bottlenecks []Bottleneck `json:"bottlenecks"` // largest gain first
+	Bottlenecks []Bottleneck `json:"bottlenecks,omitzero"` // largest gain first
 	Trace       *Trace       `json:"trace,omitempty"`
 }
 
@@ -64,6 +64,7 @@ const (
 	HotReads    Cure = "hot-reads"
 	SpinLock    Cure = "spin-lock"
 	SmallPool   Cure = "small-pool"
+	SmallItems  Cure = "small-items"
 	SlowStage   Cure = "slow-stage"
 	Herd        Cure = "broadcast-herd"
 	Stuck       Cure = "stuck"

@@ -50,8 +50,8 @@ type Lock struct {
 	ReadShare      float64 `json:"read_share"`
 	Instances      int     `json:"instances"` // distinct addresses in one run of a test or benchmark, estimated
 	// BusiestShare is the share of the time held that belongs to one instance, and BusiestHoldNs that instance's time held for writing.
-	BusiestShare  float64  `json:"busiest_share"`
-	BusiestHoldNs int64    `json:"busiest_hold_ns"`
+	BusiestShare  float64  `json:"busiest_share,omitzero"`
+	BusiestHoldNs int64    `json:"busiest_hold_ns,omitzero"`
 	HoldP50Ns     int64    `json:"hold_p50_ns"`
 	HoldP99Ns     int64    `json:"hold_p99_ns"`
 	HoldTotalNs   int64    `json:"hold_total_ns"`

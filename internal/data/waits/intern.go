@@ -10,23 +10,24 @@ import (
 
 // An interner gives equal stacks, sites and groups the same pointer.
 type interner struct {
-	// recent is by the trace's own handle, which is good for one generation of about a second.
+	// recent caches stacks by the trace's own handles, which last for one generation of about a second.
 	recent map[trace.Stack]*Stack
 	stacks map[string]*Stack // by program counters
 	sites  map[Site]*Site
 	groups map[groupKey]*Group
+	frames int // in all stacks
 	key    []byte
 }
 
 type groupKey struct {
 	Group
-	line int // of the call that launched it
+	origin int // the line that launched it, or the goroutine that accepted its connection
 }
 
 var noStack = NewStack()
 
-// A recursive program can have any number of stacks. Past mostStacks, a new one keeps only its innermost frames.
-const mostStacks, framesPastLimit = 1 << 16, 6
+// A recursive program can have any number of stacks. Once they have mostFrames together, a new one keeps only its innermost.
+const mostFrames, framesPastLimit = 1 << 19, 6
 
 func newInterner() interner {
 	return interner{recent: make(map[trace.Stack]*Stack), stacks: make(map[string]*Stack), sites: make(map[Site]*Site), groups: make(map[groupKey]*Group)}
@@ -43,13 +44,13 @@ func (in *interner) stack(handle trace.Stack) *Stack {
 	for f := range handle.Frames() {
 		in.key = binary.LittleEndian.AppendUint64(in.key, f.PC)
 	}
-	if len(in.stacks) >= mostStacks && in.stacks[string(in.key)] == nil {
+	if in.frames >= mostFrames && in.stacks[string(in.key)] == nil {
 		in.key = in.key[:min(len(in.key), 8*framesPastLimit)]
 	}
 	s := in.stacks[string(in.key)]
 	if s == nil {
 		s = in.newStack(handle, len(in.key)/8)
-		in.stacks[string(in.key)] = s
+		in.stacks[string(in.key)], in.frames = s, in.frames+len(s.Frames)
 	}
 	in.recent[handle] = s
 	return s
@@ -70,8 +71,8 @@ func (in *interner) newStack(handle trace.Stack, depth int) *Stack {
 	return s
 }
 
-func (in *interner) group(g Group, line int) *Group {
-	key := groupKey{g, line}
+func (in *interner) group(g Group, origin int) *Group {
+	key := groupKey{g, origin}
 	if in.groups[key] == nil {
 		in.groups[key] = new(g)
 	}
@@ -84,7 +85,7 @@ func (in *interner) groupAt(s *Stack) *Group {
 		return in.group(Group{Function: "unknown"}, 0)
 	}
 	entry := s.Frames[len(s.Frames)-1]
-	g := Group{Function: entry.Function, Main: isMain(entry), Runtime: strings.HasPrefix(entry.Package()+"/", "runtime/") && !isMain(entry)}
+	g := Group{Function: entry.Function, Main: isMain(entry), Runtime: strings.HasPrefix(entry.Package()+"/", "runtime/") && !isMain(entry) && !isLauncher(entry)}
 	if isLauncher(entry) {
 		for _, f := range slices.Backward(s.Frames) {
 			if g.Function = f.Function; !isLauncher(f) {
@@ -105,9 +106,12 @@ func (in *interner) groupOfNew(start, parent *Stack) *Group {
 	return in.groupAt(start)
 }
 
+// coroutine is the first function of a goroutine of iter.Pull.
+const coroutine = "runtime.corostart"
+
 func isMain(entry Frame) bool {
 	switch entry.Function {
-	case "runtime.main", "main.main", "testing.tRunner", "testing.(*B).launch", "testing.(*B).run1.func1":
+	case "runtime.main", "runtime.doInit", "runtime.doInit1", "main.main", "testing.tRunner", "testing.(*B).launch", "testing.(*B).run1.func1":
 		return true
 	}
 	return false
@@ -115,5 +119,6 @@ func isMain(entry Frame) bool {
 
 // isLauncher reports whether a function starts goroutines for others, as WaitGroup.Go and B.RunParallel do.
 func isLauncher(f Frame) bool {
-	return f.Plumbing() && strings.Contains(f.Function, ").Go") || strings.HasPrefix(f.Function, "testing.(*B).RunParallel")
+	return f.Plumbing() && strings.Contains(f.Function, ").Go") || strings.HasPrefix(f.Function, "testing.(*B).RunParallel") ||
+		f.Function == coroutine || f.Package() == "iter"
 }

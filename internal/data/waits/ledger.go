@@ -8,10 +8,11 @@ import (
 // A ledger is a period while it is being filled.
 type ledger struct {
 	Period
-	start   time.Duration
-	tallies map[tallyKey]*Tally
-	queues  map[*Site]*occupancy
-	groups  map[*Group]*occupancy
+	start    time.Duration
+	coreTime float64 // GOMAXPROCS, summed over the nanoseconds
+	tallies  map[tallyKey]*Tally
+	queues   map[*Site]*occupancy
+	groups   map[*Group]*occupancy
 }
 
 type tallyKey struct {
@@ -73,6 +74,8 @@ func (l *ledger) present(group *Group, change int, now time.Duration) {
 		l.count(occupancyOf(group, l.groups, l.Present), change, now)
 	}
 }
+
+func (l *ledger) has(group *Group) bool { return l.groups[group] != nil && l.groups[group].count > 0 }
 
 // presentSinceStart notes that a group has had a goroutine all along.
 func (l *ledger) presentSinceStart(group *Group) {

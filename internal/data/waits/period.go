@@ -8,7 +8,7 @@
 //  3. When one goroutine wakes another, the tracker looks back at what the waker was doing.
 //     That is the cause of the wait, and one step of the critical path.
 //
-// Memory grows with the program's text and its live goroutines, not with the length of the trace.
+// Memory grows with the program's live goroutines and, up to a limit, with its distinct stacks.
 package waits
 
 import (
@@ -20,7 +20,7 @@ import (
 type Period struct {
 	Length time.Duration
 	Slice  time.Duration // the time that each element of a [Series] covers
-	Cores  int           // GOMAXPROCS
+	Cores  int           // GOMAXPROCS, on average
 	// Benchmark is set if the period is the timed part of a benchmark's final run.
 	Benchmark bool
 
@@ -155,8 +155,8 @@ type Tally struct {
 	// Causes is what the wakers were doing meanwhile, and Unseen the time for which that is not known.
 	Causes map[Activity]*Total
 	Unseen time.Duration
-	// Refills counts the waits after which the waiter gave exactly one new job to the waker's group.
-	Refills int
+	// GaveOneJob counts the waits after which the waiter gave exactly one new job to the waker's group.
+	GaveOneJob int
 
 	blamed, blamedAtPath time.Duration // the sum of Causes, now and when Path was taken
 	byLength             *[64]Total    // of network waits, by the number of bits in their length

@@ -112,7 +112,7 @@ func TestAPeriodIsTheTimedPartOfABenchmarksLastRun(t *testing.T) {
 	if err := benchtime.Set("7x"); err != nil {
 		t.Fatal(err)
 	}
-	periods, err := periodsOf(t, traceOf(t, func() {
+	periods, err := periodsOf(t, traceOf(t, func() { // This test began before the trace, so its call is taken for go test's own.
 		testing.Benchmark(func(b *testing.B) {
 			pingPong(1)
 			b.ResetTimer()
@@ -121,15 +121,15 @@ func TestAPeriodIsTheTimedPartOfABenchmarksLastRun(t *testing.T) {
 			}
 		})
 	}))
-	if err != nil || len(periods) != 2 {
-		t.Fatalf("got %d periods, want the first run's and the last's; %v", len(periods), err)
+	if err != nil || len(periods) != 1 {
+		t.Fatalf("got %d periods; %v", len(periods), err)
 	}
-	for start, n := range periods[1].Started {
-		if strings.Contains(start.Child.Function, "pingPong") && n == 7 && periods[1].Benchmark {
+	for start, n := range periods[0].Started {
+		if strings.Contains(start.Child.Function, "pingPong") && n == 7 && periods[0].Benchmark {
 			return
 		}
 	}
-	t.Errorf("the last period started %v", periods[1].Started)
+	t.Errorf("the last period started %v", periods[0].Started)
 }
 
 func TestBadTracesAreRefusedWithTheirCause(t *testing.T) {
@@ -169,6 +169,7 @@ func TestAWrapperIsSkippedButNotAPoolsOwnMutex(t *testing.T) {
 		{"internal/poll.(*fdMutex).rwlock internal/poll.(*FD).writeLock internal/poll.(*FD).Write", Lock, "internal/poll.(*FD).Write"},
 		{"runtime.selectgo golang.org/x/sync/semaphore.(*Weighted).Acquire app.Put", Acquire, "app.Put"},
 		{"runtime.chanrecv1 x.test/locks/park.Park x.test/locks.(*BlockingQueue[...]).Put app.Put", Send, "app.Put"},
+		{"sync.(*Mutex).Lock app/sync.(*Client).Download app/sync.(*Client).Put app.Put", Lock, "app/sync.(*Client).Download"},
 		{"runtime.selectgo database/sql.(*DB).conn app.Put", Acquire, "database/sql.(*DB).conn"},
 	} {
 		var frames []Frame

@@ -48,22 +48,25 @@ var standardRoots = strings.Fields(`archive bufio bytes cmp compress container c
 	errors expvar flag fmt go hash html image index internal io iter log maps math mime net os path plugin reflect regexp runtime
 	slices sort strconv strings structs sync syscall testing text time unicode unique unsafe vendor weak`)
 
-// Plumbing reports whether the function belongs to the runtime or to a library of synchronizers.
+// Plumbing reports whether the function belongs to the runtime, to one of Go's own packages of synchronizers,
+// or to the measured locks that benchrun builds into a program.
 func (f Frame) Plumbing() bool {
-	pkg := f.Package()
-	switch {
+	switch pkg := f.Package(); {
 	case pkg == "internal/poll":
 		return fileLock.MatchString(f.Function)
-	case pkg == "runtime", strings.HasPrefix(pkg, "internal/"), pkg == f.Function: // The last is assembly, such as aeshashbody.
+	case pkg == f.Function, strings.HasPrefix(f.Name(), "_C"): // Assembly, such as aeshashbody, and cgo's wrappers.
 		return true
+	default:
+		return pkg == "runtime" || strings.HasPrefix(pkg, "internal/") || strings.Contains(pkg, "/benchrun_locks/") ||
+			strings.HasPrefix(strings.TrimPrefix(pkg, "golang.org/x/")+"/", "sync/")
 	}
-	for element := range strings.SplitSeq(pkg, "/") {
-		// The last is in the path of the measured locks.
-		if element == "sync" || element == "locks" || element == "semaphore" || element == "benchrun_locks" {
-			return true
-		}
-	}
-	return false
+}
+
+// mayBeLibrary reports whether the function's import path suggests a library of synchronizers.
+func (f Frame) mayBeLibrary() bool {
+	return slices.ContainsFunc(strings.Split(f.Package(), "/"), func(element string) bool {
+		return element == "sync" || element == "locks" || element == "semaphore"
+	})
 }
 
 // fileLock matches the functions of the lock that lets one goroutine at a time write to a file or a socket.
@@ -102,6 +105,8 @@ type Stack struct {
 	// is also outside the program's own wrappers, such as a type's Lock method. Both may be len(Frames).
 	Inner, Caller int
 	Site          *Site
+
+	accepts bool // a connection
 }
 
 // A Site is a line at which the program uses a synchronizer. Many stacks lead to one site.
@@ -118,10 +123,17 @@ func (s *Stack) Calls(function string) bool {
 // NewStack classifies some frames. The stack gets a site of its own.
 func NewStack(frames ...Frame) *Stack {
 	s := &Stack{Frames: frames}
-	for ; s.Inner < len(frames) && frames[s.Inner].Plumbing(); s.Inner++ {
-		// The outermost call is the one that the program made. But a Cond's waiter that has been woken waits for the lock.
-		if op := libraryOp(frames[s.Inner]); op != NoOp && (op != CondWait || s.Op != Lock) {
+	for i, f := range frames {
+		op := libraryOp(f)
+		if !f.Plumbing() && (!f.mayBeLibrary() || s.Op.Exclusive() && op != NoOp && !op.Exclusive()) {
+			break
+		}
+		// The outermost call is the one that the program made. But a wait for a lock stays one, even inside Cond.Wait.
+		if op != NoOp && (op.Exclusive() || !s.Op.Exclusive()) {
 			s.Op = op
+		}
+		if op != NoOp || f.Plumbing() && s.Inner == i {
+			s.Inner = i + 1
 		}
 	}
 	for s.Caller = s.Inner; s.Caller < len(frames); s.Caller++ {
@@ -131,7 +143,7 @@ func NewStack(frames ...Frame) *Stack {
 		}
 		s.Op = op
 	}
-	s.Site = &Site{Op: s.Op}
+	s.Site, s.accepts = &Site{Op: s.Op}, s.Calls("net.(*netFD).accept")
 	if len(frames) > 0 {
 		s.Site.Frame = frames[min(s.Caller, len(frames)-1)]
 	}
@@ -149,43 +161,26 @@ var runtimeOps = map[string]Op{
 	"chanrecv": Receive, "chanrecv1": Receive, "chanrecv2": Receive, "selectnbrecv": Receive,
 }
 
+// methodOps are by a method's name, without Try before it and Context or For after it.
+var methodOps = map[string]Op{
+	"Lock": Lock, "RLock": RLock, "Unlock": Unlock, "RUnlock": RUnlock, "Acquire": Acquire, "Release": Release,
+	"Wait": Join, "Await": Join, "Broadcast": Broadcast, "SignalAll": Broadcast, "Put": Send, "Take": Receive, "TakeBatch": Receive,
+}
+
 // libraryOp returns the operation that a function of the runtime or of a library stands for.
 func libraryOp(f Frame) Op {
-	name := strings.TrimPrefix(f.Name(), "Try")
-	is := func(prefixes ...string) bool {
-		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
-	}
+	op := methodOps[strings.TrimSuffix(strings.TrimSuffix(strings.TrimPrefix(f.Name(), "Try"), "Context"), "For")]
 	switch {
 	case f.Package() == "runtime":
-		return runtimeOps[name]
+		return runtimeOps[f.Name()]
 	case f.Function == "sync.(*Once).Do":
 		return Once
 	case strings.HasPrefix(f.Function, "sync.(*Pool)"):
 		return NoOp
-	case is("Wait", "Await") && strings.Contains(f.Function, "Cond"):
+	case op == Join && strings.Contains(f.Function, "Cond"):
 		return CondWait
-	case is("Wait", "Await", "Do"):
-		return Join
-	case is("Broadcast", "SignalAll"):
-		return Broadcast
-	case is("Lock"):
-		return Lock
-	case is("RLock"):
-		return RLock
-	case is("Unlock"):
-		return Unlock
-	case is("RUnlock"):
-		return RUnlock
-	case is("Acquire"):
-		return Acquire
-	case is("Release"):
-		return Release
-	case is("Put", "Offer"):
-		return Send
-	case is("Take", "Poll"):
-		return Receive
 	}
-	return NoOp
+	return op
 }
 
 // wrapperOp returns the operation of one of the program's functions, if its name says that it only wraps inner.

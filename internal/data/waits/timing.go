@@ -3,6 +3,7 @@ package waits
 import (
 	"cmp"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -17,8 +18,8 @@ type timing struct {
 	stopped bool
 	skip    time.Duration // still to be left out
 
-	runner  trace.GoID // the goroutine that runs the current benchmark, or 0 before the first
-	sawTest bool
+	runner trace.GoID // the goroutine that runs the current benchmark, or 0 before the first
+	tests  *Group     // nil until a test has begun
 }
 
 func (t *Tracker) advance(to trace.Time) {
@@ -30,6 +31,7 @@ func (t *Tracker) advance(to trace.Time) {
 	}
 	if !t.stopped {
 		t.now += elapsed - skipped
+		t.ledger.coreTime += float64(t.cores) * float64(elapsed-skipped)
 	}
 	t.ledger.reach(t.now)
 }
@@ -38,25 +40,25 @@ func (t *Tracker) advance(to trace.Time) {
 // starts, stops or is reset, and the trace records each such reading with its stack.
 func (t *Tracker) benchmarkTimer(id trace.GoID, stack *Stack) {
 	i := slices.IndexFunc(stack.Frames, func(f Frame) bool { return f.Package() != "runtime" })
-	if i < 0 || i+1 == len(stack.Frames) {
+	if i < 0 || i+1 == len(stack.Frames) || t.ledger.has(t.tests) { // A test may call testing.Benchmark.
 		return
 	}
-	switch stack.Frames[i].Function {
-	case "testing.(*B).StopTimer":
-		t.stopped = true
-	case "testing.(*B).ResetTimer":
-		t.beginPeriod()
-	case "testing.(*B).StartTimer":
-		if stack.Frames[i+1].Function == "testing.(*B).runN" {
-			// A further run on the same goroutine replaces the last. If the timer
-			// is still going, the last was only the parent of this sub-benchmark.
-			if t.runner == 0 && t.sawTest || t.runner != 0 && t.runner != id && t.stopped {
-				t.Finish()
-			}
-			t.runner = id
-			t.beginPeriod()
+	switch call := stack.Frames[i].Function; {
+	case call == "testing.(*B).StartTimer" && stack.Frames[i+1].Function == "testing.(*B).runN":
+		// A benchmark's later runs, in launch, replace its earlier ones. If the
+		// timer is still going, the last run was only this sub-benchmark's parent.
+		if !stack.Calls("testing.(*B).launch") && (t.stopped || t.runner == 0 && t.tests != nil) {
+			t.Finish()
 		}
+		t.runner, t.stopped = id, false
+		t.beginPeriod()
+	case t.stopped && id != t.runner: // That is the parent, between two sub-benchmarks.
+	case call == "testing.(*B).StartTimer":
 		t.stopped = false
+	case call == "testing.(*B).StopTimer":
+		t.stopped = true
+	case call == "testing.(*B).ResetTimer":
+		t.beginPeriod()
 	}
 }
 
@@ -83,7 +85,7 @@ func (t *Tracker) Finish() {
 		l.present(g.group, -1, t.now)
 		t.leave(g)
 	}
-	l.Length, l.Cores, l.Benchmark = t.now-l.start, max(t.cores, 1), t.runner != 0
+	l.Length, l.Cores, l.Benchmark = t.now-l.start, max(int(math.Round(l.coreTime/float64(max(t.now-l.start, 1)))), 1), t.runner != 0
 	if l.Length > 0 {
 		t.use(&l.Period)
 	}

@@ -15,7 +15,9 @@ type Tracker struct {
 	use        func(*Period)
 	goroutines map[trace.GoID]*goroutine
 	cores      int
-	ledger     *ledger // of the current period
+	// sampled is the CPU time that samples have shown in the system calls of a stack, less what has been counted. It is nil before the first sample.
+	sampled map[*Stack]time.Duration
+	ledger  *ledger // of the current period
 }
 
 // A goroutine is one that is alive. Its current span began at since.
@@ -27,8 +29,9 @@ type goroutine struct {
 	since time.Duration
 	last  spanID // its latest finished span, or else its parent's
 
-	spare   bool  // it is a collector's worker that only uses a core that nobody wants
-	holding *Site // the lock that it last waited for, until it wakes another waiter there
+	idleGC  bool     // it is a collector's worker that only uses a core that nobody wants
+	holding [3]*Site // the locks that it last waited for, each until it wakes another waiter there
+	listens bool     // it has accepted a connection
 	woken   wakeUp
 	queued  *Tally // of its last wait for a core
 }
@@ -58,7 +61,7 @@ func (t *Tracker) Observe(e *trace.Event) {
 		}
 	case trace.EventLabel:
 		if g := t.goroutines[e.Goroutine()]; g != nil {
-			g.spare = e.Label().Label == "GC (idle)"
+			g.idleGC = e.Label().Label == "GC (idle)"
 		}
 	case trace.EventRangeBegin:
 		if e.Range().Name == "stop-the-world (read mem stats)" {
@@ -115,14 +118,23 @@ func (t *Tracker) transition(e *trace.Event, change trace.StateTransition) {
 }
 
 func (t *Tracker) create(g, parent *goroutine, start, parentStack *Stack) {
-	g.group = t.groupOfNew(start, parentStack)
+	switch g.group = t.groupOfNew(start, parentStack); {
+	case parent == nil:
+	case start.Calls(coroutine):
+		t.identify(parent, parentStack)
+		g.group = t.groupOf(parent)
+	case parent.listens: // Two servers in one process run the same function, but do different work.
+		g.group = t.group(*g.group, int(parent.id))
+	}
 	t.ledger.present(g.group, +1, t.now)
-	t.sawTest = t.sawTest || g.group.Function == "testing.tRunner"
+	if g.group.Function == "testing.tRunner" {
+		t.tests = g.group
+	}
 	if parent != nil && parent.state == Running {
 		t.identify(parent, parentStack)
 		t.endRun(parent, parentStack)
 		g.last = parent.last
-		parent.woken.fed(g.group)
+		parent.woken.noteWoken(g.group)
 		t.ledger.Started[Start{t.groupOf(parent), g.group}]++
 	}
 }
@@ -182,7 +194,7 @@ func (t *Tracker) endSpan(g *goroutine, end time.Duration, waker *goroutine) *Ta
 		g.woken.ran += end - g.since
 	}
 	g.last, g.since = t.remember(span), end
-	if g.spare {
+	if g.idleGC {
 		key.State = Runnable
 	}
 	return t.ledger.add(key, span.From, span.To)
@@ -197,20 +209,30 @@ func (t *Tracker) endRun(g *goroutine, stack *Stack) {
 	g.stack = noStack
 }
 
-// syscallWork is how much of a system call counts as work for a core. The trace does not say whether a call blocked.
-// But those that do not block seldom take longer, and those that wait for a device take far longer.
-const syscallWork = 50 * time.Microsecond
+// The trace does not say whether a system call or a call into C computed or blocked. Calls that do not block seldom
+// take longer than syscallWork, so that much always counts as running. More does only as far as CPU samples show it.
+const syscallWork, samplePeriod = 50 * time.Microsecond, 10 * time.Millisecond
 
 func (t *Tracker) endSyscall(g *goroutine) {
+	g.listens = g.listens || g.stack.accepts
+	work := min(t.now-g.since, max(syscallWork, t.sampled[g.stack]))
+	if t.sampled != nil {
+		t.sampled[g.stack] = max(t.sampled[g.stack]-work, -samplePeriod)
+	} else if g.stack.Calls("runtime.cgocall") { // Taking it for computing gives the smaller gain.
+		work = t.now - g.since
+	}
 	g.state = Running
-	t.endSpan(g, min(t.now, g.since+syscallWork), nil)
+	t.endSpan(g, g.since+work, nil)
 	g.state = Syscall
 	t.endSpan(g, t.now, nil) // Even if it is empty, since it shows what the group does.
 }
 
 func (t *Tracker) sample(e *trace.Event) {
+	if t.sampled == nil {
+		t.sampled = make(map[*Stack]time.Duration)
+	}
 	g := t.goroutines[e.Goroutine()]
-	if g == nil || t.stopped || g.spare || g.state != Running && g.state != Syscall {
+	if g == nil || t.stopped || g.idleGC || g.state != Running && g.state != Syscall {
 		return
 	}
 	stack := t.stack(e.Stack())
@@ -218,5 +240,7 @@ func (t *Tracker) sample(e *trace.Event) {
 	t.ledger.Samples[Activity{t.groupOf(g), Running, stack}]++
 	if g.state == Running {
 		g.stack = stack
+	} else {
+		t.sampled[g.stack] += samplePeriod
 	}
 }

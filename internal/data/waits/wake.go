@@ -1,6 +1,8 @@
 package waits
 
 import (
+	"slices"
+	"strings"
 	"time"
 
 	"golang.org/x/exp/trace"
@@ -9,8 +11,9 @@ import (
 // wake ends a goroutine's wait. The waker is nil if the scheduler ended it.
 func (t *Tracker) wake(g, waker *goroutine, stack *Stack) {
 	t.leave(g)
-	if g.state != Waiting || waker == nil || waker.state != Running {
-		if g.state == Waiting && (g.stack.Op == Receive || g.stack.Op == Select) { // Only a timer sends on a channel from no goroutine.
+	// A timer sends on its channel from no goroutine, and ends a context from a goroutine of that package.
+	if g.state != Waiting || waker == nil || waker.state != Running || strings.HasPrefix(t.groupOf(waker).Function, "context.WithDeadline") {
+		if g.state == Waiting && g.stack.Op >= Acquire && g.stack.Op <= Select {
 			g.state = Timer
 		}
 		t.endSpan(g, t.now, nil)
@@ -23,19 +26,23 @@ func (t *Tracker) wake(g, waker *goroutine, stack *Stack) {
 	if site.Op.Exclusive() {
 		// A waker that took the lock without waiting was busy with other things at first.
 		// It cannot have taken the lock much before the last wake-up here.
-		if waker.holding != site {
+		if i := slices.Index(waker.holding[:], site); i >= 0 {
+			waker.holding[i] = nil
+		} else {
 			began = max(began, queue.lastWake)
 		}
-		g.holding, waker.holding, queue.lastWake = site, nil, t.now
+		if queue.lastWake = t.now; !slices.Contains(g.holding[:], site) {
+			g.holding = [...]*Site{site, g.holding[0], g.holding[1]}
+		}
 	} else {
-		waker.woken.fed(t.groupOf(g))
+		waker.woken.noteWoken(t.groupOf(g))
 		g.woken = wakeUp{from: tally, broadcast: stack.Op == Broadcast}
 	}
-	// The wait that doubles the total is a typical one, as long ones are more likely to. And there are few of them.
-	const timesShown = 6
+	// Take the path again each time that the total doubles. That is seldom, and favours long waits. It shows several holds.
+	const holdsShown = 6
 	blamed := t.blame(tally, waker.last, began)
 	if tally.blamed += blamed; tally.Wake == nil || tally.blamed > 2*tally.blamedAtPath {
-		tally.Wake, tally.Path, tally.blamedAtPath = stack, t.pathTo(g.last, max(t.now-timesShown*blamed-1, t.ledger.start)), tally.blamed
+		tally.Wake, tally.Path, tally.blamedAtPath = stack, t.pathTo(g.last, max(t.now-holdsShown*blamed-1, t.ledger.start)), tally.blamed
 	}
 }
 
@@ -77,12 +84,12 @@ type wakeUp struct {
 	broadcast bool
 	ran       time.Duration
 	others    int // goroutines that it has woken or started
-	refills   int // those of them that are in its waker's group
+	jobs      int // those of them that are in its waker's group
 }
 
-func (w *wakeUp) fed(group *Group) {
+func (w *wakeUp) noteWoken(group *Group) {
 	if w.others++; w.from != nil && w.from.Waker == group {
-		w.refills++
+		w.jobs++
 	}
 }
 
@@ -98,14 +105,14 @@ func (g *goroutine) notePoll(stack *Stack, ran time.Duration) {
 
 // afterRun judges a goroutine's last wake-up, once it waits again for something other than a lock.
 func (g *goroutine) afterRun(to trace.GoState, stack *Stack) {
-	g.spare = false
+	g.idleGC = false
 	w := g.woken
 	if w.from == nil || to != trace.GoWaiting || stack.Op.Exclusive() {
 		return
 	}
 	g.woken = wakeUp{}
-	if w.refills == 1 {
-		w.from.Refills++
+	if w.jobs == 1 {
+		w.from.GaveOneJob++
 	}
 	if w.broadcast && w.others == 0 && w.ran < futileRun && stack == w.from.Stack {
 		w.from.Futile.add(w.ran)

@@ -4,7 +4,9 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
+	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/waits"
 )
 
@@ -14,9 +16,10 @@ type analysis struct {
 	*waits.Period
 	source waits.Source // never nil
 
-	lengths waits.Series // of the slices, but 0 for those in which the program had no load
-	length  float64      // their sum
-	running waits.Series // of all goroutines
+	lengths    waits.Series // of the slices, but 0 for those in which the program had no load
+	length     float64      // their sum
+	running    waits.Series // of all goroutines
+	scheduling waits.Series // see findScheduling
 
 	groups        []*group
 	groupOf       map[*waits.Group]*group
@@ -24,6 +27,9 @@ type analysis struct {
 	waitOf        map[waits.Activity]*wait
 	synchronizers []*synchronizer
 	byName        map[waits.Declaration]*synchronizer
+	sharedSamples float64         // those in any synchronizer or atomic operation
+	excess        func() float64  // see measureExcess
+	functions     map[string]bool // see calls
 }
 
 // A group is the goroutines that run one function.
@@ -57,14 +63,14 @@ func (g *group) computes() bool { return 2*(g.in[waits.Running]+g.in[waits.Runna
 // A wait is one group's waiting for other goroutines at one stack.
 type wait struct {
 	waits.Activity
-	group   *group
-	at      *synchronizer
-	role    role
-	sends   bool // on a channel
-	tallies []*waits.Tally
-	usual   *waits.Tally // the largest of those that a goroutine ended, or nil
-	time    waits.Series
-	total   float64
+	group    *group
+	at       *synchronizer
+	role     role
+	sends    bool // on a channel
+	tallies  []*waits.Tally
+	dominant *waits.Tally // the largest of those that a goroutine ended, or nil
+	time     waits.Series
+	total    float64
 }
 
 // A synchronizer is all the instances of one declaration.
@@ -86,6 +92,7 @@ func (j *Judge) analyse(p *waits.Period) *analysis {
 	if a.source == nil {
 		a.source = noSource{}
 	}
+	a.excess = sync.OnceValue(a.measureExcess)
 	for _, t := range p.Tallies {
 		a.addTally(t)
 	}
@@ -94,8 +101,11 @@ func (j *Judge) analyse(p *waits.Period) *analysis {
 		a.addSamples(activity, float64(p.Samples[activity]))
 	}
 	for _, w := range a.allWaits {
-		w.role = a.roleOf(w)
+		if w.role = a.roleOf(w); w.role.forResource() {
+			a.addTimeOuts(w)
+		}
 	}
+	a.findScheduling()
 	a.findLoad()
 	a.findWork()
 	return a
@@ -147,9 +157,57 @@ func (a *analysis) addWait(g *group, t *waits.Tally, total float64) {
 	}
 	w.tallies, w.total = append(w.tallies, t), w.total+total
 	w.time.Add(&t.Time, 1)
-	if t.Waker != nil && !t.Waker.Runtime && (w.usual == nil || total > w.usual.Time.Sum()) {
-		w.usual = t
+	if t.Waker != nil && !t.Waker.Runtime && (w.dominant == nil || total > w.dominant.Time.Sum()) {
+		w.dominant = t
 	}
+}
+
+// addTimeOuts counts the waits for a resource that a timer ended, as those of an overloaded server are.
+func (a *analysis) addTimeOuts(w *wait) {
+	for _, t := range w.group.tallies {
+		if t.State == waits.Timer && t.Stack == w.Stack {
+			total := t.Time.Sum()
+			a.waitOf[t.Activity], w.tallies, w.total = w, append(w.tallies, t), w.total+total
+			w.time.Add(&t.Time, 1)
+			w.group.in[waits.Timer] -= total
+			w.group.in[waits.Waiting] += total
+		}
+	}
+}
+
+// stateOf returns the state of a tally, which is Waiting for such a time-out.
+func (a *analysis) stateOf(t *waits.Tally) waits.State {
+	if a.waitOf[t.Activity] != nil {
+		return waits.Waiting
+	}
+	return t.State
+}
+
+// calls reports whether any of the period's stacks has a function.
+func (a *analysis) calls(function string) bool {
+	if a.functions == nil {
+		a.functions = make(map[string]bool)
+		stacks, symbols := make(map[*waits.Stack]bool), make(map[string]bool)
+		for _, t := range a.Tallies {
+			stacks[t.Stack] = true
+		}
+		for activity := range a.Samples {
+			stacks[activity.Stack] = true
+		}
+		for s := range stacks {
+			for _, f := range s.Frames {
+				if !symbols[f.Function] {
+					symbols[f.Function], a.functions[a.source.FunctionName(f.Function)] = true, true
+				}
+			}
+		}
+	}
+	return a.functions[function]
+}
+
+// holders returns those of a measured lock's holders that ran in this period, and not only in another benchmark.
+func (a *analysis) holders(l *results.Lock) []results.Holder {
+	return slices.DeleteFunc(slices.Clone(l.Holders), func(h results.Holder) bool { return !a.calls(h.Function) })
 }
 
 func (a *analysis) addSamples(activity waits.Activity, n float64) {
@@ -159,11 +217,31 @@ func (a *analysis) addSamples(activity waits.Activity, n float64) {
 	}
 	a.group(activity.Group).samples += n
 	s := a.spinLock(stack)
-	if s == nil && slices.Contains([]waits.Op{waits.Lock, waits.RLock, waits.Unlock, waits.RUnlock, waits.CondWait, waits.Broadcast}, stack.Op) {
+	if s == nil && stack.Op != waits.NoOp && stack.Op != waits.Join {
 		s, _ = a.synchronizerAt(stack, nil)
 	}
 	if s != nil {
 		s.inside[activity] += n
+	}
+	if s != nil || stack.Frames[0].Package() == "sync/atomic" {
+		a.sharedSamples += n
+	}
+}
+
+// findScheduling finds the time that the cores spend between goroutines. While the queue for
+// the cores is long, none of them is idle, so that is all the time in which no goroutine runs.
+func (a *analysis) findScheduling() {
+	const longQueue = 4 // for each core
+	var runnable waits.Series
+	for _, t := range a.Tallies {
+		if t.State == waits.Runnable && !t.Group.Runtime {
+			runnable.Add(&t.Time, 1)
+		}
+	}
+	for i, length := range a.Lengths() {
+		if capacity := float64(a.Cores) * length; runnable[i] > longQueue*capacity {
+			a.scheduling[i] = max(capacity-a.running[i], 0)
+		}
 	}
 }
 
@@ -175,7 +253,7 @@ const loadShare = 0.1
 func (a *analysis) findLoad() {
 	var queued waits.Series
 	for _, w := range a.allWaits {
-		if w.role.forResource() && w.usual != nil {
+		if w.role.forResource() && w.dominant != nil {
 			queued.Add(&w.time, 1)
 		}
 	}

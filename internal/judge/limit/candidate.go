@@ -14,12 +14,12 @@ import (
 type candidate struct {
 	*analysis
 	*synchronizer
-	queue   []*wait            // those of its waits that would go
-	waiters *group             // the one that loses most time to it
-	stage   *group             // the group that its waiters queue for, unless those are their peers
-	asked   bool               // each waiter has given that stage one job, and would still wait while that is done
-	wasted  map[*group]float64 // the share of each group's CPU time that is lost to it
-	futile  float64            // the CPU time of wake-ups that led to nothing
+	queue       []*wait            // those of its waits that would go
+	waiters     *group             // the one that loses most time to it
+	stage       *group             // the group that its waiters queue for, unless those are their peers
+	awaitsReply bool               // each waiter has given that stage one job, and would still wait while that is done
+	wasted      map[*group]float64 // the share of each group's CPU time that is lost to it
+	futile      float64            // the CPU time of wake-ups that led to nothing
 }
 
 // mostCandidates limits the time that a verdict takes.
@@ -60,12 +60,12 @@ func (a *analysis) candidateOf(s *synchronizer) *candidate {
 		if !w.role.forResource() && stage == nil && !a.isHerd(w) {
 			continue
 		}
-		if c.queue = append(c.queue, w); w.total > largest && w.usual != nil {
+		if c.queue = append(c.queue, w); w.total > largest && w.dominant != nil {
 			largest, c.stage = w.total, stage
 			// A waiter that hands out a new job whenever it is woken, or waits on a Cond, is held back by a limit.
-			c.asked = stage != nil && (a.mean(&w.time) >= a.size(stage) || w.Stack.Op != waits.CondWait && 5*w.usual.Refills < 4*w.usual.Count)
+			c.awaitsReply = stage != nil && (a.mean(&w.time) >= a.size(stage) || w.Stack.Op != waits.CondWait && 5*w.dominant.GaveOneJob < 4*w.dominant.Count)
 			if w.role == forRoom {
-				c.stage = a.group(w.usual.Waker)
+				c.stage = a.group(w.dominant.Waker)
 			}
 		}
 	}
@@ -73,42 +73,9 @@ func (a *analysis) candidateOf(s *synchronizer) *candidate {
 	return c
 }
 
-// findWaste finds the CPU time that is lost to the candidate. The trace times the futile runs of waiters that are
-// woken in vain or poll, and the samples show the time in its own code. The two overlap, so the larger counts.
-func (c *candidate) findWaste() {
-	futile := slices.Clone(c.polls)
-	for _, w := range c.queue {
-		futile = append(futile, w.tallies...)
-	}
-	for _, t := range futile {
-		g := c.group(t.Group)
-		c.wasted[g] += ratio(float64(t.Futile.Time), g.in[waits.Running])
-		if t.State == waits.Waiting {
-			c.futile += float64(t.Futile.Time)
-		}
-	}
-	if !c.fought() {
-		return
-	}
-	inside := make(map[*group]float64)
-	var lost float64
-	for activity, samples := range c.inside {
-		g := c.group(activity.Group)
-		inside[g] += samples / g.samples
-		lost += samples / g.samples * g.in[waits.Running]
-	}
-	var remains float64 // Even a mutex that nobody waits for takes time.
-	if l := c.measured(); l != nil {
-		remains = min(1, ratio(float64(l.Acquires)*(1-l.ReadShare)*c.UncontendedNs/(c.Seconds*1e9), lost/float64(c.Length)))
-	}
-	for g, share := range inside {
-		c.wasted[g] = max(c.wasted[g], share*(1-remains))
-	}
-}
-
 // isHerd reports whether most of a wait's wake-ups lead to nothing.
 func (a *analysis) isHerd(w *wait) bool {
-	return w.usual != nil && 2*w.usual.Futile.Count > w.usual.Count
+	return w.dominant != nil && 2*w.dominant.Futile.Count > w.dominant.Count
 }
 
 // size returns the number of a group's goroutines that are not waiting for others, on average.
@@ -123,34 +90,11 @@ func (a *analysis) size(g *group) float64 {
 }
 
 const (
-	// leastSamples is how many CPU samples it takes to say anything about a share of them.
-	leastSamples = 10
 	// Goroutines run side by side if more cores than this are busy.
 	sideBySide = 1.3
 	// One instance of a lock is hot if it has this share of the time held, and hotFactor times the average.
 	hotShare, hotFactor = 0.3, 4
 )
-
-// fought reports whether the CPU time inside a lock is lost to other goroutines.
-// A lock that each goroutine has to itself takes time too, but no fix for contention gets that back.
-func (c *candidate) fought() bool {
-	var samples float64
-	for _, n := range c.inside {
-		samples += n
-	}
-	busy := c.mean(&c.running)
-	switch l := c.measured(); {
-	case samples < leastSamples:
-		return false
-	case c.kind == "cond" || c.kind == "channel":
-		return slices.ContainsFunc(c.queue, c.isHerd)
-	case c.kind == spinKind, totalOf(c.queue) > leastDelay:
-		return true
-	case l != nil: // Some instance must be used by more than one core at a time.
-		return busy > sideBySide && l.BusiestShare*busy > sideBySide || busy > sideBySide && l.ContendedShare > 0.001
-	}
-	return busy > sideBySide && c.kind == "rwmutex"
-}
 
 // measured returns the figures of the lock, if it was measured.
 func (c *candidate) measured() *results.Lock {
@@ -176,7 +120,7 @@ func (c *candidate) stuck() (goroutines float64) {
 			switch {
 			case !t.Unended:
 				longest = max(longest, t.Longest)
-			case w.role == forLock || w.Stack.Op == waits.Acquire:
+			case w.role == forLock || w.role == forSlot && w.Stack.Op == waits.Acquire:
 				if 2*t.Longest > c.Length {
 					unended, goroutines = max(unended, t.Longest), goroutines+t.Time.Sum()/float64(t.Longest)
 				}

@@ -14,7 +14,7 @@ import (
 // bottleneck describes the candidate, and reports whether it is one.
 func (c *candidate) bottleneck() (b results.Bottleneck, ok bool) {
 	f, stuck := c.forecast(), c.stuck()
-	if stuck == 0 && (f.alone < LeastGain || c.passesOn()) {
+	if stuck == 0 && (f.alone < LeastGain || c.isSymptom()) {
 		return b, false
 	}
 	b = results.Bottleneck{Name: c.Name, Kind: c.kind, Position: c.Position, Next: f.next, CPUShare: round(c.cpuShare()), Functions: []string{}}
@@ -23,6 +23,9 @@ func (c *candidate) bottleneck() (b results.Bottleneck, ok bool) {
 	causes := c.rootCauses()
 	c.describeCauses(&b, causes)
 	b.Cures = c.cures(causes)
+	if slices.Index(b.Cures, results.ShortHolds) > 0 { // The first cure alone may gain little.
+		f.low = 1
+	}
 	if stuck > 0 { // Nothing shows how fast they would go, so count each as much as one that does work.
 		f.gain = max(f.gain, 1+stuck/max(c.sizeOfWork(), 1))
 		f.low, f.high, b.Waiting, b.Cures = 1, f.gain, round(stuck), []results.Cure{results.Stuck}
@@ -83,9 +86,9 @@ func (a *analysis) causesOf(w *wait) iter.Seq2[waits.Activity, float64] {
 	}
 }
 
-// passesOn reports whether the candidate only passes on another wait. That is so for a channel whose
+// isSymptom reports whether the candidate is only a symptom of another wait. That is so for a channel whose
 // stage is held up further on, and for a lock whose holder waits for its next job.
-func (c *candidate) passesOn() bool {
+func (c *candidate) isSymptom() bool {
 	var further, whole float64
 	for _, w := range c.queue {
 		for cause, time := range c.causesOf(w) {
@@ -104,7 +107,7 @@ func (c *candidate) rootCauses() map[waits.Activity]float64 {
 	roots, further := make(map[waits.Activity]float64), make(map[*wait]float64)
 	spread := func(w *wait, factor float64, next map[*wait]float64) {
 		for cause, time := range c.causesOf(w) {
-			if other := c.waitOf[cause]; other != nil && other.usual != nil {
+			if other := c.waitOf[cause]; other != nil && other.dominant != nil {
 				next[other] += factor * time
 			} else {
 				roots[cause] += factor * time
@@ -145,17 +148,12 @@ func (c *candidate) describeCauses(b *results.Bottleneck, causes map[waits.Activ
 	var whole float64
 	for cause, time := range causes {
 		if whole += time; cause.State == waits.Runnable && c.kind != spinKind { // Where it stopped says little of what it does.
-			causes[cause] *= dependsShare
+			causes[cause] *= smallShare
 		}
 	}
 	order := largestFirst(causes, compareActivities)
-	if len(order) > 0 && order[0].State == waits.Running && order[0].Stack.Op != waits.NoOp && c.cpuShare() < dependsShare {
-		// That is only where the runs ended. A CPU sample from within one of them shows the work.
-		if i := slices.IndexFunc(order, func(sample waits.Activity) bool {
-			return sample.State == waits.Running && sample.Stack.Op == waits.NoOp && sample.Stack.Calls(order[0].Stack.Site.Function)
-		}); i > 0 {
-			order = slices.Concat(order[i:i+1], order)
-		}
+	if len(order) > 0 && order[0].State == waits.Running && c.cpuShare() < smallShare {
+		order = slices.Insert(order, 0, c.work(order))
 	}
 	for i, cause := range order {
 		if i == 0 {
@@ -175,6 +173,29 @@ func (c *candidate) describeCauses(b *results.Bottleneck, causes map[waits.Activ
 			b.ReadHold = b.ReadHold || t.Wake != nil && t.Wake.Op == waits.RUnlock && slices.Contains(b.Functions[:min(len(b.Functions), 3)], c.source.FunctionName(t.Wake.Site.Function))
 		}
 	}
+}
+
+// work returns the one of some causes, largest first, that best shows what a holder or a stage computes.
+// Most of them are only the places where its runs ended, but some are CPU samples from within.
+func (c *candidate) work(causes []waits.Activity) waits.Activity {
+	var functions []string
+	if l := c.measured(); l != nil { // The trace sees only those holds that someone slept through.
+		for _, h := range c.holders(l) {
+			functions = append(functions, h.Function)
+		}
+	}
+	ended := slices.IndexFunc(causes, func(cause waits.Activity) bool { return cause.Stack.Op != waits.NoOp })
+	for _, function := range append(functions, c.source.FunctionName(causes[max(ended, 0)].Stack.Site.Function)) {
+		for _, sampled := range []bool{true, false} {
+			for _, cause := range causes {
+				inside := slices.ContainsFunc(cause.Stack.Frames, func(f waits.Frame) bool { return c.source.FunctionName(f.Function) == function })
+				if inside && cause.State == waits.Running && sampled == (cause.Stack.Op == waits.NoOp) {
+					return cause
+				}
+			}
+		}
+	}
+	return causes[0]
 }
 
 // ownFrames returns the frames that a user can change or, if there are none, those of the standard library.
@@ -211,7 +232,7 @@ func (c *candidate) readsOnly() bool {
 }
 
 // longHold is the length from which a hold costs far more than handing over the lock, so that no other lock would help.
-const longHold = 5 * time.Microsecond
+const longHold = time.Microsecond
 
 func (c *candidate) cures(causes map[waits.Activity]float64) (cures []results.Cure) {
 	var outside, whole float64
@@ -231,18 +252,24 @@ func (c *candidate) cures(causes map[waits.Activity]float64) (cures []results.Cu
 		return []results.Cure{results.Herd}
 	case c.readsOnly():
 		return []results.Cure{results.HotReads}
-	case c.stage != nil && (c.asked || role == forRoom):
+	case c.kind == "channel" && c.cpuShare() > smallShare:
+		return []results.Cure{results.SmallItems}
+	case c.stage != nil && (c.awaitsReply || role == forRoom):
 		return []results.Cure{results.SlowStage}
 	case role != forLock:
-		return []results.Cure{results.SmallPool}
-	case outside > hotShare*whole:
+		cures = append(cures, results.SmallPool)
+	case outside > largeShare*whole:
 		cures = append(cures, results.HoldSpansIO)
 	case c.holdsLong():
 		cures = append(cures, results.LongHold)
 	default:
 		cures = append(cures, results.ShortHolds)
 	}
-	if l := c.measured(); l != nil && l.BusiestShare > max(hotShare, hotFactor/float64(l.Instances)) {
+	if cures[0] != results.ShortHolds && c.cpuShare() > largeShare {
+		cures = append(cures, results.ShortHolds)
+	}
+	// If the other instances are hardly used, they are no shards.
+	if l := c.measured(); l != nil && l.BusiestShare > max(hotShare, hotFactor/float64(l.Instances)) && l.BusiestShare < 1-smallShare/2 {
 		cures = append(cures, results.HotShard)
 	}
 	return cures
@@ -252,13 +279,13 @@ func (c *candidate) cures(causes map[waits.Activity]float64) (cures []results.Cu
 // lengths it goes by the CPU: where holds are short, much of that is spent in the lock's own code.
 func (c *candidate) holdsLong() bool {
 	if l := c.measured(); l != nil {
-		var long float64
-		for _, h := range l.Holders {
-			if h.HoldMeanNs >= int64(longHold) {
+		var long, whole float64
+		for _, h := range c.holders(l) {
+			if whole += h.Share; h.HoldMeanNs >= int64(longHold) {
 				long += h.Share
 			}
 		}
-		return long > 0.5
+		return 2*long > whole && c.cpuShare() < largeShare
 	}
 	var long, whole time.Duration
 	for _, w := range c.queue {
@@ -270,5 +297,5 @@ func (c *candidate) holdsLong() bool {
 			}
 		}
 	}
-	return 2*long > whole && c.cpuShare() < dependsShare
+	return 2*long > whole && c.cpuShare() < smallShare
 }

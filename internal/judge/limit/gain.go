@@ -3,6 +3,7 @@ package limit
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/waits"
@@ -39,11 +40,29 @@ func (c *candidate) forecast() (f forecast) {
 	// quicker on a busy host, and queues form before a resource is full. Where the loss is CPU time, the
 	// samples miss what the fight over a cache line costs the code around the lock.
 	below, above := 0.7, 1.25
-	if c.cpuShare() > 1-1/LeastGain {
+	switch {
+	case c.cpuShare() > 1-1/LeastGain:
 		below, above = 0.3, 2
+	case f.next.Kind == results.NextCores: // Work that runs side by side shares caches and the allocator.
+		below = 0.4
+	}
+	if c.guardsWrites() {
+		f.low = 1
 	}
 	f.low, f.high = 1+(f.low-1)*below, f.gain*above
 	return f
+}
+
+// guardsWrites reports whether the candidate's holders spend much of their time in writing to a file or a socket.
+// That takes one writer at a time, so if it is always the same one, nothing is gained unless the writes are batched.
+func (c *candidate) guardsWrites() bool {
+	var writing, whole float64
+	for cause, time := range c.rootCauses() {
+		if whole += time; cause.Stack.Calls("internal/poll.(*FD).Write") {
+			writing += time
+		}
+	}
+	return strings.HasSuffix(c.kind, "mutex") && writing > smallShare*whole
 }
 
 // gainUnder returns the gain if each slice takes as long as its tightest bound, and the bound that is tightest for longest.
@@ -79,19 +98,33 @@ func (c *candidate) cpuShare() float64 {
 	return ratio(lost, c.running.Sum())
 }
 
+// runsShare returns the share of all runs of goroutines that begin with a wait for the candidate, or a poll of it.
+func (c *candidate) runsShare() float64 {
+	var own, all float64
+	for _, t := range c.Tallies {
+		if t.State == waits.Runnable {
+			if all += float64(t.Count); c.delayed(t) {
+				own += float64(t.Count)
+			}
+		}
+	}
+	return ratio(own, all)
+}
+
 // ownBounds returns the bounds from the cores, from the number of goroutines, and from the load.
 func (c *candidate) ownBounds(shrinks map[*wait]float64) []bound {
 	kept := 1 - c.cpuShare()
 	cores := bound{Next: results.Next{Kind: results.NextCores}}
 	cores.time.Add(&c.running, kept/float64(c.Cores))
+	cores.time.Add(&c.scheduling, (1-c.runsShare())/float64(c.Cores))
 
 	// By Little's law, the same goroutines finish the same work in the share of their time that remains.
 	// Time in which there is none of them, or none waits, gets no shorter.
 	goroutines := bound{Next: results.Next{Kind: results.NextGoroutines, Name: c.groupName(c.waiters)}}
 	alive, remains := c.timeOf(c.waiters, shrinks)
 	// Unless the waiters then wait for their replies elsewhere, this wait also holds the time of the job itself.
-	if c.asked && !slices.ContainsFunc(c.waiters.waits, func(w *wait) bool {
-		return w.at != c.synchronizer && w.usual != nil && c.servedBy(w) && w.total > fullShare*c.stage.active()
+	if c.awaitsReply && !slices.ContainsFunc(c.waiters.waits, func(w *wait) bool {
+		return w.at != c.synchronizer && w.dominant != nil && c.servedBy(w) && w.total > fullShare*c.stage.active()
 	}) {
 		_, service := c.timeOf(c.stage, nil)
 		remains.Add(&service, 1)
@@ -114,7 +147,7 @@ func (c *candidate) ownBounds(shrinks map[*wait]float64) []bound {
 
 // thrashes reports whether futile wake-ups keep a core busy.
 func (c *candidate) thrashes() bool {
-	return c.futile > hotShare*c.running.Sum() && c.mean(&c.running) > fullShare
+	return c.futile > largeShare*c.running.Sum() && c.mean(&c.running) > fullShare
 }
 
 // queued returns the time for which anyone waited for the candidate, or polled it.
@@ -154,14 +187,14 @@ func (c *candidate) paced() bool {
 }
 
 // timeOf returns the time of those of a group's goroutines that are in use, and what would remain of it.
-// With no shrinks, nothing remains of its waits for other goroutines.
+// If shrinks is nil, all its rests are removed.
 func (c *candidate) timeOf(g *group, shrinks map[*wait]float64) (alive, remains waits.Series) {
 	for _, t := range g.tallies {
 		used, kept := 1-t.IdleShare(), 1.0
 		switch w := c.waitOf[t.Activity]; {
-		case w != nil && w.usual == nil && w.role == forInput, c.standsBy(t):
+		case w != nil && w.dominant == nil && w.role == forInput, c.isLongPoll(t):
 			used = 0
-		case t.State == waits.Waiting && shrinks == nil, c.delayed(t):
+		case c.rests(t) && shrinks == nil, c.delayed(t):
 			kept = 0
 		case w != nil:
 			kept = 1 - shrinks[w]
@@ -174,12 +207,12 @@ func (c *candidate) timeOf(g *group, shrinks map[*wait]float64) (alive, remains 
 	return alive, remains
 }
 
-// standsBy reports whether a tally's spans last so much of the period that they cannot be steps of the work,
+// isLongPoll reports whether a tally's spans last so much of the period that they cannot be steps of the work,
 // as those of a long poll do. Time spent queueing for a resource always is such a step.
-func (a *analysis) standsBy(t *waits.Tally) bool {
+func (a *analysis) isLongPoll(t *waits.Tally) bool {
 	const share = 0.25
 	w := a.waitOf[t.Activity]
-	return (t.State.Outside() || w != nil && w.role == forInput && w.Stack.Op != waits.Join) && t.Time.Sum() > share*float64(a.Length)*float64(t.Count)
+	return (a.stateOf(t).Outside() || w != nil && w.role == forInput && w.Stack.Op != waits.Join) && t.Time.Sum() > share*float64(a.Length)*float64(t.Count)
 }
 
 // shrinkage returns the share of each wait that would go with the candidate. A wait shrinks as much as what it waits for.
@@ -220,13 +253,13 @@ func (c *candidate) shrinkage() map[*wait]float64 {
 	return shrinks
 }
 
-// otherSynchronizers returns the bounds from those that the work also queues for. One that has waiters is busy.
-// It is busy for longer than that: with random arrivals, for the square root of that share.
+// otherSynchronizers returns the bounds from those that the work also queues for. One that has waiters is surely busy.
+// With random arrivals, a lock that is busy for a share ρ of the time has waiters for only ρ², which gives a doubtful bound.
 func (c *candidate) otherSynchronizers(shrinks map[*wait]float64) (bounds []bound) {
 	for _, s := range c.synchronizers {
 		var busy float64
 		for _, w := range s.waits {
-			if s != c.synchronizer && w.role.forResource() && w.group.works && w.usual != nil && !c.servedBy(w) {
+			if s != c.synchronizer && w.role.forResource() && w.group.works && w.dominant != nil && !c.servedBy(w) {
 				busy = max(busy, c.mean(c.Queued[w.Stack.Site])*c.heldShare(w, shrinks))
 			}
 		}
@@ -240,7 +273,9 @@ func (c *candidate) otherSynchronizers(shrinks map[*wait]float64) (bounds []boun
 }
 
 // servedBy reports whether a wait is for the stage that the cure enlarges.
-func (c *candidate) servedBy(w *wait) bool { return c.stage != nil && w.usual.Waker == c.stage.Group }
+func (c *candidate) servedBy(w *wait) bool {
+	return c.stage != nil && w.dominant.Waker == c.stage.Group
+}
 
 // heldShare returns the share of a wait in which the holder did something that it would still have to do.
 // Waiting for a core is not that.
@@ -257,7 +292,7 @@ func (a *analysis) heldShare(w *wait, shrinks map[*wait]float64) float64 {
 // heldShareOf is heldShare for a measured lock. It is 1 if too few waited for the lock to tell.
 func (a *analysis) heldShareOf(l *results.Lock, shrinks map[*wait]float64) float64 {
 	for _, s := range a.synchronizers {
-		if s.is(*l) && totalOf(s.waits) > dependsShare*a.length {
+		if s.is(*l) && totalOf(s.waits) > smallShare*a.length {
 			return a.heldShare(slices.MaxFunc(s.waits, byTotal), shrinks)
 		}
 	}
@@ -280,7 +315,7 @@ func (c *candidate) otherLocks(shrinks map[*wait]float64) (bounds []bound) {
 		// A lock with many busy instances may get more of them, as a pool's connections would. And where only one
 		// goroutine waits, it may hold the lock meanwhile.
 		b.doubtful = l.BusiestShare < 0.5 || c.mean(&waiters) < sideBySide && busy > fullShare*c.mean(&waiters)
-		if !c.is(*l) && l.BusiestShare >= hotShare {
+		if !c.is(*l) && l.BusiestShare >= hotShare && len(c.holders(l)) > 0 {
 			bounds = append(bounds, b)
 		}
 	}
@@ -290,6 +325,11 @@ func (c *candidate) otherLocks(shrinks map[*wait]float64) (bounds []bound) {
 // busyShare returns the share of the time for which a measured lock's busiest instance was held for writing.
 func (a *analysis) busyShare(l *results.Lock) float64 {
 	return min(1, ratio(float64(l.BusiestHoldNs), a.Seconds*1e9*a.length/float64(a.Length)))
+}
+
+// ends reports whether the group ever ends a wait.
+func (g *group) ends(w *wait) bool {
+	return slices.ContainsFunc(w.tallies, func(t *waits.Tally) bool { return t.Waker == g.Group })
 }
 
 // otherStages returns the bounds from the groups that give jobs to the candidate's waiters, or take jobs from them.
@@ -312,7 +352,7 @@ func (c *candidate) otherStages() (bounds []bound) {
 				started += float64(n)
 			}
 		}
-		if g == c.waiters || g == c.stage || g.Runtime || jobs <= 2*started { // A group that grows with the load is no limit.
+		if g == c.waiters || g == c.stage || slices.ContainsFunc(c.queue, g.ends) || g.Runtime || jobs <= 2*started { // A group that grows with the load is no limit.
 			continue
 		}
 		alive, busy := c.timeOf(g, nil)
@@ -322,7 +362,7 @@ func (c *candidate) otherStages() (bounds []bound) {
 		}
 		b := c.steady(results.NextStage, c.groupName(g), share*(1-ratio(g.in[waits.Runnable], g.active())))
 		b.doubtful = 2*jobs < turns // It may work in batches, which would only grow.
-		if jobs > dependsShare*turns {
+		if jobs > smallShare*turns {
 			bounds = append(bounds, b)
 		}
 	}

@@ -26,11 +26,15 @@ import (
 // A Judge collects the periods of one run. Its zero value judges from the trace alone.
 type Judge struct {
 	Source waits.Source
+	During string // the name of the next period, if more is known of that than the trace shows
 	// Locks were measured in a run of the same load that took Seconds.
 	Locks   []results.Lock
 	Seconds float64
 	// UncontendedNs is the time of a lock and unlock that need not wait.
 	UncontendedNs float64
+	// Speedup, if set, measures the benchmark in During on one core and on several.
+	// It returns the ratio of the throughputs, or 0.
+	Speedup func(cores int) float64
 
 	verdicts []results.Verdict
 	delays   map[*waits.Stack]float64
@@ -41,8 +45,8 @@ const (
 	LeastGain = 1.15
 	// mostBottlenecks is how many a verdict lists.
 	mostBottlenecks = 10
-	// A period is brief if it is shorter than this share of the longest, as a benchmark's trial run with b.N = 1 is.
-	briefShare = 0.1
+	// A share of a whole can be neglected below smallShare, and explains it from largeShare.
+	smallShare, largeShare = 0.1, 0.3
 	// leastDelay is the least waiting that makes a bottleneck. One pause of the host can account for less.
 	leastDelay = float64(10 * time.Millisecond)
 )
@@ -82,10 +86,10 @@ func (j *Judge) Verdict() results.Verdict {
 		return results.Verdict{}
 	}
 	main := slices.MaxFunc(j.verdicts, func(a, b results.Verdict) int { return cmp.Compare(a.Trace.Seconds, b.Trace.Seconds) })
-	brief, largest := briefShare*main.Trace.Seconds, 0.0
+	var largest float64
 	var all []results.Bottleneck
 	for _, v := range j.verdicts {
-		if v.Trace.Seconds < brief || len(v.Bottlenecks) == 0 {
+		if len(v.Bottlenecks) == 0 {
 			continue
 		}
 		if all = append(all, v.Bottlenecks...); v.Bottlenecks[0].Gain > largest {

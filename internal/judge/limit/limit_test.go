@@ -73,6 +73,16 @@ func TestTheGainIsThatOfTheFix(t *testing.T) {
 			})
 		}, "app.query", "app.query", results.SmallPool, results.NextGoroutines},
 
+		"a lock inside busier locks": {2, func(me *g, fixed bool) {
+			journal := mutex()
+			for range 4 {
+				account := mutex()
+				me.clients(4, func(me *g) {
+					me.hold("app.deposit", account, false, func() { me.hold("app.append", journal, fixed, func() { me.sleep(5 * ms) }) })
+				})
+			}
+		}, "app.append", "app.append", results.HoldSpansIO, results.NextGoroutines},
+
 		"the second of three stages": {16, func(me *g, fixed bool) {
 			raw, rawRoom, parsed, parsedRoom := items(0), room(4), items(0), room(4)
 			me.clients(4, func(me *g) { me.take(rawRoom); me.give(raw) })
@@ -108,7 +118,7 @@ func TestTheGainIsThatOfTheFix(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			v, before := simulate(t, c.cores, withIdleWorkers(func(me *g) { c.program(me, false) }))
 			_, after := simulate(t, c.cores, withIdleWorkers(func(me *g) { c.program(me, true) }))
-			if v.Limit != results.LimitWaiting || len(v.Bottlenecks) != 1 {
+			if v.Limit != results.LimitWaiting || len(v.Bottlenecks) == 0 || len(v.Bottlenecks) > 1 && v.Bottlenecks[1].Gain > LeastGain {
 				t.Fatalf("the limit is %s, with %+v", v.Limit, v.Bottlenecks)
 			}
 			b, gain := v.Bottlenecks[0], float64(after)/float64(before)
@@ -185,6 +195,34 @@ func TestEachOfTwoEqualBottlenecksGainsLittle(t *testing.T) {
 		})
 	})
 	if v.Limit != results.LimitWaiting || v.Bottlenecks[0].Next.Kind != results.NextSynchronizer || v.Bottlenecks[0].GainLow > 1.3 {
+		t.Errorf("got %+v", v.Bottlenecks)
+	}
+}
+
+func TestWaitsThatTimeOutCount(t *testing.T) {
+	v, _ := simulate(t, 2, func(me *g) {
+		slot := items(1)
+		slot.reason, slot.take = "select", "runtime.selectgo"
+		me.clients(16, func(me *g) {
+			me.call("app.handle", func() {
+				timedOut := false
+				if slot.free < 1 {
+					waits := me.waits + 1
+					me.after(5*ms, func() {
+						if i := slices.Index(slot.waiters, me); i >= 0 && me.waits == waits {
+							slot.waiters, slot.free, timedOut = slices.Delete(slot.waiters, i, i+1), slot.free+1, true
+							me.scheduler().wake(me)
+						}
+					})
+				}
+				if me.take(slot); !timedOut {
+					me.sleep(20 * ms)
+					me.give(slot)
+				}
+			})
+		})
+	})
+	if len(v.Bottlenecks) != 1 || v.Bottlenecks[0].Cures[0] != results.SmallPool || v.Bottlenecks[0].Waiting < 14 {
 		t.Errorf("got %+v", v.Bottlenecks)
 	}
 }

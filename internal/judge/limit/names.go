@@ -12,8 +12,8 @@ import (
 func (a *analysis) nameWaits() {
 	for _, w := range a.allWaits {
 		var wake *waits.Stack
-		if w.usual != nil {
-			wake = w.usual.Wake
+		if w.dominant != nil {
+			wake = w.dominant.Wake
 		}
 		w.at, w.sends = a.synchronizerAt(w.Stack, wake)
 		w.at.waits = append(w.at.waits, w)
@@ -28,7 +28,7 @@ func (a *analysis) synchronizerAt(stack, wake *waits.Stack) (s *synchronizer, se
 	if declared.Name == "" {
 		declared = a.undeclared(stack)
 	}
-	return a.synchronizer(declared, kindOf(stack)), sends || stack.Op == waits.Send || wake != nil && wake.Op == waits.Receive
+	return a.synchronizer(declared, kindOf(stack)), sends || stack.Op == waits.Send || stack.Calls("runtime.chansend1") || wake != nil && wake.Op == waits.Receive
 }
 
 // spinLock returns the hand-made spin lock that a stack is polling, or nil.
@@ -45,7 +45,7 @@ func (a *analysis) synchronizer(declared waits.Declaration, kind string) *synchr
 		s = &synchronizer{Declaration: declared, kind: kind, inside: make(map[waits.Activity]float64)}
 		a.byName[declared], a.synchronizers = s, append(a.synchronizers, s)
 	}
-	if kind == "rwmutex" || kind == "cond" || kind == spinKind { // Each also has calls that look like a plain mutex's.
+	if kind == "rwmutex" || kind == "cond" || kind == "semaphore" || kind == spinKind { // Each also has calls that look like a plain mutex's.
 		s.kind = kind
 	}
 	return s

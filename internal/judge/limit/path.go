@@ -21,8 +21,8 @@ func (a *analysis) path(c *candidate) (steps []results.Step) {
 				direct += time
 			}
 		}
-		if direct > most && w.usual != nil && w.usual.Path != nil {
-			chosen, most = w.usual, direct
+		if direct > most && w.dominant != nil && w.dominant.Path != nil {
+			chosen, most = w.dominant, direct
 		}
 	}
 	if chosen == nil {

@@ -39,6 +39,7 @@ type g struct {
 	*machine
 	id     trace.GoID
 	calls  []string // outermost first
+	waits  int      // so far
 	resume func() (struct{}, bool)
 	pause  func(struct{}) bool
 }
@@ -50,7 +51,7 @@ func simulate(t *testing.T, cores int, main func(*g)) (results.Verdict, int) {
 	var j Judge
 	m := &machine{t: t, tracker: waits.NewTracker(0, j.Add), random: rand.New(rand.NewPCG(1, 2)), idle: cores}
 	emit(m, trace.EventMetric, trace.NoGoroutine, trace.NoStack, trace.Metric{Name: "/sched/gomaxprocs:threads", Value: trace.Uint64Value(uint64(cores))})
-	(&g{machine: m, id: trace.NoGoroutine}).start("main.main", main)
+	m.scheduler().start("main.main", main)
 	for m.now < simulated {
 		if m.idle > 0 && len(m.runnable) > 0 {
 			next := m.runnable[0]
@@ -100,6 +101,9 @@ func (me *g) change(other *g, from, to trace.GoState, reason string, calls ...st
 	}
 	emit(me.machine, trace.EventStateTransition, me.id, stackOf(slices.Concat(me.calls, calls)...), change)
 }
+
+// scheduler acts where no goroutine does.
+func (m *machine) scheduler() *g { return &g{machine: m, id: trace.NoGoroutine} }
 
 type ended struct{}
 
@@ -166,6 +170,7 @@ func (me *g) compute(d time.Duration) {
 func (me *g) block(reason string, calls ...string) {
 	me.change(me, trace.GoRunning, trace.GoWaiting, reason, calls...)
 	me.idle++
+	me.waits++
 	me.yield()
 }
 
@@ -175,7 +180,7 @@ func (me *g) wake(other *g, calls ...string) {
 }
 
 func (me *g) sleep(d time.Duration) {
-	me.after(d, func() { (&g{machine: me.machine, id: trace.NoGoroutine}).wake(me) })
+	me.after(d, func() { me.scheduler().wake(me) })
 	me.block("sleep", "time.Sleep")
 }
 

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/data/waits"
@@ -12,9 +13,12 @@ import (
 // A command or a server is unused if it keeps less than this share of a core busy, and runs less often than so many times a second.
 const unusedCPU, unusedRuns = 0.1, 100
 
+// Brief is the length below which a period says little.
+const Brief = 100 * time.Millisecond
+
 // summary describes the period as a whole.
 func (a *analysis) summary() *results.Trace {
-	t := &results.Trace{During: a.benchmark(), Seconds: round(a.Length.Seconds()), Cores: a.Cores, Edges: a.edges()}
+	t := &results.Trace{During: a.name(), Seconds: round(a.Length.Seconds()), Cores: a.Cores, Edges: a.edges()}
 	var in [waits.Syscall + 1]float64
 	var runs, cpu float64
 	tests := a.Benchmark
@@ -25,12 +29,12 @@ func (a *analysis) summary() *results.Trace {
 		runs, cpu, tests = runs+g.runs, cpu+g.in[waits.Running], tests || g.Function == "testing.tRunner"
 		for _, tally := range g.tallies {
 			n, idle := a.mean(&tally.Time), a.idleShare(g, tally)
-			in[tally.State], t.Idle = in[tally.State]+n*(1-idle), t.Idle+n*idle
+			in[a.stateOf(tally)], t.Idle = in[a.stateOf(tally)]+n*(1-idle), t.Idle+n*idle
 		}
 	}
-	t.Running, t.Runnable, t.Waiting = round(a.mean(&a.running)), round(in[waits.Runnable]), round(in[waits.Waiting])
+	t.Running, t.Runnable, t.Waiting = round(a.mean(&a.running)+a.mean(&a.scheduling)), round(in[waits.Runnable]), round(in[waits.Waiting])
 	t.Outside, t.Idle = round(in[waits.Timer]+in[waits.Network]+in[waits.Syscall]), round(t.Idle)
-	t.Unused = !tests && cpu < unusedCPU*float64(a.Length) && runs < unusedRuns*a.Length.Seconds()
+	t.Unused = !tests && a.Length > Brief && cpu < unusedCPU*float64(a.Length) && runs < unusedRuns*a.Length.Seconds()
 	if !t.Unused {
 		t.Seconds = round(a.length / 1e9)
 	}
@@ -47,7 +51,7 @@ func (a *analysis) summary() *results.Trace {
 // idleShare returns the share of a tally that belongs to goroutines with nothing to do.
 func (a *analysis) idleShare(g *group, t *waits.Tally) float64 {
 	switch w := a.waitOf[t.Activity]; {
-	case w != nil && a.idle(w), t.State.Outside() && (!g.works || a.standsBy(t) && !g.Main):
+	case w != nil && a.idle(w), w == nil && t.State.Outside() && (!g.works || a.isLongPoll(t) && !g.Main):
 		return 1
 	case t.State == waits.Network && !g.writesSocket && !g.Main && g.depth == 0:
 		return 1
@@ -59,7 +63,7 @@ func (a *analysis) idleShare(g *group, t *waits.Tally) float64 {
 func (a *analysis) sizeOfWork() (goroutines float64) {
 	for _, g := range a.groups {
 		for _, t := range g.tallies {
-			if g.works && t.State != waits.Waiting {
+			if g.works && a.stateOf(t) != waits.Waiting {
 				goroutines += a.mean(&t.Time) * (1 - a.idleShare(g, t))
 			}
 		}
@@ -78,9 +82,9 @@ func (a *analysis) limit(v results.Verdict) results.Limit {
 	for _, g := range a.groups {
 		computes = computes || g.works && g.computes() && g.in[waits.Running] > fullShare*a.length
 		for _, t := range g.tallies {
-			if n := a.mean(&t.Time) * (1 - a.idleShare(g, t)); g.works && t.State.Outside() && n > 0 {
+			if n := a.mean(&t.Time) * (1 - a.idleShare(g, t)); g.works && a.stateOf(t).Outside() && n > 0 {
 				outside[t.Activity], elsewhere = outside[t.Activity]+n, elsewhere+n
-			} else if g.works && t.State != waits.Waiting {
+			} else if g.works && a.stateOf(t) != waits.Waiting {
 				cpu += n
 			}
 		}
@@ -116,6 +120,14 @@ func (a *analysis) commonest(weights map[waits.Activity]float64) (best results.S
 		return heaviest[function]
 	}
 	return best
+}
+
+// name returns the period's name. The one that was given must agree with the trace.
+func (a *analysis) name() string {
+	if function := a.benchmark(); function != "" && !strings.HasPrefix(a.During+"/", function+"/") {
+		return function
+	}
+	return a.During
 }
 
 // benchmark returns the name of the Benchmark function that the period belongs to, or "".
@@ -170,8 +182,8 @@ func (a *analysis) edges() (edges []results.Edge) {
 		for _, t := range g.tallies {
 			e := results.Edge{From: a.groupName(g), Through: t.State.String()}
 			if w := a.waitOf[t.Activity]; w != nil {
-				if e.Through = w.at.Name; w.usual != nil {
-					e.To = a.groupName(a.group(cmp.Or(t.Waker, w.usual.Waker)))
+				if e.Through = w.at.Name; w.dominant != nil {
+					e.To = a.groupName(a.group(cmp.Or(t.Waker, w.dominant.Waker)))
 				}
 			}
 			if !g.Runtime && t.State != waits.Running {

@@ -20,16 +20,17 @@ const (
 func (r role) forResource() bool { return r != forInput }
 
 func (a *analysis) roleOf(w *wait) role {
-	op, t := w.Stack.Op, w.usual
+	op, t := w.Stack.Op, w.dominant
 	switch {
 	case op.Exclusive():
 		return forLock
-	case op == waits.Acquire:
+	case op == waits.Acquire && w.Stack.Inner == w.Stack.Caller: // The name of one of the program's own methods proves nothing.
 		return forSlot
 	case t == nil, op == waits.Join, op == waits.NoOp:
 		return forInput
 	}
-	peers := slices.ContainsFunc(a.group(t.Waker).waits, func(theirs *wait) bool { return theirs.Stack.Site == w.Stack.Site })
+	// Both ends of a pipe wait in the same function of the standard library, but are no peers.
+	peers := (t.Waker == w.Group || !w.Stack.Site.Standard()) && slices.ContainsFunc(a.group(t.Waker).waits, func(theirs *wait) bool { return theirs.Stack.Site == w.Stack.Site })
 	children := a.Started[waits.Start{Parent: w.Group, Child: t.Waker}] > t.Count/2
 	// Peers that are all woken at once, and all go on, have waited for an event such as a shared commit.
 	event := t.Wake.Op == waits.Broadcast && 2*t.Futile.Count < t.Count
@@ -92,11 +93,14 @@ func (a *analysis) findWork() {
 			g.works, g.depth = !g.Runtime, 0
 		}
 	}
+	for _, g := range a.groups { // Nobody need wait for a group that takes much of a core.
+		g.works = g.works || !g.Runtime && g.in[waits.Running] > smallShare*a.length
+	}
 }
 
 // makesRoom reports whether a wait is mostly for the group to take a job.
 func (g *group) makesRoom(w *wait) bool {
-	return w.role == forRoom && w.usual.Waker == g.Group && w.total > dependsShare*w.group.active()
+	return w.role == forRoom && w.dominant.Waker == g.Group && w.total > dependsShare*w.group.active()
 }
 
 // idle reports whether a wait is that of goroutines with nothing to do.
@@ -104,7 +108,7 @@ func (a *analysis) idle(w *wait) bool {
 	switch {
 	case w.role == forLock, w.role == forSlot:
 		return false
-	case w.usual == nil, !w.group.works, w.Stack.Site.Package() == "testing":
+	case w.dominant == nil, !w.group.works, w.Stack.Site.Package() == "testing":
 		return true
 	case w.role == forRoom:
 		return false
@@ -115,7 +119,7 @@ func (a *analysis) idle(w *wait) bool {
 // awaitsResult reports whether a wait for input is for something that the work needs, and not for its next job.
 // Without the order of the groups, it takes a wait in a goroutine's outermost function to be its loop over jobs.
 func (a *analysis) awaitsResult(w *wait) bool {
-	waker := a.group(w.usual.Waker)
+	waker := a.group(w.dominant.Waker)
 	if waker.depth != w.group.depth {
 		return waker.works && waker.depth > w.group.depth && (w.group.Main || w.group.depth > 0 || a.serves(w.group))
 	}
@@ -132,6 +136,11 @@ func (a *analysis) serves(g *group) bool {
 	return g.readsSocket && g.writesSocket
 }
 
+// rests reports whether a tally is of waits for other goroutines, or for a ticker.
+func (a *analysis) rests(t *waits.Tally) bool {
+	return a.stateOf(t) == waits.Waiting || t.State == waits.Timer && t.Stack.Op != waits.NoOp
+}
+
 // fullShare is how much of its time a resource must be busy to count as full.
 const fullShare = 0.8
 
@@ -140,10 +149,10 @@ func (a *analysis) fullStage(w *wait) *group {
 	if w.role != forInput || w.Stack.Op == waits.Join || a.idle(w) {
 		return nil
 	}
-	stage := a.group(w.usual.Waker)
+	stage := a.group(w.dominant.Waker)
 	var busy, alive waits.Series
 	for _, t := range stage.tallies {
-		if alive.Add(&t.Time, 1); t.State != waits.Waiting && (t.State != waits.Timer || t.Stack.Op == waits.NoOp) { // A ticker's wait is a rest.
+		if alive.Add(&t.Time, 1); !a.rests(t) {
 			busy.Add(&t.Time, 1)
 		}
 	}

@@ -4,6 +4,7 @@
 package census
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -43,6 +44,7 @@ type census struct {
 	command bool
 	roots   []*program.Root // those that run
 	found   results.Locks
+	outputs []bytes.Buffer // what each root's tests printed when they last ran
 	// timedFor is how long a command's locks were timed, if they were then told to stop.
 	timedFor time.Duration
 }
@@ -71,7 +73,7 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	); err != nil {
 		return nil, err
 	}
-	c.roots = roots
+	c.roots, c.outputs = roots, make([]bytes.Buffer, len(roots))
 	fmt.Fprintf(j.Log, "building %s with every lock measured\n", human.Count(len(roots), "package"))
 	if err := c.build(ctx); err != nil {
 		return nil, err
@@ -82,7 +84,11 @@ func (j Job) Take(ctx context.Context) (_ *results.Locks, err error) {
 	}
 	defer func() { err = errors.Join(err, unmap()) }()
 
-	return &c.found, c.measure(ctx, &table)
+	err = c.measure(ctx, &table)
+	if err == nil && j.Bench != "" && j.Run == "" && !slices.ContainsFunc(c.outputs, func(b bytes.Buffer) bool { return bytes.Contains(b.Bytes(), []byte("Benchmark")) }) {
+		return nil, plan.BadFlag("bench", j.Bench, errors.New("matches no sub-benchmark, or all that it matches were skipped"))
+	}
+	return &c.found, err
 }
 
 // measure runs the roots, and fills in what was found.
@@ -92,18 +98,28 @@ func (c *census) measure(ctx context.Context, table *probe.Table) error {
 		failure = errors.Join(failure, c.run(ctx, i, table))
 	}
 	c.read(table)
-	switch hot := acquires(table) > hotRate*c.found.Seconds; {
-	case c.timedFor > 0:
-		c.warn("holds and waits were timed for the first %s only, since that slowed the program; the verdict is of the rest", human.Rounded(c.timedFor))
-	case hot && (c.command || failure != nil):
-		c.warn("the locks were so busy that measuring them may have changed the verdict")
-	case hot:
-		failure = c.traceAgain(ctx)
+	distorted := c.timedFor == 0 && acquires(table) > hotRate*c.found.Seconds
+	if distorted && !c.command && failure == nil {
+		failure, distorted = c.traceAgain(ctx), false
 	}
-	if ctx.Err() != nil { // That is how a server is ended, and its verdict is still wanted.
+	interrupted := ctx.Err() != nil
+	if interrupted { // That is how a server is ended, and its verdict is still wanted.
 		ctx = context.WithoutCancel(ctx)
 	}
-	return errors.Join(failure, c.judge(ctx, c.timedFor))
+	warnings := c.found.Warnings
+	err := c.judge(ctx, c.timedFor, interrupted)
+	switch t := c.found.Trace; {
+	case c.timedFor == 0:
+	case t == nil || t.Unused || t.Seconds < c.timedFor.Seconds()/2: // Nearly all its work was in the part that was timed.
+		c.found.Warnings, distorted = warnings, true
+		err = c.judge(ctx, 0, interrupted)
+	default:
+		c.warn("holds and waits were timed for the first %s only, since that slowed the program; the verdict is of the rest", human.Rounded(c.timedFor))
+	}
+	if distorted {
+		c.warn("the locks were so busy that measuring them may have changed the verdict; --from has no such cost")
+	}
+	return errors.Join(failure, err)
 }
 
 func (c *census) warn(format string, args ...any) {
@@ -134,7 +150,11 @@ const grace = 3 * time.Second
 func (c *census) run(ctx context.Context, i int, table *probe.Table) error {
 	root, cmd := c.roots[i], c.commandOf(i)
 	cmd.Env = append(cmd.Environ(), probe.TableEnv+"="+c.tablePath(), tracer.FileEnv+"="+c.tracePath(i))
-	cmd.Stdout, cmd.Stderr = c.job.Log, c.job.Log
+	cmd.Stdout = c.job.Log
+	if c.outputs[i].Reset(); c.job.Bench != "" {
+		cmd.Stdout = io.MultiWriter(c.job.Log, &c.outputs[i])
+	}
+	cmd.Stderr = cmd.Stdout
 	fmt.Fprintf(c.job.Log, "running %s\n", root.Path)
 	start := time.Now()
 	running, err := process.Start(cmd, nil)

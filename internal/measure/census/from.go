@@ -18,7 +18,8 @@ import (
 // FromFile judges a trace that the user has taken. The job's packages, if it has any, give the declarations' names.
 func (j Job) FromFile(ctx context.Context, path string) (*results.Locks, error) {
 	if _, err := os.Stat(path); err != nil {
-		return nil, fmt.Errorf("--from needs a trace file, or a server's address with its port: %w", err)
+		// The error leaves out the text, which may be an address with a password.
+		return nil, fmt.Errorf("--from needs a trace file, or a server's address with a port or with http://: %w", errors.Unwrap(err))
 	}
 	judge, err := j.judgeWithSource(ctx)
 	if err != nil {
@@ -56,7 +57,7 @@ func (j Job) judgeWithSource(ctx context.Context) (*limit.Judge, error) {
 }
 
 func (j Job) judgeFile(ctx context.Context, judge *limit.Judge, path, from string) (*results.Locks, error) {
-	_, err := readTrace(ctx, path, 0, judge)
+	_, err := readTrace(ctx, path, 0, judge.Add)
 	found := &results.Locks{Ran: results.RanTrace, From: from, Packages: append([]string{}, j.Patterns...), Tags: j.Tags}
 	conclude(found, judge)
 	switch {

@@ -31,9 +31,11 @@ func (c *census) addTracer(rewrite *program.Rewrite) map[string][]byte {
 	for _, root := range c.roots {
 		rewrite.Link(root, hook)
 	}
-	rewrite.PassThrough("runtime/trace.Start", hook, "BeforeTrace")
+	rewrite.Wrap("runtime/trace.Start", hook, "Trace", true)
+	rewrite.Wrap("syscall.Exec", hook, "Exec", false)
+	rewrite.Wrap("golang.org/x/sys/unix.Exec", hook, "Exec", false)
 	if c.command {
-		rewrite.PassThrough("os.Exit", hook, "BeforeExit")
+		rewrite.Wrap("os.Exit", hook, "Exit", false)
 		rewrite.DeferInMain(hook, "Stop")
 	}
 	texts := files.Placed(tracerFiles, "tracer", dir)
@@ -42,7 +44,7 @@ func (c *census) addTracer(rewrite *program.Rewrite) map[string][]byte {
 }
 
 func (c *census) tracePath(root int) string {
-	return filepath.Join(c.Scratch, strconv.Itoa(root)+".trace")
+	return filepath.Join(c.Scratch, strconv.Itoa(root)+tracer.Suffix)
 }
 
 // hotRate is the acquires for each second from which measured locks may distort a trace. Under contention, timing one
@@ -95,19 +97,32 @@ func (c *census) traceAgain(ctx context.Context) error {
 }
 
 // judge reads the traces. It leaves out the first skip of each.
-func (c *census) judge(ctx context.Context, skip time.Duration) error {
+func (c *census) judge(ctx context.Context, skip time.Duration, interrupted bool) error {
 	j := limit.Judge{Source: c.Source(), Locks: c.found.Locks, Seconds: c.found.Seconds}
 	j.UncontendedNs, c.found.OverheadNs = overhead()
 	for i, root := range c.roots {
-		size, err := readTrace(ctx, c.tracePath(i), skip, &j)
-		switch _, notYielded := os.Stat(c.tracePath(i) + tracer.Yielded); {
+		ran := timingsIn(c.outputs[i].Bytes())
+		size, err := readTrace(ctx, c.tracePath(i), skip, func(p *waits.Period) {
+			switch j.During, j.Speedup = "", nil; {
+			case p.Benchmark && len(ran) > 0: // Each printed one line, in the same order.
+				j.During, ran = ran[0].name, ran[1:]
+				j.Speedup = func(cores int) float64 { return c.speedup(ctx, root, c.binary(i), j.During, cores) }
+			case len(c.roots) > 1:
+				j.During = root.Path
+			}
+			if interrupted {
+				j.Speedup = nil
+			}
+			j.Add(p)
+		})
+		switch end, _ := os.ReadFile(c.tracePath(i) + tracer.End); {
 		case ctx.Err() != nil:
 			return ctx.Err()
-		case notYielded == nil:
+		case string(end) == tracer.Yielded:
 			c.warn("%s took its own trace, so its waits from then on were not seen; give that trace to --from", root.Path)
-		case errors.Is(err, waits.ErrCutShort): // A program that is killed loses its last second.
-		case size == 0:
-			c.warn("%s left no trace, so its waits were not seen", root.Path)
+		case interrupted && size > 0: // Its last second is lost, but the user has ended it for a reason.
+		case errors.Is(err, waits.ErrCutShort), size == 0, c.command && string(end) != tracer.Whole:
+			c.warn("%s ended abruptly, as by log.Fatal or a panic, so the waits of its last second were not seen", root.Path)
 		case err != nil:
 			c.warn("the waits of %s were not seen, as its trace %v", root.Path, err)
 		case size > tracer.MostBytes:
@@ -118,7 +133,7 @@ func (c *census) judge(ctx context.Context, skip time.Duration) error {
 	return nil
 }
 
-func readTrace(ctx context.Context, path string, skip time.Duration, j *limit.Judge) (size int64, err error) {
+func readTrace(ctx context.Context, path string, skip time.Duration, use func(*waits.Period)) (size int64, err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return 0, err
@@ -127,7 +142,7 @@ func readTrace(ctx context.Context, path string, skip time.Duration, j *limit.Ju
 	if info, err := file.Stat(); err == nil {
 		size = info.Size()
 	}
-	return size, waits.Read(ctx, file, skip, j.Add)
+	return size, waits.Read(ctx, file, skip, use)
 }
 
 func conclude(found *results.Locks, j *limit.Judge) {

@@ -56,3 +56,8 @@ func (p Pattern) Within(function string) string {
 	}
 	return strings.Join(alternatives, "|")
 }
+
+// Exactly returns the -bench pattern for one benchmark.
+func Exactly(name string) string {
+	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
+}

@@ -5,8 +5,6 @@ import (
 	"go/types"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/types/typeutil"
 )
 
 // A Hook is a package of ours that a rewritten program calls.
@@ -67,19 +65,19 @@ func (r *Rewrite) callFirst(f *file, body *ast.BlockStmt, keyword string, hook H
 	}
 }
 
-// PassThrough has the user's modules pass the only argument of a function, such as os.Exit, through a function of a hook.
-func (r *Rewrite) PassThrough(callee string, hook Hook, function string) {
+// Wrap passes each use of a function, such as os.Exit, through a function of a hook that returns another in its place.
+func (r *Rewrite) Wrap(callee string, hook Hook, function string, inDependencies bool) {
 	importPath := callee[:strings.LastIndexByte(callee, '.')]
 	for _, f := range r.files {
-		if f.text == nil || f.pkg.Module == nil || !f.pkg.Module.Main || f.pkg.Imports[importPath] == nil {
+		if f.text == nil || f.pkg.Module == nil || !f.pkg.Module.Main && !inDependencies || f.pkg.Imports[importPath] == nil {
 			continue
 		}
 		for n := range ast.Preorder(f.syntax) {
-			if call, ok := n.(*ast.CallExpr); ok && len(call.Args) == 1 {
-				if fn, ok := typeutil.Callee(f.pkg.TypesInfo, call).(*types.Func); ok && fn.FullName() == callee {
+			if name, ok := n.(*ast.SelectorExpr); ok {
+				if fn, ok := f.pkg.TypesInfo.Uses[name.Sel].(*types.Func); ok && fn.FullName() == callee {
 					r.addImport(f, hook.Name, hook.Path)
-					r.insert(call.Args[0].Pos(), hook.Name+"."+function+"(")
-					r.insert(call.Args[0].End(), ")")
+					r.insert(name.Pos(), hook.Name+"."+function+"(")
+					r.insert(name.End(), ")")
 				}
 			}
 		}

@@ -23,10 +23,10 @@ func (p *Program) copyOf(module *packages.Module) (string, error) {
 	}
 	sum := sha256.Sum256([]byte(module.Dir))
 	dir := filepath.Join(parent, fmt.Sprintf("%s-%x", filepath.Base(module.Dir), sum[:8]))
+	defer removeUnused(parent)
 	if now := time.Now(); os.Chtimes(dir, now, now) == nil {
 		return dir, nil
 	}
-	removeUnused(parent)
 	// Another benchrun may want the same copy, so it gets its name only once it is whole.
 	partial := fmt.Sprintf("%s.%d", dir, os.Getpid())
 	defer os.RemoveAll(partial)
@@ -45,7 +45,7 @@ func (p *Program) copyOf(module *packages.Module) (string, error) {
 	return dir, nil
 }
 
-// removeUnused removes old copies. Whatever fails is tried again when the next copy is made.
+// removeUnused removes old copies. Whatever fails is tried again by the next run.
 func removeUnused(parent string) {
 	entries, _ := os.ReadDir(parent)
 	for _, entry := range entries {

@@ -21,11 +21,11 @@ func (f *flow) locksOf(c *Class, vars []*types.Var) (locks []*Lock) {
 	var holders, pointers, locals []*types.Var
 	for _, v := range vars {
 		switch {
-		case v.Name() == "_" || !lasting(v) && v.Kind() != types.LocalVar:
+		case v.Name() == "_" || !longLived(v) && v.Kind() != types.LocalVar:
 		case heldKind(v.Type()) != "":
 			holders = append(holders, v)
 		case isUnnamedStruct(v.Type()): // Its fields are among the others.
-		case lasting(v):
+		case longLived(v):
 			pointers = append(pointers, v)
 		default:
 			locals = append(locals, v)

@@ -19,19 +19,22 @@ type operand struct {
 // Declaration returns the synchronizer that a stack waits for, or is inside, and whether it sends on that.
 func (s *Source) Declaration(stack, wake *waits.Stack) (d waits.Declaration, sends bool) {
 	ours := s.operands(stack, stack.Inner)
+	if len(ours) > 1 {
+		ours = slices.DeleteFunc(ours, isContextOrTimer)
+	}
 	var theirs []operand
 	if wake != nil {
 		theirs = s.operands(wake, wake.Inner)
 	}
 	var inner operand
 	if our, their, ok := match(ours, theirs); ok {
-		if inner = our; !lasting(our.Var) && lasting(their.Var) { // The waiter has it only as a parameter.
+		if inner = our; !longLived(our.Var) && longLived(their.Var) { // The waiter has it only as a parameter.
 			inner.Var = their.Var
 		}
-	} else if ours = slices.DeleteFunc(ours, onlyStops); len(ours) == 1 {
+	} else if len(ours) == 1 {
 		inner = ours[0]
 	}
-	d, _ = s.wrapped(stack, inner.Var)
+	d, _ = s.wrapped(stack, stack.Inner, inner.Var)
 	return d, inner.sends
 }
 
@@ -58,12 +61,24 @@ func match(ours, theirs []operand) (our, their operand, ok bool) {
 	return alike[0][0], alike[0][1], true
 }
 
-// wrapped names a synchronizer by the field that holds its outermost wrapper, or else by its own variable, which may be nil.
-func (s *Source) wrapped(stack *waits.Stack, inner *types.Var) (waits.Declaration, bool) {
+// wrapped names a synchronizer by the field that holds its outermost wrapper, or else by the variable that a frame uses, which may be nil.
+func (s *Source) wrapped(stack *waits.Stack, frame int, inner *types.Var) (waits.Declaration, bool) {
 	outer := inner
-	for i := stack.Inner + 1; i <= min(stack.Caller, len(stack.Frames)-1); i++ {
+	if len(stack.Frames) == 0 {
+		return waits.Declaration{}, false
+	}
+	last := min(stack.Caller, len(stack.Frames)-1)
+	runsCallback := s.scopeOf(stack.Frames[last]) != nil && s.scopeOf(stack.Frames[last]).takesFunc // as in guard.With(func() {...})
+	if runsCallback {
+		last++
+	}
+	for i := frame + 1; i <= last; i++ {
 		holders := s.operands(stack, i)
-		if len(holders) == 1 && (outer == nil || !lasting(outer) || lasting(holders[0].Var) && (stack.Op != waits.Acquire || isSmall(holders[0].Type()))) {
+		if len(holders) != 1 {
+			continue
+		}
+		wraps := stack.Op != waits.Acquire && !runsCallback || isSmall(holders[0].Type())
+		if outer == nil || !longLived(outer) && !runsCallback || longLived(holders[0].Var) && wraps {
 			outer = holders[0].Var
 		}
 	}
@@ -198,7 +213,7 @@ func (at *scope) holder(e ast.Expr) *types.Var {
 		return at.holder(e.X)
 	case *ast.Ident:
 		v, _ := at.pkg.TypesInfo.ObjectOf(e).(*types.Var)
-		if v == nil || lasting(v) {
+		if v == nil || longLived(v) {
 			return v
 		}
 		for n := range ast.Preorder(at.body) {
@@ -218,15 +233,15 @@ func contains(operands []operand, o operand) bool {
 	return slices.ContainsFunc(operands, func(other operand) bool { return other.Pos() == o.Pos() && other.sends == o.sends })
 }
 
-// lasting reports whether a variable outlives a call.
-func lasting(v *types.Var) bool { return v.Kind() == types.FieldVar || v.Kind() == types.PackageVar }
+// longLived reports whether a variable outlives a call.
+func longLived(v *types.Var) bool { return v.Kind() == types.FieldVar || v.Kind() == types.PackageVar }
 
-// onlyStops reports whether a case of a select is a context or a timer.
-func onlyStops(v operand) bool {
+// isContextOrTimer reports whether a case of a select is a context or a timer.
+func isContextOrTimer(v operand) bool {
 	return v.Type().String() == "context.Context" || v.Pkg().Path() == "time"
 }
 
-// isSmall reports whether a type has so few fields that it can be no more than a semaphore. A pool's own
+// isSmall reports whether a type has so few fields that it can be no more than a wrapper. A pool's own
 // semaphore is a better name than the field that holds the pool.
 func isSmall(t types.Type) bool {
 	const mostFields = 4

@@ -60,9 +60,10 @@ func (s *Source) fileOf(f waits.Frame) *file {
 // A scope is a line of the program, and the function around it.
 type scope struct {
 	*file
-	fset *token.FileSet
-	body *ast.BlockStmt
-	line int
+	fset      *token.FileSet
+	body      *ast.BlockStmt
+	line      int
+	takesFunc bool // it is a method with a function among its parameters
 }
 
 func (s *scope) lineAt(pos token.Pos) int { return s.fset.Position(pos).Line }
@@ -88,14 +89,17 @@ func (s *Source) scopeOf(f waits.Frame) *scope {
 			continue
 		}
 		if isFunc && fn.Name.Name == f.Name() {
-			s.scopes[f] = &scope{file, s.fset, fn.Body, 0}
+			s.scopes[f] = &scope{file: file, fset: s.fset, body: fn.Body}
 		}
 		if !covers(decl) {
 			continue
 		}
 		found := &scope{file: file, fset: s.fset, line: f.Line}
 		if isFunc {
-			found.body = fn.Body
+			found.body, found.takesFunc = fn.Body, fn.Recv != nil && fn.Name.Name == f.Name() && slices.ContainsFunc(fn.Type.Params.List, func(p *ast.Field) bool {
+				_, isFunc := p.Type.(*ast.FuncType)
+				return isFunc
+			})
 		}
 		for n := range ast.Preorder(decl) {
 			if literal, ok := n.(*ast.FuncLit); ok && covers(literal) && (!isFunc || fn.Name.Name != f.Name()) {

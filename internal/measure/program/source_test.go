@@ -21,6 +21,8 @@ type Wrapper struct{ inner sync.Mutex }
 
 func (w *Wrapper) Lock() { w.inner.Lock() } // wrapper
 
+func (w *Wrapper) With(f func()) { w.inner.Lock(); f() } // with
+
 type Spin uint32
 
 func (s *Spin) Lock() {
@@ -38,6 +40,7 @@ type T struct {
 	jobs, quit chan int
 	count      atomic.Int64
 	stop       atomic.Bool
+	seen       [9]atomic.Bool
 }
 
 func lock(mu *sync.Mutex) { mu.Lock() } // parameter
@@ -52,6 +55,7 @@ func (t *T) Use(ctx context.Context) {
 	defer t.RUnlock()
 	t.guard.Lock() // wrapped
 	t.spin.Lock()  // spun
+	t.guard.With(nil) // callback
 	shard := &t.shards[1]
 	shard.Lock() // alias
 	lock(shard)
@@ -69,6 +73,9 @@ func (t *T) Use(ctx context.Context) {
 	for old := t.count.Load(); !t.count.CompareAndSwap(old, old+1); { // retries
 	}
 	for n := 0; !t.stop.Load(); n++ { // computes
+	}
+	for i := 0; i < len(t.seen); i++ {
+		t.seen[i].CompareAndSwap(false, true) // marks
 	}
 	log.Print()
 } // returns
@@ -100,6 +107,7 @@ func TestEachShapeOfWaitIsNamedByItsDeclaration(t *testing.T) {
 		{"sync.(*RWMutex).RLock (*T).Use@embedded", "", "m.T.RWMutex"},
 		{"sync.(*RWMutex).RUnlock (*T).Use@returns", "", "m.T.RWMutex"},
 		{"sync.(*Mutex).Lock (*Wrapper).Lock@wrapper (*T).Use@wrapped", "", "m.T.guard"},
+		{"sync.(*Mutex).Lock (*Wrapper).With@with (*T).Use@callback", "", "m.T.guard"},
 		{"sync.(*Mutex).Lock (*T).Use@alias", "", "m.T.shards"},
 		{"sync.(*Mutex).Lock lock@parameter", "", "m.T.shards"},
 		{"sync.(*Mutex).Lock sync.(*Cond).Wait (*T).Use@cond", "", "m.T.ready"},
@@ -116,7 +124,7 @@ func TestEachShapeOfWaitIsNamedByItsDeclaration(t *testing.T) {
 		}
 	}
 	for stack, want := range map[string]string{
-		"runtime.Gosched (*Spin).Lock@spins (*T).Use@spun": "m.T.spin", "(*T).Use@retries": "", "(*T).Use@computes": "",
+		"runtime.Gosched (*Spin).Lock@spins (*T).Use@spun": "m.T.spin", "(*T).Use@retries": "", "(*T).Use@computes": "", "(*T).Use@marks": "",
 	} {
 		if got, _ := source.SpinLock(stackOf(stack)); got.Name != want {
 			t.Errorf("%s spins on %q, want %q", stack, got.Name, want)

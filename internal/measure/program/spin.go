@@ -25,7 +25,7 @@ func (s *Source) SpinLock(stack *waits.Stack) (waits.Declaration, bool) {
 			s.spins[f] = polled
 		}
 		if polled != nil && s.anyFileAt(polled.Pos()) != nil {
-			return s.wrapped(waits.NewStack(stack.Frames[i:]...), polled)
+			return s.wrapped(waits.NewStack(stack.Frames[i:]...), 0, polled)
 		}
 		if !strings.EqualFold(f.Name(), "TryLock") { // The loop may be in its caller.
 			break
@@ -66,7 +66,7 @@ func (at *scope) polledIn(loop *ast.ForStmt, inLock bool) (polled *types.Var) {
 		// A lock-free update also retries a swap, but of a value that it has computed.
 		takes := strings.EqualFold(name, "TryLock") || atomic && strings.Contains(name, "Swap") && info.Types[call.Args[len(call.Args)-1]].Value != nil
 		switch method, _ := call.Fun.(*ast.SelectorExpr); {
-		case !loads && !takes:
+		case !loads && !takes, at.varies(call, loop):
 			return nil
 		case !takes && !inLock:
 		case fn.Signature().Recv() != nil && method != nil:
@@ -76,4 +76,31 @@ func (at *scope) polledIn(loop *ast.ForStmt, inLock bool) (polled *types.Var) {
 		}
 	}
 	return polled
+}
+
+// varies reports whether a call uses a variable that a loop changes, as when the loop marks one element after another.
+func (at *scope) varies(call *ast.CallExpr, loop *ast.ForStmt) bool {
+	changed := make(map[types.Object]bool)
+	for n := range ast.Preorder(loop) {
+		var targets []ast.Expr
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			targets = n.Lhs
+		case *ast.IncDecStmt:
+			targets = []ast.Expr{n.X}
+		case *ast.RangeStmt:
+			targets = []ast.Expr{n.Key, n.Value}
+		}
+		for _, target := range targets {
+			if name, ok := target.(*ast.Ident); ok {
+				changed[at.pkg.TypesInfo.ObjectOf(name)] = true
+			}
+		}
+	}
+	for n := range ast.Preorder(call) {
+		if name, ok := n.(*ast.Ident); ok && changed[at.pkg.TypesInfo.ObjectOf(name)] {
+			return true
+		}
+	}
+	return false
 }

@@ -38,7 +38,7 @@ func TestAFailureIsShownWithoutTheTestsThatPassed(t *testing.T) {
 }
 
 func TestABenchmarksNameIsQuotedLevelByLevel(t *testing.T) {
-	if got, want := exactly("BenchmarkA/n=1.5|(x)"), `^BenchmarkA$/^n=1\.5\|\(x\)$`; got != want {
+	if got, want := gotest.Exactly("BenchmarkA/n=1.5|(x)"), `^BenchmarkA$/^n=1\.5\|\(x\)$`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

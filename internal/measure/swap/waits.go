@@ -10,14 +10,13 @@ import (
 	"os"
 	"path"
 	"path/filepath"
-	"regexp"
-	"strings"
 	"text/template"
 	"time"
 
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/measure/census"
 	"github.com/lockbench/lockbench/internal/measure/census/probe"
+	"github.com/lockbench/lockbench/internal/measure/gotest"
 	"github.com/lockbench/lockbench/internal/measure/program"
 	"github.com/lockbench/lockbench/internal/sys/process"
 )
@@ -109,17 +108,12 @@ func (f *function) sampleWaits(ctx context.Context, side int, name string, lengt
 		return results.Waits{}, err
 	}
 	binary := f.benchmarkBinary(f.root, fmt.Sprint("waits-", side)).WithEnv(probe.WaitsEnv + "=" + table)
-	cmd := binary.Bench(exactly("Benchmark"+name), f.Benchtime.TestFlag(length), f.Cores, 1, f.Args)
+	cmd := binary.Bench(gotest.Exactly("Benchmark"+name), f.Benchtime.TestFlag(length), f.Cores, 1, f.Args)
 	timedOut, err := process.Run(ctx, cmd, f.CPUs, f.Patience)
 	if err != nil && !timedOut { // After a hang, the waits that never ended are what matters.
 		return results.Waits{}, err
 	}
 	return readWaits(table)
-}
-
-// exactly returns the -bench pattern for one benchmark.
-func exactly(name string) string {
-	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
 }
 
 func readWaits(table string) (results.Waits, error) {

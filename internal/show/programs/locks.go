@@ -34,7 +34,7 @@ const describedBottlenecks, namedBottlenecks, shownLocks = 2, 4, 5
 
 // WriteLocks writes what limits a program, and then its most waited-for locks. command is benchrun's own name.
 func WriteLocks(w io.Writer, found *results.Locks, command string) error {
-	d := doc.Doc{doc.Sentence(Headline(found)), doc.Sentence(Clearance(found))}
+	d := doc.Doc{doc.Sentence(Headline(found)), doc.Sentence(NoBottleneck(found))}
 	for i, b := range found.Bottlenecks[:min(len(found.Bottlenecks), namedBottlenecks)] {
 		if i <= describedBottlenecks {
 			d.Add(doc.Gap{})

@@ -37,5 +37,5 @@ func suggestionText(found *results.Locks, s suggest.Suggestion) string {
 		return fmt.Sprintf("Nearly all holds of %s are writes: %s of %s. A sync.Mutex does less for each.",
 			l.Name, human.Percent(1-l.ReadShare), human.Integer(int(l.Acquires)))
 	}
-	return Clearance(found)
+	return NoBottleneck(found)
 }

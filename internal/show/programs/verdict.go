@@ -18,10 +18,12 @@ func Headline(found *results.Locks) string {
 	if t == nil {
 		return "This run has no execution trace, so it cannot say what limits the program."
 	}
-	subject, cores := cmp.Or(t.During, "The program"), fmt.Sprintf("%s of %s", amount(t.Running), human.Count(t.Cores, "core"))
+	subject, cores := cmp.Or(t.During, "The program"), fmt.Sprintf("%s of %s", amount(max(t.Running, 0.01)), human.Count(t.Cores, "core"))
 	switch {
 	case t.Unused:
 		return fmt.Sprintf("The program was idle for the %s of the trace. Put it under load, and trace it again.", human.Duration(t.Seconds*1e9))
+	case t.Seconds < limit.Brief.Seconds() && len(found.Bottlenecks) == 0:
+		return fmt.Sprintf("%s ran for only %s, which is too brief to tell what limits it.", subject, human.Duration(t.Seconds*1e9))
 	case found.Limit == results.LimitWaiting:
 		return fmt.Sprintf("%s is limited by waiting between its goroutines. It keeps %s busy.", subject, cores)
 	case found.Limit == results.LimitCPU && limit.CoresAreFull(t):
@@ -33,14 +35,14 @@ func Headline(found *results.Locks) string {
 	return fmt.Sprintf("%s is limited by something outside it%s. It keeps %s busy.", subject, after(": ", doing(t.Busiest)), cores)
 }
 
-// Clearance is what may be said of a program with no bottleneck, or "".
-func Clearance(found *results.Locks) string {
+// NoBottleneck is what may be said of a program with no bottleneck, or "".
+func NoBottleneck(found *results.Locks) string {
 	t := found.Trace
 	if t == nil || t.Unused || len(found.Bottlenecks) > 0 {
 		return ""
 	}
 	text := "No lock, channel or other wait holds it back"
-	if len(found.Warnings) > 0 {
+	if len(found.Warnings) > 0 || t.Seconds < limit.Brief.Seconds() {
 		text += ", in the part that was seen"
 	}
 	text += fmt.Sprintf(": removing any one would gain less than %s.", human.Percent(limit.LeastGain-1))
@@ -53,8 +55,8 @@ func Clearance(found *results.Locks) string {
 
 // Goroutines says what the program's goroutines did, on average.
 func Goroutines(t *results.Trace) string {
-	return fmt.Sprintf("Over %s, on average %s goroutines ran and %s were idle. Of the rest, %s waited for other goroutines, %s for a core, and %s for I/O or a timer.",
-		human.Duration(t.Seconds*1e9), amount(t.Running), amount(t.Idle), amount(t.Waiting), amount(t.Runnable), amount(t.Outside))
+	return fmt.Sprintf("Over %s, on average %s ran and %s stood idle. Of the rest, %s waited for other goroutines, %s for a core, and %s for I/O or a timer.",
+		human.Duration(t.Seconds*1e9), counted(max(t.Running, 0.01), "goroutine"), amount(t.Idle), amount(t.Waiting), amount(t.Runnable), amount(t.Outside))
 }
 
 // amount writes an average number of goroutines or cores.
@@ -68,6 +70,13 @@ func amount(n float64) string {
 		return strings.TrimSuffix(fmt.Sprintf("%.1f", n), ".0")
 	}
 	return human.Integer(int(n + 0.5))
+}
+
+func counted(n float64, noun string) string {
+	if amount(n) != "1" {
+		noun += "s"
+	}
+	return amount(n) + " " + noun
 }
 
 func after(prefix, text string) string {
@@ -119,7 +128,7 @@ func Evidence(found *results.Locks, b results.Bottleneck) doc.Facts {
 			{Label: "cure", Value: "Look for a missing unlock or a deadlock. A goroutine dump shows what the others are doing."},
 		}
 	}
-	who := fmt.Sprintf("%s of %s goroutines wait in %s", amount(b.Waiting), amount(b.Of), place(b.Waiter))
+	who := fmt.Sprintf("%s of %s waiting in %s", amount(b.Waiting), counted(b.Of, "goroutine"), place(b.Waiter))
 	if lost := human.Percent(b.CPUShare) + " of the CPU time"; b.Waiting < 0.05 {
 		who = lost + " goes to it, in " + place(b.Waiter)
 	} else if b.CPUShare >= 0.1 {
@@ -156,9 +165,9 @@ func next(n results.Next) string {
 
 func ceiling(cores float64, have int) string {
 	if cores <= float64(have) {
-		return "a larger host would not help, as it lets the program use " + amount(max(cores, 0.01)) + " at most"
+		return "a larger host would not help, as it lets the program use " + counted(max(cores, 0.01), "core") + " at most"
 	}
-	return "on a larger host, it stops the program at " + amount(cores) + " at most"
+	return "on a larger host, it stops the program at " + counted(cores, "core") + " at most"
 }
 
 func cure(b results.Bottleneck) string {
@@ -171,12 +180,13 @@ func cure(b results.Bottleneck) string {
 		sentences = append(sentences, map[results.Cure]string{
 			results.HoldSpansIO: lock + " is held across I/O or a sleep. Do that outside the lock, or in batches.",
 			results.LongHold:    lock + " is held during long work. Do that outside the lock, or split the lock.",
-			results.ShortHolds:  "The holds are short but frequent. Take it less often, split it, or try another lock.",
+			results.ShortHolds:  "Most holds are short, but frequent. Take it less often, split it, or try another lock.",
 			results.HotShard:    "One of its instances gets far more than its share, so more shards would not help.",
 			results.HotReads:    "Readers slow each other, as each writes the lock's counter. Read a snapshot through atomic.Pointer, or shard it.",
 			results.SpinLock:    "Its waiters spin, and take cores from the holder. Use a sync.Mutex, and shorten the hold.",
 			results.SmallPool:   "The pool or limit is too small. Raise it, if what is behind it can take more.",
 			results.SlowStage:   "That stage is always busy with its " + human.Count(max(int(b.Workers+0.5), 1), "worker") + ". Give it more; a larger buffer would not help.",
+			results.SmallItems:  "Passing an item costs about as much as the work on it. Pass batches, or use it less often.",
 			results.Herd:        "Each broadcast wakes many goroutines that just wait again. Wake only the one that can go on.",
 		}[c])
 	}
@@ -186,7 +196,7 @@ func cure(b results.Bottleneck) string {
 // NextStep returns the swap command for the first bottleneck, and a sentence that introduces it. Both are empty
 // unless another lock could cure that, and swap can replace it. program is benchrun's own name.
 func NextStep(found *results.Locks, program string) (purpose, command string) {
-	if len(found.Bottlenecks) == 0 {
+	if len(found.Bottlenecks) == 0 || found.Ran == "program" { // swap needs benchmarks.
 		return "", ""
 	}
 	b := found.Bottlenecks[0]

@@ -15,7 +15,7 @@ import (
 
 // limitSection opens the page of a program with the same verdict as the terminal's.
 func (p runPage) limitSection(found *results.Locks) *section {
-	s := newSection("answer", "What limits the program", doc.Lead(programs.Headline(found)), doc.Sentence(programs.Clearance(found)), doc.Alerts(found.Warnings))
+	s := newSection("answer", "What limits the program", doc.Lead(programs.Headline(found)), doc.Sentence(programs.NoBottleneck(found)), doc.Alerts(found.Warnings))
 	if found.Trace != nil {
 		s.say(doc.Aside(programs.Goroutines(found.Trace)))
 	}

@@ -35,8 +35,8 @@ func Parse(text string) (Address, error) {
 		text = "http://" + text
 	}
 	u, err := url.Parse(text)
-	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" {
-		return Address{}, errors.New("is not an address such as localhost:6060 or https://user:password@example.com/debug/pprof")
+	if err != nil || u.Scheme != "http" && u.Scheme != "https" || u.Host == "" || strings.Contains(u.Path+u.Fragment, "@") || u.User == nil && strings.Contains(u.RawQuery, "@") {
+		return Address{}, errors.New("is not an address such as localhost:6060 or https://user:password@example.com/debug/pprof; in a password, write / ? and # as %2F, %3F and %23")
 	}
 	if u.Hostname() == "" {
 		u.Host = net.JoinHostPort("localhost", u.Port())

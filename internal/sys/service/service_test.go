@@ -53,8 +53,10 @@ func TestRefusalsAreExplainedWithoutTheCredentials(t *testing.T) {
 		}
 		server.Close()
 	}
-	if _, err := Parse("http://me:secret%@host"); err == nil || strings.Contains(err.Error(), "secret") {
-		t.Errorf("a malformed address gives %v", err)
+	for _, text := range []string{"http://me:secret%@host", "http://secret:123/abc@host", "http://secret:123?abc@host"} {
+		if _, err := Parse(text); err == nil || strings.Contains(err.Error(), "secret") {
+			t.Errorf("%s gives %v", text, err)
+		}
 	}
 }
 

@@ -10,6 +10,8 @@ import (
 	"os"
 	"runtime"
 	"runtime/trace"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 )
@@ -17,8 +19,9 @@ import (
 const (
 	// FileEnv names the variable that holds the trace's path. Package testing writes a test's trace itself.
 	FileEnv = "BENCHRUN_TRACE"
-	// Yielded is added to that path for a file which says that the program took a trace of its own.
-	Yielded = ".yielded"
+	// Suffix ends that path. End is added to it for a file that says how the trace ended: [Whole] or [Yielded].
+	Suffix, End    = ".benchrun.trace", ".end"
+	Whole, Yielded = "whole", "yielded"
 	// MostBytes is the size at which the trace is ended.
 	MostBytes = 256 << 20
 
@@ -26,13 +29,15 @@ const (
 	watchEvery       = 2 * time.Second
 )
 
-var ours atomic.Bool // the trace that is being written is the one in FileEnv
+var ours atomic.Pointer[string] // the path of our trace, while that is being written
 
 // Start begins to sample the CPU and, for a command, to trace. It does nothing in a copy that the program starts of itself.
 func Start(command bool) {
 	path := os.Getenv(FileEnv)
 	file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
+		// A test that passes its flags on to a copy must not have that overwrite the trace.
+		os.Args = slices.DeleteFunc(os.Args, func(arg string) bool { return strings.HasPrefix(arg, "-test.trace=") && strings.HasSuffix(arg, Suffix) })
 		return
 	}
 	if !command {
@@ -40,7 +45,7 @@ func Start(command bool) {
 	} else if trace.Start(file) != nil {
 		return
 	}
-	ours.Store(true)
+	ours.Store(&path)
 	runtime.SetCPUProfileRate(samplesPerSecond) // The samples go into the trace.
 	watch(path)
 }
@@ -54,23 +59,36 @@ func watch(path string) {
 }
 
 // Stop ends the trace. Without it, the last second would be lost.
-func Stop() {
-	if ours.Swap(false) {
+func Stop() { stop(Whole) }
+
+func stop(how string) {
+	if path := ours.Swap(nil); path != nil {
 		trace.Stop()
+		_ = os.WriteFile(*path+End, []byte(how), 0o666) // If this fails, benchrun only warns.
 	}
 }
 
-// BeforeExit takes the argument of os.Exit.
-func BeforeExit(code int) int {
-	Stop()
-	return code
+// Exit wraps os.Exit.
+func Exit(exit func(int)) func(int) {
+	return func(code int) {
+		Stop()
+		exit(code)
+	}
 }
 
-// BeforeTrace takes the argument of the program's own call of trace.Start, since a process can have only one trace.
-func BeforeTrace(w io.Writer) io.Writer {
-	if ours.Load() {
-		_ = os.WriteFile(os.Getenv(FileEnv)+Yielded, nil, 0o666) // Without it, only a warning is lost.
+// Exec wraps syscall.Exec. The timer of the CPU samples would outlive it, and kill the new program.
+func Exec(exec func(string, []string, []string) error) func(string, []string, []string) error {
+	return func(path string, args, env []string) error {
+		runtime.SetCPUProfileRate(0)
+		Stop()
+		return exec(path, args, env)
 	}
-	Stop()
-	return w
+}
+
+// Trace wraps the program's own trace.Start, since a process can have only one trace.
+func Trace(start func(io.Writer) error) func(io.Writer) error {
+	return func(w io.Writer) error {
+		stop(Yielded)
+		return start(w)
+	}
 }

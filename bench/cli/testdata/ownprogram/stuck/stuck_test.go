@@ -38,3 +38,5 @@ func BenchmarkFresh(b *testing.B) {
 		r.Find()
 	}
 }
+
+func BenchmarkParts(b *testing.B) { b.Run("one", func(*testing.B) {}) }
