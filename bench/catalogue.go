@@ -17,7 +17,7 @@ type Catalogue struct {
 	// select it.
 	FloorWorkload Workload
 
-	// Traits maps a contender's name to its traits, which are the same in every workload.
+	// Traits maps a contender's name to its traits.
 	Traits   map[string]Traits
 	Facts    map[string]string // recorded with each run
 	Warnings []string          // printed, and recorded with each run

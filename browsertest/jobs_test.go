@@ -35,7 +35,7 @@ func TestFindWhatToUseAtALoad(t *testing.T) {
 	path, tab := report(t, resultstest.Store(t, meta, records)), newTab(t)
 	tab.open(path, "")
 	tab.choose("workload", "queue")
-	tab.says("#answer", "Items pass through.")
+	tab.says("#loads", "Items pass through.")
 	tab.choose("load", "Queue/goroutines=16-2")
 	for _, text := range []string{
 		"Use b", "next is a, 3.0× as slow", "CPU 283 ns, better than 849 ns for a", "the second queue",
@@ -45,7 +45,7 @@ func TestFindWhatToUseAtALoad(t *testing.T) {
 	}
 	tab.open(path, tab.eval("location.hash"))
 	tab.says(".card", "Use b")
-	tab.click("#answer .map td")
+	tab.click("#loads .map td")
 	tab.says(".card", "Use a")
 	tab.expect(`shown("select[name=load]")[0].value`, "Queue/goroutines=4-1")
 }
@@ -138,7 +138,7 @@ func TestASortedTableKeepsItsNames(t *testing.T) {
 func TestACleanRunSaysItHasNoWarnings(t *testing.T) {
 	tab := newTab(t)
 	tab.open(saveRun(t, small()), "")
-	tab.says("#answer", "Warnings: none.")
+	tab.says("#loads", "Warnings: none.")
 	tab.says("#warnings", "None.")
 }
 

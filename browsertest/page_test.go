@@ -122,7 +122,7 @@ func TestScriptsOffPhoneAndDark(t *testing.T) {
 	tab.open(path, "")
 	tab.expect(workloadsShown, "counter|queue")
 	tab.expect(`texts("#w2 h3")`, "Throughput against goroutines|Time over mutex-cond's against goroutines|Throughput against p99 wait|Latency distributions")
-	tab.expect(`shown(".card .verdict").length + " " + shown("#answer .map td").length`, "2 24")
+	tab.expect(`shown(".card .verdict").length + " " + shown("#loads .map td").length`, "2 24")
 	tab.expect(`shown("select, button, input").length`, "0")
 	tab.expect(`shown("#w2 .plot")[0].querySelectorAll("use > title").length`, "12")
 	tab.expect(fitsTheScreen, "true")

@@ -34,7 +34,7 @@ appear side by side in the tables and the report.`,
 			return err
 		}
 		warn(cmd, "", run.Warnings...)
-		return publish.Conclude(cmd.OutOrStdout(), run)
+		return publish.Conclude(cmd.OutOrStdout(), run, false)
 	}
 	return cmd
 }

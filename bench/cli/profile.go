@@ -178,7 +178,7 @@ func (j *sweepJob) profileAndConclude(run *results.Run, self child.Command) erro
 	if err != nil && ctx.Err() != nil {
 		return fmt.Errorf("%w\nEvery timed sample is kept in %s. To finish the profiles: %s", exit.ErrInterrupted, run.Dir, j.resumeCommand(run.Name))
 	}
-	if err = errors.Join(err, publish.Conclude(j.cmd.OutOrStdout(), run)); j.profileAll == nil {
+	if err = errors.Join(err, publish.Conclude(j.cmd.OutOrStdout(), run, j.detail)); j.profileAll == nil {
 		return err
 	}
 	fmt.Fprintln(out)

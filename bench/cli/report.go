@@ -23,6 +23,7 @@ type reportFlags struct {
 	keys         report.Keys
 	history, out string
 	traits       results.Traits
+	detail       bool
 }
 
 func (a *app) reportCommand() *cobra.Command {
@@ -47,6 +48,7 @@ the benchmarks' names (size, in Sort/size=10) or configuration, gomaxprocs, .nam
 	cmd.Flags().StringVar(&f.keys.Series, "series", "", "draw a line for each value of this `KEY` (default: another key that varies)")
 	cmd.Flags().StringVar(&f.history, "history", "", "add the trends and change points of the history in `DIR`")
 	cmd.Flags().StringVar(&f.out, "out", "", "write the page to `PATH`, an .html file or a folder (default: the last run's folder, or this one)")
+	cmd.Flags().BoolVar(&f.detail, "detail", false, detailHelp)
 	return cmd
 }
 
@@ -68,7 +70,7 @@ func (f *reportFlags) run(cmd *cobra.Command, args []string) error {
 	default:
 		last := sides[len(sides)-1].Run
 		path = filepath.Join(last.Dir, results.ReportFile)
-		if err := republish(cmd, sides, f.out != ""); err != nil || len(sides) != 2 && store == nil && f.out == "" {
+		if err := f.republish(cmd, sides, f.out != ""); err != nil || len(sides) != 2 && store == nil && f.out == "" {
 			return err
 		}
 		page, err = report.OfRun(last)
@@ -129,7 +131,7 @@ func (f *reportFlags) read(cmd *cobra.Command, args []string) (sides []reader.In
 
 // republish writes the files of each run again, says where they are, and gives the last one's answers.
 // A read-only run is left as it is if the page goes elsewhere.
-func republish(cmd *cobra.Command, sides []reader.Input, elsewhere bool) error {
+func (f *reportFlags) republish(cmd *cobra.Command, sides []reader.Input, elsewhere bool) error {
 	var errs []error
 	for _, s := range sides {
 		warn(cmd, s.Name+": ", s.Run.Warnings...)
@@ -144,7 +146,7 @@ func republish(cmd *cobra.Command, sides []reader.Input, elsewhere bool) error {
 	}
 	if last := sides[len(sides)-1]; !last.OfCommits() {
 		fmt.Fprintln(cmd.OutOrStdout())
-		errs = append(errs, publish.Answers(cmd.OutOrStdout(), last.Run, programName()))
+		errs = append(errs, publish.Answers(cmd.OutOrStdout(), last.Run, programName(), f.detail))
 	}
 	return errors.Join(errs...)
 }

@@ -39,5 +39,5 @@ func (j *sweepJob) runOnSlurm() error {
 	if err != nil {
 		return err
 	}
-	return publish.Conclude(j.cmd.OutOrStdout(), run)
+	return publish.Conclude(j.cmd.OutOrStdout(), run, j.detail)
 }

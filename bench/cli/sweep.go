@@ -22,10 +22,10 @@ type sweepJob struct {
 	flags *sweepFlags
 	out   *outFlags
 
-	shard                           string
-	slurm                           int
-	sbatch                          []string
-	dryRun, asJSON, resume, profile bool
+	shard                                   string
+	slurm                                   int
+	sbatch                                  []string
+	dryRun, asJSON, resume, profile, detail bool
 
 	profileAll *profileJob // set if this is the profile command
 }
@@ -37,7 +37,7 @@ func (a *app) sweepCommand() *cobra.Command {
 		Long: fmt.Sprintf(`Race synchronizers against each other, and say which to use.
 
 With no command it sweeps workloads, contenders, core counts and goroutine
-counts, races each load until its pick is settled, and writes tables, plots and a
+counts, ends with one decision for each workload, and writes tables, plots and a
 report. A plan holds up to %s.
 
 Exit codes: 0 done; 1 a regression; 2 bad flags or input; 3 a benchmark failed
@@ -60,12 +60,15 @@ or hung; 130 interrupted.`, human.Count(plan.MaxCells, "cell")),
 	return cmd
 }
 
+const detailHelp = "also print the pick for every load"
+
 // newSweepJob gives cmd the flags that a sweep and the profile command share.
 func (a *app) newSweepJob(cmd *cobra.Command) *sweepJob {
 	j, f := &sweepJob{app: a, cmd: cmd, flags: a.addPlanFlags(cmd)}, cmd.Flags()
 	j.flags.addPassFlags()
 	j.out = a.addOutFlags(cmd)
 	f.BoolVar(&j.dryRun, "dry-run", false, "print the plan and its duration, and write nothing")
+	f.BoolVar(&j.detail, "detail", false, detailHelp)
 	f.BoolVar(&j.resume, "resume", false, "finish the run that --name names")
 	f.StringVar(&j.shard, "shard", "", "do only part `i/n` of the plan; the merge command joins the parts")
 	return j

@@ -61,14 +61,14 @@ func TestSweepLeavesTablesPlotsAndASummary(t *testing.T) {
 
 	text := fileText(t, dir, results.BenchFile)
 	_, first, _ := strings.Cut(text, "\nBenchmark")
-	if !strings.HasPrefix(first, "Queue/impl=mutex-cond/cap=10/goroutines=4-1\t") || strings.Count(text, "\nBenchmark") != 7*2 || !strings.Contains(text, " wait-p99-ns") {
+	if !strings.HasPrefix(first, "Queue/impl=mutex-cond/cap=10/goroutines=4-1\t") || strings.Count(text, "\nBenchmark") != 6*2 || !strings.Contains(text, " wait-p99-ns") {
 		t.Errorf("bench.txt:\n%s", text)
 	}
 	tables, got := wantExit(t, exit.OK, "", "compare", "-col", "/impl", "-filter", "/impl:(mutex-cond OR chan)", dir), fileText(t, dir, results.BenchstatFile)
 	if !strings.Contains(got, tables) || !strings.Contains(got, "floor: ") {
 		t.Errorf("benchstat.txt lacks compare's tables of the base and a rival, or the notes:\n%s", got)
 	}
-	if rows := strings.Count(fileText(t, dir, results.SummaryFile), "\n"); rows != 1+7 {
+	if rows := strings.Count(fileText(t, dir, results.SummaryFile), "\n"); rows != 1+6 {
 		t.Errorf("summary.csv has %d lines", rows)
 	}
 	if !strings.Contains(fileText(t, dir, results.ReportFile), "aqs-nonfair") {

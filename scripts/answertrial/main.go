@@ -34,7 +34,7 @@ func main() {
 		cli.Main(planted())
 	}
 	out := flag.String("out", "", "`folder` for the runs")
-	only := flag.String("parts", "bare,bound,twins,slower,cores", "the `parts` to measure")
+	only := flag.String("parts", "bare,advice,bound,twins,slower,cores", "the `parts` to measure")
 	flag.Parse()
 	if err := run(*out, strings.Split(*only, ",")); err != nil {
 		fmt.Fprintln(os.Stderr, err)
@@ -50,7 +50,7 @@ func run(out string, parts []string) error {
 	if _, err := process.Output(context.Background(), "", nil, "go", "build", "-o", t.program, "./cmd/benchrun"); err != nil {
 		return err
 	}
-	known := map[string]func() error{"bare": t.bare, "bound": t.bound, "twins": t.twins, "slower": t.slower, "cores": t.cores}
+	known := map[string]func() error{"bare": t.bare, "advice": t.advice, "bound": t.bound, "twins": t.twins, "slower": t.slower, "cores": t.cores}
 	for _, part := range parts {
 		if known[part] == nil {
 			return fmt.Errorf("-parts: there is no part %q", part)
@@ -74,6 +74,7 @@ type sweep struct {
 	seconds  float64
 	others   float64            // CPUs that other processes, or the hypervisor, took meanwhile
 	verdicts []*verdict.Verdict // of the loads that are not oversubscribed
+	advice   []*verdict.Advice
 	states   host.States
 }
 
@@ -105,7 +106,7 @@ func (t trial) take(s sweep) (sweep, error) {
 			s.verdicts = append(s.verdicts, verdict.Judge(c))
 		}
 	}
-	s.states = run.States[0]
+	s.states, s.advice = run.States[0], verdict.Advise(run, verdict.PicksOf(run))
 	return s, nil
 }
 

@@ -15,18 +15,21 @@ func planted() bench.Catalogue {
 	}
 	c.Add(bench.Workload{
 		Name: "copy", Doc: "Goroutines take one sync.Mutex.",
-		Params: []bench.Param{{Name: "work", Doc: "nanoseconds inside the lock, and outside", Default: "100", Max: 10_000, Headline: true}},
+		Params: []bench.Param{workParam},
 		Contenders: []bench.Contender{
-			{Name: "slower", Doc: "does eleven operations for every ten that it counts", Setup: mutexCounting(10)},
-			{Name: "original", Doc: "counts every operation", Setup: mutexCounting(11)},
+			{Name: "slower", Doc: "does eleven operations for every ten that it counts", Setup: mutexCounting(10, 11)},
+			{Name: "original", Doc: "counts every operation", Setup: mutexCounting(11, 11)},
 		},
 	})
+	addRivals(&c)
 	return c
 }
 
-// mutexCounting counts so many of every eleven operations. Added work would
+var workParam = bench.Param{Name: "work", Doc: "nanoseconds inside the lock, and outside", Default: "100", Max: 10_000, Headline: true}
+
+// mutexCounting counts so many operations of every few. Added work would
 // change the contention too, and the slowdown would then not be known.
-func mutexCounting(counted int) func(*bench.Trial) {
+func mutexCounting(counted, of int) func(*bench.Trial) {
 	return func(t *bench.Trial) {
 		work, mu := t.Work(t.Int("work")), new(sync.Mutex)
 		t.Hold(mu.Lock, mu.Unlock)
@@ -37,7 +40,7 @@ func mutexCounting(counted int) func(*bench.Trial) {
 				w.Work(work)
 				mu.Unlock()
 				w.Work(work)
-				if i%11 < counted {
+				if i%of < counted {
 					w.Done()
 				}
 			}

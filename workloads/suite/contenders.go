@@ -174,7 +174,6 @@ func noting(c bench.Contender, more string) bench.Contender {
 // The colours are from Okabe and Ito's and Paul Tol's palettes for colour-blind readers.
 func traits() map[string]bench.Traits {
 	// Package baseline is not among them: it calls synchronizers, ours or Go's.
-	const library = "github.com/lockbench/lockbench/locks"
 	ours := []string{library, library + "/aqs", library + "/park", library + "/internal/..."}
 	return map[string]bench.Traits{
 		"mutex-cond":         {Base: true, Color: "#333333", DarkColor: "#e0e0e0", Marker: "square"},

@@ -30,10 +30,10 @@ func quick() bench.Preset {
 		Grids: slices.Concat(
 			over([]int{1, 4, 16, 64, 256, 1024},
 				bench.Grid{Workload: "counter", Impls: fourAnd("aqs-adaptive", "aqs-mutex")},
-				bench.Grid{Workload: "queue", Impls: fourAnd("aqs-adaptive", "aqs-mutex", "aqs-queue-nonfair")},
-				bench.Grid{Workload: "latch", Impls: fourAnd("aqs-adaptive", "aqs-latch", "waitgroup")},
+				bench.Grid{Workload: "queue", Impls: fourAnd("aqs-mutex", "aqs-queue-adaptive")},
+				bench.Grid{Workload: "latch", Impls: fourAnd("aqs-latch", "waitgroup")},
 			),
-			over([]int{16}, bench.Grid{Workload: "rwlock", Impls: fourAnd("aqs-rwmutex", "rwmutex")}),
+			over([]int{4, 64}, bench.Grid{Workload: "rwlock", Impls: fourAnd("aqs-rwmutex", "rwmutex")}),
 		),
 	}
 }

@@ -33,6 +33,7 @@ func Catalogue() bench.Catalogue {
 		Traits:        traits(),
 		Facts:         map[string]string{"goroutine identity": "goid"},
 	}
+	addChoices(c.Traits, c.Workloads)
 	for _, w := range slices.Concat(c.Workloads, []bench.Workload{c.FloorWorkload}) {
 		for i, contender := range w.Contenders {
 			w.Contenders[i] = contender.Trusted()

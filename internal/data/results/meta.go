@@ -176,6 +176,13 @@ type Record struct {
 // Traits holds the catalogue's traits by contender name.
 type Traits map[string]bench.Traits
 
+// Choice returns what a cell's contender is in its workload.
+func (t Traits) Choice(cell bench.Cell) bench.Choice {
+	c := t[cell.Impl].Choices[cell.Workload]
+	c.Type = cmp.Or(c.Type, cell.Impl)
+	return c
+}
+
 // BaseFirst orders contenders so that the base comes before the others.
 func (t Traits) BaseFirst(a, b string) int {
 	switch {

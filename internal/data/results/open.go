@@ -48,7 +48,7 @@ func HasSamples(dir string) bool {
 }
 
 // Open reads the run in dir. It leaves out a torn last line, with a warning.
-// A run of format 1 holds no traits, and takes those given.
+// A run of format 1 holds no traits, and takes those given. One of the second release takes their choices.
 func Open(dir string, known Traits) (*Run, error) {
 	meta, err := ReadMeta(dir)
 	if err != nil {
@@ -56,6 +56,12 @@ func Open(dir string, known Traits) (*Run, error) {
 	}
 	if meta.Format == 1 {
 		meta.Traits = known
+	}
+	for name, t := range meta.Traits {
+		if t.Choices == nil && known[name].Choices != nil {
+			t.Choices = known[name].Choices
+			meta.Traits[name] = t
+		}
 	}
 	records, torn, err := readRecords(filepath.Join(dir, SamplesFile))
 	if err != nil {

@@ -54,6 +54,7 @@ type Comparison struct {
 	// Oversubscribed reports that Cell.Cores is above the host's usable CPUs.
 	Oversubscribed bool
 
+	Traits Traits      // of its run
 	States host.States // of its host
 	// Sequential reports that the number of rounds depended on the results, so the judge must use a sequential test.
 	Sequential bool
@@ -75,7 +76,7 @@ func New(meta Meta, records []Record) (*Run, error) {
 	}
 	for _, cells := range run.Plan.Comparisons() {
 		for h := range run.Hosts {
-			c := &Comparison{Cell: cells[0], Host: h, States: run.States[h], Sequential: run.Plan.Race || isCheck}
+			c := &Comparison{Cell: cells[0], Host: h, Traits: meta.Traits, States: run.States[h], Sequential: run.Plan.Race || isCheck}
 			c.Cell.Impl = ""
 			for _, cell := range cells {
 				if s := byKey[seriesKey{Arm: Arm{Cell: cell.String()}, host: h}]; s != nil {

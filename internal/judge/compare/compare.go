@@ -42,7 +42,8 @@ type Result struct {
 	WantsLong bool
 
 	test  Test
-	pairs []Pair // the short ones
+	pairs []Pair // the short ones, of every state
+	state host.State
 }
 
 // Compare judges the pairs of two arms.
@@ -69,7 +70,7 @@ func (r Result) In(state host.State) Result {
 // sequence judges those of the pairs that ran in a state. The looks are planned by the
 // count of all pairs, since the host's state does not depend on the results.
 func (t Test) sequence(all []Pair, state host.State) Result {
-	r := Result{test: t, pairs: all}
+	r := Result{test: t, pairs: all, state: state}
 	r.WithinSlack = t.withinSlack(inState(all, state))
 	layouts := slices.ContainsFunc(all, func(p Pair) bool { return p.Layout != all[0].Layout })
 	settles := func(iv stats.Interval) bool { return r.WithinSlack || t.Settles != nil && t.Settles(iv) }

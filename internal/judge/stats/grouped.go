@@ -44,8 +44,11 @@ func studentInterval(xs []float64, alpha float64) Interval {
 	for _, x := range xs {
 		squares += (x - mean) * (x - mean)
 	}
-	// The two tails beyond t hold I(df/(df+t²); df/2, 1/2), and df cancels below.
-	beta := mathext.InvRegIncBeta((n-1)/2, 0.5, alpha)
-	half := math.Sqrt((1/beta - 1) * squares / n)
+	half := studentQuantile(n-1, alpha) * math.Sqrt(squares/(n-1)/n)
 	return Interval{mean, mean - half, mean + half, len(xs)}
+}
+
+// studentQuantile returns the t beyond which both tails together hold alpha. They hold I(df/(df+t²); df/2, 1/2).
+func studentQuantile(df, alpha float64) float64 {
+	return math.Sqrt(df * (1/mathext.InvRegIncBeta(df/2, 0.5, alpha) - 1))
 }

@@ -18,6 +18,7 @@ type ranker struct {
 	unit       results.Unit
 	contenders []*results.Series // those that have figures in the unit, best median first
 	test       compare.Test
+	preferring bool // see [ranker.preferred]
 	compared   map[[2]*results.Series]compare.Result
 }
 

@@ -21,7 +21,7 @@ const (
 func Starves(s *results.Series) (longest time.Duration, starves bool) {
 	median := func(unit string) float64 {
 		var values []float64
-		for _, r := range slices.Concat(s.Pass(bench.PassWaits), s.Pass(results.PassScreen)) {
+		for _, r := range waitSamples(s) {
 			if v, ok := r.Value(unit); ok {
 				values = append(values, v)
 			}
@@ -29,12 +29,19 @@ func Starves(s *results.Series) (longest time.Duration, starves bool) {
 		return stats.Median(values)
 	}
 	ns, jain := median(bench.UnitWaitMax), median(bench.UnitJain)
+	if math.IsNaN(ns) && median(bench.UnitMinShare) == 0 { // The workload times no waits, but some goroutine did nothing at all.
+		ns = float64(waitSamples(s)[0].Ops) * stats.Median(s.Values(bench.UnitTime))
+	}
 	inTurn := float64(s.Cell.Goroutines) * stats.Median(s.Values(bench.UnitTime))
 	// A pause of the host makes a long wait too, but leaves the shares equal.
 	if ns > max(float64(starvedAfter), starvedTurns*inTurn) && jain < 0.9 {
 		return time.Duration(ns), true
 	}
 	return 0, false
+}
+
+func waitSamples(s *results.Series) []*results.Record {
+	return slices.Concat(s.Pass(bench.PassWaits), s.Pass(results.PassScreen))
 }
 
 // A Remark names something that makes a contender's figure look better than it is. The contender keeps its rank.

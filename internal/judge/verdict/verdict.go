@@ -6,8 +6,9 @@
 //  1. [Judge] ranks the contenders of one load, over all its rounds and in each
 //     state of the host. There is always a pick, with a bound on what it may lose.
 //  2. [Need] tells the race which contenders need more samples.
-//  3. [Advise] groups a workload's loads by their pick, and says what each pick costs.
-//  4. [OfSwap] and [SwapNeed] do the same for builds of a user's program.
+//  3. [PicksOf] groups a workload's loads by their pick, and says what each pick costs.
+//  4. [Advise] makes one decision for all of a workload's loads together.
+//  5. [OfSwap] and [SwapNeed] do the same for builds of a user's program.
 //
 // Every ratio of two contenders comes from package compare. A verdict's error rate holds for its own load only.
 package verdict
@@ -57,6 +58,8 @@ type Verdict struct {
 	// InStates has a verdict for each state in which enough rounds ran.
 	InStates []*Verdict
 
+	ranker *ranker
+
 	// unsure lists the contenders whose place is still open in some state of the host.
 	// promising lists those of them that might win in that state.
 	unsure, promising []*results.Series
@@ -77,12 +80,17 @@ func (s Standing) Behind() bool { return s.Ratio.Worse(Threshold) }
 
 // Judge ranks the contenders of a load by the time of an operation.
 // An open loop fixes that time, so it is ranked by the p99 wait instead.
-func Judge(c *results.Comparison) *Verdict {
+//
+// Of the contenders that are level with the leader, the pick is the one that is preferred. So noise does not change it from run to run.
+func Judge(c *results.Comparison) *Verdict { return judge(c, true) }
+
+func judge(c *results.Comparison, preferring bool) *Verdict {
 	unit := results.UnitNamed(bench.UnitTime)
 	if c.Cell.Rate > 0 {
 		unit = results.UnitNamed(bench.UnitWaitP99)
 	}
 	f := newRanker(c, unit)
+	f.preferring = preferring
 	v := f.verdict(host.All)
 	for _, state := range f.states() {
 		v.addState(f, state)
@@ -111,18 +119,34 @@ func (f *ranker) verdict(state host.State) *Verdict {
 	for leader := f.contenders[0]; len(tried) < len(f.contenders); {
 		v := f.ledBy(leader, state)
 		if len(v.Rivals()) == 0 || v.Rivals()[0].Ratio.Center >= 1 {
-			return v
+			return f.preferred(v)
 		}
 		tried, leader = append(tried, v), v.Rivals()[0].Series
 	}
-	return slices.MinFunc(tried, func(v, w *Verdict) int {
+	return f.preferred(slices.MinFunc(tried, func(v, w *Verdict) int {
 		return cmp.Or(cmp.Compare(v.Within, w.Within), cmp.Compare(w.Rivals()[0].Ratio.Center, v.Rivals()[0].Ratio.Center))
+	}))
+}
+
+// preferred returns the verdict for the preferred one of the contenders that are level with the leader.
+// The usual choice is level unless it is surely behind. Any other must also be estimated to be close.
+func (f *ranker) preferred(led *Verdict) *Verdict {
+	if !f.preferring {
+		return led
+	}
+	level := slices.DeleteFunc(slices.Clone(led.Ranking), func(s Standing) bool {
+		usual := f.Traits.Choice(s.Cell).Usual && s.Ratio.Bounded()
+		return s.Behind() || s.Ratio.Center > 1+Threshold && !usual
 	})
+	first := slices.MinFunc(level, func(s, other Standing) int {
+		return preference(f.Traits.Choice(s.Cell)) - preference(f.Traits.Choice(other.Cell))
+	})
+	return f.ledBy(first.Series, led.State)
 }
 
 // ledBy ranks the others against one contender.
 func (f *ranker) ledBy(pick *results.Series, state host.State) *Verdict {
-	v := &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state}
+	v := &Verdict{Comparison: f.Comparison, Unit: f.unit.Name, State: state, ranker: f}
 	v.Ranking = []Standing{{Series: pick, Ratio: stats.Interval{Center: 1, Low: 1, High: 1, N: f.rounds(pick, state)}}}
 	for _, s := range f.contenders {
 		if s != pick {

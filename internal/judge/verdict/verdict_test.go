@@ -99,7 +99,7 @@ func TestAdviceCoversEachContestedLoadOnce(t *testing.T) {
 	spec.Noise, spec.Hosts = 0.2, []host.Info{resultstest.Host(64), resultstest.Host(8)}
 	run := spec.Run(t)
 	covered := make(map[*results.Comparison]int)
-	for _, a := range Advise(run) {
+	for _, a := range PicksOf(run) {
 		for _, r := range a.Recommendations {
 			for _, v := range r.Verdicts {
 				if covered[v.Comparison]++; v.Host != a.Host || v.Pick().Cell.Impl != r.Impl {
@@ -149,8 +149,8 @@ func TestLongSamplesDecideWhereTheyDisagree(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if v := Judge(run.Comparisons[0]); v.Outcome != test.outcome || spell(v) != test.want || len(Need(v.Comparison, false).Long) != test.disputed {
-			t.Errorf("%+v: got %v, %q, %d disputed", test, v.Outcome, spell(v), len(Need(v.Comparison, false).Long))
+		if v := Judge(run.Comparisons[0]); v.Outcome != test.outcome || spell(v) != test.want || len(Need(v.Comparison, true, false).Long) != test.disputed {
+			t.Errorf("%+v: got %v, %q, %d disputed", test, v.Outcome, spell(v), len(Need(v.Comparison, true, false).Long))
 		}
 	}
 }

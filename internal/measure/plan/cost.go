@@ -11,6 +11,7 @@ import (
 	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/stats"
+	"github.com/lockbench/lockbench/internal/judge/verdict"
 	"github.com/lockbench/lockbench/internal/measure/java"
 	"github.com/lockbench/lockbench/internal/measure/race"
 	"github.com/lockbench/lockbench/internal/sys/host"
@@ -36,11 +37,12 @@ const (
 	publishPerWorkload = 500 * time.Millisecond
 )
 
-// The default budget of a load that has several contenders, beyond its first rounds. Together they
-// make about a second. These are a choice of how long a user should wait, and --budget replaces them.
+// The default budget of a load on which the advice rests, beyond its first rounds. At most
+// loadsPerAdvice count, since the advice is as sure from few rounds of many loads. These are a choice of how long a user should wait, and --budget replaces them.
 const (
-	racePerLoad  = 600 * time.Millisecond // for more short samples
-	checkPerLoad = 430 * time.Millisecond // for long samples, and for the search for starvation
+	racePerLoad    = 300 * time.Millisecond // for more short samples
+	checkPerLoad   = 230 * time.Millisecond // for long samples, and for the search for starvation
+	loadsPerAdvice = 8
 )
 
 // Passes lists the passes that measure the cell in each round.
@@ -104,10 +106,13 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 	var contested, confirm time.Duration
 	for _, load := range (results.Plan{Cells: cells}).Comparisons() {
 		if len(load) > 1 && load[0].Cores <= cpus {
-			if contested++; p.Confirm && Lengthens(p, load[0]) {
+			if p.Confirm && Lengthens(p, load[0]) {
 				confirm += stats.FewestPairs * (perProcess + 2*SampleCost(load[0], results.PassLong, Step(p, load[0], results.PassLong, 2, 0)))
 			}
 		}
+	}
+	for _, loads := range Deciding(cells, cpus) {
+		contested += time.Duration(min(len(loads), loadsPerAdvice))
 	}
 	workloads := group.Keys(cells, func(c bench.Cell) string { return c.Workload })
 	round, n := RoundCost(p, cells), time.Duration(len(workloads))
@@ -115,7 +120,7 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 	owed := s.Rounds
 	if p.Race && contested > 0 {
 		s.Rounds += max(contested*racePerLoad, MeetStates+racePerLoad)
-		s.Check = max(contested, 8) * checkPerLoad // Even a small sweep must be able to settle one dispute.
+		s.Check = max(contested, 15) * checkPerLoad // Even a small sweep must be able to settle one dispute.
 	}
 	left := p.Budget - s.Confirm - s.Publish
 	switch {
@@ -130,6 +135,18 @@ func NewSchedule(p results.Plan, cells []bench.Cell, cpus int) (Schedule, error)
 		s.Rounds = left
 	}
 	return s, nil
+}
+
+// Deciding is [verdict.Deciding] of the loads that have several contenders.
+func Deciding(cells []bench.Cell, cpus int) [][]bench.Cell {
+	var loads []bench.Cell
+	for _, rivals := range (results.Plan{Cells: cells}).Comparisons() {
+		if load := rivals[0]; len(rivals) > 1 {
+			load.Impl = ""
+			loads = append(loads, load)
+		}
+	}
+	return verdict.Deciding(loads, cpus)
 }
 
 // times returns n*d, but at most 73 years, so that sums of such products cannot overflow.

@@ -143,7 +143,8 @@ func TestBoundHoldsUnderRepeatedLooksAndAChosenLeader(t *testing.T) {
 }
 
 func TestEachStateGetsItsOwnWinner(t *testing.T) {
-	verdicts, _ := model{near: []float64{100, 150, 900}, far: []float64{300, 220, 900}, noise: 0.02}.race(t, 20, nil)
+	// The default budget is for one answer over all loads. This asks for one on each.
+	verdicts, _ := model{near: []float64{100, 150, 900}, far: []float64{300, 220, 900}, noise: 0.02}.race(t, 20, func(p *results.Plan) { p.Budget = 28 * time.Second })
 	right := count(verdicts, func(v *verdict.Verdict) bool {
 		return v.Changes() && picks("a")(v.InStates[0]) && picks("b")(v.InStates[1]) && v.Outcome != verdict.Win
 	})

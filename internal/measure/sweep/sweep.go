@@ -4,7 +4,7 @@
 // gives the race these passes, one after another:
 //
 //  1. conform: a user's contender must pass the conformance checks before it is timed.
-//  2. time: each load races until its best contender, the pick, is clear. This pass also
+//  2. time: each contended load races until its best contender, the pick, is clear. This pass also
 //     samples waits if asked to, and the floor: the cost of an empty contender.
 //  3. long: long samples check each pick.
 //  4. screen: the leading contenders' waits are sampled once, to find starvation.
@@ -18,7 +18,6 @@ import (
 	"time"
 
 	"github.com/lockbench/lockbench/bench"
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/compare"
@@ -39,6 +38,7 @@ type sweep struct {
 	loads     [][]bench.Cell
 	sampler   func(bench.Cell) race.Sampler
 	schedule  plan.Schedule
+	decides   map[string]bool // by load, whether the advice rests on it
 	meter     *progress.Meter
 	others    *busyWatch
 }
@@ -50,6 +50,10 @@ func measure(ctx context.Context, run *results.Writer, cat bench.Catalogue, samp
 	s := &sweep{run: run, race: race.New(run, asked.Plan.Seed), plan: asked.Plan, catalogue: cat, sampler: sampler, meter: progress.New(log)}
 	if s.loads, err = plan.Part(s.plan, asked.Shard); err != nil || run.Meta.Finished {
 		return err
+	}
+	s.decides = make(map[string]bool)
+	for _, load := range slices.Concat(plan.Deciding(s.plan.Cells, s.host().CPUs)...) {
+		s.decides[load.String()] = true
 	}
 	if s.schedule, err = plan.NewSchedule(s.plan, slices.Concat(s.loads...), s.host().CPUs); err != nil {
 		return err
@@ -110,9 +114,10 @@ func (s *sweep) timeLoads(ctx context.Context) error {
 
 // judge returns the judge of the load that a cell belongs to.
 func (s *sweep) judge(cell bench.Cell) func([]*results.Series, host.States) compare.Need {
+	cell.Impl = ""
 	return func(all []*results.Series, states host.States) compare.Need {
-		c := &results.Comparison{Cell: cell, Series: all, States: states, Sequential: s.plan.Race, Oversubscribed: cell.Cores > s.host().CPUs}
-		return verdict.Need(c, s.plan.Confirm)
+		c := &results.Comparison{Cell: cell, Series: all, Traits: s.catalogue.Traits, States: states, Sequential: s.plan.Race, Oversubscribed: cell.Cores > s.host().CPUs}
+		return verdict.Need(c, s.decides[cell.String()], s.plan.Confirm)
 	}
 }
 
@@ -145,8 +150,8 @@ func (s *sweep) checkInLongSamples(ctx context.Context) error {
 	return err
 }
 
-// screen samples the waits of each pick once, since a timed sample cannot show that it starves its
-// waiters.
+// screen samples the waits of each contender that the advice might name, and of each pick on a load
+// that decides it. A timed sample cannot show that it starves its waiters.
 func (s *sweep) screen(ctx context.Context) error {
 	if !s.plan.Race || s.plan.Waits {
 		return nil
@@ -156,19 +161,21 @@ func (s *sweep) screen(ctx context.Context) error {
 		return err
 	}
 	var loads []*race.Load
-	for _, c := range run.Comparisons {
-		all := verdict.Judge(c)
-		if all.Outcome > verdict.Open || c.Cell.Goroutines == 1 || c.Cell.Rate > 0 {
-			continue
+	for _, a := range verdict.Advise(run, verdict.PicksOf(run)) {
+		var names []string
+		for _, o := range a.Challengers() {
+			names = append(names, o.Impl, a.Base.Impl)
 		}
-		var leaders []bench.Cell
-		for _, pick := range group.Keys(append(all.InStates, all), func(v *verdict.Verdict) *results.Series { return v.Pick().Series }) {
-			if !pick.Flagged(bench.Uncontended) {
-				leaders = append(leaders, pick.Cell)
+		for _, v := range a.Contended {
+			var cells []bench.Cell
+			for _, c := range v.Ranking {
+				if slices.Contains(names, c.Cell.Impl) || c.Series == v.Pick().Series && !c.Flagged(bench.Uncontended) {
+					cells = append(cells, c.Cell)
+				}
 			}
-		}
-		if leaders != nil {
-			loads = append(loads, s.load(leaders, results.PassScreen, 1))
+			if cells != nil && v.Outcome <= verdict.Open && v.Cell.Goroutines > 1 && v.Cell.Rate == 0 {
+				loads = append(loads, s.load(cells, results.PassScreen, 1))
+			}
 		}
 	}
 	s.watch(saying("looking for starvation"))

@@ -19,7 +19,7 @@ import (
 func text(t *testing.T, spec resultstest.Spec) string {
 	t.Helper()
 	var out strings.Builder
-	if err := WriteText(&out, spec.Run(t)); err != nil {
+	if err := WriteText(&out, spec.Run(t), true); err != nil {
 		t.Fatal(err)
 	}
 	return out.String()

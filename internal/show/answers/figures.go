@@ -21,8 +21,8 @@ func ScalingNote(h host.Info) string {
 	if h.CPUs >= 8 {
 		return ""
 	}
-	return fmt.Sprintf("With %s this host has too few cores to show scaling: a larger one may rank the contenders differently.",
-		human.Count(h.CPUs, "usable CPU"))
+	return fmt.Sprintf("A host with more than these %s may rank the contenders differently.",
+		human.Count(h.CPUs, "CPU"))
 }
 
 // Median gives an estimate without its interval: "1.2 ms", or "at least 250 ms".

@@ -63,7 +63,7 @@ func distinct(verdicts []*verdict.Verdict, count func(bench.Cell) int) []int {
 
 // Describe names some of a workload's loads, with one line for each scenario.
 // It names the scenario only if the workload has several.
-func Describe(a *verdict.Advice, verdicts []*verdict.Verdict) []string {
+func Describe(a *verdict.Picks, verdicts []*verdict.Verdict) []string {
 	all := axesOf(a.Verdicts)
 	var lines []string
 	for _, scenario := range group.By(verdicts, scenarioOf) {

@@ -22,14 +22,23 @@ import (
 // maxRows keeps a workload's table short. answers.json and the page have every load.
 const maxRows = 16
 
-// WriteText writes a table for each workload: what to use, where, and how sure that is.
-func WriteText(w io.Writer, run *results.Run) error {
-	advice := verdict.Advise(run)
+// WriteText writes the advice for each workload. With detail, it first gives the pick for every load.
+func WriteText(w io.Writer, run *results.Run, detail bool) error {
+	picks := verdict.PicksOf(run)
 	var d doc.Doc
-	if len(advice) == 0 {
-		d.Add(doc.Sentence("No sample has finished, so there is nothing to rank."))
+	if detail {
+		d = append(loadByLoad(run, picks), doc.Gap{})
 	}
-	for _, ofHost := range group.By(advice, func(a *verdict.Advice) int { return a.Host }) {
+	d.Add(Advice(run, verdict.Advise(run, picks))...)
+	for _, line := range Absent(run) {
+		d.Add(doc.Sentence(line))
+	}
+	return d.Terminal(w, doc.Wrapped)
+}
+
+// loadByLoad has a table for each workload: what to use, where, and how sure that is.
+func loadByLoad(run *results.Run, advice []*verdict.Picks) (d doc.Doc) {
+	for _, ofHost := range group.By(advice, func(a *verdict.Picks) int { return a.Host }) {
 		h := ofHost[0].Host
 		d.Add(doc.Heading("What to use on " + run.Hosts[h].String()))
 		if s := run.States[h]; s.Far > 0 {
@@ -39,27 +48,24 @@ func WriteText(w io.Writer, run *results.Run) error {
 			d.Add(doc.Gap{})
 			d.Add(workload(a)...)
 		}
-		d.Add(doc.Gap{}, doc.Sentence(ScalingNote(run.Hosts[h])))
-	}
-	for _, line := range Absent(run) {
-		d.Add(doc.Sentence(line))
+		d.Add(doc.Gap{})
 	}
 	d.Add(doc.Sentence(Footnote(run, advice)))
 	if run.Dir != "" {
 		d.Add(doc.Sentence("Every ranking, with its intervals: " + filepath.Join(run.Dir, results.AnswersFile)))
 	}
-	return d.Terminal(w, doc.Wrapped)
+	return d
 }
 
 // workload returns a table for each of a workload's scenarios, or one summary if those are too long.
-func workload(a *verdict.Advice) (d doc.Doc) {
+func workload(a *verdict.Picks) (d doc.Doc) {
 	table := func(title string, rows []doc.Row) doc.Doc {
 		columns := []doc.Column{{Title: "use"}, {Title: "loads"}, {Title: "how it compares"}}
 		return doc.Doc{doc.Heading(title), doc.Indent{doc.Table{Columns: columns, Rows: rows}}}
 	}
 	total := 0
 	for _, alike := range group.By(a.Verdicts, scenarioOf) {
-		rows := rowsOf(&verdict.Advice{Verdicts: alike})
+		rows := rowsOf(&verdict.Picks{Verdicts: alike})
 		d.Add(table(a.Workload+" "+scenarioOf(alike[0]), rows)...)
 		total += len(rows)
 	}
@@ -86,7 +92,7 @@ func row(use, loads, comparison string, notes []string) doc.Row {
 }
 
 // rowsOf has one row for the loads of each core count that have the same pick and outcome.
-func rowsOf(a *verdict.Advice) (rows []doc.Row) {
+func rowsOf(a *verdict.Picks) (rows []doc.Row) {
 	contested := a.Contested()
 	slices.SortStableFunc(contested, func(v, w *verdict.Verdict) int { return cmp.Compare(v.Cell.Cores, w.Cell.Cores) })
 	for _, alike := range group.By(contested, func(v *verdict.Verdict) string {
@@ -98,7 +104,7 @@ func rowsOf(a *verdict.Advice) (rows []doc.Row) {
 }
 
 // summaryOf has a row for each pick, with one load as its example.
-func summaryOf(a *verdict.Advice) (rows []doc.Row) {
+func summaryOf(a *verdict.Picks) (rows []doc.Row) {
 	for _, r := range a.Recommendations {
 		notes := append([]string{"at " + Load(r.Example.Cell) + ": " + Sentence(r.Example)}, Notes(a, r.Example)...)
 		rows = append(rows, row(r.Impl, fmt.Sprintf("%d of %d", len(r.Verdicts), len(a.Contested())), Tally(r.Verdicts), notes))
@@ -148,12 +154,12 @@ func ranks(verdicts []*verdict.Verdict) string {
 	return strings.Join(parts, ", ")
 }
 
-func example(a *verdict.Advice, r *verdict.Recommendation) string {
+func example(a *verdict.Picks, r *verdict.Recommendation) string {
 	return r.Impl + " at " + Describe(a, []*verdict.Verdict{r.Example})[0]
 }
 
 // costs names the measures in which the pick is surely worse than the best of the others.
-func costs(a *verdict.Advice, r *verdict.Recommendation) string {
+func costs(a *verdict.Picks, r *verdict.Recommendation) string {
 	var parts []string
 	for _, c := range r.Costs {
 		// One tail figure is enough here. The longest wait is named only if the p99
@@ -169,7 +175,7 @@ func costs(a *verdict.Advice, r *verdict.Recommendation) string {
 }
 
 // Footnote counts the outcomes of all loads, and says how far to rely on them.
-func Footnote(run *results.Run, advice []*verdict.Advice) string {
+func Footnote(run *results.Run, advice []*verdict.Picks) string {
 	var all []*verdict.Verdict
 	for _, a := range advice {
 		all = append(all, a.Verdicts...)

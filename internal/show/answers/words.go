@@ -173,7 +173,7 @@ func Bound(v *verdict.Verdict) string {
 func worst(unit string, within float64) string { return behind(unit, math.Ceil(100*(1+within))/100) }
 
 // Notes returns what must be read beside the pick of some loads, each note once.
-func Notes(a *verdict.Advice, alike ...*verdict.Verdict) []string {
+func Notes(a *verdict.Picks, alike ...*verdict.Verdict) []string {
 	var notes []string
 	add := func(text string, where []*verdict.Verdict) {
 		if len(where) < len(alike) {

@@ -18,10 +18,10 @@ const (
 // narrowest is the least room that wrapped text gets, however far it is indented.
 const narrowest = 40
 
-// Terminal writes the document as plain text, wrapped at width columns. Control characters are escaped.
+// Terminal writes the document as text, wrapped at width columns, and in colour if w is a terminal. Control characters are escaped.
 func (d Doc) Terminal(w io.Writer, width int) error {
 	var b strings.Builder
-	d.terminal(&b, layout{width: width})
+	d.terminal(&b, layout{width: width, color: takesColor(w)})
 	_, err := io.WriteString(w, b.String())
 	return err
 }
@@ -30,9 +30,10 @@ func (d Doc) Terminal(w io.Writer, width int) error {
 type layout struct {
 	indent string
 	width  int
+	color  bool
 }
 
-func (l layout) indented() layout { return layout{l.indent + "  ", l.width} }
+func (l layout) indented() layout { return layout{l.indent + "  ", l.width, l.color} }
 
 // line writes text after a prefix, and wraps it to stay clear of the prefix. Both are already escaped.
 func (l layout) line(w *strings.Builder, prefix, text string) {
@@ -58,10 +59,17 @@ func (d Doc) terminal(w *strings.Builder, l layout) {
 	}
 }
 
-func (h Heading) terminal(w *strings.Builder, l layout) { Sentence(string(h)).terminal(w, l) }
-func (f Fold) terminal(w *strings.Builder, l layout)    { f.Body.terminal(w, l) }
-func (i Indent) terminal(w *strings.Builder, l layout)  { Doc(i).terminal(w, l.indented()) }
-func (Gap) terminal(w *strings.Builder, _ layout)       { w.WriteString("\n") }
+func (h Heading) terminal(w *strings.Builder, l layout) {
+	var text strings.Builder
+	Sentence(string(h)).terminal(&text, l)
+	for line := range strings.Lines(text.String()) {
+		w.WriteString(l.paint(bold, strings.TrimSuffix(line, "\n")) + "\n")
+	}
+}
+
+func (f Fold) terminal(w *strings.Builder, l layout)   { f.Body.terminal(w, l) }
+func (i Indent) terminal(w *strings.Builder, l layout) { Doc(i).terminal(w, l.indented()) }
+func (Gap) terminal(w *strings.Builder, _ layout)      { w.WriteString("\n") }
 
 func (p Paragraph) terminal(w *strings.Builder, l layout) {
 	if text := Text(p).String(); text != "" {
@@ -116,6 +124,9 @@ func (t Table) terminalRow(w *strings.Builder, l layout, row Row, widths []int) 
 		padding := strings.Repeat(" ", widths[i]-utf8.RuneCountInString(text))
 		switch {
 		case t.Columns[i].Numeric:
+			if i == len(t.Columns)-1 || t.Columns[len(t.Columns)-1].Numeric { // Colour would upset the wrapping of a last column of text.
+				text = l.paint(cell.Class, text)
+			}
 			start += padding + text + "  "
 		case i < len(t.Columns)-1:
 			start += text + padding + "  "

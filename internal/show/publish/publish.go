@@ -63,20 +63,20 @@ func List(w io.Writer, run *results.Run) error {
 }
 
 // Answers writes what a run has to say to the terminal. command is benchrun's own name.
-func Answers(w io.Writer, run *results.Run, command string) error {
+func Answers(w io.Writer, run *results.Run, command string, detail bool) error {
 	switch kind := run.Kind.(type) {
 	case *results.Locks:
 		return programs.WriteLocks(w, kind, command)
 	case *results.Swap:
 		return swapAnswers(w, run)
 	}
-	return answers.WriteText(w, run)
+	return answers.WriteText(w, run, detail)
 }
 
 // Conclude gives a run's summary, publishes it, and fails if one of its cells did.
-func Conclude(w io.Writer, run *results.Run) error {
+func Conclude(w io.Writer, run *results.Run, detail bool) error {
 	// It prints the answer first, so that a full disk cannot lose it.
-	if err := errors.Join(answers.WriteText(w, run), Files(run)); err != nil {
+	if err := errors.Join(answers.WriteText(w, run, detail), Files(run)); err != nil {
 		return err
 	}
 	fmt.Fprintln(w)

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/lockbench/lockbench/internal/data/group"
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
 	"github.com/lockbench/lockbench/internal/judge/breakdown"
@@ -13,15 +12,17 @@ import (
 	"github.com/lockbench/lockbench/internal/show/doc"
 )
 
-// answer opens a run's page: the reader chooses a workload and a load.
+// adviceSection opens a run's page with the same advice as the terminal's.
+func (p runPage) adviceSection(warnings []string) *section {
+	s := newSection("answer", "What to use", p.alerts(warnings))
+	s.say(answers.Advice(p.run, verdict.Advise(p.run, p.advice))...)
+	return s
+}
+
+// answer has the pick for every load: the reader chooses a workload and a load.
 func (p runPage) answer(profiled []*breakdown.Cell, warnings []string) *section {
-	s, alerts := newSection("answer", "What to use"), p.alerts(warnings)
-	if len(p.advice) == 0 {
-		s.say(doc.Lead("The run has no samples yet."), alerts)
-		return s
-	}
+	s := newSection("loads", "Load by load")
 	workloads := &choice{Name: workloadChoice, Label: "Workload", CopyLink: true}
-	s.say(alerts)
 	s.show(workloads)
 	for _, w := range p.workloads {
 		own := p.answerOf(w, profiled)
@@ -86,14 +87,10 @@ func (p runPage) loadKey(v *verdict.Verdict) string {
 
 // gaps says what the run could not show.
 func (p runPage) gaps() string {
-	var sentences []string
-	if !p.run.Plan.Waits {
-		sentences = append(sentences, "Add --waits to see the cost in tail latency and fairness.")
+	if p.run.Plan.Waits {
+		return ""
 	}
-	for _, h := range p.run.Hosts {
-		sentences = append(sentences, answers.ScalingNote(h))
-	}
-	return human.Join(" ", group.Distinct(sentences)...)
+	return "Add --waits to see the cost in tail latency and fairness."
 }
 
 // alerts returns what the reader must know before acting on the answer.

@@ -50,7 +50,7 @@ func OfRun(run *results.Run) (*Page, error) {
 type runPage struct {
 	*Page
 	run       *results.Run
-	advice    []*verdict.Advice
+	advice    []*verdict.Picks
 	workloads []*workload
 }
 
@@ -66,7 +66,7 @@ type workload struct {
 }
 
 func newRunPage(run *results.Run) runPage {
-	p := runPage{Page: newPage(run.Name, run.Impls(), run.Traits), run: run, advice: verdict.Advise(run)}
+	p := runPage{Page: newPage(run.Name, run.Impls(), run.Traits), run: run, advice: verdict.PicksOf(run)}
 	judged := make(map[*results.Comparison]*verdict.Verdict)
 	for _, a := range p.advice {
 		for _, v := range a.Verdicts {
@@ -102,12 +102,15 @@ func (p runPage) fill() {
 	if _, ok := p.run.Kind.(*results.Swap); ok {
 		p.openWith(p.swapAnswer())
 	} else {
-		p.openWith(p.answer(profiles, warnings))
+		p.openWith(p.adviceSection(warnings))
+		if len(p.advice) > 0 {
+			p.Closing = []*section{p.answer(profiles, warnings)}
+		}
 	}
 	if _, ok := p.run.Check(); ok {
 		p.addCheck(p.run)
 	}
-	p.Closing = []*section{p.about(warnings)}
+	p.Closing = append(p.Closing, p.about(warnings))
 }
 
 func (p runPage) subtitles() []string {

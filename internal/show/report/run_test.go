@@ -98,7 +98,7 @@ func TestAnswerFollowsTheData(t *testing.T) {
 		{"win", func(*resultstest.Spec) {}, []string{
 			"4 loads: 4 won.", "Warnings: none.", "1 core a 2.0× a 2.0× 2 cores a 2.0× a 2.0×", "Margin wins: next is b, 2.0× as slow Bound no rival can be ahead", "b 200 ns 2.0× (2.0–2.0)",
 			"1 core a leads throughout", "nothing surely beats a", "goroutines Time over a's, log scale",
-			"too few cores to show scaling", "Add --waits", "add --confirm", "not: Scaling",
+			"may rank the contenders differently", "queue: use a. No other", "Add --waits", "add --confirm", "not: Scaling",
 		}},
 		{"split", func(s *resultstest.Spec) {
 			s.Time = func(c bench.Cell) float64 {
@@ -247,7 +247,7 @@ func TestFiguresPastTheLimitAreKept(t *testing.T) {
 func TestRunWithNoSamples(t *testing.T) {
 	meta, _ := small().Build()
 	meta.Finished = false
-	wantText(t, textOf(t, save(t, must(OfRun(must(results.New(meta, nil)))))), "no samples yet", "--resume", meta.Command)
+	wantText(t, textOf(t, save(t, must(OfRun(must(results.New(meta, nil)))))), "No sample has finished", "--resume", meta.Command)
 }
 
 func TestSameRunGivesSamePage(t *testing.T) {
