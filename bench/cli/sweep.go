@@ -130,7 +130,7 @@ func (j *sweepJob) describe() (meta results.Meta, dir string, err error) {
 	if !j.resume {
 		dir, err = j.out.dir()
 		meta.Header = sweep.Describe(j.cmd.Context(), j.catalogue, dir, append([]string{programName()}, j.repeatArgs()...))
-		meta.Kind = &results.Sweep{Plan: p, Shard: shard}
+		meta.Kind, meta.Traits = &results.Sweep{Plan: p, Shard: shard}, meta.Traits.In(p.Cells)
 		return meta, dir, err
 	}
 	if dir, err = j.out.named(); err != nil {

@@ -176,6 +176,19 @@ type Record struct {
 // Traits holds the catalogue's traits by contender name.
 type Traits map[string]bench.Traits
 
+// In returns the traits with the choices of these cells alone.
+func (t Traits) In(cells []bench.Cell) Traits {
+	kept := make(Traits)
+	for name, traits := range t {
+		traits.Choices = maps.Clone(traits.Choices)
+		maps.DeleteFunc(traits.Choices, func(workload string, _ bench.Choice) bool {
+			return !slices.ContainsFunc(cells, func(c bench.Cell) bool { return c.Workload == workload && c.Impl == name })
+		})
+		kept[name] = traits
+	}
+	return kept
+}
+
 // Choice returns what a cell's contender is in its workload.
 func (t Traits) Choice(cell bench.Cell) bench.Choice {
 	c := t[cell.Impl].Choices[cell.Workload]
