@@ -8,6 +8,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/lockbench/lockbench/internal/data/human"
 	"github.com/lockbench/lockbench/internal/data/results"
@@ -29,23 +30,36 @@ func WriteLocksJSON(w io.Writer, found *results.Locks) error {
 	}{1, all, Suggestions(found)})
 }
 
-// The terminal describes so many bottlenecks in full, names so many, and lists so many locks.
-const describedBottlenecks, namedBottlenecks, shownLocks = 2, 4, 5
+// The verdict takes at most so many lines, and names at most so many bottlenecks. So many locks follow it.
+const verdictLines, namedBottlenecks, shownLocks = 24, 4, 5
 
-// WriteLocks writes what limits a program, and then its most waited-for locks. command is benchrun's own name.
-func WriteLocks(w io.Writer, found *results.Locks, command string) error {
+// verdictOf describes the first few bottlenecks in full, and names the next.
+func verdictOf(found *results.Locks, command string, described int) doc.Doc {
 	d := doc.Doc{doc.Sentence(Headline(found)), doc.Sentence(NoBottleneck(found))}
 	for i, b := range found.Bottlenecks[:min(len(found.Bottlenecks), namedBottlenecks)] {
-		if i <= describedBottlenecks {
+		if i <= described {
 			d.Add(doc.Gap{})
 		}
-		if i >= describedBottlenecks {
-			d.Add(doc.Sentence(Title(found, i) + ": " + human.Times(b.Gain)))
+		if i >= described {
+			d.Add(doc.Sentence(Title(found, i) + ": " + Gain(b)))
 			continue
 		}
 		d.Add(doc.Sentence(Title(found, i)), doc.Indent{Evidence(found, b)})
 		if purpose, next := NextStep(found, command); i == 0 && next != "" {
 			d.Add(doc.Indent{doc.Sentence(purpose), doc.Command(next)})
+		}
+	}
+	return d
+}
+
+// WriteLocks writes what limits a program, and then its most waited-for locks. command is benchrun's own name.
+func WriteLocks(w io.Writer, found *results.Locks, command string) error {
+	var d doc.Doc
+	for described := namedBottlenecks; described > 0; described-- {
+		var text strings.Builder
+		d = verdictOf(found, command, described)
+		if _ = d.Terminal(&text, doc.Wrapped); strings.Count(text.String(), "\n") <= verdictLines { // A Builder cannot fail.
+			break
 		}
 	}
 	d.Add(doc.Gap{}, doc.Notes("warning", found.Warnings...))
