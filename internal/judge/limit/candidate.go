@@ -38,9 +38,10 @@ func (a *analysis) candidates() []*candidate {
 		for _, t := range s.polls {
 			lost[a.group(t.Group)] += t.Time.Sum()
 		}
+		stuck := c.stuck() > 0
 		for _, g := range a.groups {
 			cost := lost[g] + c.wasted[g]*(g.in[waits.Running]+g.in[waits.Runnable])
-			if (g.works || c.stuck() > 0) && cost > max(costs[c], leastDelay) {
+			if (g.works || stuck) && cost > max(costs[c], leastDelay) {
 				c.waiters, costs[c] = g, cost
 			}
 		}
@@ -57,7 +58,7 @@ func (a *analysis) candidateOf(s *synchronizer) *candidate {
 	var largest float64
 	for _, w := range s.waits {
 		stage := a.fullStage(w)
-		if !w.role.forResource() && stage == nil && !a.isHerd(w) {
+		if !w.role.forResource() && stage == nil && !w.isHerd() {
 			continue
 		}
 		if c.queue = append(c.queue, w); w.total > largest && w.dominant != nil {
@@ -74,7 +75,7 @@ func (a *analysis) candidateOf(s *synchronizer) *candidate {
 }
 
 // isHerd reports whether most of a wait's wake-ups lead to nothing.
-func (a *analysis) isHerd(w *wait) bool {
+func (w *wait) isHerd() bool {
 	return w.dominant != nil && 2*w.dominant.Futile.Count > w.dominant.Count
 }
 

@@ -56,13 +56,16 @@ func (c *candidate) forecast() (f forecast) {
 // guardsWrites reports whether the candidate's holders spend much of their time in writing to a file or a socket.
 // That takes one writer at a time, so if it is always the same one, nothing is gained unless the writes are batched.
 func (c *candidate) guardsWrites() bool {
+	if !strings.HasSuffix(c.kind, "mutex") {
+		return false
+	}
 	var writing, whole float64
 	for cause, time := range c.rootCauses() {
 		if whole += time; cause.Stack.Calls("internal/poll.(*FD).Write") {
 			writing += time
 		}
 	}
-	return strings.HasSuffix(c.kind, "mutex") && writing > smallShare*whole
+	return writing > smallShare*whole
 }
 
 // gainUnder returns the gain if each slice takes as long as its tightest bound, and the bound that is tightest for longest.

@@ -55,7 +55,7 @@ func (c *candidate) lostOf(share, samples float64) float64 {
 	// and each share of the time in the synchronizer explains at most mostFactor shares.
 	const mostFactor = 3
 	switch {
-	case c.kind == spinKind, slices.ContainsFunc(c.queue, c.isHerd):
+	case c.kind == spinKind, slices.ContainsFunc(c.queue, (*wait).isHerd):
 		return share
 	case parallel && share > smallShare && (shared && c.excess() >= 0 || c.kind == "channel" && c.excess() > 0.5):
 		return min(c.excess()*samples/c.sharedSamples, mostFactor*share)

@@ -15,8 +15,9 @@ import (
 // A load that does not decide the advice gets no more short samples. It gets long ones only to check a gain that the advice would name.
 func Need(c *results.Comparison, decides, confirm bool) compare.Need {
 	v := judge(c, false) // The race is about the leader, whichever is preferred.
+	gainsToCheck := v.usualAnd(func(r compare.Result) bool { return r.Better(WorthChanging) && r.WantsLong })
 	if !decides && !confirm {
-		return compare.Need{Long: armsOf(v.usualAnd(func(r compare.Result) bool { return r.Better(WorthChanging) && r.WantsLong }))}
+		return compare.Need{Long: armsOf(gainsToCheck)}
 	}
 	// Contenders that are open only in one state wait until the overall answer is settled,
 	// because including them would make every round longer.
@@ -31,7 +32,7 @@ func Need(c *results.Comparison, decides, confirm bool) compare.Need {
 	// The advice rests on pairs with the usual choice in each state, even if some third contender leads.
 	const enoughPairs = 5 * stats.FewestPairs
 	short = append(short, v.usualAnd(func(r compare.Result) bool { return r.Center < 1/(1+Threshold) && r.N < enoughPairs })...)
-	long = append(long, v.usualAnd(func(r compare.Result) bool { return r.Better(WorthChanging) && r.WantsLong })...)
+	long = append(long, gainsToCheck...)
 	// A load's weight grows with what its pick could lose if the race ended now, in multiples of the
 	// threshold. It is squared, because halving a bound takes four times the rounds. It is never zero.
 	const mostSteps = 5
